@@ -1,0 +1,1 @@
+"""Lower bounds: the flow model and set partitioning."""

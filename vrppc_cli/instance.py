@@ -1,0 +1,233 @@
+"""The problem's data: validated once, then immutable."""
+
+import hashlib
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.distances import distance_matrix
+from vrppc_cli.errors import InputError
+from vrppc_cli.options import DistanceRule, check_choice
+
+Source = Literal["rebuilt", "original", "file"]
+
+# A run holds a few dense matrices of doubles, each 800 MB at this size.
+MAX_CUSTOMERS = 10_000
+# Beyond this a double cannot hold every integer, so sums of costs or loads lose whole units.
+MAX_VALUE = 1e15
+
+
+@dataclass(frozen=True, kw_only=True)
+class VehicleType:
+    """`count` equal vehicles (None: unlimited). A route costs `fixed_cost + rate * distance`."""
+
+    count: int | None
+    capacity: float
+    fixed_cost: float = 0.0
+    rate: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.count is not None:
+            if not isinstance(self.count, Integral) or self.count < 0:
+                raise InputError(f"a vehicle count must be a whole number ≥ 0, not {self.count}")
+            object.__setattr__(self, "count", int(self.count))
+        for name in ("capacity", "fixed_cost", "rate"):
+            value = _array(f"a vehicle's {name.replace('_', ' ')}", getattr(self, name), ())
+            object.__setattr__(self, name, float(value))
+
+
+class Loads(NamedTuple):
+    """Loads as exact multiples of `unit`: the same sets of customers fit as in the input."""
+
+    unit: Fraction
+    demands: tuple[int, ...]  # by node
+    capacities: tuple[int, ...]  # by entry of `usable_fleet`
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Instance:
+    """A VRPPC instance. Node 0 is the depot and nodes 1..n are the customers.
+
+    `demands`, `prices` and `ids` have one entry per node, the depot first. A price of
+    infinity means that the fleet must serve the customer; without `prices` that holds for all.
+    Distances come from `matrix` (from row to column) if given, else from `coordinates`: x and y,
+    or latitude and longitude if `geographic`. The rule `distances` is then applied to each.
+    """
+
+    demands: Floats
+    prices: Floats
+    fleet: tuple[VehicleType, ...]
+    coordinates: Floats | None
+    matrix: Floats | None
+    geographic: bool
+    distances: DistanceRule
+    ids: tuple[str, ...]
+    name: str
+    source: Source
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        *,
+        demands: ArrayLike,
+        fleet: "tuple[VehicleType, ...] | list[VehicleType]",
+        prices: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
+        matrix: ArrayLike | None = None,
+        geographic: bool = False,
+        distances: DistanceRule = "exact",
+        ids: "tuple[str, ...] | list[str] | None" = None,
+        name: str = "instance",
+        source: Source = "file",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        loads = _array("demands", demands, None)
+        size = len(loads)
+        if not 1 <= size - 1 <= MAX_CUSTOMERS:
+            raise InputError(f"an instance has 1 to {MAX_CUSTOMERS} customers, not {size - 1}")
+        if loads[0] != 0:
+            raise InputError("the depot (node 0) must have no demand")
+        if coordinates is None and matrix is None:
+            raise InputError("an instance needs coordinates or a distance matrix")
+        if not all(isinstance(vehicle, VehicleType) for vehicle in fleet):
+            raise InputError("the fleet must be a list of VehicleType")
+        check_choice("distances", distances, get_args(DistanceRule))
+        if prices is None:
+            prices = np.full(size, math.inf)
+        charges = _array("prices", prices, (size,), infinite=True).copy()
+        charges[0] = 0.0
+        charges.flags.writeable = False
+        points = None
+        if coordinates is not None:
+            points = _array("coordinates", coordinates, (size, 2), signed=True)
+            if geographic and (np.abs(points) > (90, 360)).any():
+                raise InputError("latitudes must be within ±90 and longitudes within ±360")
+        values = {
+            "demands": loads,
+            "prices": charges,
+            "fleet": tuple(fleet),
+            "coordinates": points,
+            "matrix": None if matrix is None else _array("distances", matrix, (size, size)),
+            "geographic": geographic,
+            "distances": distances,
+            "ids": _ids(ids, size),
+            "name": name,
+            "source": source,
+            "notes": tuple(notes),
+        }
+        self.__dict__.update(values)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.customers} customers, {self.distances} distances>"
+
+    def __getstate__(self) -> dict[str, object]:
+        """Workers recompute the distances: that is quicker than sending them."""
+        return {key: value for key, value in self.__dict__.items() if key != "distance"}
+
+    @property
+    def customers(self) -> int:
+        return len(self.demands) - 1
+
+    @cached_property
+    def distance(self) -> Floats:
+        """Distances between nodes under the instance's rule, with a zero diagonal."""
+        return distance_matrix(self.coordinates, self.matrix, self.geographic, self.distances)
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """A hash of all that decides a plan's cost. Names and ids do not enter."""
+        digest = hashlib.sha256()
+        geometry = self.matrix if self.matrix is not None else self.coordinates
+        for array in (self.demands, self.prices, geometry):
+            digest.update((np.asarray(array) + 0.0).astype("<f8").tobytes())
+        digest.update(repr((self.geographic, self.distances, sorted(usable_fleet(self)))).encode())
+        return digest.hexdigest()
+
+
+class Vehicles(NamedTuple):
+    """All of an instance's equal vehicles, as the models see them."""
+
+    number: int
+    capacity: float
+    fixed_cost: float
+    rate: float
+
+
+def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
+    """The fleet with equal vehicles merged, empty types dropped and counts capped at n.
+
+    Every type index in the bounds and the search refers to this tuple.
+    """
+    counts: Counter[tuple[float, float, float]] = Counter()
+    for vehicle in instance.fleet:
+        count = instance.customers if vehicle.count is None else vehicle.count
+        counts[vehicle.capacity, vehicle.fixed_cost, vehicle.rate] += count
+    return tuple(
+        Vehicles(min(count, instance.customers), *kind) for kind, count in counts.items() if count
+    )
+
+
+def exact_loads(instance: Instance) -> Loads:
+    """Demands and capacities, read as the decimals that they print as, in their largest unit."""
+    demands = [Fraction(repr(demand)) for demand in instance.demands.tolist()]
+    scale = math.lcm(*(demand.denominator for demand in demands))
+    unit = Fraction(math.gcd(*(int(demand * scale) for demand in demands)) or scale, scale)
+    return Loads(
+        unit,
+        tuple(int(demand / unit) for demand in demands),
+        tuple(Fraction(repr(kind.capacity)) // unit for kind in usable_fleet(instance)),
+    )
+
+
+def fingerprint(instance: Instance) -> str:
+    """Identifies the data in stored files, so its definition must never change."""
+    return instance._fingerprint
+
+
+def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
+    return instance if rule == instance.distances else replace(instance, distances=rule)
+
+
+def _array(
+    name: str,
+    values: ArrayLike,
+    shape: tuple[int, ...] | None,
+    *,
+    signed: bool = False,
+    infinite: bool = False,
+) -> Floats:
+    """A checked, read-only copy. A `shape` of None asks for a vector of any length."""
+    try:
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be numeric") from None
+    if array.shape != (shape if shape is not None else (array.size,)):
+        wanted = "be a list of numbers" if shape is None else f"have the shape {shape}"
+        raise InputError(f"{name} must {wanted}, not the shape {array.shape}")
+    lowest = -MAX_VALUE if signed else 0.0
+    good = (array >= lowest) & (array <= MAX_VALUE)
+    if infinite:
+        good |= array == math.inf
+    if not good.all():
+        raise InputError(f"{name} must be from {lowest:g} to {MAX_VALUE:g}, not {array[~good][0]}")
+    array += 0.0  # -0.0 becomes 0.0
+    array.flags.writeable = False
+    return array
+
+
+def _ids(ids: "tuple[str, ...] | list[str] | None", size: int) -> tuple[str, ...]:
+    names = tuple(map(str, range(size) if ids is None else ids))
+    if len(names) != size:
+        raise InputError(f"there are {len(names)} ids for {size} nodes")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"the id {name!r} is used twice")
+    return names

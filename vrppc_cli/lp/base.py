@@ -1,0 +1,50 @@
+"""The LP interface that every model is written against.
+
+Models minimise. Rows and columns are numbered from 0 in the order added, and close ranks after
+a deletion. A missing bound is ±infinity. Duals follow reduced cost = cost − Σ dual · entry, so a
+binding ≥ row has a dual ≥ 0 and a binding ≤ row a dual ≤ 0.
+"""
+
+from pathlib import Path
+from typing import Literal, NamedTuple, Protocol
+
+from vrppc_cli.arrays import Floats, Ints, Sparse
+from vrppc_cli.stop import Stop
+
+Method = Literal["primal", "dual"]
+
+
+class Solution(NamedTuple):
+    objective: float
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram(Protocol):
+    def add_rows(self, lower: Floats, upper: Floats, entries: Sparse | None = None) -> None:
+        """Add rows, with their entries in the columns that exist."""
+
+    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
+        """Add columns, with their entries in the rows that exist (each row at most once)."""
+
+    def delete_rows(self, rows: Ints) -> None:
+        """Delete rows, given in ascending order."""
+
+    def delete_columns(self, columns: Ints) -> None:
+        """Delete columns, given in ascending order."""
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None: ...
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
+        """The optimum, or None if the LP is infeasible. `method` is a hint for a warm re-solve.
+
+        Raises `Stopped` within about a second once `stop` is due, and `SolverError` for any
+        other outcome. The model stays usable after `Stopped`.
+        """
+
+    def write(self, path: Path) -> None:
+        """Write the model atomically, as LP or MPS by the file's extension."""

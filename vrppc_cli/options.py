@@ -1,0 +1,46 @@
+"""What a run is asked to do. This module imports nothing heavy: `--help` reads it."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal, get_args
+
+from vrppc_cli.errors import InputError
+
+DistanceRule = Literal["exact", "floor", "round"]
+Formulation = Literal["sp", "flow", "both"]
+RouteSet = Literal["q", "q2", "ng"]
+Solver = Literal["highs", "cbc", "cplex"]
+
+# A label keeps its ng-memory in one 64-bit word.
+MAX_NG_SIZE = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The settings of `bound`. The defaults are the paper's."""
+
+    formulation: Formulation = "both"
+    routes: RouteSet = "q2"
+    ng_size: int = 8
+    cuts: bool = False
+    solver: Solver = "highs"
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("formulation", self.formulation, get_args(Formulation))
+        check_choice("routes", self.routes, get_args(RouteSet))
+        check_choice("solver", self.solver, get_args(Solver))
+        if not isinstance(self.ng_size, Integral) or not 1 <= self.ng_size <= MAX_NG_SIZE:
+            raise InputError(f"the ng size must be from 1 to {MAX_NG_SIZE}, not {self.ng_size}")
+        check_time_limit(self.time_limit)
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_time_limit(seconds: object) -> None:
+    if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) <= math.inf):
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")

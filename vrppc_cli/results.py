@@ -1,0 +1,90 @@
+"""What the solvers return, and what they report on the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from vrppc_cli.options import DistanceRule, RouteSet
+
+Status = Literal["optimal", "gap_limit", "time_limit", "interrupted", "infeasible"]
+
+
+def gap_percent(upper: float | None, lower: float | None) -> float | None:
+    """100 (upper − lower) / upper, or None where that is unknown."""
+    if upper is None or lower is None:
+        return None
+    if upper == 0:
+        return 0.0 if lower == 0 else None
+    return 100 * (upper - lower) / upper
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """One line of a log. `lower_bound` is proven; `master` is the restricted LP's value."""
+
+    stage: str
+    iteration: int
+    seconds: float
+    lower_bound: float
+    master: float | None = None
+    columns: int | None = None
+    cuts: int | None = None
+    incumbent: float | None = None
+    nodes: int | None = None
+
+
+Listener = Callable[[Progress], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DualProof:
+    """The duals behind a q or q2 bound, and the integer loads that its routes were priced on.
+
+    `loads[i]` is max(1, ⌊d_i / unit⌋), or 0 for the depot and for customers that fit no vehicle.
+    """
+
+    routes: Literal["q", "q2"]
+    duals: tuple[float, ...]  # by node; 0 for the depot
+    unit: Fraction
+    loads: tuple[int, ...]  # by node
+    capacities: tuple[int, ...]  # by entry of `usable_fleet`
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowBound:
+    """The LP bound of Bolduc's model. `lower_bound` is None if the instance is infeasible."""
+
+    lower_bound: float | None
+    status: Status
+    seconds: float
+    gap: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetPartitioningBound:
+    """The column generation bound. `lower_bound` is None if the instance is infeasible."""
+
+    lower_bound: float | None
+    status: Status
+    seconds: float
+    routes: RouteSet
+    iterations: int
+    columns: int
+    cuts: int = 0
+    gap: float | None = None
+    notes: tuple[str, ...] = ()
+    _proof: DualProof | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundResult:
+    """The result of `bound`. A formulation that was not asked for is None."""
+
+    instance: str
+    source: str
+    customers: int
+    distances: DistanceRule
+    upper_bound: float | None
+    sp: SetPartitioningBound | None
+    flow: FlowBound | None
