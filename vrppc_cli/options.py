@@ -36,6 +36,23 @@ class Options:
         check_time_limit(self.time_limit)
 
 
+@dataclass(frozen=True, kw_only=True)
+class SolveOptions:
+    """The settings of `solve`. `gap` is a percentage; `threads` None means every free core."""
+
+    time_limit: float | None = 60.0
+    gap: float = 0.0
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        check_time_limit(self.time_limit)
+        if not isinstance(self.gap, Real) or not 0 <= self.gap <= 100:
+            raise InputError(f"the gap must be a percentage from 0 to 100, not {self.gap}")
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"the seed must be a whole number ≥ 0, not {self.seed}")
+
+
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

@@ -88,3 +88,28 @@ class BoundResult:
     upper_bound: float | None
     sp: SetPartitioningBound | None
     flow: FlowBound | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route:
+    """One vehicle's stops in driving order. `cost` includes its fixed cost."""
+
+    vehicle: int
+    customers: tuple[str, ...]
+    load: float
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult:
+    """The result of `solve`. `cost` is None, and the plan empty, if no plan was found."""
+
+    instance: str
+    status: Status
+    cost: float | None
+    lower_bound: float | None
+    gap: float | None
+    seconds: float
+    nodes: int
+    routes: tuple[Route, ...]
+    outsourced: tuple[str, ...]
