@@ -8,7 +8,10 @@ binding ≥ row has a dual ≥ 0 and a binding ≤ row a dual ≤ 0.
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol
 
+import numpy as np
+
 from vrppc_cli.arrays import Floats, Ints, Sparse
+from vrppc_cli.errors import InputError
 from vrppc_cli.stop import Stop
 
 Method = Literal["primal", "dual"]
@@ -48,3 +51,18 @@ class LinearProgram(Protocol):
 
     def write(self, path: Path) -> None:
         """Write the model atomically, as LP or MPS by the file's extension."""
+
+
+def model_format(path: Path) -> Literal["lp", "mps"]:
+    """The format that `write` gives a file. Raises `InputError` for any other extension."""
+    suffix = path.suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError("a model file must end in .lp or .mps", str(path))
+    return "lp" if suffix == ".lp" else "mps"
+
+
+def solve_without_columns(row_lower: Floats, row_upper: Floats) -> Solution | None:
+    """Solvers skip such a model. Every row is 0 in it, which its bounds may rule out."""
+    if (row_lower > 0).any() or (row_upper < 0).any():
+        return None
+    return Solution(0.0, np.zeros(0), np.zeros(len(row_lower)))

@@ -1,0 +1,121 @@
+"""The HiGHS back end: one live model on one thread, re-solved from its last basis."""
+
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus, HighsStatus
+
+from vrppc_cli.arrays import Floats, Ints, Sparse
+from vrppc_cli.errors import SolverError
+from vrppc_cli.files import replacing
+from vrppc_cli.lp.base import Method, Solution, model_format, solve_without_columns
+from vrppc_cli.stop import Stop, Stopped
+
+_STRATEGY = {"dual": 1, "primal": 4}  # values of the option simplex_strategy
+_SETTLED = (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)
+_CUT_SHORT = (HighsModelStatus.kTimeLimit, HighsModelStatus.kInterrupt)
+
+
+class _Watch:
+    """HiGHS's interrupt callback. Running it also lets Python handle a pending Ctrl-C."""
+
+    def __init__(self) -> None:
+        self.stop = Stop()
+
+    def __call__(self, _kind: Any, _message: Any, _report: Any, reply: Any, _data: Any) -> None:
+        reply.user_interrupt = self.stop.due()
+
+
+class HighsProgram:
+    def __init__(self) -> None:
+        # The compiled class: `highspy.Highs` adds a modelling layer and its own callbacks.
+        self._highs: Any = highspy._core._Highs()
+        self._watch = _Watch()
+        self._set("output_flag", False)
+        self._set("threads", 1)
+        self._set("solver", "simplex")
+        self._set("presolve", "off")
+        interrupt = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+        _check(self._highs.setCallback(self._watch, None), "set a callback")
+        _check(self._highs.startCallback(interrupt), "start a callback")
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Sparse | None = None) -> None:
+        if entries is None:
+            entries = Sparse(np.zeros(len(lower) + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+        status = self._highs.addRows(len(lower), lower, upper, entries.starts[-1], *entries)
+        _check(status, "add rows")
+
+    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
+        status = self._highs.addCols(len(costs), costs, lower, upper, entries.starts[-1], *entries)
+        _check(status, "add columns")
+
+    def delete_rows(self, rows: Ints) -> None:
+        _check(self._highs.deleteRows(len(rows), rows), "delete rows")
+
+    def delete_columns(self, columns: Ints) -> None:
+        _check(self._highs.deleteCols(len(columns), columns), "delete columns")
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        _check(self._highs.changeColsCost(len(columns), columns, costs), "change costs")
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change bounds")
+
+    def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
+        stop.check()
+        if self._highs.getNumCol() == 0:
+            model = self._highs.getLp()
+            return solve_without_columns(np.array(model.row_lower_), np.array(model.row_upper_))
+        status = self._run(stop, method)
+        for retry in ("dual", "primal"):
+            if status not in _SETTLED:
+                self._start_afresh()
+                status = self._run(stop, retry)
+        if status == HighsModelStatus.kInfeasible:
+            return None
+        if status != HighsModelStatus.kOptimal:
+            raise SolverError(f"HiGHS failed on an LP: {self._highs.modelStatusToString(status)}")
+        solution = self._highs.getSolution()
+        values, duals = np.array(solution.col_value, float), np.array(solution.row_dual, float)
+        return Solution(self._highs.getObjectiveValue(), values, duals)
+
+    def write(self, path: Path) -> None:
+        # A copy, because writing names the rows and columns, and later ones would clash.
+        copy = HighsProgram()._highs
+        _check(copy.passModel(self._highs.getLp()), "copy the model")
+        model_format(path)
+        with replacing(path) as temporary:
+            _check(copy.writeModel(str(temporary)), "write the model")
+
+    def _run(self, stop: Stop, method: Method) -> Any:
+        self._watch.stop = stop
+        self._set("simplex_strategy", _STRATEGY[method])
+        # HiGHS's clock adds up all runs of a model.
+        self._set("time_limit", self._highs.getRunTime() + stop.remaining)
+        failed = self._highs.run() == HighsStatus.kError
+        status = self._highs.getModelStatus()
+        if status in _CUT_SHORT:
+            raise Stopped
+        return HighsModelStatus.kSolveError if failed else status
+
+    def _start_afresh(self) -> None:
+        """Undo the two known causes of a failed run: a bad basis, and a clash over threads.
+
+        HiGHS refuses to run if another model in the process asked for another number of threads.
+        With 0 it accepts any; the simplex method uses one all the same.
+        """
+        _check(self._highs.clearSolver(), "clear the basis")
+        self._set("threads", 0)
+
+    def _set(self, option: str, value: object) -> None:
+        _check(self._highs.setOptionValue(option, value), f"set {option}")
+
+
+def _check(status: HighsStatus, action: str) -> None:
+    if status == HighsStatus.kError:
+        raise SolverError(f"HiGHS could not {action}")
