@@ -1,0 +1,1 @@
+"""Plans: heuristics, branching and the tree."""

@@ -1,0 +1,87 @@
+"""Plans that have been checked against the instance, and their form in a result."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from vrppc_cli.instance import Instance, Loads, Vehicles, exact_loads, usable_fleet
+from vrppc_cli.results import Route
+
+# An index into `usable_fleet`, and the customers in driving order.
+Tour = tuple[int, tuple[int, ...]]
+
+# A search checks many plans of one instance, and exact loads are slow to derive.
+_LOADS: WeakKeyDictionary[Instance, Loads] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A feasible plan. Customers on no route are outsourced. Get one from `make_plan`."""
+
+    routes: tuple[Tour, ...]
+    cost: float
+
+
+def make_plan(instance: Instance, routes: Iterable[tuple[int, Sequence[int]]]) -> Plan | None:
+    """The plan with these routes, or None if it breaks a rule. Empty routes are dropped."""
+    tours = sorted((int(kind), tuple(map(int, nodes))) for kind, nodes in routes if len(nodes))
+    fleet, loads = usable_fleet(instance), _loads(instance)
+    used = Counter(kind for kind, _ in tours)
+    if not all(0 <= kind < len(fleet) and used[kind] <= fleet[kind].number for kind in used):
+        return None
+    outsourced = _outsourced(instance, tours)
+    # Each repeated or unknown node makes the total exceed the number of customers.
+    if len(outsourced) + sum(len(nodes) for _, nodes in tours) != instance.customers:
+        return None
+    if any(sum(loads.demands[i] for i in nodes) > loads.capacities[kind] for kind, nodes in tours):
+        return None
+    costs = [route_cost(instance, fleet[kind], nodes) for kind, nodes in tours]
+    cost = math.fsum(costs + instance.prices[outsourced].tolist())
+    return Plan(tuple(tours), cost) if math.isfinite(cost) else None
+
+
+def route_cost(instance: Instance, vehicles: Vehicles, nodes: Sequence[int]) -> float:
+    """The fixed and travel cost of one route."""
+    legs = instance.distance[[0, *nodes], [*nodes, 0]]
+    return vehicles.fixed_cost + vehicles.rate * math.fsum(legs.tolist())
+
+
+def describe(instance: Instance, plan: Plan) -> tuple[tuple[Route, ...], tuple[str, ...]]:
+    """The routes in the order of their vehicles' numbers, and the outsourced customers' ids."""
+    fleet, loads = usable_fleet(instance), _loads(instance)
+    numbers = [_vehicle_numbers(instance, vehicles) for vehicles in fleet]
+    routes = [
+        Route(
+            vehicle=next(numbers[kind]),
+            customers=tuple(instance.ids[i] for i in nodes),
+            load=float(loads.unit * sum(loads.demands[i] for i in nodes)),
+            cost=route_cost(instance, fleet[kind], nodes),
+        )
+        for kind, nodes in plan.routes
+    ]
+    routes.sort(key=lambda route: route.vehicle)
+    return tuple(routes), tuple(instance.ids[i] for i in _outsourced(instance, plan.routes))
+
+
+def _loads(instance: Instance) -> Loads:
+    if instance not in _LOADS:
+        _LOADS[instance] = exact_loads(instance)
+    return _LOADS[instance]
+
+
+def _outsourced(instance: Instance, tours: Iterable[Tour]) -> list[int]:
+    served = set(itertools.chain.from_iterable(nodes for _, nodes in tours))
+    return [i for i in range(1, instance.customers + 1) if i not in served]
+
+
+def _vehicle_numbers(instance: Instance, vehicles: Vehicles) -> Iterator[int]:
+    """Vehicles count from 1 in input order, and an unlimited type takes n numbers."""
+    first = 1
+    for entry in instance.fleet:
+        count = instance.customers if entry.count is None else entry.count
+        if (entry.capacity, entry.fixed_cost, entry.rate) == vehicles[1:]:
+            yield from range(first, first + count)
+        first += count
