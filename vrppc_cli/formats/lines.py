@@ -1,0 +1,139 @@
+"""What the classic and VRPLIB formats share: `KEY : value` lines and rows of numbers."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.notation import Cell, whole_number
+from vrppc_cli.formats.text import quoted
+from vrppc_cli.instance import MAX_CUSTOMERS
+
+MAX_LINE_LENGTH = 100_000
+MAX_TITLE_LINES = 100
+
+# Leading and trailing semicolons, commas and quotes come from a spreadsheet's empty cells.
+_FILLER = ' \t\v\f\u00a0;,"'
+_CONTENT = re.compile(r'[^\s;,"]')
+_KEYWORD = re.compile(r"([A-Za-z][\w -]*)(?:[\s\";]*[:=]|[\t;]|$)[\s;\"]*(.*)")
+_SEPARATOR = re.compile(r'[\s;"]+|,(?=[\s"])|(?<="),')
+_NUMERIC = re.compile(r"[-+\u2212.]*[0-9]|(?i:nan|inf)\b")
+
+_NOT_MODELLED = {
+    "time windows": "TIME_WINDOW|READY_TIME|DUE_|RELEASE_TIME|TW$",
+    "limits on a route's length or duration": "^DISTANCE$|MAX_(DIST|DUR|LEN|ROUTE)|DURATION",
+    "service times": "SERVICE_TIME",
+    "several depots": "DEPOTS|VEHICLES_DEPOT|^MD",
+    "pickups and backhauls": "PICKUP|BACKHAUL|PD|VRPB",
+    "several trips by one vehicle": "RELOAD|^MT",
+    "limits on which vehicle serves a customer": "ALLOWED_CLIENTS",
+    "groups of customers": "GROUP",
+    "fixed edges": "FIXED_EDGES",
+    "open routes": "^C?OVRP",
+}
+
+
+class Line(NamedTuple):
+    text: str
+    number: int
+
+    def is_numeric(self) -> bool:
+        return bool(_NUMERIC.match(self.text))
+
+    def cells(self) -> list[Cell]:
+        return [Cell(text, self.number) for text in _SEPARATOR.split(self.text) if text]
+
+    def keyword(self, known: Collection[str] = ()) -> tuple[str, Cell]:
+        """The line's key in capitals, or "", and its value. A `known` key needs no colon."""
+        first, *rest = self.text.split(maxsplit=1)
+        if match := _KEYWORD.fullmatch(self.text):
+            key = re.sub(r"[ -]+", "_", match[1].strip()).upper()
+            if key in known or first.upper() not in known:
+                return key, Cell(match[2], self.number)
+        if first.upper() in known:
+            return first.upper(), Cell("".join(rest), self.number)
+        return "", Cell(self.text, self.number)
+
+
+class Lines(Iterator[Line]):
+    """The lines that hold something, comments aside, one at a time."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.position = 0
+        self.number = 1  # of the line at `position`
+
+    def __next__(self) -> Line:
+        while content := _CONTENT.search(self.text, self.position):
+            start = content.start()
+            if start and self.text[start - 1] == ",":  # as in ",5"
+                start -= 1
+            end = self.text.find("\n", start)
+            self.skip_to(len(self.text) if end < 0 else end)
+            if self.position - start > MAX_LINE_LENGTH:
+                cause = f"the line is longer than the limit of {MAX_LINE_LENGTH} characters"
+                raise InputError(cause, line=self.number)
+            text = self.text[start : self.position].rstrip().rstrip(_FILLER)
+            if not text.startswith("#"):
+                return Line(text, self.number)
+        raise StopIteration
+
+    def skip_to(self, position: int) -> None:
+        self.number += self.text.count("\n", self.position, position)
+        self.position = position
+
+
+def row_cells(line: Line, names: Sequence[str]) -> list[Cell]:
+    """The cells of a row, which must be one for each of `names`."""
+    cells = line.cells()
+    if len(cells) != len(names):
+        cause = f"expected {len(names)} values ({', '.join(names)}), found {len(cells)}"
+        raise InputError(cause, line=line.number)
+    return cells
+
+
+def by_number(rows: Sequence[list[Cell]], what: str) -> dict[int, list[Cell]]:
+    """Each row's other cells under the number in its first, in the order of the rows."""
+    table: dict[int, list[Cell]] = {}
+    for first, *rest in rows:
+        number = whole_number(first, f"the {what} number")
+        if number in table:
+            cause = f"{what} {number} is listed twice, first on line {table[number][0].line}"
+            raise InputError(cause, line=first.line)
+        table[number] = rest
+    return table
+
+
+def add_header(headers: dict[str, Cell], key: str, value: Cell) -> None:
+    first = headers.setdefault(key, value)
+    if first.text != value.text and key not in ("NAME", "COMMENT"):
+        raise InputError(f"{key} is given twice, first on line {first.line}", line=value.line)
+
+
+def check_customer_count(count: int, line: int) -> None:
+    if count < 1:
+        raise InputError("there are no customers", line=line)
+    if count > MAX_CUSTOMERS:
+        raise InputError(f"there are more customers than the limit of {MAX_CUSTOMERS}", line=line)
+
+
+def check_depot_demand(demand: float, cell: Cell) -> None:
+    if demand:
+        raise InputError(f"the depot has a demand of {cell.text}; it must be 0", line=cell.line)
+
+
+def is_title(line: Line) -> bool:
+    """Whether a line above the first keyword can be passed over: `KEY : 12` cannot."""
+    key, value = line.keyword()
+    setting = key and re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", value.text)
+    return line.number <= MAX_TITLE_LINES and not setting and not key.endswith("_SECTION")
+
+
+def unsupported(key: str, line: Line) -> InputError:
+    """The refusal of a line that is not understood, by the constraint's name where it has one."""
+    if re.fullmatch(r"\w+", key) and not line.is_numeric():
+        for constraint, pattern in _NOT_MODELLED.items():
+            if re.search(pattern, key):
+                return InputError(f"{key[:40]}: {constraint} are not modelled", line=line.number)
+    cause = f"{quoted(line.text)} is not understood; put # before it if it is no constraint"
+    return InputError(cause, line=line.number)

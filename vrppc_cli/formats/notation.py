@@ -1,0 +1,106 @@
+"""Numbers as people write them: with a decimal point or comma, and with grouped thousands.
+
+Most numbers show which mark is which (62,1 or 1,234.5). One such as 1,234 does not: its column
+decides, or else the rest of the file, and if they do not it is refused.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.text import quoted
+from vrppc_cli.instance import MAX_VALUE
+
+_OTHER = {".": ",", ",": "."}
+_TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SPELLING = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\1[0-9]{{3}})*)"
+        rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+
+
+class Cell(NamedTuple):
+    text: str
+    line: int
+
+
+class Notation:
+    """Reads the numbers of one file, given all of them.
+
+    `usual` is the decimal mark where the file shows none, or None if there is no telling.
+    """
+
+    def __init__(self, cells: Iterable[Cell], notes: list[str], usual: str | None = ".") -> None:
+        self._marks = _decimal_marks(cells)
+        self._usual = usual
+        self._notes = notes
+
+    def column(self, cells: Sequence[Cell], what: str, *, signed: bool = False) -> list[float]:
+        """The values of `cells`. Only coordinates are `signed`."""
+        marks = _decimal_marks(cells)
+        values = []
+        for cell in cells:
+            text = cell.text.translate(_TYPOGRAPHY)
+            if match := _EITHER_WAY.fullmatch(text):
+                mark = self._decide(cell, what, match[1], marks, signed)
+            elif readings := _readings(text):
+                mark = readings[0]
+            else:
+                problem = f"must be a number, not {quoted(text)}" if text else "is missing"
+                raise InputError(f"the {what} {problem}", line=cell.line)
+            value = float(re.sub(f"[{_OTHER[mark]} ']", "", text).replace(",", "."))
+            check_range(value, cell, what, signed=signed)
+            values.append(value)
+        return values
+
+    def _decide(self, cell: Cell, what: str, mark: str, column: set[str], signed: bool) -> str:
+        """The decimal mark for a number like 1,234, whose only mark is `mark`."""
+        marks = column or self._marks
+        if marks == {mark} or (not marks and mark == self._usual):
+            return mark
+        whole = cell.text.replace(mark, "")
+        # Coordinates are often pasted in from elsewhere, so other columns say little about them.
+        if marks == {_OTHER[mark]} and (column or not signed):
+            start = f"'{mark}' was read as a thousands separator"
+            if not any(note.startswith(start) for note in self._notes):
+                self._notes.append(f"{start}: the {what} {cell.text} is {whole}")
+            return _OTHER[mark]
+        raise InputError(
+            f"the {what} {cell.text} is ambiguous: write {whole} if '{mark}' separates thousands, "
+            f"or {cell.text}0 if it is the decimal mark",
+            line=cell.line,
+        )
+
+
+def check_range(value: float, cell: Cell, what: str, *, signed: bool = False) -> None:
+    if value < 0 and not signed:
+        raise InputError(f"the {what} {quoted(cell.text)} is negative", line=cell.line)
+    if abs(value) > MAX_VALUE:
+        cause = f"the {what} {quoted(cell.text)} is beyond the limit of {MAX_VALUE:g}"
+        raise InputError(cause, line=cell.line)
+
+
+def whole_number(cell: Cell, what: str) -> int:
+    """A count or a node's number. Spreadsheets may add zeros: 3.0, or 3,00."""
+    match = re.fullmatch(r"\+?([0-9]{1,15})(?:[.,](?!000$)0+)?", cell.text)
+    if not match:
+        cause = f"{what} must be a whole number ≥ 0, not {quoted(cell.text)}"
+        raise InputError(cause, line=cell.line)
+    return int(match[1])
+
+
+def _readings(text: str) -> list[str]:
+    """The decimal marks under which `text` is a number."""
+    return [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(text)]
+
+
+def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that some cell shows beyond doubt."""
+    texts = {cell.text for cell in cells if "." in cell.text or "," in cell.text}
+    readings = (_readings(text.translate(_TYPOGRAPHY)) for text in texts)
+    return {marks[0] for marks in readings if len(marks) == 1}

@@ -1,0 +1,101 @@
+"""From what a user names, a file or a benchmark, to an instance."""
+
+import difflib
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import get_args
+
+from vrppc_cli import catalogue
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats import parse_instance
+from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.text import read_bytes
+from vrppc_cli.instance import Instance, VehicleType, with_distances
+from vrppc_cli.options import DistanceRule, check_choice
+
+
+def read(
+    source: str | os.PathLike[str],
+    *,
+    distances: DistanceRule | None = None,
+    fleet: str | os.PathLike[str] | Sequence[VehicleType] | None = None,
+    vehicles: int | None = None,
+) -> Instance:
+    """Read a file, or a benchmark by its name in any letter case. A file wins over a name.
+
+    `distances` replaces the instance's own rule. `fleet`, a table's path or a list of vehicle
+    types, replaces its fleet. `vehicles` allows at most so many of the fleet's only type.
+    Raises `InputError` for whatever cannot be read without guessing.
+    """
+    if distances is not None:
+        check_choice("distances", distances, get_args(DistanceRule))
+    name = os.fspath(source)
+    instance = _read_file(name) if _is_file(name) else _load_benchmark(name)
+    if fleet is not None:
+        instance = replace(instance, fleet=tuple(fleet))
+    if vehicles is not None:
+        instance = replace(instance, fleet=_at_most(vehicles, instance.fleet, name))
+    return with_distances(instance, distances or instance.distances)
+
+
+def _is_file(name: str) -> bool:
+    """A folder of results may well have a benchmark's name."""
+    return os.path.exists(name) and not (os.path.isdir(name) and catalogue.find(name))
+
+
+def _read_file(file: str) -> Instance:
+    instance = parse_instance(read_bytes(file), file)
+    entry = catalogue.identify(instance)
+    return with_distances(instance, "floor") if entry and entry.group == 1 else instance
+
+
+def _load_benchmark(name: str) -> Instance:
+    if entry := catalogue.find(name):
+        return catalogue.load(entry.name)
+    if not name.strip():
+        raise InputError("the instance's name is empty")
+    near = _near(name)
+    hint = f"did you mean {near}?" if near else "`vrppc instances` lists the benchmarks"
+    raise InputError(f"no such file or benchmark; {hint}", name)
+
+
+def _near(name: str) -> str | None:
+    """The benchmark, or the file in the same folder, that was most likely meant."""
+    path = Path(name)
+    try:
+        files = {_squeezed(file): str(path.parent / file) for file in os.listdir(path.parent)}
+    except (OSError, ValueError):
+        files = {}
+    known = {key: file for key, file in files.items() if os.path.isfile(file)}
+    known |= {_squeezed(entry.name): entry.name for entry in catalogue.entries()}
+    matches = difflib.get_close_matches(_squeezed(path.name), known, n=1, cutoff=0.7)
+    return known[matches[0]] if matches else None
+
+
+def _squeezed(name: str) -> str:
+    """The same for CE-01, ce_1 and ce01."""
+    return re.sub(r"[-_ ]|(?<![0-9])0+(?=[0-9])", "", name.casefold())
+
+
+def _at_most(vehicles: int, fleet: Fleet, name: str) -> Fleet:
+    if isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 0:
+        raise InputError(f"the number of vehicles must be a whole number ≥ 0, not {vehicles}")
+    present = [kind for kind in fleet if kind.count != 0] or fleet
+    kinds = {replace(kind, count=int(vehicles)) for kind in present}
+    if len(kinds) == 1:
+        return tuple(kinds)
+    if vehicles == 0:
+        return ()
+    counts = [kind.count for kind in fleet]
+    if None not in counts and sum(filter(None, counts)) == vehicles:
+        return fleet
+    problem = (
+        f"is ambiguous for a fleet of {len(kinds)} vehicle types"
+        if kinds
+        else "needs a vehicle type, and the instance has none"
+    )
+    raise InputError(f"--vehicles {vehicles} {problem}: give the counts with --fleet", name)
