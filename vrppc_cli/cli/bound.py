@@ -1,0 +1,79 @@
+"""`vrppc bound`: the lower bounds of one instance."""
+
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from vrppc_cli.cli import common
+from vrppc_cli.cli.process import importing
+from vrppc_cli.options import DistanceRule, Formulation, Options
+
+
+@click.command(epilog="Example: vrppc bound CE-01 --formulation sp --time-limit 10")
+@click.argument("source", metavar="INSTANCE")
+@click.option(
+    "--formulation",
+    type=click.Choice(get_args(Formulation), case_sensitive=False),
+    default=Options.formulation,
+    show_default=True,
+    help="Set partitioning, Bolduc's flow model, or both.",
+)
+@common.bound_options
+@click.option(
+    "--upper-bound",
+    type=float,
+    metavar="X",
+    help="A plan's cost, to measure the gaps against. A benchmark has the paper's MLP.",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="S",
+    help="Stop each formulation after S seconds, with the bound proven by then.",
+)
+@click.option(
+    "--certificate",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Write the duals behind a q or q2 bound, for 'vrppc verify'.",
+)
+@click.option(
+    "--write-lp",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Write the final model as .lp or .mps. Needs a single --formulation.",
+)
+@common.instance_options
+@common.json_option
+@common.verbose_option
+def bound(
+    source: str,
+    distances: DistanceRule | None,
+    fleet: str | None,
+    vehicles: int | None,
+    as_json: bool,
+    verbose: bool,
+    **settings: Any,
+) -> None:
+    """Compute lower bounds for one instance.
+
+    INSTANCE is a file or the name of a benchmark (see 'vrppc instances').
+    """
+    with importing():
+        from vrppc_cli import api
+        from vrppc_cli.report.bound import bound_record, format_bounds
+        from vrppc_cli.report.progress import ProgressLog
+
+    instance = common.read_instance(source, distances, fleet, vehicles)
+    result = api.bound(instance, progress=ProgressLog(common.log) if verbose else None, **settings)
+    for text in result.sp.notes if result.sp else ():
+        common.note(text)
+    if as_json:
+        common.print_json(bound_record(result))
+    else:
+        common.echo(format_bounds(result))
+    statuses = [part.status for part in (result.flow, result.sp) if part is not None]
+    if "infeasible" in statuses:
+        common.log("infeasible: the fleet cannot serve all the customers that have no carrier")
+    common.finish(statuses)

@@ -1,0 +1,130 @@
+"""What the commands share: instance options, output and exit codes.
+
+A command raises `InputError` or `SolverError` and the group turns that into one line and an exit
+code. Command modules import nothing heavy at the top, since `--help` loads them all.
+"""
+
+import codecs
+import json
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, NoReturn, TypeVar, get_args
+
+import click
+
+from vrppc_cli.cli.process import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_OK, importing
+from vrppc_cli.errors import InputError
+from vrppc_cli.options import DistanceRule, Options, RouteSet, Solver
+from vrppc_cli.report.text import printable
+
+if TYPE_CHECKING:
+    from vrppc_cli.instance import Instance
+
+F = TypeVar("F", bound=Callable[..., object])
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+verbose_option = click.option(
+    "-v", "--verbose", is_flag=True, help="Log the iterations to standard error."
+)
+
+
+def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def instance_options(command: F) -> F:
+    """Add `distances`, `fleet` and `vehicles`, which `read_instance` takes."""
+    return _together(
+        click.option(
+            "--distances",
+            type=click.Choice(get_args(DistanceRule), case_sensitive=False),
+            help="Round the distances by this rule instead of the instance's own.",
+        ),
+        click.option("--fleet", metavar="FILE", help="Take the fleet from this CSV or TSV table."),
+        click.option("--vehicles", type=int, metavar="N", help="Use at most N vehicles."),
+    )(command)
+
+
+def bound_options(command: F) -> F:
+    """Add `routes`, `ng_size`, `cuts` and `solver`, named as in `Options`."""
+    return _together(
+        click.option(
+            "--routes",
+            type=click.Choice(get_args(RouteSet), case_sensitive=False),
+            default=Options.routes,
+            show_default=True,
+            help="The routes of sp: q-routes, q-routes without 2-cycles, or ng-routes.",
+        ),
+        click.option(
+            "--ng-size",
+            type=int,
+            metavar="N",
+            default=Options.ng_size,
+            show_default=True,
+            help="The largest that an ng neighbourhood may grow.",
+        ),
+        click.option("--cuts", is_flag=True, help="Strengthen sp with cuts."),
+        click.option(
+            "--solver",
+            type=click.Choice(get_args(Solver), case_sensitive=False),
+            default=Options.solver,
+            show_default=True,
+            help="The LP solver.",
+        ),
+    )(command)
+
+
+def read_instance(
+    source: str,
+    distances: DistanceRule | None = None,
+    fleet: str | None = None,
+    vehicles: int | None = None,
+) -> "Instance":
+    """Read a file or a benchmark, and pass the reader's notes on to standard error."""
+    with importing():
+        from vrppc_cli.reading import read
+
+    instance = read(source, distances=distances, fleet=fleet, vehicles=vehicles)
+    for text in instance.notes:
+        note(text)
+    return instance
+
+
+def echo(text: str) -> None:
+    """Print a result, with one line end, to standard output."""
+    try:
+        print(text.removesuffix("\n"), flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror}".lower(), "standard output") from None
+
+
+def print_json(data: object) -> None:
+    """Print strict JSON. Where the output is not UTF-8, characters beyond ASCII are escaped."""
+    unicode = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"
+    echo(json.dumps(data, indent=2, allow_nan=False, ensure_ascii=not unicode))
+
+
+def log(line: str) -> None:
+    """Print one line to standard error. If nobody reads it, the work goes on."""
+    with suppress(OSError):
+        click.echo(printable(line), err=True)
+
+
+def note(text: str) -> None:
+    log(f"note: {text}")
+
+
+def finish(statuses: Iterable[str | None], failed: bool = False) -> NoReturn:
+    """Exit with the code for results of these statuses, once they are printed."""
+    seen = set(statuses)
+    if "interrupted" in seen:
+        sys.exit(EXIT_INTERRUPTED)
+    sys.exit(EXIT_FAILED if failed or "infeasible" in seen else EXIT_OK)

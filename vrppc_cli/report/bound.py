@@ -1,0 +1,59 @@
+"""The result of `bound`, for reading and as JSON."""
+
+from vrppc_cli.options import DistanceRule
+from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
+from vrppc_cli.report.text import printable
+from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
+
+DISTANCES: dict[DistanceRule, str] = {
+    "exact": "exact distances",
+    "floor": "distances truncated to integers (floor)",
+    "round": "distances rounded to integers (round)",
+}
+_KEYS = ("lower_bound", "gap", "status", "seconds")
+_SP_KEYS = (*_KEYS, "routes", "iterations", "columns", "cuts")
+
+
+def bound_record(result: BoundResult) -> dict[str, object]:
+    return {
+        "instance": result.instance,
+        "source": result.source,
+        "customers": result.customers,
+        "distances": result.distances,
+        "upper_bound": result.upper_bound,
+        "sp": result.sp and {key: getattr(result.sp, key) for key in _SP_KEYS},
+        "flow": result.flow and {key: getattr(result.flow, key) for key in _KEYS},
+    }
+
+
+def format_bounds(result: BoundResult) -> str:
+    customers = f"{result.customers} customer{'s' * (result.customers != 1)}"
+    lines = [
+        f"{printable(result.instance)} ({result.source}): {customers}, "
+        f"{DISTANCES[result.distances]}"
+    ]
+    if result.upper_bound is not None:
+        lines.append(f"upper bound: {result.upper_bound:.15g}")
+    rows = [["formulation", "lower bound", "gap%", "t(s)", "status"]]
+    if result.flow is not None:
+        rows.append(_cells("flow", result.flow))
+    if result.sp is not None:
+        cuts = f", {result.sp.cuts} cuts" if result.sp.cuts else ""
+        rows.append(_cells(f"sp ({result.sp.routes}{cuts})", result.sp))
+    # Aligned here because importing tabulate takes longer than most small bounds.
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines.append("")
+    for name, *numbers, status in rows:
+        padded = map(str.rjust, numbers, widths[1:])
+        lines.append("  ".join([name.ljust(widths[0]), *padded, status]))
+    return "\n".join(lines)
+
+
+def _cells(name: str, bound: FlowBound | SetPartitioningBound) -> list[str]:
+    return [
+        name,
+        format_bound(bound.lower_bound),
+        format_gap(bound.gap),
+        format_seconds(bound.seconds),
+        bound.status,
+    ]

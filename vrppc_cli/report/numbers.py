@@ -1,0 +1,56 @@
+"""Numbers for reading. Lower bounds are truncated as in the paper, never rounded up."""
+
+import math
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+
+# CBC returns 8 digits, so a bound of exactly 365 may arrive as 364.99997.
+_RELATIVE_SLACK = Decimal("1e-7")
+_MAX_DECIMALS = 12
+_WIDE = Context(prec=400)  # holds any double
+
+
+def truncate(bound: float, decimals: int = 1) -> Decimal:
+    """Cut after `decimals`, or later for a bound below 1, so that its leading digits show."""
+    value = Decimal(repr(float(bound)))
+    step = _step(bound, decimals)
+    # On large values the slack alone would reach the printed digits.
+    slack = min(abs(value) * _RELATIVE_SLACK, step / 10)
+    cut = _WIDE.add(value, slack).quantize(step, ROUND_FLOOR, _WIDE)
+    return cut if cut else _step(0, decimals) * 0
+
+
+def format_bound(bound: float | None, decimals: int = 3) -> str:
+    if bound is None or not math.isfinite(bound):
+        return "-"
+    return f"{truncate(bound, decimals):f}"
+
+
+def format_cost(cost: float | None, decimals: int = 3) -> str:
+    """A value that is no lower bound, rounded to the digits that `format_bound` shows."""
+    if cost is None or not math.isfinite(cost):
+        return "-"
+    return f"{cost:z.{-_step(cost, decimals).adjusted()}f}"
+
+
+def printed_gap(upper: float | None, lower: float | None) -> Decimal | None:
+    """The paper's gap, before rounding: 100 (MLP − LPL) / MLP with the LPL as printed."""
+    if not upper or lower is None:
+        return None
+    best = Decimal(repr(upper))
+    return 100 * (best - truncate(lower)) / best
+
+
+def format_gap(gap: Decimal | float | None, decimals: int = 2) -> str:
+    if gap is None or not math.isfinite(gap):
+        return "-"
+    return f"{Decimal(gap).quantize(Decimal(10) ** -decimals, ROUND_HALF_UP, _WIDE):zf}"
+
+
+def format_seconds(seconds: float | None) -> str:
+    return "-" if seconds is None else f"{seconds:.2f}"
+
+
+def _step(value: float, decimals: int) -> Decimal:
+    if 0 < abs(value) < 1:
+        decimals = min(decimals + 1 - math.floor(math.log10(abs(value))), _MAX_DECIMALS)
+    return Decimal(10) ** -decimals
