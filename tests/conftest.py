@@ -1,0 +1,17 @@
+import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _session_data_folder(tmp_path_factory):
+    """Fixtures of a wider scope than `data_folder` must not see the user's originals either."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("VRPPC_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path_factory, monkeypatch):
+    """An empty stand-in for the user's data folder, which child processes inherit."""
+    folder = tmp_path_factory.mktemp("data")
+    monkeypatch.setenv("VRPPC_DATA_DIR", str(folder))
+    return folder
