@@ -1,0 +1,118 @@
+"""PyVRP alone on the CE and G instances: the baseline for the plans of `vrppc solve`.
+
+Example: python -m benchmarks.pyvrp_baseline --resume
+"""
+
+import argparse
+import csv
+import io
+import time
+from pathlib import Path
+
+import numpy as np
+import pyvrp
+
+from vrppc_cli import catalogue
+from vrppc_cli.files import check_writable, write_atomically
+from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.search.plan import Plan, make_plan
+
+COLUMNS = ("instance", "cost", "seconds")
+# PyVRP takes integers. The benchmarks' shortest arcs are about 1, so this keeps five digits.
+SCALE = 10_000
+
+
+def scaled(cost):
+    return np.rint(np.multiply(cost, SCALE)).astype(np.int64)
+
+
+def problem_data(instance: Instance) -> pyvrp.ProblemData:
+    """Carrier prices are prizes. Each rate gets its own matrix, since rates are integers too."""
+    fleet, loads = usable_fleet(instance), exact_loads(instance)
+    rates = sorted({vehicles.rate for vehicles in fleet})
+    required = np.isinf(instance.prices)
+    prizes = scaled(np.where(required, 0, instance.prices))
+    clients = [
+        pyvrp.Client(i, delivery=[loads.demands[i]], prize=prizes[i], required=bool(required[i]))
+        for i in range(1, instance.customers + 1)
+    ]
+    types = [
+        pyvrp.VehicleType(
+            vehicles.number,
+            capacity=[capacity],
+            fixed_cost=scaled(vehicles.fixed_cost),
+            profile=rates.index(vehicles.rate),
+        )
+        for vehicles, capacity in zip(fleet, loads.capacities, strict=True)
+    ]
+    matrices = [scaled(rate * instance.distance) for rate in rates]
+    locations = [pyvrp.Location(x, y) for x, y in instance.coordinates]
+    durations = [np.zeros_like(matrix) for matrix in matrices]
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, matrices, durations)
+
+
+def parameters(data: pyvrp.ProblemData) -> pyvrp.SolveParams:
+    """The defaults, but for the cap on the load penalty, which has to follow the scale.
+
+    The penalty starts at half its cap: here the greatest prize, at which no overload pays.
+    """
+    cap = 2.0 * max(client.prize for client in data.clients())
+    return pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=cap))
+
+
+def solve(instance: Instance, seconds: float) -> Plan | None:
+    """PyVRP's best plan after `seconds` of CPU time, costed on the instance itself."""
+    data = problem_data(instance)
+    deadline = time.process_time() + seconds
+    result = pyvrp.solve(
+        data,
+        lambda _: time.process_time() >= deadline,
+        seed=0,
+        collect_stats=False,
+        params=parameters(data),
+    )
+    routes = [
+        (route.vehicle_type(), [visit.idx + 1 for visit in route if visit.is_client()])
+        for route in result.best.routes()
+    ]
+    return make_plan(instance, routes)
+
+
+def read_rows(path: Path) -> dict[str, dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
+
+
+def write_rows(path: Path, rows: dict[str, dict[str, str]]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows.values())
+    write_atomically(path, text.getvalue())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="benchmark names (default: groups 2 and 3)")
+    parser.add_argument("--seconds", type=float, default=60, help="CPU time for each instance")
+    parser.add_argument("--out", type=Path, default=Path("results/pyvrp.csv"))
+    parser.add_argument("--resume", action="store_true", help="keep the rows that --out has")
+    arguments = parser.parse_args()
+    arguments.out.parent.mkdir(parents=True, exist_ok=True)
+    check_writable(arguments.out)
+    rows = read_rows(arguments.out) if arguments.resume and arguments.out.exists() else {}
+    names = arguments.names or [entry.name for entry in catalogue.entries() if entry.group != 1]
+    for instance in map(catalogue.load, names):
+        if instance.name in rows:
+            continue
+        start = time.process_time()
+        plan = solve(instance, arguments.seconds)
+        cost = "" if plan is None else repr(plan.cost)
+        seconds = f"{time.process_time() - start:.1f}"
+        rows[instance.name] = {"instance": instance.name, "cost": cost, "seconds": seconds}
+        write_rows(arguments.out, rows)
+        print(instance.name, cost or "no feasible plan", flush=True)
+
+
+if __name__ == "__main__":
+    main()
