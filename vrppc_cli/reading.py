@@ -3,7 +3,7 @@
 import difflib
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -11,9 +11,11 @@ from typing import get_args
 
 from vrppc_cli import catalogue
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats import parse_instance
-from vrppc_cli.formats.fleet import Fleet
-from vrppc_cli.formats.text import read_bytes
+from vrppc_cli.formats import parse_text, recognise
+from vrppc_cli.formats.classic import parse_classic
+from vrppc_cli.formats.fleet import UNLIMITED, Fleet, parse_fleet
+from vrppc_cli.formats.sheet import MAX_TABLE_BYTES
+from vrppc_cli.formats.text import decode, read_bytes
 from vrppc_cli.instance import Instance, VehicleType, with_distances
 from vrppc_cli.options import DistanceRule, check_choice
 
@@ -34,12 +36,31 @@ def read(
     if distances is not None:
         check_choice("distances", distances, get_args(DistanceRule))
     name = os.fspath(source)
-    instance = _read_file(name) if _is_file(name) else _load_benchmark(name)
-    if fleet is not None:
-        instance = replace(instance, fleet=tuple(fleet))
+    notes: list[str] = []
+    given = None if fleet is None else _read_fleet(fleet, notes)
+    if _is_file(name):
+        instance = _read_file(name, distances, given, notes)
+    else:
+        instance = _load_benchmark(name)
+    notes[:0] = instance.notes
+    chosen = instance.fleet if given is None else given
     if vehicles is not None:
-        instance = replace(instance, fleet=_at_most(vehicles, instance.fleet, name))
-    return with_distances(instance, distances or instance.distances)
+        chosen = _at_most(vehicles, chosen, name)
+        notes = [note for note in notes if UNLIMITED not in note]
+    rule = distances or instance.distances
+    if (chosen, rule, tuple(notes)) == (instance.fleet, instance.distances, instance.notes):
+        return instance
+    return replace(instance, fleet=chosen, distances=rule, notes=tuple(notes))
+
+
+def _read_fleet(fleet: str | os.PathLike[str] | Sequence[VehicleType], notes: list[str]) -> Fleet:
+    if isinstance(fleet, str | os.PathLike):
+        file = os.fspath(fleet)
+        return parse_fleet(decode(read_bytes(file, MAX_TABLE_BYTES), file, notes), file, notes)
+    kinds = tuple(fleet) if isinstance(fleet, Iterable) else None
+    if kinds is None or not all(isinstance(kind, VehicleType) for kind in kinds):
+        raise InputError("the fleet must be a path or a list of VehicleType")
+    return kinds
 
 
 def _is_file(name: str) -> bool:
@@ -47,8 +68,14 @@ def _is_file(name: str) -> bool:
     return os.path.exists(name) and not (os.path.isdir(name) and catalogue.find(name))
 
 
-def _read_file(file: str) -> Instance:
-    instance = parse_instance(read_bytes(file), file)
+def _read_file(
+    file: str, distances: DistanceRule | None, fleet: Fleet | None, notes: list[str]
+) -> Instance:
+    text = decode(read_bytes(file), file, notes)
+    if recognise(text, file) != "classic":
+        return parse_text(text, file, distances=distances, fleet=fleet)
+    # The format names no distance rule. Group 1 is known by its content, its own fleet included.
+    instance = parse_classic(text, file)
     entry = catalogue.identify(instance)
     return with_distances(instance, "floor") if entry and entry.group == 1 else instance
 

@@ -8,7 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.fleet import single_vehicles
+from vrppc_cli.formats.fleet import MAX_VEHICLE_ROWS, single_vehicles
 from vrppc_cli.formats.lines import (
     Line,
     Lines,
@@ -22,9 +22,7 @@ from vrppc_cli.formats.lines import (
 )
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.text import located
-from vrppc_cli.instance import MAX_CUSTOMERS, Instance
-
-MAX_TRUCKS = 10 * MAX_CUSTOMERS
+from vrppc_cli.instance import Instance
 
 NODE_HEADING = re.compile(r"NODES?\b.*(COORD|DEMAND).*(DEMAND|COST)", re.IGNORECASE)
 _TRUCK_HEADING = re.compile(r"TRUCKS?\b", re.IGNORECASE)
@@ -139,8 +137,10 @@ def _heading(table: str, line: Line) -> str:
 def _check_size(table: str, rows: int, line: Line) -> None:
     if table == "node" and rows > 1:
         check_customer_count(rows - 1, line.number)
-    if rows > MAX_TRUCKS:
-        raise InputError(f"there are more trucks than the limit of {MAX_TRUCKS}", line=line.number)
+    if rows > MAX_VEHICLE_ROWS:
+        raise InputError(
+            f"there are more trucks than the limit of {MAX_VEHICLE_ROWS}", line=line.number
+        )
 
 
 def _check_counts(headers: dict[str, Cell], nodes: dict[int, list[Cell]], trucks: int) -> None:

@@ -15,9 +15,10 @@ MAX_TITLE_LINES = 100
 # Leading and trailing semicolons, commas and quotes come from a spreadsheet's empty cells.
 _FILLER = ' \t\v\f\u00a0;,"'
 _CONTENT = re.compile(r'[^\s;,"]')
-_KEYWORD = re.compile(r"([A-Za-z][\w -]*)(?:[\s\";]*[:=]|[\t;]|$)[\s;\"]*(.*)")
+_KEYWORD = re.compile(r'([A-Za-z][\w -]*+)(?:[\s";,]*[:=]|[\t;]|$)[\s;"]*(.*)')
+_BARE_KEYWORD = re.compile(r"(\w+)[\s,]+(\w+|[0-9][0-9.,\s]*)")
 _SEPARATOR = re.compile(r'[\s;"]+|,(?=[\s"])|(?<="),')
-_NUMERIC = re.compile(r"[-+\u2212.]*[0-9]|(?i:nan|inf)\b")
+_NUMERIC = re.compile(r"[-+\u2212.,]*[0-9]|(?i:nan|inf)\b")
 
 _NOT_MODELLED = {
     "time windows": "TIME_WINDOW|READY_TIME|DUE_|RELEASE_TIME|TW$",
@@ -45,14 +46,12 @@ class Line(NamedTuple):
 
     def keyword(self, known: Collection[str] = ()) -> tuple[str, Cell]:
         """The line's key in capitals, or "", and its value. A `known` key needs no colon."""
-        first, *rest = self.text.split(maxsplit=1)
-        if match := _KEYWORD.fullmatch(self.text):
-            key = re.sub(r"[ -]+", "_", match[1].strip()).upper()
-            if key in known or first.upper() not in known:
-                return key, Cell(match[2], self.number)
-        if first.upper() in known:
-            return first.upper(), Cell("".join(rest), self.number)
-        return "", Cell(self.text, self.number)
+        match = _KEYWORD.fullmatch(self.text)
+        key = re.sub(r"[ -]+", "_", match[1].strip()).upper() if match else ""
+        bare = _BARE_KEYWORD.fullmatch(self.text)
+        if key not in known and bare and bare[1].upper() in known:
+            return bare[1].upper(), Cell(bare[2], self.number)
+        return key, Cell(match[2] if match else self.text, self.number)
 
 
 class Lines(Iterator[Line]):
@@ -66,7 +65,7 @@ class Lines(Iterator[Line]):
     def __next__(self) -> Line:
         while content := _CONTENT.search(self.text, self.position):
             start = content.start()
-            if start and self.text[start - 1] == ",":  # as in ",5"
+            if start and self.text[start - 1] == "," and content[0].isdigit():  # as in ",5"
                 start -= 1
             end = self.text.find("\n", start)
             self.skip_to(len(self.text) if end < 0 else end)
@@ -86,6 +85,8 @@ class Lines(Iterator[Line]):
 def row_cells(line: Line, names: Sequence[str]) -> list[Cell]:
     """The cells of a row, which must be one for each of `names`."""
     cells = line.cells()
+    if len(cells) == 1:  # a row has several values, so these commas separate them
+        cells = [Cell(text, line.number) for text in cells[0].text.split(",")]
     if len(cells) != len(names):
         cause = f"expected {len(names)} values ({', '.join(names)}), found {len(cells)}"
         raise InputError(cause, line=line.number)

@@ -1,0 +1,146 @@
+"""Customers as a CSV or TSV table. The fleet comes from a table of its own."""
+
+import math
+import re
+from pathlib import PurePath
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.lines import check_customer_count, check_depot_demand
+from vrppc_cli.formats.notation import Cell, Notation
+from vrppc_cli.formats.sheet import Table, find_header
+from vrppc_cli.formats.text import located, quoted
+from vrppc_cli.instance import MAX_CUSTOMERS, Instance
+
+_COLUMNS = {
+    "id": ("id", "customerid", "nodeid", "customer", "node", "name", "customername"),
+    "x": ("x", "xcoord", "xcoordinate", "coordx"),
+    "y": ("y", "ycoord", "ycoordinate", "coordy"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "lng", "long"),
+    "demand": ("demand", "demands"),
+    "price": ("price", "prices", "prize", "carrierprice", "carriercost", "externcost"),
+}
+_NUMBERS = ("x", "y", "latitude", "longitude", "demand", "price")
+_DEGREES = {"latitude": 90, "longitude": 360}
+
+
+def is_customer_table(text: str) -> bool:
+    return find_header(text, _COLUMNS).matches >= 2
+
+
+def parse_customers(text: str, file: str, fleet: Fleet | None) -> Instance:
+    """The instance in `text`, with the depot moved to the front."""
+    with located(file):
+        notes: list[str] = []
+        limit = f"{MAX_CUSTOMERS} customers, the limit"
+        table = Table(text, _COLUMNS, notes, limit=MAX_CUSTOMERS + 1, what=limit)
+        axes = _axes(table)
+        check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
+        named = _named_depot(table)
+        depot = named or 0
+        table.check_widths(may_be_short=table.lines[depot])
+        notation = table.notation(_NUMBERS)
+        coordinates = _coordinates(table, notation, axes)
+        demands = _demands(table, notation, named)
+        if named is None:
+            notes.append(
+                f"no row is named depot, so the first is the depot (line {table.lines[0]})"
+            )
+        if "price" in table.columns:  # whatever stands there, the depot has none
+            table.columns["price"][depot] = Cell("0", table.lines[depot])
+        prices = table.optional_numbers(
+            notation, "price", math.inf, "the fleet must serve those customers"
+        )
+        order = [depot, *(row for row in range(len(table.lines)) if row != depot)]
+        ids = _ids(table, order, demands, notes)
+        if fleet is None:
+            raise InputError("a table of customers has no vehicles: give them with --fleet FILE")
+        return Instance(
+            demands=np.take(demands, order),
+            prices=np.take(prices, order),
+            coordinates=coordinates[order],
+            geographic=axes[0] == "latitude",
+            fleet=fleet,
+            ids=ids,
+            name=PurePath(file).stem,
+            notes=tuple(f"{file}: {note}" for note in notes),
+        )
+
+
+def _axes(table: Table) -> tuple[str, str]:
+    """The columns that hold the coordinates."""
+    plane, globe = ("x", "y"), ("latitude", "longitude")
+    found = [sum(axis in table.columns for axis in axes) for axes in (plane, globe)]
+    if all(found):
+        cause = "there are both plane and geographic coordinates: keep x and y, or the others"
+        raise InputError(cause, line=table.header_line)
+    axes = globe if found[1] else plane
+    table.require(*axes, "demand")
+    return axes
+
+
+def _named_depot(table: Table) -> int | None:
+    """The row with the id "depot", or else with that word in another cell, such as a type."""
+    ids = table.columns.get("id", [])
+    rows = [row for row, cell in enumerate(ids) if cell.text.casefold() == "depot"]
+    rows += [row for row in table.rows_with("depot") if row not in rows and _unloaded(table, row)]
+    if len(rows) > 1:
+        raise InputError("a second depot: several are not modelled", line=table.lines[max(rows)])
+    return rows[0] if rows else None
+
+
+def _unloaded(table: Table, row: int) -> bool:
+    return not table.columns["demand"][row].text.strip("0.,")
+
+
+def _coordinates(table: Table, notation: Notation, axes: tuple[str, str]) -> Floats:
+    columns = []
+    for axis in axes:
+        what = axis if axis in _DEGREES else f"{axis} coordinate"
+        values = notation.column(table.columns[axis], what, signed=True)
+        for value, cell in zip(values, table.columns[axis], strict=True):
+            if abs(value) > _DEGREES.get(axis, math.inf):
+                cause = f"the {axis} {quoted(cell.text)} is not within ±{_DEGREES[axis]} degrees"
+                raise InputError(cause, line=cell.line)
+        columns.append(values)
+    return np.column_stack(columns)
+
+
+def _demands(table: Table, notation: Notation, named: int | None) -> list[float]:
+    cells, depot = list(table.columns["demand"]), named or 0
+    if cells[depot].text in ("", "-"):
+        cells[depot] = Cell("0", cells[depot].line)
+    demands = notation.column(cells, "demand")
+    if named is None and demands[0]:
+        cause = "there is no depot: name a row depot, or put it first with no demand"
+        raise InputError(cause, line=cells[0].line)
+    check_depot_demand(demands[depot], cells[depot])
+    return demands
+
+
+def _ids(
+    table: Table, order: list[int], demands: list[float], notes: list[str]
+) -> list[str] | None:
+    if "id" not in table.columns:
+        notes.append("there is no id column, so the customers are numbered from 1")
+        return None
+    lines: dict[str, int] = {}
+    for row in order:
+        name, line = table.columns["id"][row]
+        if row == order[0]:
+            name = name or "depot"
+        elif not name:
+            raise InputError("the id is missing", line=line)
+        elif not demands[row] and re.fullmatch(r"(?i)depot[\W_]*([0-9]+|\b[a-z])", name):
+            cause = f"{quoted(name)} is a second depot: several are not modelled"
+            raise InputError(cause, line=line)
+        if name in lines:
+            first, second = sorted((lines[name], line))
+            cause = f"the id {quoted(name)} is used twice, first on line {first}"
+            raise InputError(cause, line=second)
+        lines[name] = line
+    return list(lines)

@@ -1,0 +1,179 @@
+"""VRPLIB and TSPLIB files, with PyVRP's prizes as carrier prices."""
+
+import math
+import re
+from pathlib import PurePath
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.lines import check_depot_demand
+from vrppc_cli.formats.notation import Cell, Notation, whole_number
+from vrppc_cli.formats.text import located, quoted
+from vrppc_cli.formats.vrplib.matrix import read_matrix
+from vrppc_cli.formats.vrplib.sections import Document, Section, split
+from vrppc_cli.formats.vrplib.vehicles import read_fleet
+from vrppc_cli.instance import Instance
+from vrppc_cli.options import DistanceRule
+
+Rows = dict[int, list[Cell]]
+
+_RULES: dict[str, DistanceRule] = {"EUC_2D": "round", "FLOOR_2D": "floor", "EXPLICIT": "exact"}
+# Euclidean, but rounded up, scaled or not specified: the user must choose a rule.
+_NEED_A_RULE = ("CEIL_2D", "EXACT_2D", "")
+_NUMERIC_HEADERS = ("CAPACITY", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST")
+
+
+def parse_vrplib(
+    text: str, file: str, *, distances: DistanceRule | None = None, fleet: Fleet | None = None
+) -> Instance:
+    """The instance in `text`: the depot, then the customers in the order of their numbers."""
+    with located(file):
+        document = split(text)
+        notes: list[str] = []
+        sample = [cell for section in document.sections.values() for cell in section.cells()]
+        sample += [document.headers[key] for key in _NUMERIC_HEADERS if key in document.headers]
+        notation = Notation(sample, notes)
+        weights = _weight_type(document, distances)
+        demand_rows = _all_nodes(document, document.section("DEMAND_SECTION"), "demand")
+        depot = _depot(document, demand_rows, notes)
+        nodes = sorted(demand_rows, key=lambda node: (node != depot, node))
+        demands = notation.column([demand_rows[node][0] for node in nodes], "demand")
+        check_depot_demand(demands[0], demand_rows[depot][0])
+        coordinates = _coordinates(document, nodes, notation, needed=weights != "EXPLICIT")
+        prices = _prices(document, nodes, notation, notes)
+        fleet = read_fleet(document, notation, notes) if fleet is None else fleet
+        matrix = None
+        if weights == "EXPLICIT":
+            matrix = read_matrix(document, len(nodes), sample, notes)
+            _move_to_front(matrix, sorted(nodes).index(depot))
+        elif weights == "EUC_2D" and distances is None:
+            notes += _rounding_notes(document, coordinates)
+        if not document.closed:
+            notes.append(f"{file} does not end with EOF: check that it is not cut off")
+        return Instance(
+            demands=demands,
+            prices=prices,
+            coordinates=coordinates,
+            matrix=matrix,
+            distances=distances or _RULES[weights],
+            fleet=fleet,
+            ids=[str(node) for node in nodes],
+            name=document.headers.get("NAME", Cell("", 0)).text or PurePath(file).stem,
+            notes=tuple(notes),
+        )
+
+
+def _weight_type(document: Document, distances: DistanceRule | None) -> str:
+    matrix = document.sections.get("EDGE_WEIGHT_SECTION")
+    absent = Cell("EXPLICIT" if matrix else "", document.last_line)
+    text, line = document.headers.get("EDGE_WEIGHT_TYPE", absent)
+    weights = text.upper()
+    if matrix and weights != "EXPLICIT":
+        cause = f"EDGE_WEIGHT_TYPE is {quoted(text)}, but EDGE_WEIGHT_SECTION needs EXPLICIT"
+        raise InputError(cause, line=line)
+    if weights in _RULES or (weights in _NEED_A_RULE and distances):
+        return weights
+    problem = f"{quoted(text)} is not supported" if text else "is missing"
+    hint = ", or choose a rule with --distances" if weights in _NEED_A_RULE else ""
+    raise InputError(f"EDGE_WEIGHT_TYPE {problem}: use {', '.join(_RULES)}{hint}", line=line)
+
+
+def _all_nodes(document: Document, section: Section, *columns: str) -> Rows:
+    size = whole_number(document.header("DIMENSION"), "DIMENSION")
+    rows = section.numbered("node", *columns)
+    if len(rows) != size:
+        cause = f"{section.name} lists {len(rows)} nodes, but DIMENSION is {size}"
+        raise InputError(cause, line=section.line)
+    return rows
+
+
+def _check_known(rows: Rows, nodes: list[int]) -> None:
+    if strangers := rows.keys() - nodes:
+        node = min(strangers)
+        raise InputError(f"node {node} is not in DEMAND_SECTION", line=rows[node][0].line)
+
+
+def _depot(document: Document, nodes: Rows, notes: list[str]) -> int:
+    if document.closed and "DEPOT_SECTION" not in document.sections:
+        notes.append(f"there is no DEPOT_SECTION, so node {min(nodes)} is the depot")
+        return min(nodes)
+    section = document.section("DEPOT_SECTION")
+    cells = section.cells()
+    if cells and re.fullmatch(r"[-\u2212]1([.,]0+)?", cells[-1].text):
+        cells.pop()
+    if not cells:
+        raise InputError("DEPOT_SECTION names no depot", line=section.line)
+    depots = [whole_number(cell, "the depot's number") for cell in cells]
+    for depot, cell in zip(depots, cells, strict=True):
+        _check_known({depot: [cell]}, list(nodes))
+        if depot != depots[0]:
+            raise InputError("DEPOT_SECTION: several depots are not modelled", line=cell.line)
+    return depots[0]
+
+
+def _coordinates(
+    document: Document, nodes: list[int], notation: Notation, *, needed: bool
+) -> Floats | None:
+    """Beside a matrix they only serve to draw the plan."""
+    names = ["NODE_COORD_SECTION", *([] if needed else ["DISPLAY_DATA_SECTION"])]
+    name = next((name for name in names if name in document.sections), None)
+    if name is None and not needed:
+        return None
+    rows = _all_nodes(document, document.section(name or names[0]), "x", "y")
+    _check_known(rows, nodes)
+    return np.column_stack(
+        [
+            notation.column([rows[node][axis] for node in nodes], what, signed=True)
+            for axis, what in enumerate(("x coordinate", "y coordinate"))
+        ]
+    )
+
+
+def _prices(
+    document: Document, nodes: list[int], notation: Notation, notes: list[str]
+) -> list[float] | None:
+    section = document.sections.get("PRIZE_SECTION")
+    if section is None:
+        return None
+    rows = section.numbered("node", "prize")
+    _check_known(rows, nodes)
+    absent = len(set(nodes[1:]) - rows.keys())
+    if absent and not document.closed and section is list(document.sections.values())[-1]:
+        cause = f"the file ends in PRIZE_SECTION after {len(rows)} nodes: it may be cut off"
+        raise InputError(cause, line=document.last_line)
+    cells = [rows[node][0] if node in rows else Cell("0", section.line) for node in nodes]
+    prices = [prize or math.inf for prize in notation.column(cells, "prize")]
+    if required := prices[1:].count(math.inf):
+        notes.append(
+            f"the prize is zero or absent for {required} of {len(nodes) - 1} customers, "
+            "so the fleet must serve them"
+        )
+    return prices
+
+
+def _move_to_front(matrix: Floats, node: int) -> None:
+    """Make `node` the first row and column in place, keeping the others in order."""
+    if node == 0:
+        return
+    depot = matrix[node].copy()
+    for row in range(node, 0, -1):
+        matrix[row] = matrix[row - 1]
+    matrix[0] = depot
+    for values in matrix:
+        values[: node + 1] = np.roll(values[: node + 1], 1)
+
+
+def _rounding_notes(document: Document, coordinates: Floats | None) -> list[str]:
+    if "VEHICLE_KINDS" in document.headers:
+        reason = "the mixed-fleet X instances"
+    elif coordinates is not None and (coordinates % 1).any():
+        reason = "instances whose coordinates are not integers"
+    else:
+        return []
+    return [
+        f"EUC_2D rounds distances to integers, but published results on {reason} "
+        "usually use exact ones: --distances exact gives those"
+    ]

@@ -1,0 +1,114 @@
+"""EDGE_WEIGHT_SECTION, read a block at a time: 5,000 customers have 25 million distances."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.notation import Cell, Notation
+from vrppc_cli.formats.text import quoted
+from vrppc_cli.formats.vrplib.sections import Document
+from vrppc_cli.instance import MAX_VALUE
+
+_BLOCK = 1 << 20  # characters
+_GAP = re.compile(r"[\s;]")
+_COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+_SEPARATORS = str.maketrans('\n\t\v\f;"\u00a0', " " * 7)
+_UNSURE_COMMA = re.compile(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
+# Whether the values fill the lower triangle row by row, and whether they include the diagonal.
+# A triangle by columns is the other triangle by rows.
+_TRIANGLES = {
+    "LOWER_ROW": (True, False),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_ROW": (False, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "UPPER_COL": (True, False),
+    "UPPER_DIAG_COL": (True, True),
+    "LOWER_COL": (False, False),
+    "LOWER_DIAG_COL": (False, True),
+}
+
+
+def read_matrix(document: Document, size: int, sample: list[Cell], notes: list[str]) -> Floats:
+    """The distances, in the order of the node numbers. `sample` has the file's other numbers."""
+    section = document.section("EDGE_WEIGHT_SECTION")
+    cell = document.header("EDGE_WEIGHT_FORMAT")
+    form = cell.text.upper()
+    if form != "FULL_MATRIX" and form not in _TRIANGLES:
+        known = ", ".join(("FULL_MATRIX", *_TRIANGLES))
+        raise InputError(f"EDGE_WEIGHT_FORMAT {quoted(form)} is none of {known}", line=cell.line)
+    lower, diagonal = _TRIANGLES.get(form, (False, False))
+    count = size**2 if form == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
+    values = np.empty(min(count, len(document.matrix)))  # never more than the text can fill
+    found = 0
+    for block, line in _blocks(document, section.line):
+        part = _plain(block)
+        part = _careful(block, line, sample, notes) if part is None else part
+        if found + len(part) <= count:
+            values[found : found + len(part)] = part
+        found += len(part)
+    if found != count:
+        cause = f"a {form} of DIMENSION {size} has {count} distances, but the section has {found}"
+        raise InputError(cause, line=section.line)
+    if form == "FULL_MATRIX":
+        return values.reshape(size, size)
+    return _mirrored(values, size, lower, diagonal)
+
+
+def _blocks(document: Document, line: int) -> Iterator[tuple[str, int]]:
+    """Pieces of the section that end between two values, each with its first line."""
+    text, start, stop = document.text, document.matrix.start, document.matrix.stop
+    while start < stop:
+        end = min(start + _BLOCK, stop)
+        limit = min(end + _BLOCK, stop)
+        if (newline := text.find("\n", end, limit)) >= 0:
+            end = newline
+        elif limit == stop:
+            end = stop
+        elif gap := _GAP.search(text, end, limit):
+            end = gap.start()
+        else:
+            raise InputError("the distances must be separated by spaces", line=line)
+        block = text[start:end]
+        yield _COMMENT.sub("", block) if "#" in block else block, line
+        start, line = end, line + block.count("\n")
+
+
+def _plain(block: str) -> Floats | None:
+    """The values at NumPy's speed, or None if one of them needs a closer look."""
+    row = block.translate(_SEPARATORS)
+    if "," in row:
+        if "." in row or _UNSURE_COMMA.search(row):
+            return None
+        row = row.replace(", ", " ").replace(",", ".")
+    if not row.strip():
+        return np.empty(0)
+    with suppress(ValueError):
+        values = np.loadtxt([row], comments=None, ndmin=1)
+        if ((values >= 0) & (values <= MAX_VALUE)).all():
+            return values
+    return None
+
+
+def _careful(block: str, first: int, sample: list[Cell], notes: list[str]) -> Floats:
+    cells = [
+        Cell(word.rstrip(","), line)
+        for line, text in enumerate(block.split("\n"), first)
+        for word in text.translate(_SEPARATORS).split()
+        if word.strip(",")
+    ]
+    return np.array(Notation(sample, notes).column(cells, "distance"))
+
+
+def _mirrored(values: Floats, size: int, lower: bool, diagonal: bool) -> Floats:
+    matrix = np.zeros((size, size))
+    start = 0
+    for row in range(size):
+        first, last = (0, row + diagonal) if lower else (row + 1 - diagonal, size)
+        part = values[start : start + last - first]
+        matrix[row, first:last] = matrix[first:last, row] = part
+        start += len(part)
+    return matrix

@@ -1,0 +1,133 @@
+"""Splitting a VRPLIB file into its header values and sections, in whatever order they come."""
+
+import re
+from dataclasses import dataclass, field
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.lines import (
+    Line,
+    Lines,
+    add_header,
+    by_number,
+    check_customer_count,
+    is_title,
+    row_cells,
+    unsupported,
+)
+from vrppc_cli.formats.notation import Cell, whole_number
+
+# Room for every section of the largest instance, with a vehicle for each customer.
+MAX_VALUES = 1_000_000
+
+_HEADERS = (
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("VEHICLES", "VEHICLE_KINDS", "CAPACITY"),
+    *("VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"),
+    # These say nothing about the problem.
+    *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE", "AUTHOR", "SOURCE"),
+)
+_SECTIONS = (
+    *("NODE_COORD_SECTION", "DEMAND_SECTION", "PRIZE_SECTION", "DEPOT_SECTION"),
+    *("CAPACITY_SECTION", "VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
+    *("CAPACITIES", "FIXED_COSTS", "VARIABLE_COSTS", "NUMBER_OF_VEHICLES"),
+    *("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"),
+)
+_OFF_WHEN_ZERO = ("DISTANCE", "SERVICE_TIME")
+_KEYS = frozenset((*_HEADERS, *_SECTIONS, *_OFF_WHEN_ZERO))
+_TYPES = ("CVRP", "ACVRP", "PCVRP", "HFVRP", "HVRP", "HCVRP", "VRP", "VRPPC", "DCVRP")
+_AFTER_MATRIX = re.compile(r'\n[^\S\n]*[;,"]*(?!(?i:nan|inf))[A-Za-z]')
+
+
+@dataclass
+class Section:
+    name: str
+    line: int
+    rows: list[Line] = field(default_factory=list)
+
+    def cells(self) -> list[Cell]:
+        return [cell for row in self.rows for cell in row.cells()]
+
+    def numbered(self, what: str, *columns: str) -> dict[int, list[Cell]]:
+        """The rows, which start with the number of a node or vehicle, under that number."""
+        return by_number([row_cells(row, (what, *columns)) for row in self.rows], what)
+
+
+@dataclass
+class Document:
+    """The matrix, which can be huge, stays in `text`, at the positions `matrix`."""
+
+    text: str
+    headers: dict[str, Cell] = field(default_factory=dict)
+    sections: dict[str, Section] = field(default_factory=dict)
+    matrix: range = range(0)
+    closed: bool = False  # by EOF
+    last_line: int = 1
+
+    def section(self, name: str) -> Section:
+        if name not in self.sections:
+            raise self.lacks(name)
+        return self.sections[name]
+
+    def header(self, key: str) -> Cell:
+        if key not in self.headers:
+            raise self.lacks(key)
+        return self.headers[key]
+
+    def lacks(self, name: str, hint: str = "") -> InputError:
+        if not self.closed and not hint:
+            hint = "; the file may be cut off"
+        return InputError(f"there is no {name}{hint}", line=self.last_line)
+
+
+def split(text: str) -> Document:
+    document, lines = Document(text), Lines(text)
+    section, values = None, 0
+    for line in lines:
+        document.last_line = line.number
+        key, value = line.keyword(_KEYS)
+        if document.closed and key != "EOF":
+            raise InputError("the file goes on after EOF", line=line.number)
+        values += len(line.cells())
+        if values > MAX_VALUES:
+            cause = f"apart from a matrix, a file may hold at most {MAX_VALUES} values"
+            raise InputError(cause, line=line.number)
+        if section and line.is_numeric():
+            section.rows.append(line)
+        elif key in _SECTIONS:
+            section = _open(document, key, value, lines)
+        elif key in _KEYS:
+            section = None
+            _add_header(document, key, value, line)
+        elif key == "EOF":
+            document.closed = True
+        elif document.headers or document.sections or not is_title(line):
+            raise unsupported(key, line)
+    return document
+
+
+def _open(document: Document, name: str, value: Cell, lines: Lines) -> Section:
+    if name in document.sections:
+        cause = f"{name} is given twice, first on line {document.sections[name].line}"
+        raise InputError(cause, line=value.line)
+    section = document.sections[name] = Section(name, value.line)
+    if name == "EDGE_WEIGHT_SECTION":
+        start = lines.text.rfind(value.text, 0, lines.position)
+        after = _AFTER_MATRIX.search(lines.text, lines.position)
+        lines.skip_to(after.start() if after else len(lines.text))
+        document.matrix = range(start, lines.position)
+    elif value.text:
+        section.rows.append(Line(*value))
+    return section
+
+
+def _add_header(document: Document, key: str, value: Cell, line: Line) -> None:
+    if key in _OFF_WHEN_ZERO and value.text.strip("0.,"):
+        raise unsupported(key, line)
+    if key == "TYPE" and (kind := value.text.upper().partition(" ")[0]) not in _TYPES:
+        error = unsupported(kind, line)
+        known = "not modelled" in error.cause
+        cause = f"TYPE {error.cause}" if known else f"TYPE must be one of {', '.join(_TYPES)}"
+        raise InputError(cause, line=line.number)
+    if key == "DIMENSION":
+        check_customer_count(whole_number(value, key) - 1, line.number)
+    add_header(document.headers, key, value)
