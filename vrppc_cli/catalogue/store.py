@@ -51,17 +51,21 @@ def load_rebuilt(entry: Entry) -> Instance | None:
 
 def identify(instance: Instance) -> Entry | None:
     """The benchmark with these nodes and this fleet, whatever the name and the distance rule."""
-    key = content_key(instance)
-    for name, row in table("index.csv").items():
-        if row["content_key"] == key:
-            return find(name)
+    if rebuilt := identify_rebuilt(instance):
+        return rebuilt
     for entry in entries():
-        if _may_have(entry, instance.customers) and source(entry.name) == "original":
+        if may_have(entry, instance.customers) and source(entry.name) == "original":
             # A damaged original is reported when it is asked for; it must not stop other work.
             with suppress(InputError):
-                if content_key(load(entry.name)) == key:
+                if content_key(load(entry.name)) == content_key(instance):
                     return entry
     return None
+
+
+def identify_rebuilt(instance: Instance) -> Entry | None:
+    key = content_key(instance)
+    index = table("index.csv")
+    return next((find(name) for name in index if index[name]["content_key"] == key), None)
 
 
 def known_upper_bound(instance: Instance) -> float | None:
@@ -74,7 +78,7 @@ def content_key(instance: Instance) -> str:
     return fingerprint(with_distances(instance, "exact"))
 
 
-def _may_have(entry: Entry, customers: int) -> bool:
+def may_have(entry: Entry, customers: int) -> bool:
     """`fetch` installs no original whose size differs from its rebuild's."""
     recipe = table("recipes.csv").get(entry.name)
     return recipe is None or int(recipe["customers"]) == customers
