@@ -1,0 +1,120 @@
+"""The flow bound: grow a restricted LP until no arc prices out and no row is violated.
+
+What is reported is always a Lagrangian value over all arcs, so it is proven at any stop.
+"""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from vrppc_cli.arrays import Longs
+from vrppc_cli.bounds.flow_model import FlowModel, FlowSolution
+from vrppc_cli.bounds.flow_network import (
+    build_network,
+    entry_bound,
+    feasibility_network,
+    overloaded,
+)
+from vrppc_cli.bounds.flow_pricing import price, starting_arcs
+from vrppc_cli.errors import SolverError
+from vrppc_cli.instance import Instance
+from vrppc_cli.options import Options, Solver
+from vrppc_cli.results import FlowBound, Listener, Progress, Status
+from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.tolerances import FLOW_INFEASIBILITY, FLOW_REDUCED_COST
+
+
+class _Infeasible(Exception):
+    """It is proven that the full LP has no solution."""
+
+
+def flow_bound(
+    instance: Instance,
+    options: Options,
+    stop: Stop,
+    listener: Listener | None = None,
+    write_lp: Path | None = None,
+) -> FlowBound:
+    """The LP bound of Bolduc's model, or the best proven by `stop` or `options.time_limit`.
+
+    `write_lp` gets the last restricted model. Its value is the bound if the status is optimal.
+    """
+    stop = stop.within(options.time_limit)
+    network = build_network(instance)
+    best = entry_bound(network)
+    model = FlowModel(network, options.solver, best)
+
+    def report(iteration: int, master: float | None) -> None:
+        if listener is not None:
+            listener(
+                Progress(
+                    stage="flow",
+                    iteration=iteration,
+                    seconds=stop.elapsed,
+                    lower_bound=best,
+                    master=master,
+                    columns=model.columns,
+                )
+            )
+
+    status: Status = "optimal"
+    try:
+        if math.isinf(best) or overloaded(instance):
+            raise _Infeasible
+        report(0, None)
+        _add_starting_arcs(model, stop)
+        for iteration, (bound, solution) in enumerate(_rounds(model, options.solver, stop), 1):
+            best = max(best, bound)
+            report(iteration, solution.objective)
+    except Stopped:
+        status = stop.reason
+    except _Infeasible:
+        status = "infeasible"
+    seconds = stop.elapsed
+    if write_lp is not None:
+        model.write(write_lp)
+    lower_bound = None if status == "infeasible" else float(best)
+    return FlowBound(lower_bound=lower_bound, status=status, seconds=seconds)
+
+
+def _add_starting_arcs(model: FlowModel, stop: Stop) -> None:
+    arcs: dict[int, Longs] = {}  # blocks with equally many members have the same members
+    for index, block in enumerate(model.network.blocks):
+        stop.check()
+        if len(block.members) not in arcs:
+            arcs[len(block.members)] = starting_arcs(model.network, block, stop)
+        model.add_arcs(index, arcs[len(block.members)])
+
+
+def _rounds(model: FlowModel, solver: Solver, stop: Stop) -> Iterator[tuple[float, FlowSolution]]:
+    """Yield each round's proven bound and solution. The last solution is the full LP's optimum."""
+    blocks = range(len(model.network.blocks))
+    best = 0.0
+    while True:
+        solution = model.solve(stop)
+        if solution is None:
+            _restore_feasibility(model, solver, stop)
+            continue
+        pricing = price(model, solution, stop)
+        best = max(best, pricing.lower_bound)
+        yield best, solution
+        added = sum(model.add_violated_order_rows(index, solution) for index in blocks)
+        if solution.objective - best > FLOW_REDUCED_COST * model.unit:
+            added += sum(model.add_arcs(index, pricing.arcs[index]) for index in blocks)
+        if not added:
+            return
+
+
+def _restore_feasibility(model: FlowModel, solver: Solver, stop: Stop) -> None:
+    """Add the arcs of some solution of the full LP, or prove that it has none."""
+    blocks = range(len(model.network.blocks))
+    trial = FlowModel(feasibility_network(model.network), solver, 0.0)
+    for index in blocks:
+        stop.check()
+        trial.add_arcs(index, model.arcs(index))
+    for unserved, solution in _rounds(trial, solver, stop):
+        if unserved > FLOW_INFEASIBILITY:
+            raise _Infeasible
+        last = solution
+    if not sum(model.add_arcs(index, trial.used_arcs(index, last)) for index in blocks):
+        raise SolverError(f"{solver} cannot decide whether the flow model is feasible")

@@ -1,0 +1,85 @@
+"""The data of the flow model: one block for each vehicle type, and what needs no LP."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats, Longs
+from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+
+_CHUNK = 1 << 16  # matrix entries handled at a time, so that temporaries stay in the cache
+
+
+@dataclass(frozen=True)
+class Block:
+    """All vehicles of one type."""
+
+    number: int
+    fixed_cost: float
+    rate: float
+    members: Longs  # the customers that fit, ascending
+    shares: Floats  # by node: demand / capacity for members, else 0
+
+    @property
+    def room(self) -> Floats:
+        """By node j, the right-hand side m (1 − d_j / Q) of the load-order rows."""
+        return self.number * (1 - self.shares)
+
+
+@dataclass(frozen=True)
+class Network:
+    distance: Floats
+    prices: Floats
+    blocks: tuple[Block, ...]
+
+    @property
+    def nodes(self) -> int:
+        return len(self.prices)
+
+
+def build_network(instance: Instance) -> Network:
+    loads = exact_loads(instance)
+    blocks = []
+    for kind, capacity in zip(usable_fleet(instance), loads.capacities, strict=True):
+        members = 1 + np.flatnonzero([demand <= capacity for demand in loads.demands[1:]])
+        shares = np.zeros(len(loads.demands))
+        shares[members] = instance.demands[members] / (kind.capacity or 1.0)
+        if len(members):
+            blocks.append(Block(kind.number, kind.fixed_cost, kind.rate, members, shares))
+    return Network(instance.distance, instance.prices, tuple(blocks))
+
+
+def feasibility_network(network: Network) -> Network:
+    """Everything is free, but leaving out a customer that has no carrier costs 1."""
+    blocks = tuple(replace(block, fixed_cost=0.0, rate=0.0) for block in network.blocks)
+    return Network(network.distance, np.isinf(network.prices).astype(float), blocks)
+
+
+def overloaded(instance: Instance) -> bool:
+    """Whether the customers with no carrier outweigh the whole fleet, in exact arithmetic."""
+    required = instance.demands[np.isinf(instance.prices)].tolist()
+    capacity = sum(kind.number * Fraction(repr(kind.capacity)) for kind in usable_fleet(instance))
+    return sum(Fraction(repr(demand)) for demand in required) > capacity
+
+
+def entry_bound(network: Network) -> float:
+    """Each customer costs its price or its cheapest arc in. Infinite if one has neither."""
+    nearest = np.full(network.nodes, math.inf)
+    for tails in chunks(np.arange(network.nodes), network.nodes):
+        distances = network.distance[tails]
+        distances[np.arange(len(tails)), tails] = math.inf
+        np.minimum(nearest, distances.min(axis=0), out=nearest)
+    least = network.prices.copy()
+    for block in network.blocks:
+        least[block.members] = np.minimum(least, block.rate * nearest)[block.members]
+    return math.fsum(least)
+
+
+def chunks(tails: Longs, nodes: int) -> Iterator[Longs]:
+    """`tails` in pieces whose rows of the distance matrix make a small array."""
+    size = max(1, _CHUNK // nodes)
+    for start in range(0, len(tails), size):
+        yield tails[start : start + size]

@@ -1,0 +1,15 @@
+"""Numerical tolerances, each with its reason."""
+
+# The flow model. Its costs are scaled until the mean cost of a customer is in this range: below
+# it the solvers' absolute tolerances (1e-7) would show, and above it their rounding errors.
+FLOW_COST_RANGE = (1.0, 2.0**20)
+# Scaled costs are cut off here, since solvers fail on huge ones. The bound uses the true costs.
+FLOW_COST_CEILING = 2.0**34
+# An arc enters below minus this scaled reduced cost; the solvers would not pivot on less.
+FLOW_REDUCED_COST = 1e-7
+# A load-order row enters when violated by this share of a vehicle; the solvers accept less.
+FLOW_ORDER_VIOLATION = 1e-7
+# The rounding error of the Lagrangian value, relative to the duals in it: a few operations each.
+FLOW_ROUNDING = 2.0**-50
+# A proven number of unserved customers above this is no rounding error.
+FLOW_INFEASIBILITY = 1e-9
