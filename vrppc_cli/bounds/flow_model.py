@@ -197,7 +197,7 @@ class FlowModel:
 
 
 def _suitable_unit(typical: float, unit: float) -> float:
-    """Keep `unit` if the typical cost is in range with it; else a power of two that brings it in."""
+    """`unit` if the typical cost is in range with it; else a power of two that brings it in."""
     lowest, highest = FLOW_COST_RANGE
     if not 0 < typical < math.inf or lowest <= typical / unit <= highest:
         return unit
