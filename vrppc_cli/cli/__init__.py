@@ -3,7 +3,7 @@
 try:
     import click
 
-    from vrppc_cli.cli import bound
+    from vrppc_cli.cli import bound, compare, fetch, instances, solve, verify
     from vrppc_cli.cli.group import Commands, version_option
 except KeyboardInterrupt:
     raise SystemExit(130) from None
@@ -11,7 +11,14 @@ except KeyboardInterrupt:
 
 @click.group(
     cls=Commands,
-    commands=[bound.bound],
+    commands=[
+        bound.bound,
+        compare.compare,
+        solve.solve,
+        verify.verify,
+        instances.instances,
+        fetch.fetch,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Example: vrppc bound CE-01",
 )

@@ -122,9 +122,11 @@ def note(text: str) -> None:
     log(f"note: {text}")
 
 
-def finish(statuses: Iterable[str | None], failed: bool = False) -> NoReturn:
+def finish(
+    statuses: Iterable[str | None], failed: bool = False, interrupted: bool = False
+) -> NoReturn:
     """Exit with the code for results of these statuses, once they are printed."""
     seen = set(statuses)
-    if "interrupted" in seen:
+    if interrupted or "interrupted" in seen:
         sys.exit(EXIT_INTERRUPTED)
     sys.exit(EXIT_FAILED if failed or "infeasible" in seen else EXIT_OK)

@@ -1,0 +1,1 @@
+"""Many instances at once: worker processes, saved rows and Dask."""

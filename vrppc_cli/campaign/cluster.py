@@ -1,0 +1,176 @@
+"""Running tasks on a Dask cluster.
+
+A Dask worker computes each task in a `Worker` process, as the local executor does. So a crash
+costs one row and not the Dask worker, and a task can be stopped, which a Dask thread cannot.
+"""
+
+import logging
+import math
+import pickle
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from typing import Any
+
+from vrppc_cli.campaign.executor import Finished
+from vrppc_cli.campaign.task import Outcome, Task
+from vrppc_cli.campaign.worker import GRACE_SECONDS, POLL_SECONDS, Worker
+from vrppc_cli.errors import InputError
+from vrppc_cli.stop import Stop
+from vrppc_cli.version import version
+
+_ANSWER_SECONDS = 5
+_EVENT_SECONDS = 0.2  # between a running task's questions to the scheduler
+
+
+class ClusterExecutor:
+    """A connection to a scheduler whose workers have this version of the package. Close it."""
+
+    def __init__(self, address: str, note: Callable[[str], None]) -> None:
+        self._client = _connect(address)
+        try:
+            self._check_workers(note)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._client.close(timeout=1)
+
+    def run(self, tasks: Sequence[Task], stop: Stop) -> Finished:
+        name = f"vrppc-{uuid.uuid4().hex}"
+        entry = _entry_point(version())
+        pending = {}
+        try:
+            for number, task in enumerate(tasks):
+                key = f"{name}-{number}"
+                future = self._client.submit(
+                    entry, pickle.dumps(task), name, key=key, priority=-number
+                )
+                pending[future] = task
+            deadline = math.inf
+            while pending and time.monotonic() < deadline:
+                if stop.interrupted and deadline == math.inf:
+                    deadline = time.monotonic() + _EVENT_SECONDS + GRACE_SECONDS
+                    self._interrupt(name)
+                for future in list(pending):
+                    if future.done() and (outcome := _outcome(future)) is not None:
+                        yield pending.pop(future), outcome
+                        future.release()
+                time.sleep(POLL_SECONDS)
+        finally:
+            for future in pending:
+                future.release()
+
+    def _interrupt(self, name: str) -> None:
+        with suppress(Exception):
+            self._client.sync(_event(name, self._client).set, callback_timeout=GRACE_SECONDS)
+
+    def _check_workers(self, note: Callable[[str], None]) -> None:
+        """Refuse a cluster with a wrong worker now. Each task checks again, for later arrivals."""
+        client = self._client
+        try:
+            problems = client.sync(
+                client.run,
+                _entry_point(version()),
+                on_error="return",
+                callback_timeout=_ANSWER_SECONDS,
+            )
+        except TimeoutError:
+            note("a worker of the cluster does not answer")
+            return
+        if not problems:
+            note("the cluster has no workers yet; waiting for them")
+        for address, problem in problems.items():
+            if problem is not None:
+                raise InputError(str(problem), address)
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs the extra "cluster": pip install ".[cluster]"'
+        ) from None
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("the scheduler's address is empty")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", module="distributed")
+    connect: Any = distributed.Client
+    try:
+        return connect(address, timeout=_ANSWER_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(f"no Dask scheduler answers within {_ANSWER_SECONDS} s", address) from None
+    except Exception as error:
+        raise InputError(f"cannot connect to a Dask scheduler: {error}", address) from None
+
+
+def _entry_point(wanted: str) -> Callable[..., str | bytes | None]:
+    """What a Dask worker calls: it returns a problem, else the pickled outcome of any task.
+
+    A nested function travels whole, so it also runs where the package is missing or different.
+    """
+
+    def entry(task: bytes | None = None, campaign: str = "") -> str | bytes | None:
+        try:
+            from vrppc_cli.version import version as installed
+
+            found = f"vrppc {installed()}"
+        except ImportError:
+            found = "no vrppc"
+        if found != f"vrppc {wanted}":
+            return f"a worker has {found}, but this is {wanted}: install the same version on both"
+        from vrppc_cli.campaign.cluster import compute_on_worker
+
+        return None if task is None else compute_on_worker(task, campaign)
+
+    return entry
+
+
+def compute_on_worker(task: bytes, campaign: str) -> bytes:
+    import distributed
+
+    host: Any = distributed.get_worker()
+    state = host.state.tasks[host.get_current_task()]
+    event = _event(campaign, None)
+    asked = -math.inf
+
+    def interrupted() -> bool:
+        nonlocal asked
+        if state.state == "cancelled":  # the client has gone
+            return True
+        if time.monotonic() < asked + _EVENT_SECONDS:
+            return False
+        asked = time.monotonic()
+        return bool(event.is_set())
+
+    if interrupted():
+        return pickle.dumps(Outcome())
+    with closing(Worker()) as worker:
+        return pickle.dumps(worker.compute(pickle.loads(task), interrupted))
+
+
+def _event(name: str, client: Any) -> Any:
+    """Set when the campaign is interrupted."""
+    import distributed
+
+    create: Any = distributed.Event
+    return create(name, client)
+
+
+def _outcome(future: Any) -> Outcome | None:
+    """None if the result was lost with its worker, so that Dask computes it again."""
+    try:
+        result = future.result(timeout=_ANSWER_SECONDS)
+    except TimeoutError as error:
+        if future.status != "error":
+            return None
+        result = f"Dask: {error!r}"
+    except Exception as error:
+        result = " ".join(f"Dask: {type(error).__name__}: {error}".split())
+    outcome: Outcome = Outcome(error=result) if isinstance(result, str) else pickle.loads(result)
+    return outcome

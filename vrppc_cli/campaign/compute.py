@@ -1,0 +1,59 @@
+"""Computing one task in this process."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from vrppc_cli import api
+from vrppc_cli.campaign import machine
+from vrppc_cli.campaign.task import Outcome, Task
+from vrppc_cli.errors import InputError, SolverError
+from vrppc_cli.formats.certificate import format_certificate
+from vrppc_cli.instance import with_distances
+from vrppc_cli.stop import Stop
+
+
+def compute(task: Task, stop: Stop) -> Iterator[Outcome]:
+    """The outcome as it grows by one part at a time. A part that fails costs only itself."""
+    machine.reset_peak()
+    outcome = Outcome(processor=machine.processor())
+    yield outcome
+    for part in task.parts:
+        if stop.interrupted:
+            return
+        try:
+            outcome = _PARTS[part](task, stop, outcome)
+        except Exception as error:
+            outcome = replace(outcome, error=outcome.error or f"{part}: {_cause(error)}")
+        outcome = replace(outcome, peak_megabytes=machine.peak_megabytes())
+        yield outcome
+
+
+def _flow(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
+    assert task.bound is not None
+    instance = with_distances(task.instance, task.flow_distances)
+    options = replace(task.bound, formulation="flow")
+    return replace(outcome, flow=api.run_bound(instance, options, stop).flow)
+
+
+def _sp(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
+    assert task.bound is not None
+    sp = api.run_bound(task.instance, replace(task.bound, formulation="sp"), stop).sp
+    assert sp is not None
+    covered = sp._proof is not None and sp.routes != "ng" and not task.bound.cuts
+    certificate = format_certificate(task.instance, sp) if covered else None
+    return replace(outcome, sp=replace(sp, _proof=None), certificate=certificate)
+
+
+def _solve(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
+    assert task.solve is not None
+    return replace(outcome, solve=api.run_solve(task.instance, task.solve, stop))
+
+
+_PARTS = {"flow": _flow, "sp": _sp, "solve": _solve}
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    expected = isinstance(error, InputError | SolverError)
+    return " ".join((str(error) if expected else f"{type(error).__name__}: {error}").split())

@@ -1,0 +1,125 @@
+"""The rows of a table: what each computes, and what the paper says about it."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from vrppc_cli import catalogue
+from vrppc_cli.campaign.task import Outcome, Task, parts
+from vrppc_cli.catalogue import Entry
+from vrppc_cli.instance import Instance
+from vrppc_cli.options import DistanceRule, Options, SolveOptions
+from vrppc_cli.reading import read
+
+PAPER_FLOW_DISTANCES: DistanceRule = "floor"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What all rows compute. Without `distances`, the paper's instances follow its rules."""
+
+    bound: Options | None = field(default_factory=Options)
+    solve: SolveOptions | None = None
+    distances: DistanceRule | None = None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return parts(self.bound, self.solve)
+
+    @property
+    def paper_routes(self) -> bool:
+        """Whether sp is the paper's relaxation."""
+        return self.bound is None or (self.bound.routes == "q2" and not self.bound.cuts)
+
+    @property
+    def strengthened(self) -> bool:
+        return self.bound is not None and (self.bound.routes == "ng" or self.bound.cuts)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """`entry` is the benchmark with the same data, if any. A row with no data has no task."""
+
+    name: str
+    source: str
+    entry: Entry | None
+    distances: DistanceRule
+    flow_distances: DistanceRule
+    task: Task | None = None
+    outcome: Outcome = field(default_factory=Outcome)
+
+    @property
+    def mlp(self) -> float | None:
+        return self.entry.mlp if self.entry and self.distances == self.entry.distances else None
+
+    def paper_lpl(self, part: str) -> float | None:
+        """The paper's bound for "flow" or "sp", if it is for this data and these distances."""
+        if self.entry is None:
+            return None
+        if part == "flow":
+            return self.entry.flow_lpl if self.flow_distances == PAPER_FLOW_DISTANCES else None
+        return self.entry.sp_lpl if self.distances == self.entry.distances else None
+
+    def lower_bound(self, part: str) -> float | None:
+        result = getattr(self.outcome, part)
+        return None if result is None else result.lower_bound
+
+    def seconds(self, part: str) -> float | None:
+        result = getattr(self.outcome, part)
+        return None if result is None else result.seconds
+
+    def status(self, part: str) -> str | None:
+        return None if self.task is None else self.outcome.status(part)
+
+
+def read_rows(
+    sources: Sequence[str],
+    group: str | None,
+    settings: Settings,
+    note: Callable[[str], None],
+    fleet: str | None = None,
+    vehicles: int | None = None,
+) -> list[Row]:
+    """Rows for files and benchmark names, and then for a group: "1", "2", "3" or "all"."""
+    entries = catalogue.entries(None if group == "all" else int(group)) if group else []
+    rows = []
+    for source in [*sources, *(entry.name for entry in entries)]:
+        entry = None if os.path.isfile(source) else catalogue.find(source)
+        if entry is not None and catalogue.source(entry.name) == "missing":
+            rows.append(_missing_row(entry, settings, fleet is None and vehicles is None))
+            continue
+        instance = read(source, distances=settings.distances, fleet=fleet, vehicles=vehicles)
+        for text in instance.notes:
+            note(f"{instance.name}: {text}")
+        rows.append(instance_row(instance, settings))
+    return rows
+
+
+def instance_row(instance: Instance, settings: Settings) -> Row:
+    entry = catalogue.identify(instance)
+    as_in_paper = entry and settings.distances is None and instance.distances == entry.distances
+    flow_distances = PAPER_FLOW_DISTANCES if as_in_paper else instance.distances
+    return Row(
+        name=instance.name,
+        source=instance.source,
+        entry=entry,
+        distances=instance.distances,
+        flow_distances=flow_distances,
+        task=Task(
+            instance=instance,
+            flow_distances=flow_distances,
+            bound=settings.bound,
+            solve=settings.solve,
+        ),
+    )
+
+
+def _missing_row(entry: Entry, settings: Settings, own_fleet: bool) -> Row:
+    """A benchmark with no data. The paper's figures hold for its own fleet only."""
+    return Row(
+        name=entry.name,
+        source="missing",
+        entry=entry if own_fleet else None,
+        distances=settings.distances or entry.distances,
+        flow_distances=settings.distances or PAPER_FLOW_DISTANCES,
+    )

@@ -1,0 +1,62 @@
+"""A campaign: reuse the saved rows, compute the others, and save each as it ends."""
+
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+from tqdm import tqdm
+
+from vrppc_cli.campaign.executor import Executor
+from vrppc_cli.campaign.rows import Row
+from vrppc_cli.campaign.store import Store
+from vrppc_cli.campaign.task import Outcome, Task
+from vrppc_cli.errors import InputError
+from vrppc_cli.stop import Stop
+
+
+def run_campaign(
+    rows: Sequence[Row],
+    executor: Executor,
+    stop: Stop,
+    note: Callable[[str], None],
+    store: Store | None = None,
+    resume: bool = False,
+) -> list[Row]:
+    """The rows in the same order, with their outcomes. Equal tasks are computed once."""
+    tasks = {row.task.key: row.task for row in reversed(rows) if row.task is not None}
+    outcomes: dict[str, Outcome] = {}
+    if store is not None and resume:
+        outcomes = {key: saved for key, task in tasks.items() if (saved := store.load(task))}
+        note(f"reused {len(outcomes)} of {len(tasks)} rows")
+    todo = sorted((tasks[key] for key in tasks if key not in outcomes), key=_size, reverse=True)
+    bar = tqdm(total=len(tasks), initial=len(outcomes), unit="row", leave=False, disable=None)
+    with bar, closing(executor.run(todo, stop)) as finished:
+        for task, outcome in finished:
+            outcomes[task.key] = outcome = _saved(task, outcome, store)
+            bar.update()
+            if outcome.error is not None:
+                with tqdm.external_write_mode(sys.stderr):
+                    note(f"{task.instance.name} failed: {outcome.error}")
+    return [
+        replace(row, outcome=outcomes.get(row.task.key, Outcome())) if row.task else row
+        for row in rows
+    ]
+
+
+def _saved(task: Task, outcome: Outcome, store: Store | None) -> Outcome:
+    """A full disk fails the row, but its values still reach the table."""
+    try:
+        if store is not None and outcome != Outcome():
+            store.save(task, outcome)
+    except InputError as error:
+        return replace(outcome, error=outcome.error or str(error))
+    return outcome
+
+
+def _size(task: Task) -> float:
+    """The work of pricing: arcs times the customers that fit a route."""
+    instance = task.instance
+    capacity = max((vehicle.capacity for vehicle in instance.fleet), default=0.0)
+    load = float(instance.demands.sum())
+    return float(instance.customers**3 * (min(1.0, capacity / load) if load else 1.0))

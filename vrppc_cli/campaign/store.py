@@ -1,0 +1,127 @@
+"""Saved rows: one JSON file for each task, written when it ends.
+
+A row's file holds its plan and certificate too, so a row is saved whole or not at all. The
+copies in `plans/` and `certificates/` are for `vrppc verify`, and are never read back.
+"""
+
+import json
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from vrppc_cli.campaign.task import Outcome, Task, digest
+from vrppc_cli.errors import InputError
+from vrppc_cli.files import check_writable, write_atomically
+from vrppc_cli.formats.solution import format_solution
+from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult
+from vrppc_cli.version import version
+
+FORMAT = "vrppc-row"
+VERSION = 1
+
+
+class Store:
+    def __init__(self, folder: Path, note: Callable[[str], None]) -> None:
+        """Create the folder, or raise `InputError` if rows could not be saved there."""
+        self._folder = folder
+        self._note = note
+        make_folder(folder / "rows")
+
+    def load(self, task: Task) -> Outcome | None:
+        """The task's complete outcome, if one is saved."""
+        path = self._path(task)
+        try:
+            outcome = _complete(path, task)
+        except _Unusable as problem:
+            self._note(f"{path} {problem}; computing {task.instance.name} again")
+            return None
+        if outcome is not None:
+            self._export(task, outcome)
+        return outcome
+
+    def save(self, task: Task, outcome: Outcome) -> None:
+        """A failed or interrupted row never takes the place of a complete one."""
+        path = self._path(task)
+        if not outcome.completes(task):
+            with suppress(_Unusable):
+                if _complete(path, task) is not None:
+                    return
+        write_atomically(path, _encode(task, outcome))
+        self._export(task, outcome)
+
+    def _path(self, task: Task) -> Path:
+        """The name is for people. A renamed instance finds its row by the key."""
+        rows = self._folder / "rows"
+        name = re.sub(r"[^A-Za-z0-9_-]+", "_", task.instance.name)[:40].strip("_-") or "instance"
+        return next(rows.glob(f"*-{task.key}.json"), rows / f"{name}-{task.key}.json")
+
+    def _export(self, task: Task, outcome: Outcome) -> None:
+        plan = None
+        if outcome.solve is not None and outcome.solve.cost is not None:
+            plan = format_solution(task.instance, outcome.solve)
+        for kind, text in (("certificates", outcome.certificate), ("plans", plan)):
+            if text is not None:
+                make_folder(self._folder / kind)
+                write_atomically(self._folder / kind / self._path(task).name, text)
+
+
+class _Unusable(Exception):
+    """Says what is wrong with a row's file."""
+
+
+def _encode(task: Task, outcome: Outcome) -> str:
+    result = asdict(outcome)
+    if outcome.sp is not None:
+        del result["sp"]["_proof"]
+    row = {
+        "format": FORMAT,
+        "version": VERSION,
+        "key": task.key,
+        "instance": task.instance.name,
+        "settings": task.settings,
+        "vrppc": version(),
+        **result,
+    }
+    return json.dumps({**row, "checksum": digest(row)}, indent=1, allow_nan=False) + "\n"
+
+
+def _complete(path: Path, task: Task) -> Outcome | None:
+    try:
+        row = json.loads(path.read_bytes())
+        if row["format"] == FORMAT and row["version"] != VERSION:
+            raise _Unusable(f"has the unknown version {row['version']}")
+        if row.pop("checksum") != digest(row) or row["key"] != task.key:
+            raise _Unusable("is damaged")
+        outcome = _decode(row)
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        raise _Unusable("is damaged") from None
+    return outcome if outcome.completes(task) else None
+
+
+def _decode(row: dict[str, Any]) -> Outcome:
+    flow, sp, solve = row["flow"], row["sp"], row["solve"]
+    if solve is not None:
+        routes = [Route(**r | {"customers": tuple(r["customers"])}) for r in solve["routes"]]
+        solve |= {"routes": tuple(routes), "outsourced": tuple(solve["outsourced"])}
+    return Outcome(
+        flow=flow and FlowBound(**flow),
+        sp=sp and SetPartitioningBound(**sp | {"notes": tuple(sp["notes"])}),
+        solve=solve and SolveResult(**solve),
+        **{name: row[name] for name in ("certificate", "error", "processor", "peak_megabytes")},
+    )
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder that files can be written to, or raise `InputError`."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        check_writable(folder / "probe")
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror}".lower(), str(folder)) from None
+    except InputError as error:
+        raise InputError(error.cause, str(folder)) from None

@@ -1,0 +1,82 @@
+"""One row's work, and what came of it."""
+
+import hashlib
+import json
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+from vrppc_cli.instance import Instance, fingerprint
+from vrppc_cli.options import DistanceRule, Options, SolveOptions
+from vrppc_cli.results import FlowBound, SetPartitioningBound, SolveResult, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """All that a worker needs. `bound` or `solve` is None where that is not asked for."""
+
+    instance: Instance
+    flow_distances: DistanceRule
+    bound: Options | None
+    solve: SolveOptions | None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return parts(self.bound, self.solve)
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """The options that affect the result."""
+        bound, solve = (asdict(options) if options else {} for options in (self.bound, self.solve))
+        if bound.get("routes") != "ng":
+            bound.pop("ng_size", None)
+        for options in (bound, solve):
+            if limit := options.get("time_limit"):
+                options["time_limit"] = float(limit) if limit < math.inf else None
+        return {
+            "distances": self.instance.distances,
+            "flow_distances": self.flow_distances,
+            "bound": bound or None,
+            "solve": solve or None,
+        }
+
+    @cached_property
+    def key(self) -> str:
+        """Names the data and the settings in saved rows, so its definition must never change."""
+        # Plans and certificates depend on the ids and the fleet's order; fingerprints do not.
+        fleet = [[v.count, v.capacity, v.fixed_cost, v.rate] for v in self.instance.fleet]
+        return digest([fingerprint(self.instance), self.instance.ids, fleet, self.settings])[:24]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The parts of a task that gave a result. `certificate` is the text of sp's certificate."""
+
+    flow: FlowBound | None = None
+    sp: SetPartitioningBound | None = None
+    solve: SolveResult | None = None
+    certificate: str | None = None
+    error: str | None = None
+    processor: str | None = None
+    peak_megabytes: float | None = None
+
+    def status(self, part: str) -> Status | None:
+        """None after a failure. A part that Ctrl-C left no time for counts as interrupted."""
+        result: FlowBound | SetPartitioningBound | SolveResult | None = getattr(self, part)
+        if result is None:
+            return None if self.error else "interrupted"
+        return result.status
+
+    def completes(self, task: Task) -> bool:
+        return self.error is None and "interrupted" not in map(self.status, task.parts)
+
+
+def parts(bound: Options | None, solve: SolveOptions | None) -> tuple[str, ...]:
+    """The fields of `Outcome` that these options fill, in the order of computing and printing."""
+    formulation = bound.formulation if bound else None
+    bounds = [name for name in ("flow", "sp") if formulation in (name, "both")]
+    return (*bounds, "solve") if solve else tuple(bounds)
+
+
+def digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,130 @@
+"""`vrppc compare`: the paper's tables, for its instances or any others."""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from vrppc_cli.cli import common
+from vrppc_cli.cli.process import importing
+from vrppc_cli.files import check_writable
+from vrppc_cli.options import DistanceRule, Options, SolveOptions
+from vrppc_cli.stop import interruptible
+
+if TYPE_CHECKING:
+    from vrppc_cli.campaign.executor import Executor
+
+
+@click.command(epilog="Example: vrppc compare --group 1 --format md")
+@click.argument("sources", metavar="[INSTANCE]...", nargs=-1)
+@click.option(
+    "--group",
+    type=click.Choice(["1", "2", "3", "all"], case_sensitive=False),
+    help="Add the instances of one of the paper's tables, or of all three.",
+)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["plain", "md", "csv", "latex", "json"], case_sensitive=False),
+    default="plain",
+    show_default=True,
+    help="How to print the table. CSV and JSON have full precision.",
+)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="DIR",
+    help="Save each row here as it ends, and the table in every format.",
+)
+@common.bound_options
+@click.option("--solve", is_flag=True, help="Also search for a plan, as 'vrppc solve' does.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="S",
+    help="Seconds for each formulation and each solve, on every row. [default: none; solve: 60]",
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Rows to compute at once, on one core each. [default: all cores]",
+)
+@click.option("--resume", is_flag=True, help="Reuse the complete rows that --out holds.")
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+@common.instance_options
+def compare(
+    sources: tuple[str, ...],
+    group: str | None,
+    style: str,
+    out: Path | None,
+    solve: bool,
+    jobs: int | None,
+    resume: bool,
+    scheduler: str | None,
+    distances: DistanceRule | None,
+    fleet: str | None,
+    vehicles: int | None,
+    **bound: Any,
+) -> None:
+    """Tabulate both bounds for many instances, as in the paper.
+
+    Each INSTANCE is a file or the name of a benchmark. On the paper's instances flow uses
+    truncated distances, as the paper does, unless --distances is given.
+    """
+    if not sources and group is None:
+        raise click.UsageError("Name some instances or give --group.")
+    if resume and out is None:
+        raise click.UsageError("--resume needs --out, the folder with the saved rows.")
+    if jobs is not None and scheduler is not None:
+        raise click.UsageError("--jobs does not go with --scheduler: the cluster has its workers.")
+    options = Options(**bound)
+    search = SolveOptions(time_limit=options.time_limit or SolveOptions.time_limit, threads=1)
+    with importing():
+        from vrppc_cli.campaign.rows import Settings, read_rows
+        from vrppc_cli.campaign.run import run_campaign
+        from vrppc_cli.campaign.store import Store
+        from vrppc_cli.report.comparison import comparison_table
+        from vrppc_cli.report.records import records
+        from vrppc_cli.report.styles import EXTENSIONS, render, write_table
+
+        if out is not None or style == "csv":
+            import pandas  # noqa: F401  # now, so that it does not delay the end after Ctrl-C
+
+    settings = Settings(bound=options, solve=search if solve else None, distances=distances)
+    rows = read_rows(sources, group, settings, common.note, fleet, vehicles)
+    store = None
+    if out is not None:
+        store = Store(out, common.note)
+        for extension in EXTENSIONS.values():
+            check_writable(out / f"table{extension}")
+    with ExitStack() as stack:
+        executor = _executor(stack, scheduler, jobs, options)
+        stop = stack.enter_context(interruptible())
+        rows = run_campaign(rows, executor, stop, common.note, store, resume)
+        table, data = comparison_table(rows, settings), records(rows, settings)
+        try:
+            common.echo(render(style, table, data))
+        finally:
+            if out is not None:
+                write_table(out / "table", list(EXTENSIONS), table, data)
+    common.finish(
+        (row.status(part) for row in rows for part in settings.parts),
+        failed=any(row.outcome.error for row in rows),
+        interrupted=stop.interrupted,
+    )
+
+
+def _executor(
+    stack: ExitStack, scheduler: str | None, jobs: int | None, options: Options
+) -> "Executor":
+    with importing():
+        from vrppc_cli import lp
+        from vrppc_cli.campaign.cluster import ClusterExecutor
+        from vrppc_cli.campaign.executor import LocalExecutor
+
+        if scheduler is not None:
+            return stack.enter_context(closing(ClusterExecutor(scheduler, common.note)))
+        lp.require(options.solver)
+    return LocalExecutor(jobs)

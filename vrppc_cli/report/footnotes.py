@@ -1,0 +1,107 @@
+"""What stands below a table: the means, the meaning of each mark, and the conventions."""
+
+from collections.abc import Iterator, Sequence
+from statistics import mean, median
+
+from vrppc_cli.campaign.rows import Row, Settings
+from vrppc_cli.report.bound import DISTANCES
+from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds, printed_gap, truncate
+
+_DIFFERS = "*"
+_STOPPED = {
+    "time_limit": ("(t)", "stopped by the time limit"),
+    "interrupted": ("(i)", "interrupted"),
+}
+_SOURCES = {
+    "rebuilt": "rebuilt: reconstructed from published data, not the authors' own file.",
+    "missing": "no data: the instance cannot be rebuilt; 'vrppc fetch' imports the original.",
+}
+
+
+def mark(row: Row, part: str, settings: Settings) -> str:
+    """The mark of a flow or sp value."""
+    bound, paper, status = row.lower_bound(part), row.paper_lpl(part), row.status(part)
+    if bound is None:
+        return ""
+    if status in _STOPPED:
+        return _STOPPED[status][0]
+    if paper is None or (part == "sp" and not settings.paper_routes):
+        return ""
+    return "" if truncate(bound) == truncate(paper) else _DIFFERS
+
+
+def summary(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
+    for part in settings.parts:
+        if figures := ", ".join(_figures(rows, part, settings)):
+            yield f"{_label(part, settings)}: {figures}."
+
+
+def mean_gap(rows: Sequence[Row], part: str, paper: bool = False) -> str | None:
+    """Over the rows where we have a gap. With `paper`, the paper's mean over the same rows."""
+    ours = [row for row in rows if row.lower_bound(part) is not None]
+    if part == "solve":
+        plans = [row.outcome.solve for row in ours]
+        gaps = [plan.gap for plan in plans if plan is not None and plan.gap is not None]
+    else:
+        bounds = [(r.mlp, r.paper_lpl(part) if paper else r.lower_bound(part)) for r in ours]
+        gaps = [float(gap) for pair in bounds if (gap := printed_gap(*pair)) is not None]
+    return f"{format_gap(mean(gaps))}%" if gaps else None
+
+
+def footnotes(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
+    bounds = [part for part in settings.parts if part != "solve"]
+    marks = [(row, part, mark(row, part, settings)) for row in rows for part in bounds]
+    for row, part, sign in marks:
+        if sign == _DIFFERS:
+            ours, paper = (format_bound(v, 1) for v in (row.lower_bound(part), row.paper_lpl(part)))
+            yield f"{sign} {row.name}: {part} is {ours} here and {paper} in the paper."
+    for sign, meaning in _STOPPED.values():
+        if any(sign == used for _, _, used in marks):
+            yield f"{sign} {meaning}: a proven bound, but perhaps below the LP's value."
+    for row in rows:
+        if row.outcome.error is not None:
+            yield f"{row.name} failed: {row.outcome.error}"
+        for note in row.outcome.sp.notes if row.outcome.sp else ():
+            yield f"{row.name}: {note}"
+    yield from _conventions(rows, settings)
+
+
+def _label(part: str, settings: Settings) -> str:
+    if part != "sp" or settings.bound is None:
+        return part
+    return f"sp ({settings.bound.routes}{' with cuts' if settings.bound.cuts else ''})"
+
+
+def _figures(rows: Sequence[Row], part: str, settings: Settings) -> Iterator[str]:
+    times = [seconds for row in rows if (seconds := row.seconds(part)) is not None]
+    if gap := mean_gap(rows, part):
+        beside = part == "sp" and settings.strengthened
+        yield f"mean gap {gap}" + (f" (paper {mean_gap(rows, part, True)})" if beside else "")
+    if times:
+        yield f"mean time {format_seconds(mean(times))} s"
+        yield f"median time {format_seconds(median(times))} s"
+        yield f"{len(times)} instance{'s' * (len(times) != 1)}"
+
+
+def _conventions(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
+    if settings.bound is not None:
+        yield "MLP: the paper's best upper bound. LPL: lower bound, truncated. gap: % of MLP."
+    if settings.solve is not None:
+        yield "solve: the best plan's cost, the proven bound, and their gap in % of the cost."
+    computed = [row for row in rows if row.task is not None]
+    yield from _distances(computed)
+    if "flow" in settings.parts and any(row.flow_distances != row.distances for row in computed):
+        yield "On the paper's instances flow uses truncated distances, as the paper does."
+    yield from (text for source, text in _SOURCES.items() if any(r.source == source for r in rows))
+    if processors := sorted({row.outcome.processor for row in rows if row.outcome.processor}):
+        yield f"Times are ours, on one core of {' or '.join(processors)}."
+
+
+def _distances(rows: Sequence[Row]) -> Iterator[str]:
+    """The commonest rule comes last, and needs no list of names."""
+    names = {rule: [row.name for row in rows if row.distances == rule] for rule in DISTANCES}
+    rules = sorted((rule for rule in names if names[rule]), key=lambda rule: len(names[rule]))
+    for rule in rules[:-1]:
+        yield f"{', '.join(names[rule])}: {DISTANCES[rule]}."
+    if rules:
+        yield f"{'The others' if rules[1:] else 'All instances'}: {DISTANCES[rules[-1]]}."
