@@ -1,0 +1,99 @@
+"""`vrppc solve`: a plan and its proven gap."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vrppc_cli.cli import common
+from vrppc_cli.cli.process import importing
+from vrppc_cli.options import DistanceRule, SolveOptions
+
+
+@click.command(epilog="Example: vrppc solve CE-01 --time-limit 10 --out plan.sol --plot plan.png")
+@click.argument("source", metavar="INSTANCE")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="S",
+    default=SolveOptions.time_limit,
+    show_default=True,
+    help="Stop after S seconds, with the best plan and bound by then.",
+)
+@click.option(
+    "--gap",
+    type=float,
+    metavar="PERCENT",
+    default=SolveOptions.gap,
+    show_default=True,
+    help="Stop once the plan is proven to be this close to the optimum.",
+)
+@click.option(
+    "--seed",
+    type=int,
+    metavar="N",
+    default=SolveOptions.seed,
+    show_default=True,
+    help="Fix the random choices.",
+)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Write the plan as .json, or as a CVRPLIB .sol file.",
+)
+@click.option(
+    "--plot",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Draw the plan as .png or .svg.",
+)
+@common.instance_options
+@common.json_option
+@common.verbose_option
+def solve(
+    source: str,
+    out: Path | None,
+    plot: Path | None,
+    distances: DistanceRule | None,
+    fleet: str | None,
+    vehicles: int | None,
+    as_json: bool,
+    verbose: bool,
+    **settings: Any,
+) -> None:
+    """Find a plan, and prove how far from optimal it can be.
+
+    INSTANCE is a file or the name of a benchmark (see 'vrppc instances'). Ctrl-C stops the search
+    and prints the best plan so far.
+    """
+    with importing():
+        from vrppc_cli import api
+        from vrppc_cli.formats.solution import check_solution_path, solution_record, write_solution
+        from vrppc_cli.report.live import watching
+        from vrppc_cli.report.plan import format_plan
+        from vrppc_cli.report.route_map import check_map_path, write_map
+
+    instance = common.read_instance(source, distances, fleet, vehicles)
+    if out is not None:
+        check_solution_path(out)
+    if plot is not None:
+        check_map_path(plot, instance)
+    with watching(common.log if verbose else None) as listener:
+        result = api.solve(instance, progress=listener, **settings)
+    try:
+        if as_json:
+            common.print_json(solution_record(instance, result))
+        else:
+            common.echo(format_plan(instance, result))
+    finally:  # a closed pipe must not cost the files
+        for path, write in ((out, write_solution), (plot, write_map)):
+            if path is None:
+                continue
+            if result.cost is not None or path.suffix.lower() == ".json":
+                write(path, instance, result)
+            else:
+                common.note(f"{path} was not written, since there is no plan")
+    if result.status == "infeasible":
+        common.log("infeasible: the fleet cannot serve all the customers that have no carrier")
+    common.finish([result.status])

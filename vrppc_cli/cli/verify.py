@@ -1,0 +1,40 @@
+"""`vrppc verify`: check a certificate or a plan."""
+
+import click
+
+from vrppc_cli.cli import common
+from vrppc_cli.cli.process import importing
+from vrppc_cli.options import DistanceRule
+
+
+@click.command(epilog="Example: vrppc verify CE-01 plan.sol")
+@click.argument("source", metavar="INSTANCE")
+@click.argument("file")
+@common.instance_options
+@common.json_option
+def verify(
+    source: str,
+    file: str,
+    distances: DistanceRule | None,
+    fleet: str | None,
+    vehicles: int | None,
+    as_json: bool,
+) -> None:
+    """Check a plan or a bound's certificate.
+
+    FILE is a certificate from 'bound --certificate', or a plan as JSON or as a CVRPLIB .sol file.
+    The distance rule is the one that FILE names, unless --distances is given. The exit code is 1
+    if FILE is wrong or was made for other data.
+    """
+    with importing():
+        from vrppc_cli.report.verdict import format_verdict, verdict_record
+        from vrppc_cli.verify import check, read_claim
+
+    claim = read_claim(file)
+    instance = common.read_instance(source, distances or claim.distances, fleet, vehicles)
+    verdict = check(instance, claim)
+    if as_json:
+        common.print_json(verdict_record(instance, verdict))
+    else:
+        common.echo(format_verdict(instance, verdict))
+    common.finish((), failed=not verdict.valid)

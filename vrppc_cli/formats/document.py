@@ -1,0 +1,119 @@
+"""The JSON documents that `verify` reads: parsing, versions, and fields of a known type."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import TypeVar, cast, get_args
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.options import DistanceRule
+
+T = TypeVar("T")
+Document = Mapping[str, object]
+Reader = Callable[[object], T]  # raises TypeError with what it expected
+
+
+def dump(document: Document) -> str:
+    text = json.dumps(document, indent=2, allow_nan=False, ensure_ascii=False) + "\n"
+    return text.encode(errors="backslashreplace").decode()  # a file's name may not be Unicode
+
+
+def load(text: str) -> Document:
+    """Numbers that are not integers become `Decimal`, which keeps their printed precision."""
+    try:
+        document = json.loads(
+            text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_unique
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", line=error.lineno) from None
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError(
+            "the JSON has a number that is too long, or is nested too deeply"
+        ) from None
+    if not isinstance(document, dict):
+        raise InputError("expected a JSON object: one solution or one certificate")
+    return document
+
+
+def check_version(document: Document, newest: int) -> None:
+    version = field(document, "version", integer)
+    if not 1 <= version <= newest:
+        raise InputError(f"this vrppc cannot read version {version} of the format: upgrade it")
+
+
+def field(document: Document, key: str, read: Reader[T]) -> T:
+    if key not in document:
+        raise InputError(f'the field "{key}" is missing')
+    try:
+        return read(document[key])
+    except TypeError as expected:
+        raise InputError(f'the field "{key}" must be {expected}') from None
+
+
+def optional(document: Document, key: str, read: Reader[T]) -> T | None:
+    return None if document.get(key) is None else field(document, key, read)
+
+
+def list_of(read: Reader[T]) -> Reader[tuple[T, ...]]:
+    def read_list(value: object) -> tuple[T, ...]:
+        if not isinstance(value, list):
+            raise TypeError("a list")
+        try:
+            return tuple(map(read, value))
+        except TypeError as expected:
+            raise TypeError(f"a list in which each entry is {expected}") from None
+
+    return read_list
+
+
+def one_of(*choices: str) -> Reader[str]:
+    def read_choice(value: object) -> str:
+        if value not in choices:
+            raise TypeError(f"one of {', '.join(choices)}")
+        return str(value)
+
+    return read_choice
+
+
+def distance_rule(value: object) -> DistanceRule:
+    return cast(DistanceRule, one_of(*get_args(DistanceRule))(value))
+
+
+def mapping(value: object) -> Document:
+    if not isinstance(value, dict):
+        raise TypeError("an object")
+    return value
+
+
+def string(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError("a string")
+    return value
+
+
+def integer(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, int):
+        raise TypeError("a whole number")
+    return value
+
+
+def decimal(value: object) -> Decimal:
+    if isinstance(value, bool) or not isinstance(value, int | Decimal):
+        raise TypeError("a number")
+    return Decimal(value)
+
+
+def number(value: object) -> float:
+    """The nearest double, which may be infinite or NaN."""
+    exact = decimal(value)
+    return math.nan if exact.is_nan() else float(exact)
+
+
+def _unique(pairs: list[tuple[str, object]]) -> Document:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        raise InputError("a JSON object has the same key twice")
+    return document

@@ -1,0 +1,94 @@
+"""The result of `solve`, for reading."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.report.bound import DISTANCES
+from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
+from vrppc_cli.report.text import printable
+from vrppc_cli.results import SolveResult
+
+_WIDTH = 100
+
+
+def heading(instance: Instance) -> str:
+    about = f"{counted(instance.customers, 'customer')}, {DISTANCES[instance.distances]}"
+    return f"{printable(instance.name)} ({instance.source}): {about}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def format_plan(instance: Instance, result: SolveResult) -> str:
+    lines = [heading(instance), ""]
+    if result.cost is not None:
+        lines += _services(instance, result)
+        totals = _totals(instance, result)
+    elif result.status == "infeasible":
+        lines.append("no plan exists")
+        totals = {}
+    else:
+        lines.append("no plan was found before the search stopped")
+        totals = {}
+    if result.lower_bound is not None:
+        # The two are rounded differently, which must not make a proven optimum look open.
+        proven = result.lower_bound == result.cost
+        totals["lower bound"] = totals["total cost"] if proven else format_bound(result.lower_bound)
+    if result.gap is not None:
+        totals["gap"] = f"{format_gap(result.gap)}%"
+    width = max(map(len, totals.values()), default=0)
+    lines += ["", *(f"{name:<14}{value:>{width}}" for name, value in totals.items())]
+    effort = f"{format_seconds(result.seconds)} s, {counted(result.nodes, 'node')}"
+    return "\n".join([*lines, f"{'status':<14}{result.status} ({effort})"])
+
+
+def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
+    for route in result.routes:
+        load = f"load {route.load:.15g} of {_vehicle(instance, route.vehicle).capacity:.15g}"
+        stops = counted(len(route.customers), "stop")
+        yield f"vehicle {route.vehicle}: {stops}, {load}, cost {format_cost(route.cost)}"
+        yield from _wrapped(route.customers)
+    if result.outsourced:
+        customers = counted(len(result.outsourced), "customer")
+        yield f"outsourced: {customers}, cost {format_cost(_carrier_cost(instance, result))}"
+        yield from _wrapped(result.outsourced)
+    else:
+        yield "outsourced: none"
+
+
+def _totals(instance: Instance, result: SolveResult) -> dict[str, str]:
+    fixed = [_vehicle(instance, route.vehicle).fixed_cost for route in result.routes]
+    travel = (route.cost - cost for route, cost in zip(result.routes, fixed, strict=True))
+    return {
+        "fixed cost": format_cost(math.fsum(fixed)),
+        "travel cost": format_cost(math.fsum(travel)),
+        "carrier cost": format_cost(_carrier_cost(instance, result)),
+        "total cost": format_cost(result.cost),
+    }
+
+
+def _carrier_cost(instance: Instance, result: SolveResult) -> float:
+    prices = dict(zip(instance.ids, instance.prices.tolist(), strict=True))
+    return math.fsum(prices[name] for name in result.outsourced)
+
+
+def _vehicle(instance: Instance, number: int) -> VehicleType:
+    for kind in instance.fleet:
+        number -= instance.customers if kind.count is None else kind.count
+        if number <= 0:
+            return kind
+    raise ValueError("the plan uses a vehicle that the instance does not have")
+
+
+def _wrapped(ids: Iterable[str]) -> Iterator[str]:
+    """Indented lines that never break an id. One with a space or a comma in it is quoted."""
+    line = " "
+    for name in map(printable, ids):
+        shown = name if name.split() == [name] and "," not in name else f'"{name}"'
+        if line.strip() and len(line) + 1 + len(shown) > _WIDTH:
+            yield line
+            line = " "
+        line += f" {shown}"
+    yield line

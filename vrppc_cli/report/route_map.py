@@ -1,0 +1,101 @@
+"""A plan drawn as a map: the depot, each vehicle's route, and the outsourced customers."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.errors import InputError
+from vrppc_cli.files import check_writable, replacing
+from vrppc_cli.instance import Instance
+from vrppc_cli.report.numbers import format_cost, format_gap
+from vrppc_cli.report.plan import counted, heading
+from vrppc_cli.report.text import printable
+from vrppc_cli.results import SolveResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MAX_LABELS = 80  # with more customers their ids hide the routes
+_MAX_LABEL_LENGTH = 24
+_MAX_LEGEND = 18  # vehicles; beyond this the colours repeat
+# Ids and names are plain text, and an SVG keeps them as text and is the same at every run.
+_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "vrppc"}
+
+
+def check_map_path(path: Path, instance: Instance) -> None:
+    """Raise `InputError` now if the map could not be drawn after the computing."""
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError("a plot must end in .png or .svg", str(path))
+    if instance.coordinates is None:
+        raise InputError(f"cannot plot {instance.name}: it has distances but no coordinates")
+    check_writable(path)
+
+
+def write_map(path: Path, instance: Instance, result: SolveResult) -> None:
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    check_map_path(path, instance)
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(8, 8) if instance.customers <= 200 else (10, 10), dpi=150)
+        _draw(figure.add_subplot(), instance, result)
+        metadata = {"Date": None} if path.suffix.lower() == ".svg" else None
+        with replacing(path) as temporary:
+            figure.savefig(temporary, bbox_inches="tight", metadata=metadata)
+
+
+def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
+    points = _frame(axes, instance)
+    node = {name: number for number, name in enumerate(instance.ids)}
+    size = min(5.0, max(1.5, 70 / math.sqrt(instance.customers)))
+    axes.plot(*points[0], "ks", markersize=9, markeredgecolor="white", label="depot", zorder=5)
+    if result.outsourced:
+        x, y = points[[node[name] for name in result.outsourced]].T
+        label = f"outsourced ({len(result.outsourced)})"
+        axes.plot(x, y, "kx", markersize=size + 2, markeredgewidth=size / 4, label=label, zorder=4)
+    colours = _colours()
+    for k, route in enumerate(result.routes):
+        stops, colour = [node[name] for name in route.customers], colours[k % len(colours)]
+        label = f"vehicle {route.vehicle}" if len(result.routes) <= _MAX_LEGEND else ""
+        x, y = points[stops].T
+        axes.plot(x, y, "o-", color=colour, markersize=size, linewidth=size / 3, label=label)
+        x, y = points[[stops[-1], 0, stops[0]]].T  # faint, since they all meet at the depot
+        axes.plot(x, y, "--", color=colour, linewidth=size / 5, alpha=0.7, zorder=1)
+    if instance.customers <= _MAX_LABELS:
+        for name, (x, y) in zip(instance.ids[1:], points[1:].tolist(), strict=True):
+            text = printable(name)[:_MAX_LABEL_LENGTH]
+            axes.annotate(text, (x, y), (4, 4), textcoords="offset points", fontsize=7, color="0.3")
+    summary = f"cost {format_cost(result.cost)}, {counted(len(result.routes), 'route')}"
+    if result.gap is not None:
+        summary += ", optimal" if result.status == "optimal" else f", gap {format_gap(result.gap)}%"
+    axes.set_title(f"{heading(instance)}\n{summary}", fontsize=11)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+
+
+def _frame(axes: "Axes", instance: Instance) -> Floats:
+    """Set the axes up so that distances look true, and return each node's x and y."""
+    points = instance.coordinates
+    assert points is not None
+    axes.tick_params(labelsize=8)
+    if not instance.geographic:
+        axes.set_aspect("equal", adjustable="datalim")
+        return points
+    latitudes, longitudes = points.T
+    longitudes = (longitudes - longitudes[0] + 180) % 360 - 180 + longitudes[0]  # around the depot
+    stretch = 1 / max(0.1, math.cos(math.radians(latitudes.mean())))
+    axes.set_aspect(stretch, adjustable="datalim")
+    axes.set(xlabel="longitude", ylabel="latitude")
+    return np.column_stack([longitudes, latitudes])
+
+
+def _colours() -> list[tuple[float, float, float, float]]:
+    """The strong colours of tab20 and then its light ones, without the greys."""
+    from matplotlib import colormaps
+
+    order = [*range(0, 20, 2), *range(1, 20, 2)]
+    return [colormaps["tab20"](index) for index in order if index not in (14, 15)]

@@ -1,0 +1,39 @@
+"""Checkers for certificates and plans. They share no code with the bounds or the search."""
+
+import os
+
+from vrppc_cli.formats import certificate, document, solution
+from vrppc_cli.formats.certificate import Certificate
+from vrppc_cli.formats.solution import Solution
+from vrppc_cli.formats.text import located, read_text
+from vrppc_cli.instance import Instance
+from vrppc_cli.verify.bound import check_certificate
+from vrppc_cli.verify.plan import check_solution
+from vrppc_cli.verify.verdict import Verdict
+
+MAX_BYTES = 64_000_000  # a certificate for the most customers has under 1 MB
+
+Claim = Certificate | Solution
+
+
+def read_claim(path: str | os.PathLike[str]) -> Claim:
+    return parse_claim(read_text(path, MAX_BYTES), os.fspath(path))
+
+
+def parse_claim(text: str, file: str) -> Claim:
+    """A certificate or a solution, recognised by its content. Raises `InputError` if neither."""
+    with located(file):
+        if not text.lstrip().startswith(("{", "[")):
+            return solution.parse_sol(text)
+        content = document.load(text)
+        formats = document.one_of(certificate.FORMAT, solution.FORMAT)
+        if document.optional(content, "format", formats) == certificate.FORMAT:
+            return certificate.read_certificate(content)
+        return solution.read_solution(content)
+
+
+def check(instance: Instance, claim: Claim) -> Verdict:
+    """Judge the claim on the instance as it is, under the instance's distance rule."""
+    if isinstance(claim, Certificate):
+        return check_certificate(instance, claim)
+    return check_solution(instance, claim)

@@ -1,0 +1,70 @@
+"""The cheapest q-routes in integer arithmetic, written for plainness rather than speed."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t
+
+import numpy as np
+
+cdef int64_t NONE = (<int64_t>1) << 61  # the value of a label that does not exist
+
+
+def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
+                   const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles):
+    """For each load, min(0, costs − prizes) over the walks from node 0 back to it with that load.
+
+    `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`. Nothing
+    overflows if costs are from 0 to 2⁵⁹, no prize is below −2⁵⁹ and no walk's prizes exceed 2⁶⁰.
+
+    A state (load, customer) has its best label, that label's predecessor, and the best label with
+    another predecessor. Only the last `window` loads are kept.
+    """
+    cdef Py_ssize_t size = loads.shape[0], window = np.max(loads) + 1
+    cdef Py_ssize_t load, node, other, rank, here, before
+    cdef int64_t value, first, runner_up, origin
+    cdef int64_t[:, ::1] best = np.full((window, size), NONE, np.int64)
+    cdef int64_t[:, ::1] second = np.full((window, size), NONE, np.int64)
+    cdef int[:, ::1] previous = np.zeros((window, size), np.int32)
+    cdef int64_t[::1] lowest = np.full(window, NONE, np.int64)
+    nearest_first = np.empty((size, size - 1), np.int32)
+    for node in range(size):
+        nearest_first[node] = np.argsort(costs[node, 1:]) + 1
+    cdef const int[:, ::1] nearest = nearest_first
+    result = np.zeros(capacity + 1, np.int64)
+    cdef int64_t[::1] closed = result
+
+    for load in range(1, capacity + 1):
+        PyErr_CheckSignals()
+        with nogil:
+            here = load % window
+            lowest[here] = NONE
+            for node in range(1, size):
+                first, runner_up, origin = NONE, NONE, 0
+                if load == loads[node]:
+                    first = costs[node, 0]
+                elif load > loads[node]:
+                    before = (load - loads[node]) % window
+                    for rank in range(size - 1):
+                        other = nearest[node, rank]
+                        if lowest[before] + costs[node, other] >= runner_up:
+                            break
+                        if other == node:
+                            continue
+                        if no_two_cycles and previous[before, other] == node:
+                            value = second[before, other] + costs[node, other]
+                        else:
+                            value = best[before, other] + costs[node, other]
+                        if value < first:
+                            first, runner_up, origin = value, first, other
+                        elif value < runner_up:
+                            runner_up = value
+                best[here, node] = visited(first, prizes[node])
+                second[here, node] = visited(runner_up, prizes[node])
+                previous[here, node] = origin
+                lowest[here] = min(lowest[here], best[here, node])
+                closed[load] = min(closed[load], best[here, node] + costs[0, node])
+    return result
+
+
+cdef inline int64_t visited(int64_t value, int64_t prize) noexcept nogil:
+    """A label of 2⁶⁰ or more is dropped: no prizes can bring it below zero."""
+    return NONE if value >= NONE // 2 else value - prize

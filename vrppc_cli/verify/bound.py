@@ -1,0 +1,152 @@
+"""Recomputes a certificate's bound, with every rounding in the safe direction.
+
+For any duals β, and v_t at most the reduced cost c_r − Σ a_ir β_i of every route of type t,
+
+    L = Σ β_i + Σ min(0, e_i − β_i) + Σ_t m_t min(0, v_t)
+
+is at most the cost of every plan. v_t is taken over all q- or q2-routes on the certificate's load
+grid, so the checker first proves that every real route is one of them. L is summed in fractions,
+and v_t is found in 64-bit integers.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats, Longs
+from vrppc_cli.formats.certificate import Certificate
+from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.verify._walks import cheapest_walks
+from vrppc_cli.verify.verdict import Verdict, other_data
+
+TOLERANCE = Fraction(1, 1000)  # by which the proven bound may fall short of the claim
+MAX_STATES = 32_000_000  # customers × capacity; no pricing table of ours is larger
+MAX_DUAL = 1e40  # far above the cost of any plan, and far below overflow
+
+# A computed rate · distance is within 6 roundings of 2⁻⁵³ of the true one: 3 for the square root
+# and what is under it, 2 for reading the rate and a matrix entry as decimals, 1 for the product.
+# Lowering it takes 2 more.
+_RELATIVE_MARGIN = 2.0**-49
+# Reading coordinates as decimals moves a distance by at most 2√2 · 2⁻⁵³ of the largest of them.
+_COORDINATE_MARGIN = 2.0**-51
+_BITS = 59  # of the largest scaled gain, so that sums of a few such numbers fit 63 bits
+
+
+def check_certificate(instance: Instance, certificate: Certificate) -> Verdict:
+    problems = (
+        other_data(instance, certificate.fingerprint, certificate.distances)
+        or list(_absurdities(instance, certificate))
+        or list(_grid_problems(instance, certificate))
+    )
+    if problems:
+        return Verdict("certificate", None, tuple(problems))
+    bound = _lagrangian_bound(instance, certificate)
+    value = float(bound)
+    value = value if value <= bound else math.nextafter(value, -math.inf)
+    if bound < Fraction(certificate.lower_bound) - TOLERANCE:
+        claim = certificate.lower_bound
+        problems = [f"the duals prove {value:.15g}, less than the claimed {claim:.15g}"]
+    return Verdict("certificate", value, tuple(problems))
+
+
+def _absurdities(instance: Instance, certificate: Certificate) -> Iterator[str]:
+    for name, values in (("duals", certificate.duals), ("loads", certificate.loads)):
+        if len(values) != instance.customers:
+            yield f"there are {len(values)} {name} for {instance.customers} customers"
+    if not math.isfinite(certificate.lower_bound):
+        yield "the claimed bound is not a finite number"
+    if not all(abs(dual) <= MAX_DUAL for dual in certificate.duals):
+        yield f"a dual is not a number between {-MAX_DUAL:g} and {MAX_DUAL:g}"
+    if certificate.unit <= 0:
+        yield "the load unit is not positive"
+    if certificate.capacities.keys() != {kind.capacity for kind in usable_fleet(instance)}:
+        yield "the capacities are not those of the fleet"
+    routed = max(1, sum(load != 0 for load in certificate.loads))
+    if routed * max(certificate.capacities.values(), default=0) > MAX_STATES:
+        yield f"the load grid has more than the {MAX_STATES:,} states that can be checked"
+
+
+def _grid_problems(instance: Instance, certificate: Certificate) -> Iterator[str]:
+    """Rounding down loses nothing that fits, and each demand raised to 1 adds one unit at most."""
+    real = exact_loads(instance)
+    step = certificate.unit / real.unit
+    largest = max(real.capacities, default=-1)
+    raised = 0
+    for name, demand, load in zip(
+        instance.ids[1:], real.demands[1:], certificate.loads, strict=True
+    ):
+        expected = max(1, demand // step)
+        if load != expected and (load != 0 or demand <= largest):
+            yield f"the load of customer {name} is not its demand in units, which is {expected}"
+        raised += demand <= largest and demand < step
+    for kind, capacity in zip(usable_fleet(instance), real.capacities, strict=True):
+        needed = min(sum(certificate.loads), capacity // step + raised)
+        if certificate.capacities[kind.capacity] < needed:
+            yield f"the capacity {kind.capacity:.15g} needs {needed} units for every route to fit"
+
+
+def _lagrangian_bound(instance: Instance, certificate: Certificate) -> Fraction:
+    bound = sum(
+        Fraction(dual) if math.isinf(price) else min(Fraction(dual), _lowest(price))
+        for dual, price in zip(certificate.duals, instance.prices[1:].tolist(), strict=True)
+    ) + Fraction(0)
+    fleet = usable_fleet(instance)
+    for rate in {kind.rate for kind in fleet}:
+        kinds = [kind for kind in fleet if kind.rate == rate]
+        capacities = [certificate.capacities[kind.capacity] for kind in kinds]
+        walks = _least_reduced_costs(instance, certificate, rate, capacities)
+        for kind, walk in zip(kinds, walks, strict=True):
+            bound += kind.number * min(Fraction(0), _lowest(kind.fixed_cost) + walk)
+    return bound
+
+
+def _least_reduced_costs(
+    instance: Instance, certificate: Certificate, rate: float, capacities: list[int]
+) -> list[Fraction]:
+    """For each capacity, at most min(0, rate · length − Σ β) over the walks that fit."""
+    largest = max(capacities)
+    nodes = [node for node, load in enumerate(certificate.loads, 1) if 0 < load <= largest]
+    loads = [certificate.loads[node - 1] for node in nodes]
+    duals = [Fraction(certificate.duals[node - 1]) for node in nodes]
+    # No walk collects more than `gain`. So cutting costs off there, which is safe, loses nothing.
+    gain = largest * max((dual / load for dual, load in zip(duals, loads, strict=True)), default=0)
+    if gain <= 0:
+        return [Fraction(0)] * len(capacities)
+    exponent = _BITS - math.ceil(gain).bit_length()
+    scale = Fraction(2) ** exponent
+    prizes = [math.ceil(max(dual, -gain) * scale) for dual in duals]
+    costs = _scaled_costs(instance, [0, *nodes], rate, exponent)
+    least = cheapest_walks(
+        costs,
+        np.array([0, *prizes], np.int64),
+        np.array([0, *loads], np.int64),
+        largest,
+        certificate.routes == "q2",
+    )
+    return [int(least[: capacity + 1].min()) / scale for capacity in capacities]
+
+
+def _scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
+    """Row j holds whole numbers, each at most 2^exponent · rate · the true distance into j."""
+    slack = _coordinate_slack(instance)
+    costs = np.empty((len(nodes), len(nodes)), np.int64)
+    index = np.array(nodes)
+    for row, head in enumerate(nodes):
+        lowered: Floats = (instance.distance[index, head] * (1 - _RELATIVE_MARGIN) - slack) * rate
+        scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, 2.0**_BITS)).astype(np.int64)
+        costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
+    return costs
+
+
+def _coordinate_slack(instance: Instance) -> float:
+    points = instance.coordinates
+    if points is None or instance.matrix is not None or instance.distances != "exact":
+        return 0.0
+    return _COORDINATE_MARGIN * float(np.abs(points[points != np.floor(points)]).max(initial=0))
+
+
+def _lowest(value: float) -> Fraction:
+    """The lesser of a double and the decimal that it prints as."""
+    return min(Fraction(value), Fraction(repr(value)))
