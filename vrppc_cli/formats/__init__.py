@@ -57,12 +57,12 @@ def parse_text(
 
 def recognise(text: str, file: str) -> Format:
     """The format that the first lines show."""
-    head, keys = [], set()
+    lines, head, keys = Lines(text), [], set()
     with located(file):
-        for line in islice(Lines(text), MAX_TITLE_LINES):
+        for line in islice(lines, MAX_TITLE_LINES):
             key, value = line.keyword((*_VRPLIB_KEYS, "CUSTOMERS"))
-            if key in _VRPLIB_KEYS:
-                return "vrplib"
+            if key in _VRPLIB_KEYS:  # unless it is a customer's id
+                return "table" if is_customer_table(text[: lines.position]) else "vrplib"
             head.append(line)
             keys.add(key if value.text else "")
     heading = any(NODE_HEADING.match(line.text) for line in head)

@@ -40,6 +40,7 @@ def parse_customers(text: str, file: str, fleet: Fleet | None) -> Instance:
         table = Table(text, _COLUMNS, notes, limit=MAX_CUSTOMERS + 1, what=limit)
         axes = _axes(table)
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
+        table.check_no_total("demand")
         named = _named_depot(table)
         depot = named or 0
         table.check_widths(may_be_short=table.lines[depot])
@@ -101,7 +102,7 @@ def _coordinates(table: Table, notation: Notation, axes: tuple[str, str]) -> Flo
     columns = []
     for axis in axes:
         what = axis if axis in _DEGREES else f"{axis} coordinate"
-        values = notation.column(table.columns[axis], what, signed=True)
+        values = notation.column(table.columns[axis], what, signed=True, small=axis in _DEGREES)
         for value, cell in zip(values, table.columns[axis], strict=True):
             if abs(value) > _DEGREES.get(axis, math.inf):
                 cause = f"the {axis} {quoted(cell.text)} is not within ±{_DEGREES[axis]} degrees"

@@ -40,6 +40,7 @@ def parse_fleet(text: str, file: str, notes: list[str]) -> Fleet:
         limit = f"{MAX_VEHICLE_ROWS} vehicle types, the limit"
         table = Table(text, _COLUMNS, remarks, limit=MAX_VEHICLE_ROWS, what=limit)
         table.require("capacity")
+        table.check_no_total("count", "capacity")
         table.check_widths()
         notation = table.notation(("capacity", "fixed_cost", "rate"))
         columns = (

@@ -127,6 +127,7 @@ def is_title(line: Line) -> bool:
     """Whether a line above the first keyword can be passed over: `KEY : 12` cannot."""
     key, value = line.keyword()
     setting = key and re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", value.text)
+    setting = setting or re.match(r"[A-Z]+(_[A-Z]+)+\s*:", line.text)
     return line.number <= MAX_TITLE_LINES and not setting and not key.endswith("_SECTION")
 
 

@@ -13,7 +13,10 @@ from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import MAX_VALUE
 
 _OTHER = {".": ",", ",": "."}
-_TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | {
+    code + 0xFEE0: code
+    for code in b"+,-.0123456789"  # their full-width forms
+}
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _SPELLING = {
     mark: re.compile(
@@ -37,24 +40,27 @@ class Notation:
 
     def __init__(self, cells: Iterable[Cell], notes: list[str], usual: str | None = ".") -> None:
         self._marks = _decimal_marks(cells)
+        self.decimal_commas = self._marks == {","}
         self._usual = usual
         self._notes = notes
 
-    def column(self, cells: Sequence[Cell], what: str, *, signed: bool = False) -> list[float]:
-        """The values of `cells`. Only coordinates are `signed`."""
+    def column(
+        self, cells: Sequence[Cell], what: str, *, signed: bool = False, small: bool = False
+    ) -> list[float]:
+        """The values of `cells`. Coordinates are `signed`; `small` values have no thousands."""
         marks = _decimal_marks(cells)
         values = []
         for cell in cells:
             text = cell.text.translate(_TYPOGRAPHY)
             if match := _EITHER_WAY.fullmatch(text):
-                mark = self._decide(cell, what, match[1], marks, signed)
+                mark = match[1] if small else self._decide(cell, what, match[1], marks, signed)
             elif readings := _readings(text):
                 mark = readings[0]
             else:
                 problem = f"must be a number, not {quoted(text)}" if text else "is missing"
                 raise InputError(f"the {what} {problem}", line=cell.line)
             value = float(re.sub(f"[{_OTHER[mark]} ']", "", text).replace(",", "."))
-            check_range(value, cell, what, signed=signed)
+            _check_range(value, cell, what, signed=signed)
             values.append(value)
         return values
 
@@ -63,7 +69,7 @@ class Notation:
         marks = column or self._marks
         if marks == {mark} or (not marks and mark == self._usual):
             return mark
-        whole = cell.text.replace(mark, "")
+        whole = cell.text.translate(_TYPOGRAPHY).replace(mark, "")
         # Coordinates are often pasted in from elsewhere, so other columns say little about them.
         if marks == {_OTHER[mark]} and (column or not signed):
             start = f"'{mark}' was read as a thousands separator"
@@ -77,7 +83,7 @@ class Notation:
         )
 
 
-def check_range(value: float, cell: Cell, what: str, *, signed: bool = False) -> None:
+def _check_range(value: float, cell: Cell, what: str, *, signed: bool = False) -> None:
     if value < 0 and not signed:
         raise InputError(f"the {what} {quoted(cell.text)} is negative", line=cell.line)
     if abs(value) > MAX_VALUE:

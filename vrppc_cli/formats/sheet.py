@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,6 +23,8 @@ Names = Mapping[str, Sequence[str]]
 _DELIMITERS = ",;\t|"
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 _CURRENCY = re.compile(r"^(?:R\$|US\$|[$€£¥₹])\s*|\s*[$€£¥₹]$")
+_TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|soma|gesamt):?")
+_DIGITS = re.compile(r'[\s"+-]*[0-9][0-9.,]*[\s"]*')
 _MONEY = ("price", "fixed_cost", "rate")
 
 
@@ -68,6 +71,7 @@ class Table:
         for column in self.columns.keys() & _MONEY:
             self.columns[column] = _without_currency(self.columns[column])
         self._note_ignored()
+        self._note_skipped(text)
 
     def require(self, *columns: str) -> None:
         if missing := [column for column in columns if column not in self.columns]:
@@ -96,6 +100,18 @@ class Table:
                     f"an empty cell needs its {self._header.delimiter!r} too"
                 )
                 raise InputError(cause, line=line)
+
+    def check_no_total(self, *columns: str) -> None:
+        """Refuse a last row that is labelled as a total and sums one of `columns`."""
+        if len(self._rows) < 2 or not any(map(_TOTAL.fullmatch, self._rows[-1][1])):
+            return
+        for column in columns:
+            cells = [Cell(text or "0", line) for text, line in self.columns.get(column, ())]
+            values = self.notation(list(self.columns)).column(cells, column)
+            if values and math.isclose(values[-1], sum(values[:-1]), rel_tol=1e-3):
+                raise InputError(
+                    "this row is a total of the others: remove it", line=cells[-1].line
+                )
 
     def notation(self, columns: Sequence[str]) -> Notation:
         """Semicolons are the delimiter where 24.000 may well be 24000."""
@@ -151,6 +167,17 @@ class Table:
         if ignored:
             self._notes.append(f"ignored column{'s' * (len(ignored) > 1)}: {', '.join(ignored)}")
 
+    def _note_skipped(self, text: str) -> None:
+        """A title needs no note, but rows that were sorted above the header do."""
+        above = text.split("\n", self.header_line - 1)[:-1]
+        skipped = [
+            Cell(line, number)
+            for number, line in enumerate(above, 1)
+            if sum(map(bool, map(_DIGITS.fullmatch, line.split(self._header.delimiter)))) > 1
+        ]
+        if skipped:
+            self._notes.append(f"the numbers above the header were ignored: {some_lines(skipped)}")
+
 
 def some_lines(cells: Sequence[Cell]) -> str:
     shown = ", ".join(str(cell.line) for cell in cells[:5])
@@ -166,7 +193,7 @@ def _key(title: str) -> str:
 def _rows(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
     """From the header on, the line and trimmed cells of each row but blank ones and comments."""
     # The csv module cannot be strict about quotes and yet allow spaces after them.
-    text = re.sub(rf'" +(?=[{header.delimiter}\n]|\Z)', '"', text)
+    text = re.sub(rf'(?<![^{header.delimiter}\n])( *+"(?:[^"]|"")*+") *', r"\1", text)
     source = islice(io.StringIO(text), header.line - 1, None)
     reader = csv.reader(source, delimiter=header.delimiter, skipinitialspace=True, strict=True)
     line = header.line

@@ -72,9 +72,12 @@ def decode(data: bytes, file: str, notes: list[str] | None = None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
+        if encoding or _mostly_utf8(data[: error.start + _BLOCK]):
+            encoding = encoding or "utf-8"
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-            cause = f"the {encoding.upper()} text is damaged or cut off"
+            cause = (
+                f"the {encoding.upper()} text is damaged, cut off or mixed with another encoding"
+            )
             raise InputError(cause, file, line) from None
         text = codecs.charmap_decode(data, "strict", _WINDOWS)[0]  # type: ignore[arg-type]
         if notes is not None:
@@ -115,6 +118,13 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Text in a code page is rarely valid UTF-8 by chance."""
+    text = data.decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * invalid
 
 
 def _cleaned(text: str, file: str) -> str:

@@ -14,10 +14,10 @@ from vrppc_cli.formats.vrplib.sections import Document
 from vrppc_cli.instance import MAX_VALUE
 
 _BLOCK = 1 << 20  # characters
+_SAMPLE = 1 << 16
 _GAP = re.compile(r"[\s;]")
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _SEPARATORS = str.maketrans('\n\t\v\f;"\u00a0', " " * 7)
-_UNSURE_COMMA = re.compile(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 # Whether the values fill the lower triangle row by row, and whether they include the diagonal.
 # A triangle by columns is the other triangle by rows.
 _TRIANGLES = {
@@ -43,10 +43,11 @@ def read_matrix(document: Document, size: int, sample: list[Cell], notes: list[s
     lower, diagonal = _TRIANGLES.get(form, (False, False))
     count = size**2 if form == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
     values = np.empty(min(count, len(document.matrix)))  # never more than the text can fill
+    notation = _notation(document, sample, notes)
     found = 0
     for block, line in _blocks(document, section.line):
-        part = _plain(block)
-        part = _careful(block, line, sample, notes) if part is None else part
+        part = _plain(block, notation)
+        part = _careful(block, line, notation) if part is None else part
         if found + len(part) <= count:
             values[found : found + len(part)] = part
         found += len(part)
@@ -56,6 +57,15 @@ def read_matrix(document: Document, size: int, sample: list[Cell], notes: list[s
     if form == "FULL_MATRIX":
         return values.reshape(size, size)
     return _mirrored(values, size, lower, diagonal)
+
+
+def _notation(document: Document, sample: list[Cell], notes: list[str]) -> Notation:
+    """As the start of the matrix and the file's other numbers show it."""
+    start = document.matrix[:_SAMPLE]
+    words = document.text[start.start : start.stop].translate(_SEPARATORS).split()
+    if len(start) < len(document.matrix):
+        words = words[:-1]
+    return Notation([*sample, *(Cell(word.rstrip(","), 0) for word in words)], notes)
 
 
 def _blocks(document: Document, line: int) -> Iterator[tuple[str, int]]:
@@ -77,13 +87,13 @@ def _blocks(document: Document, line: int) -> Iterator[tuple[str, int]]:
         start, line = end, line + block.count("\n")
 
 
-def _plain(block: str) -> Floats | None:
+def _plain(block: str, notation: Notation) -> Floats | None:
     """The values at NumPy's speed, or None if one of them needs a closer look."""
-    row = block.translate(_SEPARATORS)
-    if "," in row:
-        if "." in row or _UNSURE_COMMA.search(row):
+    row = f"{block} ".translate(_SEPARATORS).replace(", ", " ")
+    if notation.decimal_commas:
+        if "." in row:
             return None
-        row = row.replace(", ", " ").replace(",", ".")
+        row = row.replace(",", ".")
     if not row.strip():
         return np.empty(0)
     with suppress(ValueError):
@@ -93,14 +103,14 @@ def _plain(block: str) -> Floats | None:
     return None
 
 
-def _careful(block: str, first: int, sample: list[Cell], notes: list[str]) -> Floats:
+def _careful(block: str, first: int, notation: Notation) -> Floats:
     cells = [
         Cell(word.rstrip(","), line)
         for line, text in enumerate(block.split("\n"), first)
         for word in text.translate(_SEPARATORS).split()
         if word.strip(",")
     ]
-    return np.array(Notation(sample, notes).column(cells, "distance"))
+    return np.array(notation.column(cells, "distance"))
 
 
 def _mirrored(values: Floats, size: int, lower: bool, diagonal: bool) -> Floats:

@@ -1,0 +1,42 @@
+"""Samples, and what the readers' tests do with them."""
+
+from pathlib import Path
+
+import pytest
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats import parse_text
+from vrppc_cli.formats.text import decode
+from vrppc_cli.instance import VehicleType
+
+CASES = Path(__file__).parents[1] / "cases"
+FLEET = (VehicleType(count=2, capacity=60),)
+
+
+def case(name, *edits):
+    """A sample's text after the replacements old, new, old, new..."""
+    text = decode((CASES / name).read_bytes(), name)
+    for old, new in zip(edits[::2], edits[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new, 1)
+    return text
+
+
+def parse(text, **options):
+    return parse_text(text, "f", **options)
+
+
+def table(text):
+    return parse(text, fleet=FLEET)
+
+
+def numbers(instance):
+    arrays = (instance.demands, instance.prices, instance.distance)
+    return [array.tolist() for array in arrays], instance.fleet, instance.distances
+
+
+def assert_refused(reader, text, line, cause):
+    with pytest.raises(InputError) as caught:
+        reader(text)
+    assert cause in caught.value.cause
+    assert (caught.value.file, caught.value.line) == ("f", line)
