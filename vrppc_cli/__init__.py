@@ -2,3 +2,42 @@
 
 The names in `__all__` are the whole public API. Submodules are private and may change.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from vrppc_cli.api import bound
+    from vrppc_cli.errors import InputError, SolverError
+    from vrppc_cli.instance import Instance, VehicleType
+    from vrppc_cli.reading import read
+    from vrppc_cli.results import BoundResult, FlowBound, Progress, SetPartitioningBound
+
+__all__ = [
+    "BoundResult",
+    "FlowBound",
+    "InputError",
+    "Instance",
+    "Progress",
+    "SetPartitioningBound",
+    "SolverError",
+    "VehicleType",
+    "bound",
+    "read",
+]
+
+# Names are imported when first used, so that `vrppc --help` does not wait for NumPy.
+_HOMES = ("errors", "results", "instance", "reading", "api")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for home in _HOMES:
+            module = import_module(f"{__name__}.{home}")
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -13,3 +13,19 @@ FLOW_ORDER_VIOLATION = 1e-7
 FLOW_ROUNDING = 2.0**-50
 # A proven number of unserved customers above this is no rounding error.
 FLOW_INFEASIBILITY = 1e-9
+
+# Set partitioning. "Scale" is the typical cost of one customer, `Problem.scale`.
+# A route enters below minus this many scales; the solvers would not pivot on less.
+SP_REDUCED_COST = 1e-8
+# Converged: the bound is this close to the master, relatively. It is below PRINT_SLACK, so a
+# bound that is a round number in theory prints as one.
+SP_RELATIVE_GAP = 5e-8
+# ... and absolutely, so that three decimals are right, unless a double cannot hold them.
+SP_ABSOLUTE_GAP = 2e-4
+SP_ATTAINABLE_GAP = 1e-11
+# The tables allow this relative error before they truncate to one decimal.
+PRINT_SLACK = 1e-7
+# An LP value below this is the solvers' noise.
+PRIMAL_ZERO = 1e-7
+# The rounding error of one addition, with a factor of 4 to spare. Bounds give it away.
+SP_ROUNDING = 2.0**-51

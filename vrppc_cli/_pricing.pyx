@@ -1,0 +1,294 @@
+"""The q-route dynamic program (Christofides, Mingozzi and Toth, 1981).
+
+State (q, j) holds the cheapest walk from the depot to customer j that carries at most q before
+j, without j's own prize. It also holds the cheapest such walk that arrives from another
+customer, which is all that it takes to forbid i→j→i.
+
+Customers sit at *positions*, in tiles of 8 that are close to each other. A heuristic run offers
+each tile a short list of predecessors. An exact run offers all but those tiles whose cheapest
+label plus cheapest arc cannot beat what the tile already had at the load before.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+
+cdef extern from "_relax.h" nogil:
+    enum: TILE
+    ctypedef struct Offer:
+        double first, second, origin, position
+    ctypedef struct Tile:
+        double first[8]
+        double second[8]
+        double origin[8]
+    ctypedef void (*Relax)(Tile*, double, const double*, const Offer*, const int*, int) noexcept
+    Relax relax_path(int path)
+
+cdef enum:
+    DEPOT = -1
+    STEPS_PER_POLL = 4000000  # tile relaxations between looks at the clock: some 10 ms
+
+cdef struct Label:
+    double first, second
+
+TILE_SIZE = TILE
+_PATHS = ("portable", "avx2", "avx512")
+
+
+def instruction_sets():
+    """The paths that this processor can run, the fastest last."""
+    return [name for path, name in enumerate(_PATHS) if relax_path(path) != NULL]
+
+
+def _aligned(shape):
+    """Doubles that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape))
+    block = np.empty(size + 8)
+    skip = -block.ctypes.data % 64 // 8
+    return block[skip:skip + size].reshape(shape)
+
+
+cdef class Table:
+    """Walks out of the depot. All memory is allocated here, once."""
+
+    cdef readonly int levels
+    cdef readonly long long relaxations
+    cdef int size, tiles, filled
+    cdef bint two_cycles
+    cdef Relax relax
+    cdef const int[::1] nodes, near_starts, near
+    cdef int[::1] loads, chosen
+    cdef double[::1] prizes, departures, cheapest_offer
+    cdef double[:, :, ::1] arcs  # tile, predecessor, lane
+    cdef double[:, ::1] cheapest_arc  # tile, tile of predecessors
+    cdef double[:, ::1] offers
+    cdef double[:, :, ::1] labels  # load, position, first or second
+    cdef short[:, ::1] origins
+
+    def __init__(self, const int[::1] nodes, loads, int levels, instruction_set=None):
+        """`nodes` lists the customers by position; `loads`, by node, are positive for them."""
+        self.relax = relax_path(_PATHS.index(instruction_set or instruction_sets().pop()))
+        if self.relax == NULL:
+            raise ValueError(f"this processor lacks {instruction_set}")
+        self.nodes, self.levels, self.size = nodes, levels, nodes.shape[0]
+        self.tiles = (self.size + TILE - 1) // TILE
+        width = self.tiles * TILE
+        self.loads = np.asarray(loads)[np.asarray(nodes)].astype(np.int32)
+        self.chosen = np.empty(width, np.int32)
+        self.prizes = np.zeros(width)
+        self.departures = np.full(width, INFINITY)
+        self.cheapest_offer = np.empty(self.tiles)
+        self.arcs = _aligned((self.tiles, width, TILE))
+        np.asarray(self.arcs).fill(INFINITY)
+        self.cheapest_arc = np.empty((self.tiles, self.tiles))
+        self.offers = _aligned((width, 4))
+        np.asarray(self.offers).fill(INFINITY)
+        np.asarray(self.offers)[:, 3] = np.arange(width)
+        self.labels = _aligned((levels, width, 2))
+        self.origins = np.empty((levels, width), np.int16)
+        self.set_neighbours(np.zeros(self.tiles + 1, np.int32), np.zeros(0, np.int32))
+
+    def set_neighbours(self, const int[::1] starts, const int[::1] positions):
+        """The distinct predecessors that a heuristic run offers to each tile."""
+        self.near_starts, self.near = starts, positions
+
+    def set_costs(self, const double[:, :] costs, double rate):
+        """Take `rate * costs[i, j]` as the cost from node i to node j. Infinity removes an arc."""
+        cdef int i, j, tile
+        cdef double cost, least
+        with nogil:
+            self.cheapest_arc[:, :] = INFINITY
+            for i in range(self.size):
+                self.departures[i] = rate * costs[0, self.nodes[i]]
+                for tile in range(self.tiles):
+                    least = self.cheapest_arc[tile, i // TILE]
+                    for j in range(tile * TILE, min(self.size, tile * TILE + TILE)):
+                        cost = INFINITY if i == j else rate * costs[self.nodes[i], self.nodes[j]]
+                        self.arcs[tile, i, j - tile * TILE] = cost
+                        least = min(least, cost)
+                    self.cheapest_arc[tile, i // TILE] = least
+
+    def fill(self, const double[::1] prizes, int top, bint two_cycles, bint exact, stop):
+        """Compute loads 0..top. A visit to node i earns `prizes[i]`."""
+        cdef int i
+        cdef long long poll
+        if top >= self.levels:
+            raise ValueError("the table is too small")
+        for i in range(self.size):
+            self.prizes[i] = prizes[self.nodes[i]]
+        self.two_cycles, self.filled = two_cycles, 0
+        while self.filled <= top:
+            stop.check()
+            poll = self.relaxations + TILE * STEPS_PER_POLL
+            with nogil:
+                while self.filled <= top and self.relaxations < poll:
+                    self._fill_level(self.filled, exact)
+                    self.filled += 1
+
+    def arrivals(self, double[:, ::1] out):
+        """Write the cost of each state (q, j) to `out[node of j, q]`."""
+        cdef int block, q, j
+        with nogil:
+            for block in range(self.tiles):
+                for q in range(self.filled):
+                    for j in range(block * TILE, min(self.size, block * TILE + TILE)):
+                        out[self.nodes[j], q] = self.labels[q, j, 0]
+
+    cdef void _fill_level(self, int q, bint exact) noexcept nogil:
+        cdef int tile, lane, base, count
+        cdef const int* predecessors = &self.chosen[0]
+        cdef Tile best
+        self._collect_offers(q)
+        for tile in range(self.tiles):
+            base = tile * TILE
+            for lane in range(TILE):
+                best.first[lane] = self.departures[base + lane]
+                best.second[lane] = INFINITY
+                best.origin[lane] = DEPOT
+            if exact:
+                count = self._choose_predecessors(q, tile)
+            else:
+                count = self.near_starts[tile + 1] - self.near_starts[tile]
+                if count:
+                    predecessors = &self.near[self.near_starts[tile]]
+            self.relax(&best, base, &self.arcs[tile, 0, 0], <Offer*> &self.offers[0, 0],
+                       predecessors, count)
+            self.relaxations += TILE * max(count, 1)
+            _store(&best, <Label*> &self.labels[q, base, 0], &self.origins[q, base])
+
+    cdef void _collect_offers(self, int q) noexcept nogil:
+        """Extend each state by its own customer, where that brings the load to at most q."""
+        cdef int i, before, width = self.tiles * TILE
+        cdef Offer* offers = <Offer*> &self.offers[0, 0]
+        cdef const Label* labels = <Label*> &self.labels[0, 0, 0]
+        cdef const short* origins = &self.origins[0, 0]
+        cdef Py_ssize_t state
+        for i in range(self.size):
+            before = q - self.loads[i]
+            if before < 0:
+                offers[i].first = offers[i].second = INFINITY
+            else:
+                state = <Py_ssize_t> before * width + i
+                offers[i].first = labels[state].first - self.prizes[i]
+                offers[i].second = labels[state].second - self.prizes[i]
+                offers[i].origin = DEPOT if self.two_cycles else origins[state]
+
+    cdef int _choose_predecessors(self, int q, int tile) noexcept nogil:
+        """List every position that may give `tile` one of its two best labels at load q."""
+        cdef int i, group, count = 0
+        cdef double worst = -INFINITY, least
+        if q == 0:
+            return 0
+        if tile == 0:
+            for group in range(self.tiles):
+                least = INFINITY
+                for i in range(group * TILE, group * TILE + TILE):
+                    least = min(least, self.offers[i, 0])
+                self.cheapest_offer[group] = least
+        # More room never makes a label dearer, so the last level's labels bound this one's.
+        for i in range(tile * TILE, min(self.size, tile * TILE + TILE)):
+            worst = max(worst, self.labels[q - 1, i, 1])
+        for group in range(self.tiles):
+            least = self.cheapest_offer[group] + self.cheapest_arc[tile, group]
+            if least <= worst and least < INFINITY:
+                for i in range(TILE):
+                    self.chosen[count + i] = group * TILE + i
+                count += TILE
+        return count
+
+    cdef inline bint _gives(self, int i, int q, int j, double cost) noexcept nogil:
+        """Whether position i offers `cost` to state (q, j)."""
+        cdef int before = q - self.loads[i], rank
+        if before < 0 or i == self.origins[q, j]:
+            return False
+        rank = self.origins[before, i] == j
+        return (self.labels[before, i, rank] - self.prizes[i]
+                + self.arcs[j // TILE, i, j % TILE]) == cost
+
+    cdef int _second_origin(self, int q, int j) noexcept nogil:
+        """The predecessor of a second label: found again, which is cheaper than storing it."""
+        cdef double cost = self.labels[q, j, 1]
+        cdef int i, k
+        for k in range(self.near_starts[j // TILE], self.near_starts[j // TILE + 1]):
+            if self._gives(self.near[k], q, j, cost):
+                return self.near[k]
+        for i in range(self.size):
+            if self._gives(i, q, j, cost):
+                return i
+        return DEPOT
+
+    cdef int _trace(self, int q, int j, bint second, int[::1] out, int end) noexcept nogil:
+        """Append the customers before j, from j back to the depot. Returns the new end."""
+        cdef int i
+        while True:
+            i = self._second_origin(q, j) if second else self.origins[q, j]
+            if i == DEPOT:
+                return end
+            out[end] = self.nodes[i]
+            end += 1
+            q -= self.loads[i]
+            second = not self.two_cycles and self.origins[q, i] == j
+            j = i
+
+
+cdef inline void _store(const Tile* tile, Label* labels, short* origins) noexcept nogil:
+    cdef int lane
+    for lane in range(TILE):
+        labels[lane].first = tile.first[lane]
+        labels[lane].second = tile.second[lane]
+        origins[lane] = <short> <int> tile.origin[lane]
+
+
+def join(Table forward, Table backward, int capacity, double[::1] costs, int[::1] splits):
+    """For each position j, the cheapest route that joins a walk of each table at j.
+
+    `backward` holds the transposed costs; on symmetric costs it is `forward` itself. Every route
+    has a customer with at most half the capacity on either side, so tables filled to half the
+    capacity give the overall minimum. `splits[j]` is the load that goes before j.
+    """
+    cdef int j, q, room, last
+    cdef double cost, best
+    with nogil:
+        for j in range(forward.size):
+            room = capacity - forward.loads[j]
+            last = min(forward.filled - 1, room // 2 if forward is backward else room)
+            best = INFINITY
+            for q in range(max(0, room - backward.filled + 1), last + 1 if room >= 0 else 0):
+                cost = forward.labels[q, j, 0] + backward.labels[room - q, j, 0]
+                if cost < best and _turns_back(forward, backward, q, room - q, j):
+                    cost = min(forward.labels[q, j, 1] + backward.labels[room - q, j, 0],
+                               forward.labels[q, j, 0] + backward.labels[room - q, j, 1])
+                if cost < best:
+                    best, splits[j] = cost, q
+            costs[j] = best - forward.prizes[j]
+
+
+cdef inline bint _turns_back(Table forward, Table backward, int q, int r, int j) noexcept nogil:
+    return (not forward.two_cycles and forward.origins[q, j] != DEPOT
+            and forward.origins[q, j] == backward.origins[r, j])
+
+
+def trace(Table forward, Table backward, int capacity, const int[::1] positions,
+          const int[::1] splits, int[::1] starts, int[::1] nodes):
+    """Write the routes that `join` found at `positions`, while they fit. Returns their number."""
+    cdef int count = 0, j, q, r, end, a, b
+    cdef int longest = capacity // np.min(forward.loads) + 1
+    cdef bint clash, second
+    with nogil:
+        starts[0] = 0
+        while count < positions.shape[0] and starts[count] + longest <= nodes.shape[0]:
+            j = positions[count]
+            q = splits[j]
+            r = capacity - forward.loads[j] - q
+            clash = _turns_back(forward, backward, q, r, j)
+            second = clash and (forward.labels[q, j, 1] + backward.labels[r, j, 0]
+                                <= forward.labels[q, j, 0] + backward.labels[r, j, 1])
+            end = forward._trace(q, j, second, nodes, starts[count])
+            a, b = starts[count], end - 1
+            while a < b:
+                nodes[a], nodes[b] = nodes[b], nodes[a]
+                a, b = a + 1, b - 1
+            nodes[end] = forward.nodes[j]
+            count += 1
+            starts[count] = backward._trace(r, j, clash and not second, nodes, end + 1)
+    return count

@@ -1,0 +1,113 @@
+"""The functions behind the commands."""
+
+import math
+import os
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+
+from vrppc_cli import catalogue, lp
+from vrppc_cli.bounds.flow import flow_bound
+from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
+from vrppc_cli.errors import InputError
+from vrppc_cli.files import check_writable, write_atomically
+from vrppc_cli.instance import Instance
+from vrppc_cli.lp.base import model_format
+from vrppc_cli.options import Formulation, Options, RouteSet, Solver
+from vrppc_cli.results import BoundResult, Listener, gap_percent
+from vrppc_cli.stop import Stop, interruptible
+
+
+def bound(
+    instance: Instance,
+    *,
+    formulation: Formulation = "both",
+    routes: RouteSet = "q2",
+    ng_size: int = 8,
+    cuts: bool = False,
+    solver: Solver = "highs",
+    time_limit: float | None = None,
+    upper_bound: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    write_lp: str | os.PathLike[str] | None = None,
+    progress: Listener | None = None,
+) -> BoundResult:
+    """Lower bounds on the instance's optimum. The arguments are the flags of `vrppc bound`.
+
+    A run that the time limit or Ctrl-C stops returns what it has proven, with that status.
+    """
+    _check_instance(instance)
+    options = Options(
+        formulation=formulation,
+        routes=routes,
+        ng_size=ng_size,
+        cuts=cuts,
+        solver=solver,
+        time_limit=time_limit,
+    )
+    if upper_bound is None:
+        upper_bound = catalogue.known_upper_bound(instance)
+    elif not (isinstance(upper_bound, Real) and 0 <= upper_bound < math.inf):
+        raise InputError(f"the upper bound must be a number ≥ 0, not {upper_bound}")
+    model_file = None if write_lp is None else _model_file(Path(write_lp), options)
+    proof_file = None if certificate is None else _proof_file(Path(certificate), options)
+    with interruptible() as stop:
+        result = run_bound(
+            instance, options, stop, progress, upper_bound=upper_bound, write_lp=model_file
+        )
+        if proof_file is not None and result.sp is not None and result.sp.lower_bound is not None:
+            from vrppc_cli.formats.certificate import format_certificate
+
+            write_atomically(proof_file, format_certificate(instance, result.sp))
+    return result
+
+
+def run_bound(
+    instance: Instance,
+    options: Options,
+    stop: Stop,
+    listener: Listener | None = None,
+    *,
+    upper_bound: float | None = None,
+    write_lp: Path | None = None,
+) -> BoundResult:
+    """`bound` under the caller's `Stop`. Each formulation gets the time limit anew."""
+    lp.require(options.solver)
+    flow = sp = None
+    if options.formulation != "sp":
+        flow = flow_bound(instance, options, stop, listener, write_lp)
+        flow = replace(flow, gap=gap_percent(upper_bound, flow.lower_bound))
+    if options.formulation != "flow":
+        sp = set_partitioning_bound(instance, options, stop, listener, write_lp)
+        sp = replace(sp, gap=gap_percent(upper_bound, sp.lower_bound))
+    return BoundResult(
+        instance=instance.name,
+        source=instance.source,
+        customers=instance.customers,
+        distances=instance.distances,
+        upper_bound=upper_bound,
+        sp=sp,
+        flow=flow,
+    )
+
+
+def _check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise TypeError(f"expected an Instance, as `read` returns, not {type(instance).__name__}")
+
+
+def _model_file(path: Path, options: Options) -> Path:
+    if options.formulation == "both":
+        raise InputError("--write-lp needs a single formulation: add --formulation sp or flow")
+    model_format(path)
+    check_writable(path)
+    return path
+
+
+def _proof_file(path: Path, options: Options) -> Path:
+    if options.formulation == "flow" or options.routes == "ng" or options.cuts:
+        raise InputError(
+            "a certificate covers the sp bound with --routes q or q2 and no cuts, not this bound"
+        )
+    check_writable(path)
+    return path

@@ -1,0 +1,90 @@
+"""Positive integer loads for pricing, on which every real route still fits."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Longs
+from vrppc_cli.errors import InputError
+from vrppc_cli.instance import Loads
+
+# (customer, load) states in the pricing table, at up to 44 bytes each: two tables and a copy.
+MAX_STATES = 32_000_000
+# Up to this many states one pricing run takes some 10 ms, and exact loads are always kept.
+_CHEAP_STATES = 2_000_000
+# Rounding a demand down loses up to one level. A thousand levels keep that to 0.1% of a vehicle.
+_ENOUGH_LEVELS = 1_000
+# Walks are traced and stored visit by visit, so their length needs a limit of its own.
+_LONG_WALK = 1_000
+
+
+class Grid(NamedTuple):
+    """`loads[i]` is max(1, ⌊d_i / unit⌋); 0 for the depot and customers that fit no vehicle."""
+
+    unit: Fraction
+    loads: Longs
+    capacities: tuple[int, ...]
+    exact: bool  # whether the sets of customers that fit are the real ones and no more
+
+
+def table_grid(loads: Loads) -> Grid:
+    """The grid of the q-route table: exact where that is affordable, else coarser."""
+    routed = [demand for demand in _routed(loads) if demand is not None]
+    count = max(1, len(routed))
+    # On long routes, keep some tens of levels for the average customer.
+    stops = min(count, max(loads.capacities, default=0) * count // max(1, sum(routed)))
+    wanted = max(_CHEAP_STATES // count, _ENOUGH_LEVELS, 20 * stops)
+    grid = load_grid(loads, min(wanted, MAX_STATES // count))
+    if count * max(grid.capacities, default=0) > MAX_STATES:
+        raise InputError(
+            f"pricing needs more than its limit of {MAX_STATES:,} states: "
+            "too many customers fit on one route"
+        )
+    return grid
+
+
+def load_grid(loads: Loads, levels: int) -> Grid:
+    """The finest grid with at most about `levels` units to a vehicle."""
+    demands = _routed(loads)
+    zeros = sum(demand == 0 for demand in demands)
+    # With h zero demands, a unit h + 1 times finer leaves room for them and for nothing else.
+    step = Fraction(1, zeros + 1)
+    grid = _on_step(loads, demands, step, trim=False)
+    lightest = int(grid.loads[grid.loads > 0].min(initial=levels))
+    if max(grid.capacities, default=0) <= min(levels, _LONG_WALK * lightest):
+        return grid
+    grid = _on_step(loads, demands, step, trim=True)
+    if max(grid.capacities, default=0) <= levels:
+        return grid
+    largest = min(max(loads.capacities), sum(filter(None, demands)))
+    step = max(step, Fraction(largest, levels))
+    while True:
+        # A whole number of units, or a whole fraction of one, rounds the fewest demands.
+        whole = Fraction(-(-step // 1)) if step > 1 else Fraction(1, 1 // step)
+        grid = _on_step(loads, demands, whole, trim=True)._replace(exact=False)
+        if max(grid.capacities) <= levels or step > largest or _raised(demands, whole) > levels / 2:
+            return grid
+        step *= Fraction(9, 8)
+
+
+def _routed(loads: Loads) -> list[int | None]:
+    """The demand of each customer, or None if it fits no vehicle."""
+    largest = max(loads.capacities, default=-1)
+    return [demand if demand <= largest else None for demand in loads.demands[1:]]
+
+
+def _raised(demands: list[int | None], step: Fraction) -> int:
+    return sum(demand is not None and demand < step for demand in demands)
+
+
+def _on_step(loads: Loads, demands: list[int | None], step: Fraction, *, trim: bool) -> Grid:
+    """With `trim`, no capacity exceeds the load of all customers together."""
+    rounded = [0, *(0 if demand is None else max(1, demand // step) for demand in demands)]
+    raised = _raised(demands, step)
+    capacities = [capacity // step + raised for capacity in loads.capacities]
+    if trim:
+        capacities = [min(capacity, sum(rounded)) for capacity in capacities]
+    # A grid with loads this large is never used, only measured by its capacities.
+    clipped = np.array([min(load, 2**62) for load in rounded], np.int64)
+    return Grid(loads.unit * step, clipped, tuple(capacities), exact=True)
