@@ -133,6 +133,7 @@ def test_options_supply_what_the_file_lacks():
         (POINTS, "EOF", "EOF\nNAME : next", 55, "after EOF"),
         (MATRIX, "9 0 2 9 8", "nan 0 2 9 8", 10, "must be a number"),
         (MATRIX, "8 9 0 6 3", "8 9 0 -6 3", 11, "negative"),
+        (MATRIX, "8 9 0 6 3", "8 9 0 6 " + "9" * 30, 11, "beyond the limit"),
         (MATRIX, "8 9 0 6 3", "8 9 0 6", 8, "has 25 distances, but the section has 24"),
         (MATRIX, "FULL_MATRIX", "LOWER_ROW", 8, "has 10 distances"),
         (MATRIX, "EXPLICIT", "EUC_2D", 6, "needs EXPLICIT"),

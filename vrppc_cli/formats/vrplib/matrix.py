@@ -96,10 +96,11 @@ def _plain(block: str, notation: Notation) -> Floats | None:
         row = row.replace(",", ".")
     if not row.strip():
         return np.empty(0)
+    whole = not row.encode().translate(None, b"0123456789 ")  # integers parse much faster
     with suppress(ValueError):
-        values = np.loadtxt([row], comments=None, ndmin=1)
+        values = np.loadtxt([row], np.int64 if whole else np.float64, comments=None, ndmin=1)
         if ((values >= 0) & (values <= MAX_VALUE)).all():
-            return values
+            return values.astype(np.float64)
     return None
 
 
