@@ -31,7 +31,7 @@ class Pricing(NamedTuple):
 
 
 def starting_arcs(network: Network, block: Block, stop: Stop) -> Longs:
-    """Both ways between each member and its nearest others, and the depot."""
+    """Both ways between each member and the depot, and each member and its nearest others."""
     nodes = network.nodes
     barred = np.full(nodes, math.inf)
     barred[block.members] = 0.0
@@ -43,7 +43,7 @@ def starting_arcs(network: Network, block: Block, stop: Stop) -> Longs:
         noise = FLOW_REDUCED_COST * network.distance[tails[0]].mean() or 1.0
         found.append(_cheapest(tails, distances, _NEIGHBOURS, math.inf, noise))
     arcs = np.concatenate(found)
-    return np.r_[arcs, arcs % nodes * nodes + arcs // nodes]
+    return np.concatenate([arcs, arcs % nodes * nodes + arcs // nodes])
 
 
 def price(model: FlowModel, solution: FlowSolution, stop: Stop) -> Pricing:
