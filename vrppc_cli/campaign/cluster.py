@@ -4,6 +4,7 @@ A Dask worker computes each task in a `Worker` process, as the local executor do
 costs one row and not the Dask worker, and a task can be stopped, which a Dask thread cannot.
 """
 
+import asyncio
 import logging
 import math
 import pickle
@@ -11,6 +12,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from contextlib import closing, suppress
 from typing import Any
 
@@ -21,6 +23,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.stop import Stop
 from vrppc_cli.version import version
 
+_LOST = "the scheduler was lost, or cancelled the task"
 _ANSWER_SECONDS = 5
 _EVENT_SECONDS = 0.2  # between a running task's questions to the scheduler
 
@@ -47,15 +50,19 @@ class ClusterExecutor:
         try:
             for number, task in enumerate(tasks):
                 key = f"{name}-{number}"
-                future = self._client.submit(
-                    entry, pickle.dumps(task), name, key=key, priority=-number
-                )
+                try:
+                    future = self._client.submit(
+                        entry, pickle.dumps(task), name, key=key, priority=-number
+                    )
+                except Exception:  # the client has lost its connection
+                    yield task, Outcome(error=_LOST)
+                    continue
                 pending[future] = task
             deadline = math.inf
             while pending and time.monotonic() < deadline:
                 if stop.interrupted and deadline == math.inf:
-                    deadline = time.monotonic() + _EVENT_SECONDS + GRACE_SECONDS
-                    self._interrupt(name)
+                    grace = GRACE_SECONDS if self._interrupt(name) else 0.0
+                    deadline = time.monotonic() + _EVENT_SECONDS + grace
                 for future in list(pending):
                     if future.done() and (outcome := _outcome(future)) is not None:
                         yield pending.pop(future), outcome
@@ -65,9 +72,15 @@ class ClusterExecutor:
             for future in pending:
                 future.release()
 
-    def _interrupt(self, name: str) -> None:
-        with suppress(Exception):
-            self._client.sync(_event(name, self._client).set, callback_timeout=GRACE_SECONDS)
+    def _interrupt(self, name: str) -> bool:
+        """Whether any task is running, and so has a result to wait for."""
+        client = self._client
+        try:
+            running = client.sync(client.processing, callback_timeout=1)
+            client.sync(_event(name, client).set, callback_timeout=1)
+        except Exception:
+            return False
+        return any(str(key).startswith(name) for keys in running.values() for key in keys)
 
     def _check_workers(self, note: Callable[[str], None]) -> None:
         """Refuse a cluster with a wrong worker now. Each task checks again, for later arrivals."""
@@ -98,11 +111,21 @@ def _connect(address: str) -> Any:
         ) from None
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("the scheduler's address is empty")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):  # they log tracebacks for what we report
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", module="distributed")
-    connect: Any = distributed.Client
+    dask: Any = distributed
+
+    async def greet() -> None:
+        arguments = dask.Security().get_connection_args("client")
+        async with dask.rpc(address, connection_args=arguments) as peer:
+            if (await peer.identity())["type"] != "Scheduler":
+                raise ValueError("this is another kind of Dask process")
+
     try:
-        return connect(address, timeout=_ANSWER_SECONDS, set_as_default=False)
+        # A Client would wait for ever on a port that accepts the connection and then stays silent.
+        asyncio.run(asyncio.wait_for(greet(), _ANSWER_SECONDS))
+        return dask.Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
     except OSError:
         raise InputError(f"no Dask scheduler answers within {_ANSWER_SECONDS} s", address) from None
     except Exception as error:
@@ -170,6 +193,8 @@ def _outcome(future: Any) -> Outcome | None:
         if future.status != "error":
             return None
         result = f"Dask: {error!r}"
+    except CancelledError:
+        result = _LOST
     except Exception as error:
         result = " ".join(f"Dask: {type(error).__name__}: {error}".split())
     outcome: Outcome = Outcome(error=result) if isinstance(result, str) else pickle.loads(result)

@@ -18,7 +18,7 @@ from typing import IO
 from vrppc_cli.campaign.task import Outcome, Task
 
 POLL_SECONDS = 0.05
-GRACE_SECONDS = 0.8  # for an interrupted worker to report what it has proven
+GRACE_SECONDS = 2.0  # an interrupted worker that has not answered by then is killed
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )

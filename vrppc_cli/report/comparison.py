@@ -67,5 +67,4 @@ def _absence(row: Row, part: str) -> str:
     """Why a part has no value."""
     if row.task is None:
         return "no data"
-    status = row.status(part)
-    return {None: "failed", "interrupted": "not run"}.get(status) or str(status)
+    return row.status(part) or "failed"

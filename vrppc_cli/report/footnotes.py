@@ -14,7 +14,7 @@ _STOPPED = {
 }
 _SOURCES = {
     "rebuilt": "rebuilt: reconstructed from published data, not the authors' own file.",
-    "missing": "no data: the instance cannot be rebuilt; 'vrppc fetch' imports the original.",
+    "missing": "no data: the instance cannot be rebuilt; vrppc fetch imports the original.",
 }
 
 

@@ -60,7 +60,7 @@ def _latex_character(character: str) -> str:
         return "{}"
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if base == " " and not marks:
         return " "
     if base.isascii() and base.isalpha() and marks and all(mark in _ACCENTS for mark in marks):

@@ -1,0 +1,68 @@
+from dataclasses import replace
+
+import psutil
+import pytest
+
+from tests.campaign.test_store import TASK
+from vrppc_cli import api
+from vrppc_cli.campaign.compute import compute
+from vrppc_cli.campaign.executor import LocalExecutor
+from vrppc_cli.campaign.rows import Settings, read_rows
+from vrppc_cli.campaign.run import run_campaign
+from vrppc_cli.campaign.store import Store
+from vrppc_cli.campaign.task import Outcome
+from vrppc_cli.errors import SolverError
+from vrppc_cli.stop import Stop
+
+
+class Recorder:
+    def __init__(self):
+        self.names = []
+
+    def run(self, tasks, stop):
+        for task in tasks:
+            self.names.append(task.instance.name)
+            yield task, Outcome(processor=task.instance.name)
+
+
+def test_largest_runs_first_and_rows_keep_their_order():
+    names = ["Chu-H-01", "G-12", "B-H-01", "CE-01", "Chu-H-01"]
+    executor = Recorder()
+    rows = run_campaign(read_rows(names, None, Settings(), print), executor, Stop(), print)
+    assert executor.names == ["G-12", "CE-01", "Chu-H-01"]
+    assert [row.outcome.processor or row.name for row in rows] == names
+
+
+def test_row_that_cannot_be_saved_keeps_its_values(tmp_path):
+    store = Store(tmp_path, print)
+    (tmp_path / "rows").rmdir()
+    rows = read_rows(["Chu-H-01"], None, Settings(), print)
+    [row] = run_campaign(rows, Recorder(), Stop(), print, store)
+    assert row.outcome.processor == "Chu-H-01"
+    assert "cannot write" in row.outcome.error
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [(MemoryError(), "out of memory"), (SolverError("big"), "big"), (KeyError(1), "KeyError: 1")],
+)
+def test_failed_part_costs_only_itself(monkeypatch, error, cause):
+    def run_bound(instance, options, stop, real=api.run_bound):
+        if options.formulation == "flow":
+            raise error
+        return real(instance, options, stop)
+
+    monkeypatch.setattr(api, "run_bound", run_bound)
+    *_, outcome = compute(replace(TASK, solve=None), Stop())
+    assert (outcome.error, outcome.flow) == (f"flow: {cause}", None)
+    assert outcome.sp.lower_bound == pytest.approx(16.5, abs=1e-3)
+
+
+def test_closing_the_executor_ends_its_workers():
+    before = set(psutil.Process().children())
+    finished = LocalExecutor(1).run([replace(TASK, solve=None)] * 3, Stop())
+    assert next(finished)[1].processor
+    [worker] = set(psutil.Process().children()) - before
+    assert worker.environ()["OPENBLAS_NUM_THREADS"] == "1"
+    finished.close()
+    assert not worker.is_running()

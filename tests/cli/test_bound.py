@@ -1,0 +1,98 @@
+import json
+import signal
+
+import pytest
+
+from tests.cli.running import endless_file, started, vrppc
+
+UNSERVABLE = """NAME : heavy
+DIMENSION : 2
+CAPACITY : 5
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+DEMAND_SECTION
+1 0
+2 9
+DEPOT_SECTION
+1
+-1
+"""
+
+
+def test_plain_output_names_the_source_and_the_distance_rule():
+    result = vrppc("bound", "chu-h-01")
+    assert (result.exit_code, result.stderr) == (0, "")
+    title, upper, _, _, flow, sp = result.stdout.splitlines()
+    assert title == "Chu-H-01 (rebuilt): 5 customers, distances truncated to integers (floor)"
+    assert upper == "upper bound: 387.5"
+    assert flow.split()[:2] == ["flow", "178.384"]  # 178.3846 is not rounded up
+    assert sp.split()[:4] == ["sp", "(q2)", "365.000", "5.81"]
+
+
+def test_json():
+    data = json.loads(vrppc("bound", "CE-01", "--json").stdout)
+    sp, flow = data.pop("sp"), data.pop("flow")
+    assert data == {
+        "instance": "CE-01",
+        "source": "rebuilt",
+        "customers": 50,
+        "distances": "exact",
+        "upper_bound": 1119.4,
+    }
+    assert list(flow) == ["lower_bound", "gap", "status", "seconds"]
+    assert list(sp) == [*flow, "routes", "iterations", "columns", "cuts"]
+    assert flow["lower_bound"] == pytest.approx(496.214, abs=2e-3)
+    assert sp["lower_bound"] == pytest.approx(1105.403, abs=2e-3)
+
+
+def test_flags_reach_the_computation():
+    flags = ["--formulation", "sp", "--routes", "q", "--upper-bound", 2000]
+    data = json.loads(vrppc("bound", "CE-01", "--json", *flags).stdout)
+    assert data["flow"] is None
+    assert data["sp"]["lower_bound"] == pytest.approx(1085.554, abs=2e-3)
+    assert data["sp"]["gap"] == pytest.approx(45.722, abs=2e-3)
+
+
+@pytest.mark.parametrize("flags", [("--distances", "round"), ("--vehicles", 1)])
+def test_other_data_has_no_mlp(flags):
+    data = json.loads(vrppc("bound", "CE-01", "--json", "--formulation", "flow", *flags).stdout)
+    assert data["upper_bound"] is data["flow"]["gap"] is None
+
+
+def test_files_are_written(tmp_path):
+    certificate, model = tmp_path / "duals.json", tmp_path / "master.lp"
+    vrppc(
+        "bound", "Chu-H-01", "--formulation=sp", "--certificate", certificate, "--write-lp", model
+    )
+    assert json.loads(certificate.read_text())
+    assert "min" in model.read_text().lower()
+
+
+def test_log_goes_to_standard_error():
+    result = vrppc("bound", "Chu-H-03", "-v", "--json")
+    assert json.loads(result.stdout)["sp"]["status"] == "optimal"
+    header, *lines = result.stderr.splitlines()
+    assert header.split() == ["stage", "iter", "t(s)", "bound", "master", "columns", "cuts"]
+    assert {len(line) for line in lines} == {len(header)}
+
+
+def test_infeasible(tmp_path):
+    (tmp_path / "heavy.vrp").write_text(UNSERVABLE)
+    result = vrppc("bound", tmp_path / "heavy.vrp", "--json")
+    assert result.exit_code == 1
+    sp = json.loads(result.stdout)["sp"]
+    assert (sp["status"], sp["lower_bound"]) == ("infeasible", None)
+
+
+def test_ctrl_c_prints_what_is_proven(tmp_path):
+    with started("bound", endless_file(tmp_path), "--formulation=sp", "--json", "-v") as process:
+        assert process.stderr.readline().startswith("stage")
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate()
+    assert process.returncode == 130
+    assert "Traceback" not in errors
+    sp = json.loads(output)["sp"]
+    assert sp["status"] == "interrupted"
+    assert sp["lower_bound"] > 0
