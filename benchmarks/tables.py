@@ -1,0 +1,179 @@
+"""The tables in results/: `paper` (1 to 3), `cuts` (4) and `plans` (5).
+
+Example: python -m benchmarks.tables cuts --resume
+"""
+
+import csv
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+
+import click
+
+from benchmarks.figure import write_figure
+from benchmarks.hardware import hardware_note
+from vrppc_cli.campaign import machine
+from vrppc_cli.campaign.executor import LocalExecutor
+from vrppc_cli.campaign.rows import Row, Settings, read_rows
+from vrppc_cli.campaign.run import run_campaign
+from vrppc_cli.campaign.store import Store, make_folder
+from vrppc_cli.cli import common
+from vrppc_cli.errors import InputError
+from vrppc_cli.files import write_atomically
+from vrppc_cli.formats.solution import format_solution
+from vrppc_cli.options import Options, SolveOptions
+from vrppc_cli.report.comparison import comparison_table
+from vrppc_cli.report.footnotes import mean_gap
+from vrppc_cli.report.numbers import format_cost, format_gap
+from vrppc_cli.report.records import Record, records
+from vrppc_cli.report.styles import write_table
+from vrppc_cli.report.table import Cell, Column, Table, as_plain
+from vrppc_cli.stop import interruptible
+
+STYLES = ("md", "csv", "latex")
+FAMILIES = {"CE and CE-H": "CE-", "G and G-H": "G-"}
+
+
+@click.command(epilog="Example: python -m benchmarks.tables cuts --resume")
+@click.argument("kind", type=click.Choice(["paper", "cuts", "plans"]))
+@click.argument("names", nargs=-1)
+@click.option("--out", type=click.Path(path_type=Path), default="results", show_default=True)
+@click.option("--rows", "saved", type=click.Path(path_type=Path), default="build/tables")
+@click.option("--resume", is_flag=True, help="Reuse the rows that an earlier run left in --rows.")
+@click.option("--jobs", type=click.IntRange(min=1), default=machine.cores(), show_default=True)
+@click.option("--seconds", type=float, default=60, help="The time limit of cuts and plans.")
+def main(
+    kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs: int, seconds: float
+) -> None:
+    """Compute a table for the benchmarks NAMES, by default all, and write it to --out."""
+    try:
+        settings = {
+            "paper": Settings(),
+            "cuts": Settings(
+                bound=Options(formulation="sp", routes="ng", cuts=True, time_limit=seconds)
+            ),
+            "plans": Settings(bound=None, solve=SolveOptions(time_limit=seconds, threads=1)),
+        }[kind]
+        rows = read_rows(names, None if names else "all", settings, common.note)
+        make_folder(out)
+        store = Store(saved, common.note)
+        with interruptible() as stop:
+            rows = run_campaign(rows, LocalExecutor(jobs), stop, common.note, store, resume)
+        if stop.interrupted:
+            common.note("interrupted, so no table is written; --resume goes on from here")
+            common.finish(["interrupted"])
+        {"paper": write_paper, "cuts": write_cuts, "plans": write_plans}[kind](rows, settings, out)
+        if kind == "paper":
+            wall = None if resume else stop.elapsed
+            write_atomically(out / "hardware.md", hardware_note(rows, jobs, wall))
+    except InputError as error:
+        raise click.UsageError(str(error)) from None
+    common.finish([], failed=any(row.outcome.error for row in rows))
+
+
+def write_paper(rows: Sequence[Row], settings: Settings, out: Path) -> None:
+    for group in (1, 2, 3):
+        if chosen := [row for row in rows if row.entry and row.entry.group == group]:
+            table = comparison_table(chosen, settings)
+            _write(out / f"table{group}", table, records(chosen, settings))
+    write_figure(rows, out / "gap_and_time.png")
+
+
+def write_cuts(rows: Sequence[Row], settings: Settings, out: Path) -> None:
+    assert settings.bound is not None
+    notes = [
+        f"{family}: mean gap {gap} (paper {mean_gap(members, 'sp', paper=True)}), "
+        f"{len(members)} instances."
+        for family, members in _families(rows)
+        if (gap := mean_gap(members, "sp"))
+    ]
+    notes += _resources(rows, settings.bound.time_limit)
+    table = comparison_table(rows, settings)
+    _write(out / "table4", replace(table, notes=notes + table.notes), _records(rows, settings))
+
+
+def write_plans(rows: Sequence[Row], settings: Settings, out: Path) -> None:
+    assert settings.solve is not None
+    baseline, seconds = _baseline(out / "pyvrp.csv")
+    costs: dict[str, Callable[[Row], float | None]] = {
+        "solve": lambda row: row.outcome.solve.cost if row.outcome.solve else None,
+        "PyVRP": lambda row: baseline.get(row.name),
+    }
+    notes = [
+        f"{family}, {who}: mean cost {format_gap(mean(found))}% above MLP, {len(found)} instances."
+        for family, members in _families(rows)
+        for who, cost in costs.items()
+        if (found := [above for row in members if (above := _above(row, cost(row))) is not None])
+    ]
+    notes += _resources(rows, settings.solve.time_limit)
+    if seconds:
+        notes.append(f"PyVRP ran alone, for a mean of {mean(seconds):.0f} CPU seconds an instance.")
+    notes.append("vs MLP: the cost in % above MLP. Below 0 it is a result on the rebuilt instance.")
+    table, data = comparison_table(rows, settings), _records(rows, settings)
+    table.columns[-1:-1] = [
+        Column("vs MLP", "solve"),
+        Column("cost", "PyVRP"),
+        Column("vs MLP", "PyVRP"),
+    ]
+    for row, cells, record in zip(rows, table.rows, data, strict=True):
+        ours, theirs = (cost(row) for cost in costs.values())
+        above, theirs_above = _above(row, ours), _above(row, theirs)
+        texts = format_gap(above), format_cost(theirs, 2), format_gap(theirs_above)
+        cells[-1:-1] = map(Cell, texts)
+        record |= {"above_mlp": above, "pyvrp_cost": theirs, "pyvrp_above_mlp": theirs_above}
+    _write(out / "table5", replace(table, notes=notes + table.notes), data)
+    _write_plan_files(rows, out / "plans")
+
+
+def _write_plan_files(rows: Sequence[Row], folder: Path) -> None:
+    make_folder(folder)
+    for row in rows:
+        path, plan = folder / f"{row.name}.json", row.outcome.solve
+        if row.task and plan and plan.cost is not None:
+            write_atomically(path, format_solution(row.task.instance, plan))
+        else:
+            path.unlink(missing_ok=True)
+
+
+def _baseline(path: Path) -> tuple[dict[str, float], list[float]]:
+    """PyVRP's costs by instance, and its times."""
+    if not path.exists():
+        common.note(f"{path} is missing; 'python -m benchmarks.pyvrp_baseline' writes it")
+        return {}, []
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    costs = {row["instance"]: float(row["cost"]) for row in rows if row["cost"]}
+    return costs, [float(row["seconds"]) for row in rows]
+
+
+def _above(row: Row, cost: float | None) -> float | None:
+    return None if cost is None or row.mlp is None else 100 * (cost - row.mlp) / row.mlp
+
+
+def _families(rows: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
+    for family, prefix in FAMILIES.items():
+        yield family, [row for row in rows if row.name.startswith(prefix)]
+
+
+def _resources(rows: Sequence[Row], seconds: float | None) -> Iterator[str]:
+    yield f"At most {seconds:g} s and one core an instance."
+    peak, name = max((row.outcome.peak_megabytes or 0, row.name) for row in rows)
+    if peak:
+        yield f"Peak memory: {peak:.0f} MB, on {name}."
+
+
+def _records(rows: Sequence[Row], settings: Settings) -> list[Record]:
+    return [
+        record | {"peak_megabytes": row.outcome.peak_megabytes}
+        for row, record in zip(rows, records(rows, settings), strict=True)
+    ]
+
+
+def _write(stem: Path, table: Table, data: Sequence[Record]) -> None:
+    write_table(stem, STYLES, table, data)
+    common.echo(f"{stem}: .md, .csv, .tex\n{as_plain(table)}\n")
+
+
+if __name__ == "__main__":
+    main()
