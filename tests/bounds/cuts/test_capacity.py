@@ -1,3 +1,6 @@
+import itertools
+import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -24,6 +27,10 @@ def separate(instance, routes, types, values, z, by_type=False, limit=30):
 def violation(cut, routes, types, values, z):
     counts = [cut.entering[t] * entries(r, cut.members) for r, t in zip(routes, types, strict=True)]
     return cut.rhs - np.dot(counts, values) - np.dot(cut.outsourcing, z[list(cut.members)])
+
+
+def subsets(items):
+    return [part for k in range(len(items)) for part in itertools.combinations(items, k + 1)]
 
 
 def line(demands, *fleet):
@@ -59,6 +66,26 @@ def test_cuts_are_violated_and_hold_exactly_for_every_plan(first):
             assert all(sum(map(Fraction, side)) >= cut.rhs for side in sides)
             checked += bool(sides)
     assert checked > 30
+
+
+def test_the_search_matches_the_enumeration_of_all_sets_and_counted_subsets():
+    violated = 0
+    for seed in range(25):
+        instance = replace(awkward_instance(5 * seed, 6), fleet=[VehicleType(count=6, capacity=14)])
+        routes, _, values, z = solution = random_solution(instance, np.random.default_rng(seed), 5)
+        demands, best = instance.demands.tolist(), 0
+        for members in subsets(range(1, 7)):
+            flow = np.dot([entries(route, members) for route in routes], values)
+            for counted in subsets(members):
+                if (demand := sum(demands[i] for i in counted)) < 99:
+                    needed = max(1, math.ceil(demand / 14))
+                    rest = demand - 14 * (needed - 1)
+                    relief = sum(z[i] * min(1, demands[i] / rest if rest else 1) for i in counted)
+                    best = max(best, needed - flow - relief)
+        found = [violation(cut, *solution) for cut in separate(instance, *solution)]
+        assert max([0.01, *found]) >= best - 1e-9
+        violated += best > 0.01
+    assert violated > 10
 
 
 def test_three_halves_of_a_vehicle_become_two():

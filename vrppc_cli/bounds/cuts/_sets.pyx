@@ -188,10 +188,9 @@ cdef class SetSearch:
         return width + 1
 
     cdef inline bint on_border(self, int node) noexcept nogil:
-        """Flipping a node with no neighbour on the other side, or at the depot, gains nothing."""
-        return self.change(node, self.types) < self.inflows[node, self.types] - TINY or (
-            self.inflows[node, self.types] > TINY and self.size <= 32
-        )
+        """Whether the node has a neighbour on the other side. Small instances try them all."""
+        cdef double inflow = self.inflows[node, self.types]
+        return self.change(node, self.types) < inflow - TINY or (inflow > TINY and self.size <= 32)
 
     cdef inline double change(self, int node, int kind) noexcept nogil:
         """What flipping `node` adds to the entering flow of a type."""
