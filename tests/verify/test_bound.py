@@ -83,6 +83,20 @@ def test_forbidding_costs_neither_overflow_nor_blur_the_bound():
     assert verdict(instance, grid_proof(instance, [0, 1e39, -1e39, 1e30])).value <= 1
 
 
+def test_a_very_light_customer_does_not_blur_large_costs():
+    fleet = [VehicleType(count=1, capacity=200_001)]
+    instance = Instance(demands=[0, 1, 200_000], matrix=np.full((3, 3), 1e9), fleet=fleet)
+    value = verdict(instance, grid_proof(instance, [0, 2e9, 2e9])).value
+    assert 3e9 - 1e-4 < value <= 3e9
+
+
+def test_a_walk_of_very_many_visits_does_not_overflow():
+    fleet = [VehicleType(count=1, capacity=2)]
+    instance = Instance(demands=[0, 1, 1], matrix=np.ones((3, 3)), fleet=fleet)
+    proof = replace(grid_proof(instance, [0, 3, 3], "q"), capacities=(50_000,))
+    assert verdict(instance, proof).value == pytest.approx(6 + 50_001 - 3 * 50_000, abs=1e-6)
+
+
 def test_without_vehicles_the_bound_is_the_carriers_bill():
     instance = replace(TINY, fleet=(), prices=[0, 1, 2, 4])
     assert verdict(instance, grid_proof(instance, [0, 1, 2, 99])).value == 7

@@ -12,8 +12,9 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                    const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles):
     """For each load, min(0, costs − prizes) over the walks from node 0 back to it with that load.
 
-    `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`. Nothing
-    overflows if costs are from 0 to 2⁵⁹, no prize is below −2⁵⁹ and no walk's prizes exceed 2⁶⁰.
+    `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`, costs from 0
+    to 2⁵⁹ and prizes within ±2⁵⁹. Labels above 2⁶⁰ are lowered to it, and one below −2⁶⁰ raises
+    `OverflowError`, so no sum leaves 64 bits.
 
     A state (load, customer) has its best label, that label's predecessor, and the best label with
     another predecessor. Only the last `window` loads are kept.
@@ -62,9 +63,10 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                 previous[here, node] = origin
                 lowest[here] = min(lowest[here], best[here, node])
                 closed[load] = min(closed[load], best[here, node] + costs[0, node])
+        if lowest[here] < -NONE // 2:
+            raise OverflowError("a walk gains too much for this scale")
     return result
 
 
 cdef inline int64_t visited(int64_t value, int64_t prize) noexcept nogil:
-    """A label of 2⁶⁰ or more is dropped: no prizes can bring it below zero."""
-    return NONE if value >= NONE // 2 else value - prize
+    return NONE if value == NONE else min(value - prize, NONE // 2)

@@ -32,6 +32,7 @@ _RELATIVE_MARGIN = 2.0**-49
 # Reading coordinates as decimals moves a distance by at most 2√2 · 2⁻⁵³ of the largest of them.
 _COORDINATE_MARGIN = 2.0**-51
 _BITS = 59  # of the largest scaled gain, so that sums of a few such numbers fit 63 bits
+_LIKELY_VISITS = 64  # walks seldom gain more than so many visits to every customer
 
 
 def check_certificate(instance: Instance, certificate: Certificate) -> Verdict:
@@ -110,22 +111,29 @@ def _least_reduced_costs(
     nodes = [node for node, load in enumerate(certificate.loads, 1) if 0 < load <= largest]
     loads = [certificate.loads[node - 1] for node in nodes]
     duals = [Fraction(certificate.duals[node - 1]) for node in nodes]
-    # No walk collects more than `gain`. So cutting costs off there, which is safe, loses nothing.
-    gain = largest * max((dual / load for dual, load in zip(duals, loads, strict=True)), default=0)
-    if gain <= 0:
+    yields = (dual / load for dual, load in zip(duals, loads, strict=True))
+    most = largest * max(yields, default=Fraction(0))
+    if most <= 0:
         return [Fraction(0)] * len(capacities)
-    exponent = _BITS - math.ceil(gain).bit_length()
-    scale = Fraction(2) ** exponent
-    prizes = [math.ceil(max(dual, -gain) * scale) for dual in duals]
-    costs = _scaled_costs(instance, [0, *nodes], rate, exponent)
-    least = cheapest_walks(
-        costs,
-        np.array([0, *prizes], np.int64),
-        np.array([0, *loads], np.int64),
-        largest,
-        certificate.routes == "q2",
-    )
-    return [int(least[: capacity + 1].min()) / scale for capacity in capacities]
+
+    def scaled_for(gain: Fraction) -> list[Fraction]:
+        """Costs are cut off at `gain`. That is safe, and loses nothing if no walk gains more."""
+        exponent = _BITS - math.ceil(gain).bit_length()
+        scale = Fraction(2) ** exponent
+        least = cheapest_walks(
+            _scaled_costs(instance, [0, *nodes], rate, exponent),
+            np.array([0, *(math.ceil(max(dual, -gain) * scale) for dual in duals)], np.int64),
+            np.array([0, *loads], np.int64),
+            largest,
+            certificate.routes == "q2",
+        )
+        return [int(least[: capacity + 1].min()) / scale for capacity in capacities]
+
+    # No walk gains more than `most`. But one very light customer makes that scale too coarse.
+    try:
+        return scaled_for(min(most, _LIKELY_VISITS * Fraction(sum(d for d in duals if d > 0))))
+    except OverflowError:
+        return scaled_for(most)
 
 
 def _scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
