@@ -1,0 +1,169 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.oracles import optimum, random_instance
+from vrppc_cli import catalogue
+from vrppc_cli.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.search.heuristic import Heuristic
+from vrppc_cli.search.plan import make_plan
+from vrppc_cli.stop import Stop
+
+
+class Polls(Stop):
+    """Interrupts itself at a given poll, so that no test depends on the clock."""
+
+    def __init__(self, polls, watch=lambda: None):
+        super().__init__()
+        self.polls, self.watch = polls, watch
+
+    def within(self, seconds):
+        return self
+
+    def due(self):
+        self.watch()
+        self.polls -= 1
+        return self.polls < 0
+
+
+def with_fleet(instance, **changes):
+    return replace(instance, fleet=[replace(vehicle, **changes) for vehicle in instance.fleet])
+
+
+def with_costs_times(instance, factor):
+    fleet = [
+        replace(vehicle, fixed_cost=vehicle.fixed_cost * factor, rate=vehicle.rate * factor)
+        for vehicle in instance.fleet
+    ]
+    return replace(instance, fleet=fleet, prices=instance.prices * factor)
+
+
+def with_forbidden_arcs(instance):
+    forbidden = np.random.default_rng(0).random(instance.distance.shape) < 0.2
+    return replace(instance, matrix=np.where(forbidden, 1e15, instance.distance))
+
+
+def with_loads_beyond_int64(instance):
+    return replace(instance, demands=np.r_[0, 1e-25, instance.demands[2:]])
+
+
+def in_grams(instance):
+    """Sets that would fill a vehicle exactly are a few grams too heavy."""
+    fleet = [replace(vehicle, capacity=vehicle.capacity * 1e6) for vehicle in instance.fleet]
+    grams = instance.demands * 1e6 + np.arange(instance.customers + 1)
+    return replace(instance, demands=grams, fleet=fleet)
+
+
+KINDS = {
+    "plain": random_instance,
+    "no carrier": lambda seed: random_instance(seed, required=1),
+    "zero demands": lambda seed: random_instance(seed, zero_demands=0.4),
+    "only zero demands": lambda seed: random_instance(seed, zero_demands=1),
+    "one customer": lambda seed: random_instance(seed, 1),
+    "two customers": lambda seed: random_instance(seed, 2),
+    "unlimited": lambda seed: with_fleet(random_instance(seed), count=None),
+    "no vehicles": lambda seed: with_fleet(random_instance(seed), count=0),
+    "too heavy": lambda seed: with_fleet(random_instance(seed), capacity=6),
+    "dear vehicles": lambda seed: with_fleet(random_instance(seed), fixed_cost=140),
+    "free travel": lambda seed: with_fleet(random_instance(seed), rate=0),
+    "no costs": lambda seed: with_fleet(random_instance(seed, required=1), rate=0, fixed_cost=0),
+    "tiny costs": lambda seed: with_costs_times(random_instance(seed), 1e-9),
+    "huge costs": lambda seed: with_costs_times(random_instance(seed), 1e9),
+    "huge prices": lambda seed: replace(
+        instance := random_instance(seed, required=0.6), prices=np.minimum(instance.prices, 1e9)
+    ),
+    "forbidden arcs": lambda seed: with_forbidden_arcs(random_instance(seed)),
+    "beyond int64": lambda seed: with_loads_beyond_int64(random_instance(seed)),
+    "grams": lambda seed: in_grams(random_instance(seed)),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_finds_the_optimum(kind):
+    for seed in range(12):
+        instance = KINDS[kind](seed)
+        plan = Heuristic(instance, seed).improve(Polls(100))
+        cost = math.inf if plan is None else plan.cost
+        assert cost == pytest.approx(optimum(instance), rel=1e-9, abs=0), seed
+
+
+def test_packs_a_fleet_that_has_no_room_to_spare():
+    rng = np.random.default_rng(0)
+    cuts = [np.sort(rng.choice(np.arange(1, 100), 4, replace=False)) for _ in range(8)]
+    demands = np.diff(cuts, prepend=0, append=100).ravel()
+    instance = Instance(
+        demands=np.r_[0, demands],
+        coordinates=rng.uniform(0, 100, (41, 2)),
+        fleet=[VehicleType(count=8, capacity=100)],
+    )
+    assert len(Heuristic(instance, 0).run(Stop(), 20_000).routes) == 8
+
+
+def test_opens_a_vehicle_that_only_many_customers_pay_for():
+    instance = Instance(
+        demands=[0] + [1] * 30,
+        prices=[0] + [10] * 30,
+        coordinates=[(0, 0)] + [(50, 0)] * 30,
+        fleet=[VehicleType(count=None, capacity=25, fixed_cost=100)],
+    )
+    assert Heuristic(instance, 0).run(Stop(), 2000).cost == 100 + 100 + 5 * 10
+
+
+def test_reaches_the_best_known_cost_of_ce_01():
+    plan = Heuristic(catalogue.load("CE-01"), 0).improve(Polls(150))
+    assert plan.cost == pytest.approx(1119.47, abs=0.01)
+
+
+def test_a_seed_decides_the_run():
+    instance = catalogue.load("CE-H-05")
+    plans = [Heuristic(instance, seed).run(Stop(), 3000) for seed in (1, 1, 2)]
+    assert plans[0] == plans[1] != plans[2]
+    assert Heuristic(instance, 1).run(Stop(1e6), 3000) == plans[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_start_is_repaired(seed):
+    instance, rng = random_instance(seed, 8, required=0), np.random.default_rng(seed)
+    kinds = rng.integers(len(usable_fleet(instance)), size=12)
+    start = [(kind, tuple(rng.integers(1, 9, rng.integers(9)))) for kind in kinds]
+    assert Heuristic(instance, seed).run(Stop(), 0, start) is not None
+    plan = Heuristic(instance, seed).run(Stop(), 5000, start)
+    assert plan.cost == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("route", [(9, (1,)), (-1, (1,)), (0, (0,)), (0, (6,))])
+def test_a_start_outside_the_instance_is_refused(route):
+    with pytest.raises(ValueError, match="starting route"):
+        Heuristic(random_instance(0, 5), 0).run(Stop(), 1, [route])
+
+
+def test_a_run_never_spoils_its_start():
+    instance = catalogue.load("CE-H-03")
+    plan = Heuristic(instance, 0).run(Stop(), 10_000)
+    assert Heuristic(instance, 1).run(Stop(), 200, plan.routes).cost <= plan.cost
+
+
+def test_best_is_kept_up_to_date_and_a_stop_ends_the_run():
+    heuristic, costs = Heuristic(catalogue.load("G-13"), 0), []
+    plan = heuristic.run(Polls(4, lambda: costs.append(heuristic.best.cost)), 10**9)
+    assert len(costs) == 5
+    assert costs == sorted(costs, reverse=True)
+    assert costs[0] > costs[-1] == plan.cost
+
+
+@pytest.mark.parametrize("search", [Heuristic.run, Heuristic.improve])
+def test_a_stop_that_is_already_due_still_gives_routes(search):
+    assert search(Heuristic(catalogue.load("CE-02"), 0), Stop(0)).routes
+
+
+def test_the_pool_holds_distinct_feasible_routes_and_the_best_plan():
+    instance = catalogue.load("CE-H-02")
+    heuristic = Heuristic(instance, 0)
+    plan = heuristic.run(Stop(), 10_000)
+    pool = heuristic.pool()
+    loads = {(kind, frozenset(nodes)) for kind, nodes in pool}
+    assert len(loads) == len(pool)
+    assert {(kind, frozenset(nodes)) for kind, nodes in plan.routes} < loads
+    assert all(make_plan(instance, [route]) for route in pool)

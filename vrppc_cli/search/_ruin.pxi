@@ -1,0 +1,192 @@
+# The ways to take a plan apart: string removal, after an occasional change to whole routes.
+
+cdef double MEAN_REMOVED = 10, MAX_STRING = 10  # customers, as in SISR
+cdef double KEEP_MORE = 0.7  # the chance that one more customer stays inside a split string
+cdef int MAX_OUTSOURCED = 6  # outsourced neighbours that join a ruin
+cdef int OUTSOURCED_REACH = 15  # neighbours searched for them, at the least
+cdef int STRANGERS = 2  # customers drawn from anywhere, who join if they are outsourced
+# The chances that a move first exchanges two arcs, changes a type, or opens or closes a route.
+cdef double RECONNECT = 0.25, RETYPE = 0.03, REFLEET = 0.03
+cdef int RECONNECT_TRIES = 30, RECONNECT_REACH = 10
+cdef double RECONNECT_SLACK = 3  # in temperatures: the most that the new arcs may add
+
+
+cdef class Wrecker(Builder):
+    """A builder that also chooses which customers have to find a new place."""
+
+    cdef int32_t[::1] path
+    cdef int64_t[::1] ruined  # by route: the last move that took a string from it
+    cdef double temperature
+
+    def __init__(self, problem, seed):
+        Builder.__init__(self, problem, seed)
+        self.path, self.ruined = np.zeros(self.n, np.int32), np.zeros(self.slots, np.int64)
+
+    cdef void ruin(self, double route_size, bint may_close) noexcept nogil:
+        cdef int seed = 1 + self.below(self.n)
+        cdef int r = self.node[seed].route
+        cdef double draw = self.uniform()
+        if draw < RECONNECT:
+            seed = self.reconnect(seed)
+        elif draw < RECONNECT + RETYPE and r >= 0 and self.kinds > 1:
+            self.retype(r)
+        elif draw > 1 - REFLEET * min(1, MAX_STRING / route_size):
+            draw = self.uniform()
+            if draw < 0.4:
+                self.open_at(seed)
+            elif draw < 0.65 and r >= 0:
+                self.split_at(seed)
+            elif r >= 0 and may_close:
+                while self.route[r].size:
+                    self.release(self.node[self.depot(r)].after)
+                self.set_kind(r, NONE)
+        self.remove_strings(seed, min(MAX_STRING, route_size))
+        if self.below(2):  # else their fixed costs count as sunk
+            self.close_empty_routes()
+        for _ in range(STRANGERS):
+            seed = 1 + self.below(self.n)
+            if self.node[seed].route == CARRIER:
+                self.release(seed)
+
+    cdef inline void remove_strings(self, int seed, double longest) noexcept nogil:
+        """One string from each of a few routes near `seed`, and outsourced customers there."""
+        cdef int strings = 1 + <int>(self.uniform() * (4 * MEAN_REMOVED / (1 + longest) - 1))
+        cdef int outsourced = 1 + self.below(MAX_OUTSOURCED)
+        cdef int k, c, r
+        for k in range(-1, self.near.shape[1]):
+            c = seed if k < 0 else self.near[seed, k]
+            r = self.node[c].route
+            if r == CARRIER and outsourced:
+                self.release(c)
+                outsourced -= 1
+            elif r >= 0 and strings and self.ruined[r] != self.move:
+                self.ruined[r] = self.move
+                self.remove_string(c, longest)
+                strings -= 1
+            elif not strings and (k >= OUTSOURCED_REACH or not outsourced):
+                break
+
+    cdef inline void remove_string(self, int c, double longest) noexcept nogil:
+        """Consecutive customers around c; half the time a few in the middle stay."""
+        cdef int size = self.route[self.node[c].route].size
+        cdef int length = min(size, 1 + <int>(self.uniform() * min(size, longest)))
+        cdef int kept = 0, split = 0, k, following
+        if 1 < length < size and self.below(2):
+            kept, split = 1, 1 + self.below(length - 1)
+            while length + kept < size and self.uniform() < KEEP_MORE:
+                kept += 1
+        for _ in range(self.below(length + kept)):
+            c = self.node[c].before
+        for k in range(length + kept):
+            if c > self.n:  # a string may run through the depot
+                c = self.node[c].after
+            following = self.node[c].after
+            if not split <= k < split + kept:
+                self.release(c)
+            c = following
+
+    cdef inline void retype(self, int r) noexcept nogil:
+        """Give route r a free vehicle of another type, or else that of another route."""
+        cdef int kind = self.below(self.kinds)
+        cdef int other = self.node[1 + self.below(self.n)].route
+        if not self.is_free(kind) or kind == self.route[r].kind:
+            if other < 0:
+                return
+            kind = self.route[other].kind
+            self.set_kind(other, self.route[r].kind)
+        self.set_kind(r, kind)
+
+    cdef inline void open_at(self, int seed) noexcept nogil:
+        """Start a route at `seed`, whatever it costs, and offer it a load of its neighbours."""
+        cdef int k, c, kind = self.below(self.kinds)
+        cdef int64_t room = self.fleet[kind].capacity - self.demand[seed]
+        cdef bint any_neighbour = self.below(2)
+        if room < 0 or not self.is_free(kind):
+            return
+        if self.node[seed].route >= 0:
+            self.remove(seed)
+        self.insert(seed, self.depot(self.open_route(kind)))
+        for k in range(self.near.shape[1]):
+            c = self.near[seed, k]
+            if room >= 0 and (any_neighbour or self.node[c].route == CARRIER):
+                self.release(c)
+                room -= self.demand[c]
+
+    cdef inline void split_at(self, int c) noexcept nogil:
+        """Hand the customers from c onward to a free vehicle."""
+        cdef int r = self.node[c].route, kind = self.below(self.kinds)
+        cdef int first = self.node[self.depot(r)].after
+        if not self.is_free(kind) or c == first:
+            return
+        cdef int tail = self.copy_path(c, True, self.path, 0)
+        cdef int end = self.join(self.node[c].before, False, self.depot(r), True, tail)
+        self.rewrite(r, self.path, tail, end)
+        self.rewrite(self.open_route(kind), self.path, 0, tail)
+
+    cdef inline int reconnect(self, int seed) noexcept nogil:
+        """Look for a cheap exchange of two arcs and make it. Return a customer at the change.
+
+        The estimate ignores loads and what a reversal costs; the move is judged on true costs.
+        """
+        cdef int i, j, a, b
+        cdef bint forward, crossed
+        cdef double change
+        for _ in range(RECONNECT_TRIES if self.n > 1 else 0):
+            i = 1 + self.below(self.n)
+            j = self.near[i, self.below(min(self.near.shape[1], RECONNECT_REACH))]
+            if self.node[i].route < 0 or self.node[j].route < 0:
+                continue
+            forward = self.below(2)
+            crossed = self.node[i].route != self.node[j].route and self.below(2)
+            a = self.node[i].after if forward else self.node[i].before
+            b = self.node[j].after if forward != crossed else self.node[j].before
+            if a == j or b == i:
+                continue
+            change = self.arc(i, j) + self.arc(a, b) - self.arc(i, a) - self.arc(j, b)
+            change *= self.fleet[self.route[self.node[i].route].kind].rate
+            if change < RECONNECT_SLACK * self.temperature:
+                if self.node[i].route == self.node[j].route:
+                    self.reverse_between(i if forward else a, j if forward else b)
+                else:
+                    self.swap_tails(i, a, forward, j, b, forward != crossed)
+                return i
+        return seed
+
+    cdef inline void reverse_between(self, int i, int j) noexcept nogil:
+        """2-opt: reverse what lies between the arcs that leave nodes i and j of one route."""
+        cdef int k, r = self.node[i].route, start = 0, end = 0
+        cdef int size = self.copy_path(self.node[self.depot(r)].after, True, self.path, 0)
+        for k in range(size):
+            if self.path[k] == i or self.path[k] == j:
+                start, end = end, k + 1
+        self.flip(start, end)
+        self.rewrite(r, self.path, 0, size)
+
+    cdef inline void swap_tails(
+        self, int i, int a, bint a_follows, int j, int b, bint b_follows
+    ) noexcept nogil:
+        """2-opt*: replace the edges i-a and j-b of two routes with i-j and a-b."""
+        cdef int r = self.node[i].route, s = self.node[j].route
+        cdef int middle = self.join(i, not a_follows, j, not b_follows, 0)
+        cdef int end = self.join(b, b_follows, a, a_follows, middle)
+        if (self.fleet[self.route[r].kind].capacity != self.fleet[self.route[s].kind].capacity
+                and self.below(2)):
+            r, s = s, r
+        self.rewrite(r, self.path, 0, middle)
+        self.rewrite(s, self.path, middle, end)
+
+    cdef inline int join(
+        self, int i, bint i_forward, int j, bint j_forward, int start
+    ) noexcept nogil:
+        """Append a route of the paths from i and from j to the depot, keeping their direction."""
+        if i_forward:
+            i, i_forward, j, j_forward = j, j_forward, i, i_forward
+        cdef int middle = self.copy_path(i, i_forward, self.path, start)
+        self.flip(start, middle)
+        return self.copy_path(j, j_forward, self.path, middle)
+
+    cdef inline void flip(self, int start, int end) noexcept nogil:
+        while start < end - 1:
+            end -= 1
+            self.path[start], self.path[end] = self.path[end], self.path[start]
+            start += 1

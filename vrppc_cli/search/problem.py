@@ -1,0 +1,129 @@
+"""An instance as the ruin-and-recreate kernel takes it, and the scales of its costs."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+
+NEIGHBOURS = 64
+_MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
+_BLOCK = 256  # rows at a time, so that temporaries stay small
+
+
+class Kind(NamedTuple):
+    """An entry of `usable_fleet`, with its capacity in the unit of `Problem.demands`."""
+
+    number: int
+    capacity: int
+    fixed_cost: float
+    rate: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    distance: Floats
+    inbound: Floats  # the transposed distances
+    prices: Floats
+    demands: Longs
+    fleet: tuple[Kind, ...]
+    neighbours: Ints  # by node: the nearest other customers, the nearest first
+    mean_demand: float
+    step_cost: float  # what a small change to a plan costs: the unit of temperature
+    penalty: float  # a first price for a unit of overload
+
+
+def prepare(instance: Instance) -> Problem:
+    demands, capacities = _machine_loads(instance)
+    fleet = tuple(
+        Kind(vehicles.number, capacity, vehicles.fixed_cost, vehicles.rate)
+        for vehicles, capacity in zip(usable_fleet(instance), capacities, strict=True)
+    )
+    distance = instance.distance
+    symmetric = instance.matrix is None or np.array_equal(distance, distance.T)
+    inbound = distance if symmetric else distance.T
+    neighbours = _neighbours(distance, inbound)
+    mean_demand = max(1.0, float(demands[1:].mean()))
+    step_cost, customer_cost = _scales(instance, fleet, demands, neighbours)
+    return Problem(
+        distance=distance,
+        inbound=inbound,
+        prices=instance.prices,
+        demands=demands,
+        fleet=fleet,
+        neighbours=neighbours,
+        mean_demand=mean_demand,
+        step_cost=step_cost,
+        penalty=2 * customer_cost / mean_demand,
+    )
+
+
+def _machine_loads(instance: Instance) -> tuple[Longs, list[int]]:
+    """Exact loads if int64 holds them. Otherwise demands are rounded up and capacities down.
+
+    The coarser unit is a power of ten, so that round numbers still fill a vehicle exactly.
+    """
+    unit, demands, capacities = exact_loads(instance)
+    total = sum(demands)
+    if total > _MAX_TOTAL_LOAD:
+        coarse = Fraction(10) ** (len(str(unit.numerator)) - len(str(unit.denominator)))
+        while total * unit > _MAX_TOTAL_LOAD * coarse:
+            coarse *= 10
+        rounded = tuple(-(-demand * unit // coarse) for demand in demands)
+        capacities = tuple(
+            sum(rounded) if capacity >= total else int(Fraction(repr(kind.capacity)) / coarse)
+            for capacity, kind in zip(capacities, usable_fleet(instance), strict=True)
+        )
+        demands, total = rounded, sum(rounded)
+    return np.array(demands, np.int64), [min(capacity, total) for capacity in capacities]
+
+
+def _neighbours(distance: Floats, inbound: Floats) -> Ints:
+    size = len(distance)
+    count = min(NEIGHBOURS, size - 2)
+    result = np.empty((size, count), np.int32)
+    for first in range(0, size, _BLOCK):
+        rows = np.arange(first, min(size, first + _BLOCK))
+        apart = np.minimum(distance[rows], inbound[rows])
+        apart[:, 0] = apart[rows - first, rows] = np.inf
+        # Ties go to the next numbers: the same on every machine, but not for every customer.
+        for row, lengths, limit in zip(
+            rows, apart, np.partition(apart, count - 1)[:, count - 1], strict=True
+        ):
+            close = np.flatnonzero(lengths <= limit)
+            close = np.r_[close[close > row], close[close <= row]]
+            result[row] = close[np.argsort(lengths[close], kind="stable")[:count]]
+    return result
+
+
+def _scales(
+    instance: Instance, fleet: tuple[Kind, ...], demands: Longs, neighbours: Ints
+) -> tuple[float, float]:
+    """The cost of a short arc, and what a customer costs on a full vehicle. Both are positive.
+
+    Medians keep a few forbidden arcs or prohibitive prices from setting the scale.
+    """
+    distance = instance.distance
+    trips = distance[0, 1:] + distance[1:, 0]
+    customers, nearest = np.arange(1, len(distance))[:, None], neighbours[1:, :4]
+    arcs = np.minimum(distance[customers, nearest], distance[nearest, customers])
+    arc = _typical(arcs.mean(1) if arcs.size else trips)
+    trip, demand = _typical(trips), float(demands[1:].mean())
+    full = [
+        kind.rate * arc
+        + (kind.fixed_cost + kind.rate * trip) * min(1, demand / max(1, kind.capacity))
+        for kind in fleet
+    ]
+    prices = instance.prices[np.isfinite(instance.prices)]
+    customer_cost = _typical(np.array(full)) or _typical(prices) or 1.0
+    rate = _typical(np.array([kind.rate for kind in fleet]))
+    return max(rate * arc, 0.05 * customer_cost), customer_cost
+
+
+def _typical(values: Floats) -> float:
+    """The median of the positive values, or 0."""
+    positive = values[values > 0]
+    return float(np.median(positive)) if positive.size else 0.0

@@ -1,0 +1,91 @@
+"""New plans from the routes of old ones: a pool of routes and a population of plans."""
+
+import itertools
+import threading
+from collections.abc import Iterable
+
+import numpy as np
+
+from vrppc_cli.instance import Instance
+from vrppc_cli.search.plan import Plan, Tour
+
+POOL_SIZE = 5000
+POPULATION_SIZE = 6
+# Plans that differ in a smaller share of their edges compete for one place in the population.
+ALIKE = 0.08
+
+
+class RoutePool:
+    """The shortest order met for each vehicle type and set of customers.
+
+    A route ranks by the cheapest plan that had it, and only the first `POOL_SIZE` are kept.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._distance = instance.distance
+        self._entries: dict[Tour, tuple[float, Tour]] = {}
+        self._lock = threading.Lock()
+
+    def add(self, routes: Iterable[Tour], plan_cost: float) -> None:
+        with self._lock:
+            for route in routes:
+                key = route[0], tuple(sorted(route[1]))
+                rank, known = self._entries.get(key, (plan_cost, route))
+                if known != route:
+                    known = min(known, route, key=self._length)
+                self._entries[key] = min(rank, plan_cost), known
+            if len(self._entries) > 2 * POOL_SIZE:
+                kept = sorted(self._entries.items(), key=lambda item: item[1])[:POOL_SIZE]
+                self._entries = dict(kept)
+
+    def routes(self) -> list[Tour]:
+        with self._lock:
+            return [route for _, route in sorted(self._entries.values())[:POOL_SIZE]]
+
+    def _length(self, route: Tour) -> float:
+        return float(self._distance[[0, *route[1]], [*route[1], 0]].sum())
+
+
+class Population:
+    """A few good plans that differ from each other."""
+
+    def __init__(self) -> None:
+        self.plans: list[Plan] = []
+        self.failures = 0  # plans in a row that were no better than the best one here
+
+    @property
+    def full(self) -> bool:
+        return len(self.plans) == POPULATION_SIZE
+
+    def offer(self, plan: Plan) -> None:
+        """Once full, `plan` replaces one that is like it, or else the worst, if it is cheaper."""
+        if not self.full:
+            self.plans.append(plan)
+            return
+        costs = [other.cost for other in self.plans]
+        self.failures = 0 if plan.cost < min(costs) else self.failures + 1
+        edges = _edges(plan)
+        differences = [len(edges - _edges(other)) for other in self.plans]
+        alike = min(differences) <= ALIKE * len(edges)
+        rival = differences.index(min(differences)) if alike else costs.index(max(costs))
+        if plan.cost < costs[rival]:
+            self.plans[rival] = plan
+
+
+def cross(instance: Instance, donor: Plan, base: Plan, random: np.random.Generator) -> list[Tour]:
+    """The donor's routes around a random customer, then those of `base` that overlap least.
+
+    The result repeats some customers and omits others: it is a start to be repaired.
+    """
+    away = instance.distance[random.integers(1, instance.customers + 1)]
+    nearest = sorted(donor.routes, key=lambda route: away[list(route[1])].mean())
+    given = nearest[: random.integers(1, len(nearest) // 2 + 2)]
+    taken = {node for _, nodes in given for node in nodes}
+    rest = sorted(base.routes, key=lambda route: len(taken.intersection(route[1])) / len(route[1]))
+    count = random.choice([len(donor.routes), len(base.routes)])
+    return given + rest[: max(0, count - len(given))]
+
+
+def _edges(plan: Plan) -> set[frozenset[int]]:
+    tours = ((0, *nodes, 0) for _, nodes in plan.routes)
+    return {frozenset(edge) for tour in tours for edge in itertools.pairwise(tour)}
