@@ -3,11 +3,11 @@
 cdef int INSERTION_NEIGHBOURS = 10  # routed neighbours beside which a customer is tried
 cdef double OVERLOAD_STEP = 0.005  # in mean demands
 # The chances of passing over the best position, and the best customer to shed.
-cdef double BLINK = 0.02, SHED_BLINK = 0.1
+cdef double BLINK = 0.02, SHED_BLINK = 0.3
 # A few moves blink often: with non-metric costs, no greedy order may lead to the best route.
 cdef double CARELESS = 0.04, CARELESS_BLINK = 0.4
 # The chances that a move discounts the penalty, charges for load, or forces a customer in.
-cdef double EAGER = 0.2, CHOOSY = 0.2, FORCED = 0.05
+cdef double EAGER = 0.35, CHOOSY = 0.2, FORCED = 0.05
 # Cumulative chances of the insertion orders; the rest goes to nearest first.
 cdef double ORDER_RANDOM = 0.35, ORDER_DEMAND = 0.6, ORDER_VALUE = 0.8, ORDER_FAR = 0.95
 cdef double SERVED_FIRST = 0.3  # the chance that outsourced customers go last
@@ -151,7 +151,7 @@ cdef class Builder(Routes):
             if self.is_free(t) and self.demand[c] <= self.fleet[t].capacity:
                 cost = self.fleet[t].fixed_cost + self.fleet[t].rate * trip
                 if shared:
-                    cost *= (self.demand[c] + 1.0) / (self.fleet[t].capacity + 1.0)
+                    cost *= (self.demand[c] + 1e-3) / (self.fleet[t].capacity + 1e-3)
                     cost *= 0.8 + 0.4 * self.uniform()
                 if cost < limit:
                     best, limit = t, cost

@@ -106,6 +106,7 @@ cdef class Wrecker(Builder):
         if self.node[seed].route >= 0:
             self.remove(seed)
         self.insert(seed, self.depot(self.open_route(kind)))
+        self.ruined[self.node[seed].route] = self.move  # so that no string takes the seed away
         for k in range(self.near.shape[1]):
             c = self.near[seed, k]
             if room >= 0 and (any_neighbour or self.node[c].route == CARRIER):

@@ -16,7 +16,7 @@ include "_ruin.pxi"
 
 cdef int PENALTY_PERIOD = 100  # moves between changes of the penalty
 cdef double FEASIBLE_SHARE = 0.2  # of the plans visited: the best ones border on overload
-cdef double PENALTY_STEP = 0.03
+cdef double PENALTY_STEP = 0.06
 cdef double FIRST_STEP = 2  # a factor, since the first penalty is only a guess
 cdef double PENALTY_HASTE = 0.002  # the step for each period in a row with all plans on one side
 cdef double PROHIBITIVE = 1e24  # times the first penalty: above any price

@@ -12,14 +12,14 @@ from vrppc_cli.search.problem import prepare
 from vrppc_cli.search.recombine import Population, RoutePool, cross
 from vrppc_cli.stop import Stop
 
-HOT, COLD = 1.2, 0.04  # temperatures, in units of `Problem.step_cost`
+HOT, COLD = 1.2, 0.05  # temperatures, in units of `Problem.step_cost`
 MOVES_PER_POLL = 2500  # about 15 ms
 # A run that lags behind the clock by less than this share of its time cools by moves alone.
 CLOCK_SLACK = 0.1
 # Until this share of a run is over its routes are too rough to be given up, or to be pooled.
 SETTLED = 0.35
 FOUNDER_SHARE = 0.09  # of the time: the most for each first plan of a population
-SECONDS_PER_CUSTOMER = 0.002  # with less time than this for a founder, one long run is better
+FOUNDER_SECONDS = 1e-5  # times n²: with less time for each founder, one long run is better
 CHILD_SHARE = 0.2  # of a founder's moves and time
 CHILD_HEAT = (0.1, 0.5)
 PATIENCE = 40  # children in a row without a better plan, before the population starts anew
@@ -84,7 +84,7 @@ class Heuristic:
     def improve(self, stop: Stop) -> Plan | None:
         """Search until `stop` is due, and return `best`. A later call carries on from here."""
         seconds = FOUNDER_SHARE * stop.remaining
-        if seconds < SECONDS_PER_CUSTOMER * self._instance.customers:
+        if seconds < FOUNDER_SECONDS * self._instance.customers**2:
             self._reheat(stop)
         while self._searchable and not stop.due():
             if self._population.failures >= PATIENCE:
@@ -92,7 +92,7 @@ class Heuristic:
             if self._population.full:
                 plan = self._child(stop.within(CHILD_SHARE * seconds))
             else:
-                plan = self.run(stop.within(seconds), self._usual_moves)
+                plan = self._founder(stop.within(seconds))
             if plan is not None:
                 self._population.offer(plan)
         return self.best
@@ -101,6 +101,11 @@ class Heuristic:
         """One run over all the time, from the best plan if it has routes."""
         start = self.best.routes if self.best else ()
         self.run(stop, start=start, heat=CHILD_HEAT[1] if start else 1.0)
+
+    def _founder(self, stop: Stop) -> Plan | None:
+        """On few customers the scale of the costs is a poor guess, so the heat varies more."""
+        heat = (1 + 80 / self._instance.customers) ** self._random.random()
+        return self.run(stop, self._usual_moves, heat=heat)
 
     def _child(self, stop: Stop) -> Plan | None:
         plans = self._population.plans
