@@ -179,3 +179,14 @@ def test_the_pool_holds_distinct_feasible_routes_and_the_best_plan():
     assert len(loads) == len(pool)
     assert {(kind, frozenset(nodes)) for kind, nodes in plan.routes} < loads
     assert all(make_plan(instance, [route]) for route in pool)
+
+
+def test_a_large_instance_starts_from_local_routes():
+    rng = np.random.default_rng(0)
+    instance = Instance(
+        demands=np.r_[0, np.ones(1500)],
+        coordinates=rng.uniform(0, 1000, (1501, 2)),
+        fleet=[VehicleType(count=None, capacity=20)],
+    )
+    radial_bound = 2 * instance.distance[0].sum() / 20
+    assert Heuristic(instance, 0).run(Stop(), 0).cost < 3 * radial_bound

@@ -20,6 +20,9 @@ cdef double PENALTY_STEP = 0.06
 cdef double FIRST_STEP = 2  # a factor, since the first penalty is only a guess
 cdef double PENALTY_HASTE = 0.002  # the step for each period in a row with all plans on one side
 cdef double PROHIBITIVE = 1e24  # times the first penalty: above any price
+# On a large instance a first plan has to be local already, for there is no time to untangle it.
+cdef int LARGE = 500
+cdef double LONG_DETOUR = 4  # times a customer's share of a new vehicle
 
 
 @cython.final
@@ -57,7 +60,7 @@ cdef class Annealer(Wrecker):
 
         If `eager`, a customer that pays its share of a vehicle opens one.
         """
-        cdef int k, c, kind
+        cdef int k, kind
         self.clear()
         self.begin()
         self.blink = BLINK
@@ -66,14 +69,22 @@ cdef class Annealer(Wrecker):
         with nogil:
             self.assess()
             for k in range(order.shape[0]):
-                c = order[k]
-                if self.node[c].route == CARRIER and not self.place(
-                    c, self.price[c], PROHIBITIVE * self.first_penalty
-                ):
-                    kind = self.best_vehicle(c, self.price[c], True) if eager else NONE
-                    if kind != NONE:
-                        self.insert(c, self.depot(self.open_route(kind)))
+                if self.node[order[k]].route == CARRIER:
+                    self.place_first(order[k], eager)
             self.assess()
+
+    cdef inline void place_first(self, int c, bint eager) noexcept nogil:
+        cdef double penalty = PROHIBITIVE * self.first_penalty
+        cdef Position best = self.best_position(c, self.price[c], penalty)
+        cdef int kind = NONE
+        if eager and best.behind == NONE:
+            kind = self.best_vehicle(c, self.price[c], True)
+        elif eager and self.n > LARGE:
+            kind = self.best_vehicle(c, best.cost / LONG_DETOUR, True)
+        if kind == NONE:
+            self.place(c, self.price[c], penalty)
+        else:
+            self.insert(c, self.depot(self.open_route(kind)))
 
     cdef adopt(self, int kind, nodes):
         """Open a route for those of `nodes` that are on none yet, as far as they fit."""

@@ -118,8 +118,8 @@ class Heuristic:
         """The moves between two polls, and the share of the run that is over before them."""
         limit = math.inf if iterations is None else iterations
         slack = 0.0 if iterations is None else CLOCK_SLACK
-        # Each insertion looks at every vehicle type, and a short run needs temperatures too.
-        batch = max(100, min(MOVES_PER_POLL / (1 + len(self._problem.fleet) / 100), limit / 20))
+        slowness = 1 + len(self._problem.fleet) / 100 + self._instance.customers / 3000
+        batch = max(100, min(MOVES_PER_POLL / slowness, limit / 20))  # a short run cools too
         seconds, done = stop.remaining, 0
         while done < limit and not stop.due():
             late = 1 - stop.remaining / seconds if seconds < math.inf else 0.0
