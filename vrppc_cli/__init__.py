@@ -4,8 +4,8 @@ The names in `__all__` are the whole public API. Submodules are private and may 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
+TYPE_CHECKING = False  # importing `typing` here would delay the handling of Ctrl-C
 if TYPE_CHECKING:
     from vrppc_cli.api import bound
     from vrppc_cli.errors import InputError, SolverError

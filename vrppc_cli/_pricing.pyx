@@ -125,14 +125,27 @@ cdef class Table:
                     self._fill_level(self.filled, exact)
                     self.filled += 1
 
-    def arrivals(self, double[:, ::1] out):
-        """Write the cost of each state (q, j) to `out[node of j, q]`."""
-        cdef int block, q, j
+    def completions(self, const long long[::1] capacities, const double[::1] limits,
+                    double[:, ::1] out):
+        """Bounds for walks in the other direction, which finish on one of this table's.
+
+        `out[q, node]` is the least, over the types, that it costs to visit the node with q on
+        board and go home, less the type's limit.
+        """
+        cdef int q, j, kind
+        cdef long long room
+        cdef double least
+        if np.max(capacities) >= self.filled:
+            raise ValueError("the table is not filled far enough")
         with nogil:
-            for block in range(self.tiles):
-                for q in range(self.filled):
-                    for j in range(block * TILE, min(self.size, block * TILE + TILE)):
-                        out[self.nodes[j], q] = self.labels[q, j, 0]
+            for q in range(out.shape[0]):
+                for j in range(self.size):
+                    least = INFINITY
+                    for kind in range(capacities.shape[0]):
+                        room = capacities[kind] - q - self.loads[j]
+                        if room >= 0:
+                            least = min(least, self.labels[room, j, 0] - limits[kind])
+                    out[q, self.nodes[j]] = least - self.prizes[j]
 
     cdef void _fill_level(self, int q, bint exact) noexcept nogil:
         cdef int tile, lane, base, count

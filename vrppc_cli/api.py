@@ -8,10 +8,11 @@ from pathlib import Path
 
 from vrppc_cli import catalogue, lp
 from vrppc_cli.bounds.flow import flow_bound
+from vrppc_cli.bounds.grid import table_grid
 from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
 from vrppc_cli.errors import InputError
 from vrppc_cli.files import check_writable, write_atomically
-from vrppc_cli.instance import Instance
+from vrppc_cli.instance import Instance, exact_loads
 from vrppc_cli.lp.base import model_format
 from vrppc_cli.options import Formulation, Options, RouteSet, Solver
 from vrppc_cli.results import BoundResult, Listener, gap_percent
@@ -73,6 +74,8 @@ def run_bound(
 ) -> BoundResult:
     """`bound` under the caller's `Stop`. Each formulation gets the time limit anew."""
     lp.require(options.solver)
+    if options.formulation != "flow":
+        table_grid(exact_loads(instance))  # refuses now what would be refused after the flow bound
     flow = sp = None
     if options.formulation != "sp":
         flow = flow_bound(instance, options, stop, listener, write_lp)

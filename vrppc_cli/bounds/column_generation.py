@@ -1,7 +1,6 @@
 """Column generation on the stabilised master, until the proven bound meets its value."""
 
 import math
-import os
 
 from vrppc_cli.bounds.lagrangian import Lagrangian
 from vrppc_cli.bounds.master import Master, MasterSolution
@@ -13,8 +12,10 @@ from vrppc_cli.tolerances import (
     SP_RELATIVE_GAP,
 )
 
-E = lambda k, v: type(v)(os.environ.get(k, v))
-_WIDENING = E("WID", 4.0)
+NARROW_BOX = 0.01  # in scales: enough after proximal steps
+_WIDENING = 4.0
+_ROUTES_PER_ROW = 4  # past this the LP is purged; the limit then grows, so that it cannot cycle
+_FIRST_ROUTES_PER_ROW = 3  # proximal steps spread their weight over far more tied routes
 _SUSPICIOUS_WIDTH = 30.0  # in scales: a box that binds even so suggests that there is no plan
 _HOPELESS_WIDTH = 1e40  # in scales: only a failing solver gets here
 
@@ -27,7 +28,8 @@ def generate(
     Returns the master's value. A `gap` above zero accepts a bound that much below it.
     """
     model, scale = lagrangian.model, lagrangian.model.problem.scale
-    room = int(E("ROOM", 4.0) * len(model.rhs)) + 200
+    model.trim_weights(_FIRST_ROUTES_PER_ROW * len(model.rhs) + 50)
+    room = _ROUTES_PER_ROW * len(model.rhs) + 200
     master.centre_on(model.duals, width * scale)
     while True:
         solution = master.solve(lagrangian.stop)
@@ -57,7 +59,7 @@ def _add_routes(lagrangian: Lagrangian, solution: MasterSolution, gap: float) ->
         if solution.objective - value > negligible or effort == exact:
             if solution.boxed and solution.objective - value <= negligible:
                 return False
-            if model.add(priced.routes, priced.reduced_costs, model.problem.customers // 2 + 50):
+            if model.add(priced.routes, priced.reduced_costs, model.problem.customers // 4 + 50):
                 return True
     return False
 

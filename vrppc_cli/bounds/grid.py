@@ -9,10 +9,13 @@ from vrppc_cli.arrays import Longs
 from vrppc_cli.errors import InputError
 from vrppc_cli.instance import Loads
 
-# (customer, load) states in the pricing table, at up to 44 bytes each: two tables and a copy.
-MAX_STATES = 32_000_000
-# Up to this many states one pricing run takes some 10 ms, and exact loads are always kept.
-_CHEAP_STATES = 2_000_000
+# (customer, load) states in the pricing table. One takes 18 bytes, or up to 84 with ng-routes
+# on asymmetric costs.
+MAX_STATES = 16_000_000
+# Exact loads are kept up to here, where a pricing run takes some 50 ms.
+_EXACT_STATES, _EXACT_LEVELS = 8_000_000, 100_000
+# Loads that must be rounded anyway get a table that is quick to fill.
+_CHEAP_STATES, _CHEAP_LEVELS = 1_000_000, 10_000
 # Rounding a demand down loses up to one level. A thousand levels keep that to 0.1% of a vehicle.
 _ENOUGH_LEVELS = 1_000
 # Walks are traced and stored visit by visit, so their length needs a limit of its own.
@@ -32,10 +35,12 @@ def table_grid(loads: Loads) -> Grid:
     """The grid of the q-route table: exact where that is affordable, else coarser."""
     routed = [demand for demand in _routed(loads) if demand is not None]
     count = max(1, len(routed))
-    # On long routes, keep some tens of levels for the average customer.
-    stops = min(count, max(loads.capacities, default=0) * count // max(1, sum(routed)))
-    wanted = max(_CHEAP_STATES // count, _ENOUGH_LEVELS, 20 * stops)
-    grid = load_grid(loads, min(wanted, MAX_STATES // count))
+    grid = load_grid(loads, min(_EXACT_STATES // count, _EXACT_LEVELS))
+    if not grid.exact:
+        # On long routes, keep some tens of levels for the average customer.
+        stops = min(count, max(loads.capacities) * count // max(1, sum(routed)))
+        wanted = max(min(_CHEAP_STATES // count, _CHEAP_LEVELS), _ENOUGH_LEVELS, 20 * stops)
+        grid = load_grid(loads, min(wanted, MAX_STATES // count))
     if count * max(grid.capacities, default=0) > MAX_STATES:
         raise InputError(
             f"pricing needs more than its limit of {MAX_STATES:,} states: "

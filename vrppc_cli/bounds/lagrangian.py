@@ -9,6 +9,7 @@ import numpy as np
 from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.model import Model
 from vrppc_cli.bounds.pricing import Priced, Pricer, RouteCosts
+from vrppc_cli.bounds.rows import Rows
 from vrppc_cli.results import Listener, Progress
 from vrppc_cli.stop import Stop
 
@@ -20,6 +21,15 @@ class CutOff(Exception):
 class Evaluation(NamedTuple):
     value: float  # L, but only an estimate from above unless the pricing was exact
     priced: Priced
+
+
+class Proof(NamedTuple):
+    """The best exact L under the latest rows, with its duals and its v_t."""
+
+    value: float
+    duals: Floats
+    minima: Floats
+    rows: Rows
 
 
 def floor_bound(model: Model) -> tuple[float, Floats]:
@@ -40,14 +50,17 @@ class Lagrangian:
         self.cutoff = model.problem.ceiling
         self.iterations = 0
         self.pricing_seconds = 0.0
-        self.bound, self.proof = floor_bound(model)
+        self.bound, duals = floor_bound(model)
+        self.proof = Proof(self.bound, duals, np.zeros(model.problem.types), model.rows)
 
     def evaluate(self, duals: Floats, effort: int) -> Evaluation:
         priced = self._price(RouteCosts(self.model, duals), effort)
         value = self.model.lagrangian(duals, priced.minima)
-        if effort == self.pricer.exact and value > self.bound:
-            self.bound, self.proof = value, duals
-            if value >= self.cutoff:
+        if effort == self.pricer.exact:
+            if value > self.proof.value or self.proof.rows is not self.model.rows:
+                self.proof = Proof(value, duals, priced.minima, self.model.rows)
+            self.bound = max(self.bound, value)
+            if self.bound >= self.cutoff:
                 raise CutOff
         return Evaluation(value, priced)
 

@@ -8,7 +8,8 @@ Costs are shifted by the centre's β and α. That changes no solution, since tho
 equalities here, but a solver with no basis then starts from duals that are nearly optimal.
 """
 
-import os
+import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +19,8 @@ from vrppc_cli import lp
 from vrppc_cli.arrays import Floats, Ints, Sparse
 from vrppc_cli.bounds._columns import reduced_costs
 from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.routes import join_vectors, take_vectors, unit_vectors
-from vrppc_cli.bounds.rows import Row
+from vrppc_cli.bounds.routes import Routes, join_vectors, take_vectors, unit_vectors
+from vrppc_cli.bounds.rows import Row, Rows
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method
 from vrppc_cli.options import Solver
@@ -43,13 +44,14 @@ class Master:
     def __init__(self, model: Model, solver: Solver) -> None:
         problem = model.problem
         customers = np.arange(problem.customers)
+        self.solves, self.seconds = 0, 0.0
         self._model = model
         self._lp = lp.create(solver)
         self._rows: tuple[Row, ...] = ()
         self._serials = np.zeros(0, np.int64)
         self._centre = np.zeros(model.base)
         self._unit = self._width = problem.scale
-        self._method: Method = os.environ.get("M", "dual")
+        self._method: Method = "dual"
         # The columns before the routes: z, the fleet's slacks, the box, the artificial.
         self._box = len(model.priced) + problem.types
         self._first = self._box + 2 * problem.customers + 1
@@ -84,9 +86,8 @@ class Master:
     def solve(self, stop: Stop) -> MasterSolution:
         model = self._model
         self._follow()
-        solution = self._lp.solve(stop, self._method)
-        if solution is None:
-            raise SolverError("the solver calls a master LP infeasible that cannot be")
+        solution = self._optimum(stop, self._method)
+        self.solves += 1
         self._method = "primal"
         values = np.where(solution.values > PRIMAL_ZERO, solution.values, 0.0)
         model.weights = values[self._first :]
@@ -99,6 +100,33 @@ class Master:
         offset = float((model.rhs[: model.base] * self._centre).sum())
         boxed = bool(values[self._box : self._first].any())
         return MasterSolution(solution.objective * self._unit + offset, duals, boxed)
+
+    def probe(self, rows: Sequence[Row], stop: Stop) -> Floats:
+        """How much each row alone would raise the LP over the routes that are there now."""
+        model = self._model
+        self._follow()
+        trial, free = Rows(model.problem, rows), np.full(len(rows), -np.inf)
+        places = _indices(len(model.rhs) + np.arange(len(rows)))
+        self._add_rows(trial, free, model.routes)
+        values = np.empty(len(rows) + 1)
+        try:
+            for k in range(len(rows) + 1):
+                lower = np.where(np.arange(len(rows)) == k, trial.rhs, free)
+                self._lp.set_row_bounds(places, lower, -free)
+                values[k] = self._optimum(stop, "dual").objective
+        finally:
+            self._lp.delete_rows(places)
+        return np.asarray((values[:-1] - values[-1]) * self._unit)
+
+    def _optimum(self, stop: Stop, method: Method) -> lp.Solution:
+        started = time.perf_counter()
+        try:
+            solution = self._lp.solve(stop, method)
+        finally:
+            self.seconds += time.perf_counter() - started
+        if solution is None:
+            raise SolverError("the solver calls a master LP infeasible that cannot be")
+        return solution
 
     def _shifted(self, matrix: Sparse, costs: Floats) -> Floats:
         centre = np.concatenate([self._centre, np.zeros(len(self._model.rows))])
@@ -130,19 +158,19 @@ class Master:
             self._lp.delete_rows(_indices(gone))
         self._rows = wanted
         if kept < len(wanted):
-            first, rhs = model.base + kept, model.rows.rhs[kept:]
-            block = np.zeros((len(rhs), self._first + routes))
-            block[:, : len(model.priced)] = model.rows.outsourcing[kept:, model.priced]
-            block[:, self._first - 1] = 1.0
-            starts, rows, values = model.matrix
-            columns = np.repeat(np.arange(routes), np.diff(starts[: routes + 1]))
-            new = np.flatnonzero(rows[: len(columns)] >= first)
-            block[rows[new] - first, self._first + columns[new]] = values[new]
-            where = np.nonzero(block)
-            offsets = _indices(np.searchsorted(where[0], np.arange(len(rhs) + 1)))
-            entries = Sparse(offsets, _indices(where[1]), block[where])
-            self._lp.add_rows(rhs, np.full(len(rhs), np.inf), entries)
+            new = Rows(model.problem, wanted[kept:])
+            self._add_rows(new, new.rhs, model.routes.take(np.arange(routes)))
             self._method = "dual"
+
+    def _add_rows(self, rows: Rows, lower: Floats, routes: Routes) -> None:
+        block = np.zeros((len(rows), self._first + len(routes)))
+        block[:, : len(self._model.priced)] = rows.outsourcing[:, self._model.priced]
+        block[:, self._first - 1] = 1.0
+        block[:, self._first :] = rows.coefficients(routes).T
+        where = np.nonzero(block)
+        starts = _indices(np.searchsorted(where[0], np.arange(len(rows) + 1)))
+        entries = Sparse(starts, _indices(where[1]), block[where])
+        self._lp.add_rows(lower, np.full(len(rows), np.inf), entries)
 
 
 def write_master(model: Model, solver: Solver, path: Path) -> None:

@@ -76,6 +76,15 @@ class Model:
             merits = np.where(self.weights > 0, -np.inf, self.reduced_costs(self.duals))
             self.keep((merits < np.partition(merits, count)[count]) | (self.weights > 0))
 
+    def trim_weights(self, count: int) -> None:
+        """As `trim`, but if more routes than that are in use, keep only the heaviest."""
+        if np.count_nonzero(self.weights) > count:
+            self.weights[self.weights <= np.sort(self.weights)[-count - 1]] = 0
+        self.trim(count)
+
+    def in_use(self) -> Routes:
+        return self.routes.take(np.flatnonzero(self.weights > 0))
+
     def set_rows(self, rows: Sequence[Row]) -> None:
         """Make these the further rows. Those already there keep their order and their duals."""
         wanted, present = set(rows), set(self.rows.listed)
@@ -129,4 +138,4 @@ class Model:
         self.z_matrix = Sparse(*_columns.route_entries(starts, nodes, problem.customers, further))
         largest = np.abs(rows.entering).max(axis=1, initial=1.0)
         self._reach = 2 * largest * rows.inside.sum(axis=1) + np.abs(rows.outsourcing).sum(axis=1)
-        self._reach += np.abs(rows.rhs)
+        self._reach += np.abs(rows.rhs) + 2

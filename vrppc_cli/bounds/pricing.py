@@ -13,6 +13,10 @@ from vrppc_cli.stop import Stop
 from vrppc_cli.tolerances import SP_REDUCED_COST
 
 
+class TooManyLabels(Exception):
+    """Labelling ran past its memory limit, and has no result."""
+
+
 class Group(NamedTuple):
     """Vehicle types that pay `rate * arcs[i, j]` for an arc and earn `prizes[j]` for a visit."""
 
@@ -49,16 +53,29 @@ class RouteCosts:
         for (rate, _), types in alike.items():
             yield self._group(np.array(types), rate, self._rewards[:, types[0]].copy())
 
+    def penalised(self, group: Group) -> Group:
+        """The group with half of each subset-row penalty on the arcs between the cut's members.
+
+        k members in a row drive k − 1 such arcs and pay ⌊k / 2⌋ penalties, so no walk costs more.
+        """
+        if not self.penalties.any():
+            return group
+        arcs = group.rate * group.arcs
+        add_inside(arcs, *self.model.rows.sets, self.penalties / 2)
+        return group._replace(rate=1.0, arcs=arcs)
+
     def _group(self, types: Longs, rate: float, rewards: Floats) -> Group:
         model = self.model
         prizes = np.concatenate([[0.0], self.duals[: model.problem.customers]])
-        if model.allowed is None and not rewards.any():
+        if model.allowed is None and not rewards.any() and not model.rows.arcs:
             return Group(types, rate, model.problem.distance, prizes)
         # Entries into a set are its visits less the arcs inside it. Symmetry is kept that way.
         arcs = rate * model.problem.distance
         starts, members = model.rows.sets
         add_inside(arcs, starts, members, rewards)
         prizes += np.bincount(members, np.repeat(rewards, np.diff(starts)), len(prizes))
+        for place, tail, head, sign in model.rows.arcs:
+            arcs[tail, head] -= sign * self.duals[model.base + place]
         if model.allowed is not None:
             arcs[~model.allowed] = np.inf
         return Group(types, 1.0, arcs, prizes)

@@ -32,6 +32,10 @@ class Problem:
         lengths = route_lengths(routes.starts, routes.nodes, self.distance)
         return np.asarray(self.fixed_costs[routes.types] + self.rates[routes.types] * lengths)
 
+    def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
+        """The arcs that stand for this one: on symmetric costs a route equals its reverse."""
+        return [(tail, head), (head, tail)] if self.symmetric else [(tail, head)]
+
     @property
     def plainly_infeasible(self) -> bool:
         """Whether the customers with no carrier are too heavy, singly or together."""

@@ -1,12 +1,12 @@
-"""The dual warm start: a proximal bundle method (Kiwiel, 1990) that needs no LP.
+"""Good duals without an LP: a proximal bundle method, which is the warm start.
 
 Each round prices at trial duals and adds the routes found. The next trial is the best point for
 those routes near the centre, found roughly by coordinate descent. A trial that is not much worse
 than the centre takes its place. The step grows after good trials and shrinks after bad ones.
 """
 
-import os
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,33 +14,29 @@ from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds._columns import proximal_step
 from vrppc_cli.bounds.lagrangian import Lagrangian
 from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.routes import join_vectors, unit_vectors
+from vrppc_cli.bounds.routes import Routes, join_vectors, unit_vectors
 
-E = lambda k, v: type(v)(os.environ.get(k, v))
-FIRST_STEP = E("TAU", 0.1)  # in scales for each unit by which a row is violated
-_GROWTH, _DECAY, _LONGEST_STEP = 1.3, E("DEC", 0.9), 1e12
-_GOOD, _TOLERABLE = 0.3, -E("SOFT", 0.2)  # shares of the predicted gain
-_FLEET_STEP = 10.0  # a vehicle's dual is far larger than a customer's
-_CUT_STEP = E("CS", 0.3)
-_SWEEPS = E("SW", 24)
-_IDLE_ROUNDS = E("AGE", 6)  # a route that has had no weight for this long is dropped
-_WINDOW = E("WIN", 10)  # rounds between exact pricings, and over which progress is judged
+_FIRST_STEP = 0.1  # in scales, for each unit by which a row is violated
+_GROWTH, _DECAY, _LONGEST_STEP = 1.3, 0.95, 1e12
+_GOOD, _TOLERABLE = 0.3, -1.0  # shares of the predicted gain
+_FLEET_STEP, _CUT_STEP = 10.0, 2.0  # relative to a customer's
+_SWEEPS = 24  # of coordinate descent in one step
+_IDLE_ROUNDS = 10  # a route that has had no weight for this long is dropped
+_WINDOW = 10  # rounds between exact pricings, and over which progress is judged
+_SETTLED = 3e-6  # a window that changes L by a smaller share hands over to the LP
+_MOST_ROUNDS = 150
+_STEPS_PER_PRICING = 2
+_ROUTES_PER_CUSTOMER = 6
 
 
-def ascend(
-    lagrangian: Lagrangian, tolerance: float, rounds: int, step: float, stage: str
-) -> float:
-    """Improve the model's duals until a window of rounds gains less than `tolerance` of L.
-
-    Returns the step reached. The model is left with the centre, and with weights that nearly
-    solve it.
-    """
+def ascend(lagrangian: Lagrangian) -> None:
+    """Leave the model with duals that are nearly optimal, and weights that nearly solve it."""
     model, exact = lagrangian.model, lagrangian.pricer.exact
     bundle = _Bundle(model)
     trial = model.duals
-    best = -np.inf
+    best, step = -np.inf, _FIRST_STEP
     history: deque[float] = deque(maxlen=2)
-    for turn in range(1, rounds + 1):
+    for turn in range(1, _MOST_ROUNDS + 1):
         value, priced = lagrangian.evaluate(trial, 0)
         bundle.add(priced.routes, priced.reduced_costs)
         predicted = abs(float((model.rhs * trial).sum()) - best)
@@ -50,19 +46,38 @@ def ascend(
             step *= _DECAY
         if turn == 1 or value - best > _TOLERABLE * predicted:
             model.duals, best = trial, value
-        if turn % _WINDOW == 0 or turn == rounds:
+        if turn % _WINDOW == 0:
             estimate = best
             best, priced = lagrangian.evaluate(model.duals, exact)
             bundle.add(priced.routes, priced.reduced_costs)
-            lagrangian.report(stage)
+            lagrangian.report("warm start")
             history.append(best)
             slack = max(estimate - best, abs(best - history[0]), predicted / 4)
-            if len(history) > 1 and slack <= tolerance * abs(best):
+            if len(history) > 1 and slack <= _SETTLED * abs(best):
                 break
         else:
             lagrangian.iterations += 1
         trial = bundle.step(step, turn)
-    return step
+        if turn % 2 == 0:
+            bundle.drop_idle()
+
+
+def drift(lagrangian: Lagrangian, efforts: Sequence[int], step: float, decay: float = 1.0) -> None:
+    """The method of multipliers: every trial becomes the centre, and is priced with one effort.
+
+    It needs no L, so rough pricing will do, and the model keeps its routes.
+    """
+    model = lagrangian.model
+    bundle = _Bundle(model)
+    for effort in efforts:
+        for turn in range(_STEPS_PER_PRICING):
+            lagrangian.stop.check()
+            model.duals = bundle.step(step, model.generated + turn)
+        priced = lagrangian.evaluate(model.duals, effort).priced
+        bundle.add(priced.routes, priced.reduced_costs)
+        lagrangian.iterations += 1
+        step *= decay
+    model.trim(_ROUTES_PER_CUSTOMER * model.problem.customers + 200)
 
 
 class _Bundle:
@@ -89,8 +104,8 @@ class _Bundle:
         self._direction = np.r_[loads, problem.capacities, np.zeros(len(model.rows))] / mean
         self._idle = np.zeros(len(model.routes), np.int64)
 
-    def add(self, routes: "Routes", reduced_costs: Floats) -> None:
-        added = self._model.add(routes, reduced_costs, int(E("MC", 1.0) * self._model.problem.customers) + 50)
+    def add(self, routes: Routes, reduced_costs: Floats) -> None:
+        added = self._model.add(routes, reduced_costs, self._model.problem.customers + 50)
         self._idle = np.concatenate([self._idle, np.zeros(added, np.int64)])
 
     def step(self, length: float, seed: int) -> Floats:
@@ -113,7 +128,9 @@ class _Bundle:
         model.z[model.priced] = weights[self._slacks : len(self._fixed_costs)]
         model.weights = weights[len(self._fixed_costs) :]
         self._idle = np.where(model.weights > 0, 0, self._idle + 1)
-        if seed % 2 == 0:
-            model.keep(self._idle < _IDLE_ROUNDS)
-            self._idle = self._idle[self._idle < _IDLE_ROUNDS]
         return duals
+
+    def drop_idle(self) -> None:
+        busy = self._idle < _IDLE_ROUNDS
+        self._model.keep(busy)
+        self._idle = self._idle[busy]

@@ -16,7 +16,7 @@ _TRACE_ROOM = 2_000_000  # visits traced for one type in one run
 class Tables:
     """The table of walks from the depot and, on asymmetric costs, that of walks back to it."""
 
-    def __init__(self, problem: Problem, instruction_set: str | None = None) -> None:
+    def __init__(self, problem: Problem, stop: Stop, instruction_set: str | None = None) -> None:
         self.problem = problem
         self.nodes = _tiled(problem.distance, problem.routed)
         levels = int(problem.capacities.max()) + 1
@@ -31,6 +31,7 @@ class Tables:
         self._near = np.zeros((self._tile.max() + 1, problem.customers + 1), bool)
         count = min(_NEIGHBOURS + 1, len(self.nodes))
         for first in range(0, len(self.nodes), 256):
+            stop.check()
             block = self.nodes[first : first + 256]
             apart = _apart(problem.distance, block[:, None], self.nodes)
             nearest = self.nodes[np.argpartition(apart, count - 1, axis=1)[:, :count]]

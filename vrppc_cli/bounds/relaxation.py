@@ -1,20 +1,14 @@
-"""The set-partitioning LP of one instance, and the steps that solve it."""
+"""The set-partitioning LP of one instance: its model, its pricing and its master together."""
 
-import os
-
-import numpy as np
-
-from vrppc_cli.bounds.column_generation import generate
+from vrppc_cli.bounds.column_generation import NARROW_BOX, generate
 from vrppc_cli.bounds.lagrangian import Lagrangian
 from vrppc_cli.bounds.master import Master
 from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.proximal import FIRST_STEP, ascend
+from vrppc_cli.bounds.proximal import ascend
 from vrppc_cli.bounds.q_routes import QRoutePricer, Tables
 from vrppc_cli.options import Solver
 from vrppc_cli.results import Listener
 from vrppc_cli.stop import Stop
-
-E = lambda k, v: type(v)(os.environ.get(k, v))
 
 
 class Relaxation:
@@ -24,20 +18,16 @@ class Relaxation:
         self, model: Model, solver: Solver, two_cycles: bool, stop: Stop, listener: Listener | None
     ) -> None:
         self.model = model
-        self.tables = Tables(model.problem)
+        self.tables = Tables(model.problem, stop)
         self.lagrangian = Lagrangian(model, QRoutePricer(self.tables, two_cycles), stop, listener)
         self.master = Master(model, solver)
-        self.step = FIRST_STEP
+        self._stage = "q" if two_cycles else "q2"
 
-    def warm_start(self, stage: str = "warm start", tolerance: float = E("TOL", 2e-6), rounds: int = E("RND", 150)) -> None:
-        self.step = ascend(self.lagrangian, tolerance, rounds, self.step, stage)
+    def solve_q_routes(self) -> None:
+        """The paper's bound, from nothing."""
+        ascend(self.lagrangian)
+        self.solve(self._stage, NARROW_BOX)
 
-    def solve(self, stage: str, width: float = E("BOX", 1e-3), gap: float = 0.0) -> float:
+    def solve(self, stage: str, width: float, gap: float = 0.0) -> float:
         """Column generation from the model's duals. Returns the master's value."""
-        model = self.model
-        # The warm start spreads weight over many tied routes. The LP needs only the heaviest.
-        room = int(E("KEEP", 3.0) * len(model.rhs)) + 50
-        if np.count_nonzero(model.weights) > room:
-            model.weights[model.weights <= np.sort(model.weights)[-room - 1]] = 0
-        model.trim(room)
         return generate(self.lagrangian, self.master, width, stage, gap)

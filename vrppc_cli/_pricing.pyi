@@ -1,0 +1,28 @@
+from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.stop import Stop
+
+TILE_SIZE: int
+
+def instruction_sets() -> list[str]: ...
+
+class Table:
+    levels: int
+    relaxations: int
+    def __init__(
+        self, nodes: Ints, loads: Longs, levels: int, instruction_set: str | None = None
+    ) -> None: ...
+    def set_neighbours(self, starts: Ints, positions: Ints) -> None: ...
+    def set_costs(self, costs: Floats, rate: float) -> None: ...
+    def fill(self, prizes: Floats, top: int, two_cycles: bool, exact: bool, stop: Stop) -> None: ...
+    def completions(self, capacities: Longs, limits: Floats, out: Floats) -> None: ...
+
+def join(forward: Table, backward: Table, capacity: int, costs: Floats, splits: Ints) -> None: ...
+def trace(
+    forward: Table,
+    backward: Table,
+    capacity: int,
+    positions: Ints,
+    splits: Ints,
+    starts: Ints,
+    nodes: Ints,
+) -> int: ...

@@ -1,0 +1,151 @@
+"""Pricing over ng-routes: the driver of the compiled labelling."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Bools, Flags, Floats
+from vrppc_cli.bounds._joining import Join
+from vrppc_cli.bounds._labelling import Labels, Rules
+from vrppc_cli.bounds.grid import load_grid
+from vrppc_cli.bounds.neighbourhoods import Neighbourhoods, nearest_customers
+from vrppc_cli.bounds.pricing import Group, Priced, RouteCosts, TooManyLabels
+from vrppc_cli.bounds.q_routes import Tables
+from vrppc_cli.bounds.routes import Routes
+from vrppc_cli.stop import Stop, Stopped
+
+MAX_LABELS = 4_000_000  # in one direction, at about 100 bytes each
+_SUCCESSORS = 12  # of each customer in heuristic runs, besides those that exact runs have used
+_ROUTES_PER_NODE = 4
+_LEAST_PATIENCE = 1.0  # seconds
+_FINEST_GRID = 2**60  # true loads are added in 64 bits
+
+
+class _Effort(NamedTuple):
+    sparse: bool
+    per_state: int
+
+
+_EFFORTS = (_Effort(True, 2), _Effort(True, 12), _Effort(False, 2**30))
+
+
+class NgPricer:
+    """With `prune_two_cycles`, bounds from the q2 table also drop some ng-routes with i→j→i.
+
+    That is valid and quicker, but the bound is then no longer that of the ng-route LP alone.
+    """
+
+    exact = len(_EFFORTS) - 1
+
+    def __init__(
+        self, tables: Tables, neighbourhoods: Neighbourhoods, prune_two_cycles: bool
+    ) -> None:
+        problem = tables.problem
+        size, capacity = problem.customers + 1, int(problem.capacities.max())
+        true = problem.grid if problem.grid.exact else load_grid(problem.loads, _FINEST_GRID)
+        self.tables = tables
+        self.neighbourhoods = neighbourhoods
+        self.most_labels = MAX_LABELS
+        self.labels, self.seconds = 0, 0.0  # of the last exact run
+        self.heaviest = np.array(true.capacities, np.int64)
+        self.forward = self.backward = Labels(size, capacity)
+        if not problem.symmetric:
+            self.backward = Labels(size, capacity)
+        levels = problem.grid.loads.astype(np.int32)
+        self.rules = Rules(levels, true.loads, neighbourhoods.members, neighbourhoods.places)
+        self._two_cycles = not prune_two_cycles
+        self._completions = np.full((capacity + 1, size), np.inf)
+        near = np.zeros((size, size), np.uint8)
+        near[np.arange(size)[:, None], nearest_customers(problem.distance, _SUCCESSORS + 1)] = 1
+        near[0] = 1
+        self._near = near | near.T
+
+    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+        # Subset rows can be given up, so they may not take most of the time that is left.
+        patience = max(_LEAST_PATIENCE, stop.remaining / 10) if costs.penalties.any() else None
+        try:
+            return self._price(costs, effort, stop.within(patience))
+        except Stopped:
+            stop.check()
+            raise TooManyLabels from None
+
+    def _price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+        capacities = self.tables.problem.capacities
+        self.set_penalties(costs)
+        minima, routes, reduced = np.empty(len(capacities)), [], []
+        labels, started = 0, time.monotonic()
+        for group in costs.groups():
+            half = int(capacities[group.types].max()) // 2
+            labels += self._label(costs, group, costs.break_even, half, _EFFORTS[effort], stop)
+            for kind in group.types.tolist():
+                limit = float(costs.break_even[kind])
+                starts, nodes, values = self._join(kind, limit, None, stop).routes()
+                minima[kind] = costs.constants[kind] + values.min(initial=limit)
+                found = np.flatnonzero(values < costs.thresholds[kind])
+                routes.append(
+                    Routes(starts, nodes, np.full(len(values), kind, np.int32)).take(found)
+                )
+                reduced.append(values[found] - limit)
+        priced = Priced.joined(routes, reduced, minima)
+        if effort == self.exact:
+            self.labels, self.seconds = labels, time.monotonic() - started
+            self.learn(priced.routes)
+        return priced
+
+    def learn(self, routes: Routes) -> None:
+        """Let heuristic runs use these routes' arcs."""
+        tails, heads, _ = routes.arcs()
+        self._near[tails, heads] = self._near[heads, tails] = 1
+        self.tables.learn(routes)
+
+    def usable_arcs(self, costs: RouteCosts, limits: Floats, stop: Stop) -> Bools:
+        """The arcs of all real routes whose walk costs less than their type's limit."""
+        used = np.zeros(self._near.shape, np.uint8)
+        self.set_penalties(costs)
+        for group in costs.groups():
+            self.label_fully(costs, group, limits, stop)
+            for kind in group.types.tolist():
+                self._join(kind, float(limits[kind]), used, stop)
+        return np.asarray((used | used.T if self.forward is self.backward else used) > 0)
+
+    def set_penalties(self, costs: RouteCosts) -> None:
+        rows = costs.model.rows
+        active = np.flatnonzero(costs.penalties > 0)
+        active = active[np.argsort(-costs.penalties[active], kind="stable")]
+        self.rules.set_cuts(rows.inside, *rows.memories, costs.penalties, active)
+
+    def label_fully(self, costs: RouteCosts, group: Group, limits: Floats, stop: Stop) -> None:
+        capacity = int(self.tables.problem.capacities[group.types].max())
+        self._label(costs, group, limits, capacity, _EFFORTS[-1], stop)
+
+    def _label(
+        self,
+        costs: RouteCosts,
+        group: Group,
+        limits: Floats,
+        half: int,
+        effort: _Effort,
+        stop: Stop,
+    ) -> int:
+        """Run both directions up to level `half`, and one step on. Returns the labels made."""
+        tables, capacities = self.tables, self.tables.problem.capacities[group.types]
+        top, limits = int(capacities.max()), limits[group.types]
+        tables.fill(costs.penalised(group), top, self._two_cycles, not effort.sparse, stop)
+        sides = [(self.forward, group.arcs, tables.backward)]
+        if self.backward is not self.forward:
+            sides.append((self.backward, group.arcs.T, tables.forward))
+        completions = self._completions[: half + 1]
+        room = self.heaviest[group.types].max(), effort.per_state, self.most_labels
+        for labels, arcs, opposite in sides:
+            opposite.completions(capacities, limits, completions)
+            labels.set_arcs(arcs, group.rate, self._near if effort.sparse else None)
+            if not labels.run(self.rules, group.prizes, completions, half, *room, stop):
+                raise TooManyLabels
+        if half < top and not self.forward.cross(self.backward, capacities, limits, stop):
+            raise TooManyLabels
+        return sum(labels.count for labels, _, _ in sides)
+
+    def _join(self, kind: int, limit: float, used: Flags | None, stop: Stop) -> Join:
+        room = self.tables.problem.capacities[kind], self.heaviest[kind]
+        return Join(self.forward, self.backward, *room, limit, _ROUTES_PER_NODE, used, stop)
