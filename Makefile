@@ -23,7 +23,7 @@ test: lint build/current ## Lint, then run the tests on kernels with bounds chec
 lint: $(VENV)/has-test ## Run ruff, cython-lint and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $$(find vrppc_cli -name '*.pyx' -o -name '*.pxd')
+	PATH="$(BIN):$$PATH" $(BIN)/cython-lint $$(find vrppc_cli -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
 
 tables: install ## Recompute the paper's three tables in results/

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from vrppc_cli.campaign import machine
+from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import Row, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign

@@ -4,7 +4,7 @@ import platform
 from collections.abc import Sequence
 from importlib import metadata
 
-from vrppc_cli.campaign import machine
+from vrppc_cli import machine
 from vrppc_cli.campaign.rows import Row
 from vrppc_cli.version import version
 

@@ -13,7 +13,7 @@ import click
 
 from benchmarks.figure import write_figure
 from benchmarks.hardware import hardware_note
-from vrppc_cli.campaign import machine
+from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import Row, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import click
 
-from vrppc_cli.campaign import machine
+from vrppc_cli import machine
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.files import write_atomically
 

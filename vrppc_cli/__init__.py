@@ -7,11 +7,18 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # importing `typing` here would delay the handling of Ctrl-C
 if TYPE_CHECKING:
-    from vrppc_cli.api import bound
+    from vrppc_cli.api import bound, solve
     from vrppc_cli.errors import InputError, SolverError
     from vrppc_cli.instance import Instance, VehicleType
     from vrppc_cli.reading import read
-    from vrppc_cli.results import BoundResult, FlowBound, Progress, SetPartitioningBound
+    from vrppc_cli.results import (
+        BoundResult,
+        FlowBound,
+        Progress,
+        Route,
+        SetPartitioningBound,
+        SolveResult,
+    )
 
 __all__ = [
     "BoundResult",
@@ -19,11 +26,14 @@ __all__ = [
     "InputError",
     "Instance",
     "Progress",
+    "Route",
     "SetPartitioningBound",
+    "SolveResult",
     "SolverError",
     "VehicleType",
     "bound",
     "read",
+    "solve",
 ]
 
 # Names are imported when first used, so that `vrppc --help` does not wait for NumPy.

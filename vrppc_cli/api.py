@@ -14,8 +14,8 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.instance import Instance, exact_loads
 from vrppc_cli.lp.base import model_format
-from vrppc_cli.options import Formulation, Options, RouteSet, Solver
-from vrppc_cli.results import BoundResult, Listener, gap_percent
+from vrppc_cli.options import Formulation, Options, RouteSet, SolveOptions, Solver
+from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
 from vrppc_cli.stop import Stop, interruptible
 
 
@@ -92,6 +92,33 @@ def run_bound(
         sp=sp,
         flow=flow,
     )
+
+
+def solve(
+    instance: Instance,
+    *,
+    time_limit: float | None = 60.0,
+    gap: float = 0.0,
+    seed: int = 0,
+    progress: Listener | None = None,
+) -> SolveResult:
+    """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
+
+    A run that the time limit or Ctrl-C stops returns what it has, with that status.
+    """
+    _check_instance(instance)
+    options = SolveOptions(time_limit=time_limit, gap=gap, seed=seed)
+    with interruptible() as stop:
+        return run_solve(instance, options, stop, progress)
+
+
+def run_solve(
+    instance: Instance, options: SolveOptions, stop: Stop, listener: Listener | None = None
+) -> SolveResult:
+    """`solve` under the caller's `Stop`."""
+    from vrppc_cli.search.driver import Search
+
+    return Search(instance, options, stop, listener).run()
 
 
 def _check_instance(instance: object) -> None:

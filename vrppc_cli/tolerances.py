@@ -29,3 +29,12 @@ PRINT_SLACK = 1e-7
 PRIMAL_ZERO = 1e-7
 # The rounding error of one addition, with a factor of 4 to spare. Bounds give it away.
 SP_ROUNDING = 2.0**-51
+
+# `optimal` means that no plan is cheaper by this share of the cost, or by this amount if that is
+# less. Both are a few times what column generation converges to, so an integral LP closes a node.
+OPTIMAL_RELATIVE_GAP = 2e-7
+OPTIMAL_ABSOLUTE_GAP = 5e-4
+# ... but never less than this share, which is what sums of doubles can still resolve.
+OPTIMAL_ATTAINABLE_GAP = 1e-9
+# A sum of LP values this close to a whole number is that number.
+INTEGRALITY = 1e-5

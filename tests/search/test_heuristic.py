@@ -8,7 +8,6 @@ from tests.oracles import optimum, random_instance
 from vrppc_cli import catalogue
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 from vrppc_cli.search.heuristic import Heuristic
-from vrppc_cli.search.plan import make_plan
 from vrppc_cli.stop import Stop
 
 
@@ -168,17 +167,6 @@ def test_best_is_kept_up_to_date_and_a_stop_ends_the_run():
 @pytest.mark.parametrize("search", [Heuristic.run, Heuristic.improve])
 def test_a_stop_that_is_already_due_still_gives_routes(search):
     assert search(Heuristic(catalogue.load("CE-02"), 0), Stop(0)).routes
-
-
-def test_the_pool_holds_distinct_feasible_routes_and_the_best_plan():
-    instance = catalogue.load("CE-H-02")
-    heuristic = Heuristic(instance, 0)
-    plan = heuristic.run(Stop(), 10_000)
-    pool = heuristic.pool()
-    loads = {(kind, frozenset(nodes)) for kind, nodes in pool}
-    assert len(loads) == len(pool)
-    assert {(kind, frozenset(nodes)) for kind, nodes in plan.routes} < loads
-    assert all(make_plan(instance, [route]) for route in pool)
 
 
 def test_a_large_instance_starts_from_local_routes():

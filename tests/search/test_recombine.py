@@ -1,19 +1,5 @@
-import numpy as np
-
-from vrppc_cli.instance import Instance
-from vrppc_cli.search import recombine
 from vrppc_cli.search.plan import Plan
-from vrppc_cli.search.recombine import POPULATION_SIZE, Population, RoutePool
-
-
-def test_the_pool_keeps_the_routes_of_the_cheapest_plans_in_their_shortest_order(monkeypatch):
-    monkeypatch.setattr(recombine, "POOL_SIZE", 2)
-    pool = RoutePool(Instance(demands=np.arange(20), matrix=np.tri(20), fleet=[]))
-    for node in range(3, 20):
-        pool.add([(0, (1, node))], node)
-    pool.add([(0, (4, 1))], 1)
-    pool.add([(0, (3, 1))], 50)
-    assert pool.routes() == [(0, (1, 4)), (0, (1, 3))]
+from vrppc_cli.search.recombine import POPULATION_SIZE, Population
 
 
 def test_a_plan_replaces_its_like_or_else_the_worst():

@@ -45,7 +45,7 @@ cdef class Labels:
     cdef Shelf* shelves
     cdef Shelf* pending
     cdef Shelf ordered, arcs
-    cdef int capacity, half, last, per_state
+    cdef int capacity, half, reach, last, per_state
     cdef long long heaviest, most, work, waiting
     cdef bint failed
     cdef readonly long long count

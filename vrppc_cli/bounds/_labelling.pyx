@@ -130,7 +130,8 @@ cdef class Labels:
         cdef Label* root
         self.rules, self.prizes, self.completions = rules, prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
-        self.last, self.count, self.waiting, self.failed = half, 0, 0, False
+        self.last = self.reach = half
+        self.count, self.waiting, self.failed = 0, 0, False
         self.arrivals[:half + 1, :] = INFINITY
         for i in range(rules.size + self.capacity + 1):
             self.shelves[i].count = 0
@@ -141,8 +142,8 @@ cdef class Labels:
         return self._sweep(0, 0, stop)
 
     def cross(self, Labels opposite, const long long[::1] capacities, const double[::1] limits,
-              stop):
-        """Add the labels one step past half-way.
+              int reach, stop):
+        """Add the labels past half-way, from those up to level `reach`.
 
         What is left of their routes is among `opposite`'s labels, whose costs, penalties
         included, bound it far better than the q-route table does.
@@ -151,7 +152,7 @@ cdef class Labels:
         cdef long long room
         cdef double least
         with nogil:
-            for q in range(self.half + 1):
+            for q in range(reach + 1):
                 for j in range(1, self.rules.size):
                     least = INFINITY
                     if self.rules.levels[j] and q + self.rules.levels[j] > self.half:
@@ -160,11 +161,12 @@ cdef class Labels:
                             if room >= 0:
                                 least = min(least, opposite.arrivals[room, j] - limits[kind])
                     self.completions[q, j] = least - self.prizes[j]
-        self.last = min(self.capacity, self.half + np.max(self.rules.levels))
+        self.reach = reach
+        self.last = min(self.capacity, reach + np.max(self.rules.levels))
         return self._sweep(max(0, self.half + 1 - np.max(self.rules.levels)), self.half + 1, stop)
 
     def _sweep(self, int start, int new, stop):
-        """Go through the levels from `start`: settle those from `new`, extend up to half-way."""
+        """Go through the levels from `start`: settle those from `new`, extend those in reach."""
         cdef int size = self.rules.size, q = start, i = 0
         while q <= self.last and not self.failed:
             stop.check()
@@ -173,10 +175,10 @@ cdef class Labels:
                 while q <= self.last and self.work < STEPS_PER_POLL and not self.failed:
                     if i == 0 and q >= new:
                         self._settle(q)
-                    if q <= self.half:
+                    if q <= self.reach:
                         self._extend(q, i)
                         i += 1
-                    if i == size or q > self.half:
+                    if i == size or q > self.reach:
                         q, i = q + 1, 0
                     self.failed |= self.count + self.waiting // 4 > self.most
         if self.failed:

@@ -53,6 +53,11 @@ class Lagrangian:
         self.bound, duals = floor_bound(model)
         self.proof = Proof(self.bound, duals, np.zeros(model.problem.types), model.rows)
 
+    def restart(self, bound: float) -> None:
+        """Turn to another subproblem, for which only `bound` is known."""
+        self.bound = bound
+        self.proof = self.proof._replace(value=-math.inf)
+
     def evaluate(self, duals: Floats, effort: int) -> Evaluation:
         priced = self._price(RouteCosts(self.model, duals), effort)
         value = self.model.lagrangian(duals, priced.minima)

@@ -13,6 +13,7 @@ over all routes of type t, any β and any π ≥ 0 give the Lagrangian bound
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +25,21 @@ from vrppc_cli.bounds.rows import Row, Rows
 from vrppc_cli.tolerances import SP_ROUNDING
 
 
+class Snapshot(NamedTuple):
+    """A state to return to. Rows may be appended to it, and arcs removed."""
+
+    rows: tuple[Row, ...]
+    allowed: Bools | None
+    routes: Routes
+    duals: Floats
+
+
 class Model:
     """Rows and routes, with the latest duals and primal weights, which follow every edit."""
+
+    rhs: Floats
+    matrix: Sparse  # the routes' columns
+    z_matrix: Sparse  # the columns of the `priced` customers' z
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -101,6 +115,18 @@ class Model:
         self.allowed = allowed
         if allowed is not None:
             self.keep(self.routes.within(allowed))
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.rows.listed, self.allowed, self.routes, self.duals)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go back to a snapshot. Routes that are here and use only its arcs stay as well."""
+        self.set_allowed(snapshot.allowed)
+        self.set_rows(snapshot.rows)
+        known = dict(zip(snapshot.rows, snapshot.duals[self.base :].tolist(), strict=False))
+        self.duals = np.r_[snapshot.duals[: self.base], [known.get(r, 0) for r in self.rows.listed]]
+        routes, allowed = snapshot.routes, snapshot.allowed
+        self.add(routes if allowed is None else routes.take(np.flatnonzero(routes.within(allowed))))
 
     def reduced_costs(self, duals: Floats) -> Floats:
         return _columns.reduced_costs(*self.matrix, self.costs, duals)

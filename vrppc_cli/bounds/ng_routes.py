@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Flags, Floats
+from vrppc_cli.arrays import Flags, Floats
 from vrppc_cli.bounds._joining import Join
 from vrppc_cli.bounds._labelling import Labels, Rules
 from vrppc_cli.bounds.grid import load_grid
@@ -46,7 +46,6 @@ class NgPricer:
         true = problem.grid if problem.grid.exact else load_grid(problem.loads, _FINEST_GRID)
         self.tables = tables
         self.neighbourhoods = neighbourhoods
-        self.most_labels = MAX_LABELS
         self.labels, self.seconds = 0, 0.0  # of the last exact run
         self.heaviest = np.array(true.capacities, np.int64)
         self.forward = self.backward = Labels(size, capacity)
@@ -76,11 +75,10 @@ class NgPricer:
         minima, routes, reduced = np.empty(len(capacities)), [], []
         labels, started = 0, time.monotonic()
         for group in costs.groups():
-            half = int(capacities[group.types].max()) // 2
-            labels += self._label(costs, group, costs.break_even, half, _EFFORTS[effort], stop)
+            labels += self.label(costs, group, costs.break_even, stop, _EFFORTS[effort])
             for kind in group.types.tolist():
                 limit = float(costs.break_even[kind])
-                starts, nodes, values = self._join(kind, limit, None, stop).routes()
+                starts, nodes, values = self.join(kind, limit, stop).routes()
                 minima[kind] = costs.constants[kind] + values.min(initial=limit)
                 found = np.flatnonzero(values < costs.thresholds[kind])
                 routes.append(
@@ -99,53 +97,46 @@ class NgPricer:
         self._near[tails, heads] = self._near[heads, tails] = 1
         self.tables.learn(routes)
 
-    def usable_arcs(self, costs: RouteCosts, limits: Floats, stop: Stop) -> Bools:
-        """The arcs of all real routes whose walk costs less than their type's limit."""
-        used = np.zeros(self._near.shape, np.uint8)
-        self.set_penalties(costs)
-        for group in costs.groups():
-            self.label_fully(costs, group, limits, stop)
-            for kind in group.types.tolist():
-                self._join(kind, float(limits[kind]), used, stop)
-        return np.asarray((used | used.T if self.forward is self.backward else used) > 0)
-
     def set_penalties(self, costs: RouteCosts) -> None:
         rows = costs.model.rows
         active = np.flatnonzero(costs.penalties > 0)
         active = active[np.argsort(-costs.penalties[active], kind="stable")]
         self.rules.set_cuts(rows.inside, *rows.memories, costs.penalties, active)
 
-    def label_fully(self, costs: RouteCosts, group: Group, limits: Floats, stop: Stop) -> None:
-        capacity = int(self.tables.problem.capacities[group.types].max())
-        self._label(costs, group, limits, capacity, _EFFORTS[-1], stop)
-
-    def _label(
+    def label(
         self,
         costs: RouteCosts,
         group: Group,
         limits: Floats,
-        half: int,
-        effort: _Effort,
         stop: Stop,
+        effort: _Effort = _EFFORTS[-1],
+        whole: bool = False,
+        most_labels: int = MAX_LABELS,
     ) -> int:
-        """Run both directions up to level `half`, and one step on. Returns the labels made."""
+        """Make the labels of the walks that may cost less than their type's limit, and count them.
+
+        They go one step past half the capacity, or with `whole` all the way in both directions.
+        """
         tables, capacities = self.tables, self.tables.problem.capacities[group.types]
         top, limits = int(capacities.max()), limits[group.types]
+        half = top // 2
         tables.fill(costs.penalised(group), top, self._two_cycles, not effort.sparse, stop)
-        sides = [(self.forward, group.arcs, tables.backward)]
+        sides = [(self.forward, self.backward, group.arcs, tables.backward)]
         if self.backward is not self.forward:
-            sides.append((self.backward, group.arcs.T, tables.forward))
-        completions = self._completions[: half + 1]
-        room = self.heaviest[group.types].max(), effort.per_state, self.most_labels
-        for labels, arcs, opposite in sides:
-            opposite.completions(capacities, limits, completions)
+            sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
+        completions = self._completions
+        room = self.heaviest[group.types].max(), effort.per_state, most_labels
+        for labels, _, arcs, table in sides:
+            table.completions(capacities, limits, completions[: half + 1])
             labels.set_arcs(arcs, group.rate, self._near if effort.sparse else None)
             if not labels.run(self.rules, group.prizes, completions, half, *room, stop):
                 raise TooManyLabels
-        if half < top and not self.forward.cross(self.backward, capacities, limits, stop):
-            raise TooManyLabels
-        return sum(labels.count for labels, _, _ in sides)
+        for labels, opposite, _, _ in sides if whole else sides[:1]:
+            reach = top if whole else half
+            if half < top and not labels.cross(opposite, capacities, limits, reach, stop):
+                raise TooManyLabels
+        return sum(side[0].count for side in sides)
 
-    def _join(self, kind: int, limit: float, used: Flags | None, stop: Stop) -> Join:
+    def join(self, kind: int, limit: float, stop: Stop, used: Flags | None = None) -> Join:
         room = self.tables.problem.capacities[kind], self.heaviest[kind]
         return Join(self.forward, self.backward, *room, limit, _ROUTES_PER_NODE, used, stop)

@@ -92,8 +92,8 @@ class QRoutePricer:
                 pair = tables.forward, tables.backward, int(capacities[kind])
                 _pricing.join(*pair, self._costs, self._splits)
                 minima[kind] = costs.constants[kind] + self._costs.min()
-                found = np.flatnonzero(self._costs < costs.thresholds[kind])
-                found = found[np.argsort(self._costs[found], kind="stable")].astype(np.int32)
+                negative = np.flatnonzero(self._costs < costs.thresholds[kind]).astype(np.int32)
+                found = negative[np.argsort(self._costs[negative], kind="stable")]
                 count = _pricing.trace(*pair, found, self._splits, self._starts, self._nodes)
                 starts = self._starts[: count + 1].copy()
                 nodes = self._nodes[: starts[-1]].copy()

@@ -27,17 +27,23 @@ _LAST_STEP = 0.05  # of a polish, relative to its first
 _FIRST_NG_SIZE = 4
 _TYPED_CUSTOMERS = 80  # up to here, labelling can afford a run for each type
 _EXACT_RUNS = 16  # the time to keep for the proof, in exact pricing runs
+_TREE_LABELS = 100_000  # a tree needs exact pricing again and again
+_TREE_TAIL = 0.3  # of the gap to the cutoff: branching gains more than a slower series
 _DEAR_LABELS = 400_000  # an exact run of this size takes a second or so
 
 
 class Strengthening:
-    def __init__(self, relaxation: Relaxation, cuts: bool) -> None:
+    """With `for_tree`, cutting ends sooner: branching follows, and needs cheap pricing."""
+
+    def __init__(self, relaxation: Relaxation, cuts: bool, for_tree: bool = False) -> None:
+        timed = relaxation.lagrangian.stop.remaining < math.inf
         self.relaxation = relaxation
         self.model, self.lagrangian = relaxation.model, relaxation.lagrangian
         self.pool = CutPool(self.model) if cuts else None
         self.ng: NgPricer | None = None
         self.by_type = True
-        self.tail = _TAIL
+        self.for_tree = for_tree
+        self.most_labels = _TREE_LABELS if for_tree else _DEAR_LABELS * (4 if timed else 1)
 
     def run(self, ng_size: int | None) -> None:
         """Raise the bound with cuts, if asked for, and with ng-routes if `ng_size` is given."""
@@ -50,7 +56,8 @@ class Strengthening:
                 self._grow_roughly()
             else:
                 self._cut("ng+cuts")
-                self._polish("ng+cuts", _LONG_POLISH)
+                if not self.for_tree:
+                    self._polish("ng+cuts", _LONG_POLISH)
         stage = "+".join(["ng"] * (self.ng is not None) + ["cuts"] * (self.pool is not None))
         self.solve(stage, NARROW_BOX)
         while self.grow():
@@ -63,7 +70,7 @@ class Strengthening:
             self.ng = NgPricer(self.relaxation.tables, neighbourhoods, self.pool is not None)
             self.ng.learn(model.routes)
             self.lagrangian.pricer = self.ng
-            model.keep(neighbourhoods.allow(model.routes))
+            self.drop_cycles()
             drift(self.lagrangian, [0] * 2 * _ROUND + [self.ng.exact], _STEP)
 
     def solve(self, stage: str, width: float, gap: float = 0.0) -> float:
@@ -85,8 +92,13 @@ class Strengthening:
             return False
         grown = self.ng.neighbourhoods.grow(model.in_use())
         if grown:
-            model.keep(self.ng.neighbourhoods.allow(model.routes))
+            self.drop_cycles()
         return grown
+
+    def drop_cycles(self) -> None:
+        """Drop the routes that are no ng-routes."""
+        if self.ng is not None:
+            self.model.keep(self.ng.neighbourhoods.allow(self.model.routes))
 
     def separate(self) -> bool:
         """One round of cuts. False if it found none."""
@@ -112,10 +124,11 @@ class Strengthening:
             self._rounds(stage)
             estimate = self._polish(stage, _SHORT_POLISH)
             gain, reached = (estimate - reached) / max(abs(estimate), 1e-300), estimate
-            if self._dear():
+            lacking = self.lagrangian.cutoff - estimate
+            if self.dear() or (self.for_tree and gain * estimate < _TREE_TAIL * lacking):
                 return
             relented = gain < _SLOW and self.ng is not None and self.pool.relent()
-            if gain < self.tail and not relented:
+            if gain < _TAIL and not relented:
                 return
 
     def _rounds(self, stage: str) -> None:
@@ -133,20 +146,17 @@ class Strengthening:
                 self._thin()
                 continue
             self.lagrangian.report(stage)
-            if checked and self._dear():
+            if checked and self.dear():
                 break
         self.pool.drop_slack()
 
-    def _dear(self) -> bool:
+    def dear(self) -> bool:
         """Whether further cuts would leave too little time, or memory, to prove their bound."""
+        stop = self.lagrangian.stop
         if self.ng is None:
-            return self.lagrangian.stop.remaining < self.lagrangian.stop.elapsed
-        remaining = self.lagrangian.stop.remaining
-        if math.isinf(remaining):
-            return self.ng.labels > _DEAR_LABELS
-        return self.ng.labels > 4 * _DEAR_LABELS or remaining < max(
-            _EXACT_RUNS * self.ng.seconds, self.lagrangian.stop.elapsed / 4
-        )
+            return stop.remaining < stop.elapsed
+        needed = max(_EXACT_RUNS * self.ng.seconds, stop.elapsed / 4)
+        return self.ng.labels > self.most_labels or stop.remaining < needed
 
     def _polish(self, stage: str, proofs: int) -> float:
         """Shrink the step, so that the duals settle and their L nears the LP's value.

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from vrppc_cli import api
-from vrppc_cli.campaign import machine
+from vrppc_cli import api, machine
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.errors import InputError, SolverError
 from vrppc_cli.formats.certificate import format_certificate

@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import Protocol
 
-from vrppc_cli.campaign import machine
+from vrppc_cli import machine
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.campaign.worker import POLL_SECONDS, Worker
 from vrppc_cli.stop import Stop

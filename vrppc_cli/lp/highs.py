@@ -38,33 +38,33 @@ class HighsProgram:
         self._set("solver", "simplex")
         self._set("presolve", "off")
         interrupt = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
-        _check(self._highs.setCallback(self._watch, None), "set a callback")
-        _check(self._highs.startCallback(interrupt), "start a callback")
+        check(self._highs.setCallback(self._watch, None), "set a callback")
+        check(self._highs.startCallback(interrupt), "start a callback")
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Sparse | None = None) -> None:
         if entries is None:
             entries = Sparse(np.zeros(len(lower) + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
         status = self._highs.addRows(len(lower), lower, upper, entries.starts[-1], *entries)
-        _check(status, "add rows")
+        check(status, "add rows")
 
     def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
         status = self._highs.addCols(len(costs), costs, lower, upper, entries.starts[-1], *entries)
-        _check(status, "add columns")
+        check(status, "add columns")
 
     def delete_rows(self, rows: Ints) -> None:
-        _check(self._highs.deleteRows(len(rows), rows), "delete rows")
+        check(self._highs.deleteRows(len(rows), rows), "delete rows")
 
     def delete_columns(self, columns: Ints) -> None:
-        _check(self._highs.deleteCols(len(columns), columns), "delete columns")
+        check(self._highs.deleteCols(len(columns), columns), "delete columns")
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
-        _check(self._highs.changeColsCost(len(columns), columns, costs), "change costs")
+        check(self._highs.changeColsCost(len(columns), columns, costs), "change costs")
 
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
+        check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change bounds")
+        check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change bounds")
 
     def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
         stop.check()
@@ -87,10 +87,10 @@ class HighsProgram:
     def write(self, path: Path) -> None:
         # A copy, because writing names the rows and columns, and later ones would clash.
         copy = HighsProgram()._highs
-        _check(copy.passModel(self._highs.getLp()), "copy the model")
+        check(copy.passModel(self._highs.getLp()), "copy the model")
         model_format(path)
         with replacing(path) as temporary:
-            _check(copy.writeModel(str(temporary)), "write the model")
+            check(copy.writeModel(str(temporary)), "write the model")
 
     def _run(self, stop: Stop, method: Method) -> Any:
         self._watch.stop = stop
@@ -109,13 +109,13 @@ class HighsProgram:
         HiGHS refuses to run if another model in the process asked for another number of threads.
         With 0 it accepts any; the simplex method uses one all the same.
         """
-        _check(self._highs.clearSolver(), "clear the basis")
+        check(self._highs.clearSolver(), "clear the basis")
         self._set("threads", 0)
 
     def _set(self, option: str, value: object) -> None:
-        _check(self._highs.setOptionValue(option, value), f"set {option}")
+        check(self._highs.setOptionValue(option, value), f"set {option}")
 
 
-def _check(status: HighsStatus, action: str) -> None:
+def check(status: HighsStatus, action: str) -> None:
     if status == HighsStatus.kError:
         raise SolverError(f"HiGHS could not {action}")

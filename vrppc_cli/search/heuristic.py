@@ -9,14 +9,14 @@ from vrppc_cli.instance import Instance
 from vrppc_cli.search._ruin_recreate import Annealer
 from vrppc_cli.search.plan import Plan, Tour, make_plan
 from vrppc_cli.search.problem import prepare
-from vrppc_cli.search.recombine import Population, RoutePool, cross
+from vrppc_cli.search.recombine import Population, cross
 from vrppc_cli.stop import Stop
 
 HOT, COLD = 1.2, 0.05  # temperatures, in units of `Problem.step_cost`
 MOVES_PER_POLL = 2500  # about 15 ms
 # A run that lags behind the clock by less than this share of its time cools by moves alone.
 CLOCK_SLACK = 0.1
-# Until this share of a run is over its routes are too rough to be given up, or to be pooled.
+# Until this share of a run is over its routes are too rough to be given up.
 SETTLED = 0.35
 FOUNDER_SHARE = 0.09  # of the time: the most for each first plan of a population
 FOUNDER_SECONDS = 1e-5  # times n²: with less time for each founder, one long run is better
@@ -26,7 +26,7 @@ PATIENCE = 40  # children in a row without a better plan, before the population 
 
 
 class Heuristic:
-    """A seeded search. One thread runs it; others may read `best` and call `pool` meanwhile.
+    """A seeded search. One thread runs it; others may read `best` meanwhile.
 
     `best` is the cheapest plan of all runs so far.
     """
@@ -35,19 +35,14 @@ class Heuristic:
         self.best: Plan | None = make_plan(instance, ())
         self._instance = instance
         self._random = np.random.default_rng(seed)
-        self._pool = RoutePool(instance)
         self._population = Population()
         self._problem = problem = prepare(instance)
         self._annealer = Annealer(problem, int(self._random.integers(2**63)))
         n = instance.customers
-        self._usual_moves = n * min(max(8 * n, 400), 3000)
+        self.usual_moves = n * min(max(8 * n, 400), 3000)
         fits = problem.demands[1:] <= max((kind.capacity for kind in problem.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
         self._searchable = bool(fits.any() and (fits | np.isfinite(problem.prices[1:])).all())
-
-    def pool(self) -> list[Tour]:
-        """Distinct feasible routes of good plans, those of the cheapest plans first."""
-        return self._pool.routes()
 
     def run(
         self,
@@ -66,7 +61,7 @@ class Heuristic:
         if not self._searchable:
             return self.best
         if iterations is None and stop.remaining == math.inf:
-            iterations = self._usual_moves
+            iterations = self.usual_moves
         annealer, hot = self._annealer, max(HOT * heat, COLD)
         self._build(start or ())
         self._publish()
@@ -74,12 +69,7 @@ class Heuristic:
             temperature = self._problem.step_cost * hot * (COLD / hot) ** progress
             annealer.anneal(moves, temperature, progress > SETTLED)
             self._publish()
-            if progress > SETTLED and annealer.best_cost < math.inf:
-                self._pool.add(annealer.routes(), max(annealer.cost, annealer.best_cost))
-        plan = self._checked()
-        if plan is not None:
-            self._pool.add(plan.routes, plan.cost)
-        return plan
+        return self._checked()
 
     def improve(self, stop: Stop) -> Plan | None:
         """Search until `stop` is due, and return `best`. A later call carries on from here."""
@@ -105,13 +95,13 @@ class Heuristic:
     def _founder(self, stop: Stop) -> Plan | None:
         """On few customers the scale of the costs is a poor guess, so the heat varies more."""
         heat = (1 + 80 / self._instance.customers) ** self._random.random()
-        return self.run(stop, self._usual_moves, heat=heat)
+        return self.run(stop, self.usual_moves, heat=heat)
 
     def _child(self, stop: Stop) -> Plan | None:
         plans = self._population.plans
         donor, base = self._random.choice(len(plans), 2, replace=False)
         start = cross(self._instance, plans[donor], plans[base], self._random)
-        moves = int(CHILD_SHARE * self._usual_moves)
+        moves = int(CHILD_SHARE * self.usual_moves)
         return self.run(stop, moves, start, self._random.uniform(*CHILD_HEAT))
 
     def _schedule(self, stop: Stop, iterations: int | None) -> Iterator[tuple[int, float]]:

@@ -1,49 +1,15 @@
-"""New plans from the routes of old ones: a pool of routes and a population of plans."""
+"""New plans from the routes of old ones: a population of plans, and their crossing."""
 
 import itertools
-import threading
-from collections.abc import Iterable
 
 import numpy as np
 
 from vrppc_cli.instance import Instance
 from vrppc_cli.search.plan import Plan, Tour
 
-POOL_SIZE = 5000
 POPULATION_SIZE = 6
 # Plans that differ in a smaller share of their edges compete for one place in the population.
 ALIKE = 0.08
-
-
-class RoutePool:
-    """The shortest order met for each vehicle type and set of customers.
-
-    A route ranks by the cheapest plan that had it, and only the first `POOL_SIZE` are kept.
-    """
-
-    def __init__(self, instance: Instance) -> None:
-        self._distance = instance.distance
-        self._entries: dict[Tour, tuple[float, Tour]] = {}
-        self._lock = threading.Lock()
-
-    def add(self, routes: Iterable[Tour], plan_cost: float) -> None:
-        with self._lock:
-            for route in routes:
-                key = route[0], tuple(sorted(route[1]))
-                rank, known = self._entries.get(key, (plan_cost, route))
-                if known != route:
-                    known = min(known, route, key=self._length)
-                self._entries[key] = min(rank, plan_cost), known
-            if len(self._entries) > 2 * POOL_SIZE:
-                kept = sorted(self._entries.items(), key=lambda item: item[1])[:POOL_SIZE]
-                self._entries = dict(kept)
-
-    def routes(self) -> list[Tour]:
-        with self._lock:
-            return [route for _, route in sorted(self._entries.values())[:POOL_SIZE]]
-
-    def _length(self, route: Tour) -> float:
-        return float(self._distance[[0, *route[1]], [*route[1], 0]].sum())
 
 
 class Population:

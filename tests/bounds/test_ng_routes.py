@@ -1,0 +1,59 @@
+"""Labelling under rows of every kind, against all elementary routes."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from tests.bounds.duals import CUSTOMERS, all_routes, random_state
+from vrppc_cli.bounds.cuts.subset_row import SubsetRowCut
+from vrppc_cli.bounds.pricing import RouteCosts, TooManyLabels
+from vrppc_cli.bounds.rows import Row
+from vrppc_cli.stop import Stop
+
+
+def check_minima(model, ng):
+    costs = RouteCosts(model, model.duals)
+    priced = ng.price(costs, ng.exact, Stop())
+    every, alpha = all_routes(model), model.duals[CUSTOMERS : model.base]
+    reduced = every.reduced_costs(model.duals)
+    for kind, least in enumerate(priced.minima):
+        assert least + alpha[kind] == pytest.approx(
+            reduced[every.routes.types == kind].min(initial=0)
+        )
+    model.add(priced.routes)
+    assert model.reduced_costs(model.duals).min(initial=0) == pytest.approx(reduced.min(initial=0))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_full_neighbourhoods_price_elementary_routes(seed):
+    check_minima(*random_state(seed))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_more_cuts_than_state_bits(seed):
+    model, ng = random_state(seed)
+    triples = list(itertools.combinations(range(1, CUSTOMERS + 1), 3))
+    cuts = [SubsetRowCut(triple, triple) for triple in triples * 8]
+    model.set_rows([Row(model.problem, cut) for cut in cuts])
+    model.duals[model.base :] = np.random.default_rng(seed).uniform(0, 0.5, len(cuts))
+    assert len(cuts) > 256
+    check_minima(model, ng)
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_heuristic_routes_have_the_reduced_costs_claimed(seed):
+    model, ng = random_state(seed)
+    priced = ng.price(RouteCosts(model, model.duals), 0, Stop())
+    for k in range(len(priced.routes)):
+        if model.add(priced.routes.take(np.array([k]))):
+            assert model.reduced_costs(model.duals)[-1] == pytest.approx(priced.reduced_costs[k])
+    assert len(model.routes)
+
+
+def test_the_label_limit_is_reported():
+    model, ng = random_state(0)
+    costs = RouteCosts(model, model.duals)
+    with pytest.raises(TooManyLabels):
+        ng.label(costs, next(costs.groups()), np.full(3, 1e9), Stop(), most_labels=3)
+    check_minima(model, ng)

@@ -1,0 +1,132 @@
+"""`solve` against brute force, also with its shortcuts taken away so that the tree must work."""
+
+import csv
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import vrppc_cli
+from tests import oracles
+from vrppc_cli.api import run_solve
+from vrppc_cli.bounds.strengthening import Strengthening
+from vrppc_cli.options import SolveOptions
+from vrppc_cli.search import tree
+from vrppc_cli.search.heuristic import Heuristic
+from vrppc_cli.stop import Stop
+
+CASES = Path(__file__).parents[1] / "cases"
+ROWS = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
+
+
+def check(instance, threads=1):
+    optimum, seen = oracles.optimum(instance), []
+    result = run_solve(
+        instance, SolveOptions(time_limit=None, threads=threads), Stop(), seen.append
+    )
+    assert all(progress.lower_bound <= optimum * (1 + 1e-14) for progress in seen)
+    if optimum == math.inf:
+        assert (result.status, result.cost, result.lower_bound) == ("infeasible", None, None)
+    else:
+        assert result.status == "optimal"
+        assert result.cost == pytest.approx(optimum, rel=2e-7)
+        assert optimum * (1 - 4e-7) <= result.lower_bound <= optimum * (1 + 1e-14)
+    return result
+
+
+@pytest.fixture
+def tree_alone(monkeypatch):
+    """No heuristic and no cuts."""
+    monkeypatch.setattr(Heuristic, "run", lambda *_: None)
+    monkeypatch.setattr(Heuristic, "improve", lambda *_: None)
+    monkeypatch.setattr(Strengthening, "separate", lambda _: False)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_equals_brute_force(seed):
+    instance = oracles.random_instance(seed, 6 + seed % 5, zero_demands=0.2 * (seed % 3 == 0))
+    check(instance, threads=1 + seed % 2)
+
+
+@pytest.mark.usefixtures("tree_alone")
+@pytest.mark.parametrize("most_routes", [0, 400])
+def test_the_tree_alone_equals_brute_force(monkeypatch, most_routes):
+    monkeypatch.setattr(tree, "_MOST_ROUTES", most_routes)
+    instances = [oracles.random_instance(seed, 9, required=0.3) for seed in range(100, 124)]
+    assert max(check(instance).nodes for instance in instances) > (0 if most_routes else 4)
+
+
+@pytest.mark.usefixtures("tree_alone")
+@pytest.mark.parametrize("most_routes", [0, 400])
+def test_infeasibility_that_the_lp_does_not_see(monkeypatch, most_routes):
+    monkeypatch.setattr(tree, "_MOST_ROUTES", most_routes)
+    instance = vrppc_cli.Instance(
+        demands=[0, 5, 5, 6, 6, 6, 8, 11, 12, 13],
+        coordinates=np.random.default_rng(0).uniform(0, 50, (10, 2)),
+        fleet=[vrppc_cli.VehicleType(count=3, capacity=24)],
+    )
+    check(instance)
+
+
+@pytest.mark.usefixtures("tree_alone")
+@pytest.mark.parametrize("factor", [1e-3, 1e8])
+@pytest.mark.parametrize("seed", range(3))
+def test_any_scale_of_costs(seed, factor):
+    instance = oracles.random_instance(seed, 8)
+    fleet = [
+        replace(k, fixed_cost=k.fixed_cost * factor, rate=k.rate * factor) for k in instance.fleet
+    ]
+    check(replace(instance, prices=instance.prices * factor, fleet=fleet))
+
+
+@pytest.mark.usefixtures("tree_alone")
+def test_an_overload_too_small_for_any_grid():
+    instance = vrppc_cli.Instance(
+        demands=[0, 1e-30, 1, 1],
+        prices=[0, 100, 100, 100],
+        coordinates=[(0, 0), (10, 0), (10, 1), (10, 2)],
+        fleet=[vrppc_cli.VehicleType(count=1, capacity=2)],
+    )
+    assert len(check(instance).outsourced) == 1
+
+
+@pytest.mark.parametrize("row", ROWS)
+def test_the_known_cases(row):
+    if "exit 2" in row["what"]:
+        with pytest.raises(vrppc_cli.InputError):
+            vrppc_cli.read(CASES / row["file"])
+        return
+    fleet = CASES / row["flags"].split()[1] if row["flags"] else None
+    result = vrppc_cli.solve(vrppc_cli.read(CASES / row["file"], fleet=fleet))
+    assert result.status == ("optimal" if row["optimum"] else "infeasible")
+    assert result.cost == (
+        pytest.approx(float(row["optimum"]), abs=1e-4) if row["optimum"] else None
+    )
+
+
+@pytest.mark.parametrize(("number", "cost"), [*enumerate([387.5, 586, 823.5, 1389, 1441.5], 1)])
+def test_the_optima_of_group_1(number, cost):
+    result = vrppc_cli.solve(vrppc_cli.read(f"Chu-H-0{number}"), time_limit=None)
+    assert (result.status, result.cost, result.lower_bound) == ("optimal", cost, cost)
+
+
+def test_a_gap_ends_the_search():
+    result = vrppc_cli.solve(vrppc_cli.read("CE-03"), gap=3, time_limit=None)
+    assert result.status == "gap_limit"
+    assert 0 < result.gap <= 3
+
+
+def test_a_stopped_search_returns_a_plan_and_a_bound():
+    result = vrppc_cli.solve(vrppc_cli.read("CE-05"), time_limit=0.3)
+    assert result.status == "time_limit"
+    assert 0 < result.lower_bound < 3097.6 and result.lower_bound < result.cost
+
+
+def test_an_interrupt_keeps_what_was_found():
+    stop = Stop()
+    options = SolveOptions(time_limit=None, threads=2)
+    result = run_solve(vrppc_cli.read("CE-03"), options, stop, lambda _: stop.interrupt())
+    assert result.status == "interrupted"
+    assert result.routes and 0 < result.lower_bound < result.cost

@@ -1,0 +1,52 @@
+"""Closes a node whose useful routes have all been listed, by an integer program over them."""
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats, Sparse
+from vrppc_cli.bounds._columns import reduced_costs
+from vrppc_cli.bounds.model import Model
+from vrppc_cli.bounds.routes import Routes, join_vectors, unit_vectors
+from vrppc_cli.bounds.rows import ArcRow
+from vrppc_cli.lp.integer import IntegerProgram
+from vrppc_cli.search.incumbent import Incumbent
+from vrppc_cli.stop import Stop
+
+_UNITS = 100  # to the gap, or to a customer's cost if that is less
+_DEAREST = 1e9  # units; cutting a cost down to this only relaxes the program
+
+
+def close(node: Model, duals: Floats, routes: Routes, incumbent: Incumbent, stop: Stop) -> float:
+    """Offer the best plan on `routes`, and return a bound for all of the node's plans.
+
+    Rows on single arcs are left out, because a listed route stands for every order of its stops.
+    The objective is in reduced costs, which are of the size of the gap whatever the costs are.
+    """
+    problem, cutoff = node.problem, incumbent.cutoff
+    kept = [
+        place
+        for place, row in enumerate(node.rows.listed)
+        if not isinstance(row.cut, ArcRow) and (row.branching or duals[node.base + place] > 0)
+    ]
+    model = Model(problem)
+    model.set_rows([node.rows.listed[place] for place in kept])
+    model.add(routes)
+    duals = np.r_[duals[: node.base], duals[node.base :][kept]]
+    offset = float((model.rhs * duals).sum())
+    slacks = unit_vectors(np.arange(problem.customers, len(duals)), -1.0)
+    matrix: Sparse = join_vectors(model.matrix, model.z_matrix, slacks)
+    costs = np.r_[model.costs, problem.prices[model.priced], np.zeros(len(slacks.indices))]
+    binary = len(model.routes) + len(model.priced)
+    if binary == 0:
+        return cutoff
+    unit = max(min(cutoff - offset, problem.scale), incumbent.tolerance) / _UNITS
+    costs = np.minimum(reduced_costs(*matrix, costs, duals) / unit, _DEAREST)
+    program = IntegerProgram()
+    program.add_rows(model.rhs, model.rhs)
+    program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), matrix)
+    gap = min(1e-4, incumbent.tolerance / unit / 4)
+    columns = np.arange(binary, dtype=np.int32)
+    values, bound = program.solve_integer(columns, (cutoff - offset) / unit + gap, gap, stop)
+    if values is not None:
+        driven = np.flatnonzero(values[: len(model.routes)] > 0.5)
+        incumbent.offer_routes(model.routes.take(driven).listed())
+    return min(cutoff, offset + bound * unit)

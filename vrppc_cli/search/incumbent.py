@@ -1,0 +1,72 @@
+"""The best plan so far, and the bound at which the search for a better one may end."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from vrppc_cli.bounds.problem import Problem
+from vrppc_cli.search.plan import Plan, Tour, make_plan
+from vrppc_cli.tolerances import (
+    OPTIMAL_ABSOLUTE_GAP,
+    OPTIMAL_ATTAINABLE_GAP,
+    OPTIMAL_RELATIVE_GAP,
+)
+
+_MOST_GRAINS = 1e8  # in a plan's cost; with more, rounding errors could hide one
+_GRAIN_SLACK = 1e-5  # of a grain
+
+
+class Incumbent:
+    def __init__(self, problem: Problem, gap: float) -> None:
+        self.plan: Plan | None = None
+        self._problem = problem
+        self._gap = gap
+        self._grain = _cost_grain(problem)
+
+    def offer(self, plan: Plan | None) -> None:
+        if plan is not None and (self.plan is None or plan.cost < self.plan.cost * (1 - 1e-13)):
+            self.plan = plan
+
+    def offer_routes(self, routes: Iterable[Tour]) -> None:
+        self.offer(make_plan(self._problem.instance, routes))
+
+    @property
+    def tolerance(self) -> float:
+        """A plan is optimal when none is cheaper by more than this."""
+        cost = self._problem.scale if self.plan is None else self.plan.cost
+        usual = min(OPTIMAL_ABSOLUTE_GAP, OPTIMAL_RELATIVE_GAP * cost)
+        return max(usual, OPTIMAL_ATTAINABLE_GAP * cost, 1e-300)
+
+    @property
+    def optimal_from(self) -> float:
+        """A bound from here up proves the plan optimal, or that there is none."""
+        if self.plan is None:
+            return self._problem.ceiling
+        grain = self._grain if self.plan.cost < _MOST_GRAINS * self._grain else 0.0
+        return self.plan.cost - max(self.tolerance, grain * (1 - 10 * _GRAIN_SLACK))
+
+    @property
+    def cutoff(self) -> float:
+        """A bound from here up is all that was asked for. It never rises."""
+        if self.plan is None or self._gap == 0:
+            return self.optimal_from
+        return min(self.optimal_from, self.plan.cost * (1 - self._gap / 100 * (1 - 1e-9)))
+
+    def rounded(self, bound: float) -> float:
+        """The bound, raised to the next cost that a plan can have."""
+        if 0 < bound < _MOST_GRAINS * self._grain:
+            bound = max(bound, math.ceil(bound / self._grain - _GRAIN_SLACK) * self._grain)
+        return max(0.0, bound if self.plan is None else min(bound, self.plan.cost))
+
+
+def _cost_grain(problem: Problem) -> float:
+    """A number that divides every plan's cost, or 0 unless all distances are whole."""
+    if any((row != np.floor(row)).any() for row in problem.distance):
+        return 0.0
+    prices = problem.prices[np.isfinite(problem.prices)]
+    costs = np.unique(np.r_[problem.rates, problem.fixed_costs, prices])
+    decimals = [Fraction(repr(cost)) for cost in costs.tolist()]
+    common = math.lcm(*(decimal.denominator for decimal in decimals))
+    return math.gcd(*(int(decimal * common) for decimal in decimals)) / common

@@ -1,0 +1,52 @@
+"""Reduced-cost reasoning: the arcs, and if they are few the routes, of all plans below a cutoff.
+
+A plan with a route of type t whose reduced cost is v costs at least L + v − min(0, v_t).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Bools
+from vrppc_cli.bounds.lagrangian import Proof
+from vrppc_cli.bounds.model import Model
+from vrppc_cli.bounds.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing import RouteCosts
+from vrppc_cli.bounds.routes import Routes
+from vrppc_cli.search._enumeration import MAX_CUSTOMERS, Enumeration
+from vrppc_cli.stop import Stop
+
+_MOST_LABELS = 600_000
+_PATHS_PER_ROUTE = 100  # what enumeration may spend on the way
+
+
+class Reduction(NamedTuple):
+    arcs: Bools
+    routes: Routes | None  # None if there are too many
+
+
+def reduce(
+    model: Model, ng: NgPricer, proof: Proof, cutoff: float, most_routes: int, stop: Stop
+) -> Reduction:
+    """`proof` must be for the model's present rows and arcs. May raise `TooManyLabels`."""
+    problem, costs = model.problem, RouteCosts(model, proof.duals)
+    limits = cutoff - proof.value + np.minimum(0, proof.minima) - costs.constants
+    used = np.zeros(problem.distance.shape, np.uint8)
+    listed: list[Routes] | None = [] if problem.customers <= MAX_CUSTOMERS else None
+    ng.set_penalties(costs)
+    for group in costs.groups():
+        ng.label(costs, group, limits, stop, whole=True, most_labels=_MOST_LABELS)
+        for kind in group.types.tolist():
+            ng.join(kind, float(limits[kind]), stop, used)
+        if listed is not None:
+            types = group.types
+            room = problem.capacities[types], ng.heaviest[types], limits[types]
+            found = Enumeration(ng.forward, ng.backward, problem.distance, *room).run(
+                _PATHS_PER_ROUTE * most_routes, most_routes - sum(map(len, listed)), stop
+            )
+            if found is None:
+                listed = None
+            else:
+                listed.append(Routes(found[0], found[1], types[found[2]].astype(np.int32)))
+    arcs = (used | used.T if problem.symmetric else used) > 0
+    return Reduction(arcs, None if listed is None else Routes.joined(listed))
