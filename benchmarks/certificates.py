@@ -5,6 +5,7 @@ Example: python -m benchmarks.certificates CE-01 G-12
 
 import time
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,7 +20,6 @@ from vrppc_cli.files import write_atomically
 from vrppc_cli.options import Options
 from vrppc_cli.reading import read
 from vrppc_cli.report.numbers import format_bound, format_seconds
-from vrppc_cli.report.records import Record
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import Cell, Column, Table, as_plain
 from vrppc_cli.stop import interruptible
@@ -53,9 +53,10 @@ def main(names: list[str], out: Path, jobs: int) -> None:
     common.finish([], failed=not all(record["valid"] for record in records))
 
 
-def certify(row: Row, path: Path) -> Record:
+def certify(row: Row, path: Path) -> dict[str, Any]:
     """The time is that of reading the instance and the file anew, and checking them."""
-    record = {"instance": row.name, "source": row.task.instance.source}
+    assert row.task is not None
+    record: dict[str, Any] = {"instance": row.name, "source": row.task.instance.source}
     record |= {"claimed": None, "proven": None, "verify_seconds": None, "valid": False}
     if row.outcome.certificate is None:
         path.unlink(missing_ok=True)
@@ -73,7 +74,7 @@ def certify(row: Row, path: Path) -> Record:
     }
 
 
-def summary(records: list[Record]) -> Table:
+def summary(records: list[dict[str, Any]]) -> Table:
     rows = [
         [
             record["instance"],

@@ -8,11 +8,13 @@ import csv
 import io
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyvrp
 
 from vrppc_cli import catalogue
+from vrppc_cli.arrays import Floats
 from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 from vrppc_cli.search.plan import Plan, make_plan
@@ -22,7 +24,7 @@ COLUMNS = ("instance", "cost", "seconds")
 SCALE = 10_000
 
 
-def scaled(cost):
+def scaled(cost: float | Floats) -> Any:
     return np.rint(np.multiply(cost, SCALE)).astype(np.int64)
 
 
@@ -46,6 +48,7 @@ def problem_data(instance: Instance) -> pyvrp.ProblemData:
         for vehicles, capacity in zip(fleet, loads.capacities, strict=True)
     ]
     matrices = [scaled(rate * instance.distance) for rate in rates]
+    assert instance.coordinates is not None
     locations = [pyvrp.Location(x, y) for x, y in instance.coordinates]
     durations = [np.zeros_like(matrix) for matrix in matrices]
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, matrices, durations)

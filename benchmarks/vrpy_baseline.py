@@ -14,7 +14,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from vrppc_cli.instance import Instance
 
 
 class VrpyRun(NamedTuple):
@@ -26,7 +29,7 @@ class VrpyRun(NamedTuple):
     cpu_seconds: float  # its CBC runs included; up to the end of the last finished round
 
 
-def vrpy_bound(instance, time_cap: float, python: str = sys.executable) -> VrpyRun:
+def vrpy_bound(instance: "Instance", time_cap: float, python: str = sys.executable) -> VrpyRun:
     """Run vrpy with its default pricing. All customers must have the same positive price."""
     request = json.dumps(_problem(instance))
     with (
@@ -41,6 +44,7 @@ def vrpy_bound(instance, time_cap: float, python: str = sys.executable) -> VrpyR
             start_new_session=True,
         ) as child,
     ):
+        assert child.stdout is not None
         try:
             child.stdout.readline()  # the imports are done
             output, errors = child.communicate(request, time_cap)
@@ -56,7 +60,7 @@ def vrpy_bound(instance, time_cap: float, python: str = sys.executable) -> VrpyR
                 os.killpg(child.pid, signal.SIGKILL)
 
 
-def _problem(instance) -> dict:
+def _problem(instance: "Instance") -> dict[str, Any]:
     from vrppc_cli.instance import exact_loads, usable_fleet
 
     prices = set(instance.prices[1:].tolist())
@@ -77,14 +81,14 @@ def _serve() -> None:
     import networkx
     import vrpy
 
-    class Relaxation(vrpy.VehicleRoutingProblem):
-        def _find_columns(self):
+    class Relaxation(vrpy.VehicleRoutingProblem):  # type: ignore[misc]
+        def _find_columns(self) -> None:
             super()._find_columns()
             seconds, cpu_seconds = time.perf_counter() - start, sum(os.times()[:4]) - cpu_start
             run = (self._lower_bound[-1], seconds, not self._more_routes, cpu_seconds)
             print(json.dumps(run), file=replies, flush=True)
 
-        def _solve(self, dive, solver):
+        def _solve(self, dive: bool, solver: str) -> None:
             # vrpy leaves these integer in its relaxed master. The duals are then not the LP's,
             # and it stops early, at values above the optimum.
             for dropped in self.masterproblem.drop.values():
@@ -99,7 +103,7 @@ def _serve() -> None:
     fleet, customers = data["fleet"], range(1, len(data["demands"]))
     mixed = len(fleet) > 1
 
-    def by_type(values):
+    def by_type(values: list[Any]) -> Any:
         return values if mixed else values[0]
 
     graph = networkx.DiGraph()

@@ -2,10 +2,8 @@
 
 import difflib
 import os
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 from typing import get_args
 
@@ -94,35 +92,12 @@ def _near(name: str) -> str | None:
     """The benchmark, or the file in the same folder, that was most likely meant."""
     path = Path(name)
     try:
-        files = {_squeezed(file): str(path.parent / file) for file in os.listdir(path.parent)}
+        files = {
+            catalogue.spelling(file): str(path.parent / file) for file in os.listdir(path.parent)
+        }
     except (OSError, ValueError):
         files = {}
     known = {key: file for key, file in files.items() if os.path.isfile(file)}
-    known |= {_squeezed(entry.name): entry.name for entry in catalogue.entries()}
-    matches = difflib.get_close_matches(_squeezed(path.name), known, n=1, cutoff=0.7)
+    known |= {catalogue.spelling(entry.name): entry.name for entry in catalogue.entries()}
+    matches = difflib.get_close_matches(catalogue.spelling(path.name), known, n=1, cutoff=0.7)
     return known[matches[0]] if matches else None
-
-
-def _squeezed(name: str) -> str:
-    """The same for CE-01, ce_1 and ce01."""
-    return re.sub(r"[-_ ]|(?<![0-9])0+(?=[0-9])", "", name.casefold())
-
-
-def _at_most(vehicles: int, fleet: Fleet, name: str) -> Fleet:
-    if isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 0:
-        raise InputError(f"the number of vehicles must be a whole number ≥ 0, not {vehicles}")
-    present = [kind for kind in fleet if kind.count != 0] or fleet
-    kinds = {replace(kind, count=int(vehicles)) for kind in present}
-    if len(kinds) == 1:
-        return tuple(kinds)
-    if vehicles == 0:
-        return ()
-    counts = [kind.count for kind in fleet]
-    if None not in counts and sum(filter(None, counts)) == vehicles:
-        return fleet
-    problem = (
-        f"is ambiguous for a fleet of {len(kinds)} vehicle types"
-        if kinds
-        else "needs a vehicle type, and the instance has none"
-    )
-    raise InputError(f"--vehicles {vehicles} {problem}: give the counts with --fleet", name)

@@ -23,7 +23,8 @@ SP_RELATIVE_GAP = 5e-8
 # ... and absolutely, so that three decimals are right, unless a double cannot hold them.
 SP_ABSOLUTE_GAP = 2e-4
 SP_ATTAINABLE_GAP = 1e-11
-# The tables allow this relative error before they truncate to one decimal.
+# The tables allow this relative error before they truncate: a bound of exactly 365 arrives a
+# little below that, since it gives away its rounding errors.
 PRINT_SLACK = 1e-7
 # An LP value below this is the solvers' noise.
 PRIMAL_ZERO = 1e-7

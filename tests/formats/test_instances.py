@@ -9,7 +9,7 @@ import pytest
 
 from tests.formats.helpers import FLEET, assert_refused, case, numbers, parse
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats import parse_instance
+from vrppc_cli.formats import parse_text
 from vrppc_cli.formats.fleet import parse_fleet
 from vrppc_cli.formats.text import decode
 
@@ -52,7 +52,7 @@ KEYED_WAYS = {
 @pytest.mark.parametrize("file", KEYED)
 def test_ways_of_saving_keyed_files(file, way):
     saved = (WAYS | KEYED_WAYS)[way](case(file)).encode("utf-16")
-    assert numbers(parse_instance(saved, "f")) == numbers(parse(case(file)))
+    assert numbers(parse_text(decode(saved, "f"), "f")) == numbers(parse(case(file)))
 
 
 @pytest.mark.parametrize("way", WAYS)

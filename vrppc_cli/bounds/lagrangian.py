@@ -92,8 +92,8 @@ class Lagrangian:
             )
 
     def _price(self, costs: RouteCosts, effort: int) -> Priced:
-        started = time.perf_counter()
+        started = time.thread_time()
         try:
             return self.pricer.price(costs, effort, self.stop)
         finally:
-            self.pricing_seconds += time.perf_counter() - started
+            self.pricing_seconds += time.thread_time() - started

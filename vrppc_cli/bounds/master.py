@@ -50,7 +50,7 @@ class Master:
         self._rows: tuple[Row, ...] = ()
         self._serials = np.zeros(0, np.int64)
         self._centre = np.zeros(model.base)
-        self._unit = self._width = problem.scale
+        self._unit = problem.scale
         self._method: Method = "dual"
         # The columns before the routes: z, the fleet's slacks, the box, the artificial.
         self._box = len(model.priced) + problem.types
@@ -68,7 +68,7 @@ class Master:
     def centre_on(self, duals: Floats, width: float) -> None:
         model, problem = self._model, self._model.problem
         self._follow()
-        self._centre, self._width = duals[: model.base].copy(), width
+        self._centre = duals[: model.base].copy()
         beta = self._centre[: problem.customers]
         np.minimum(beta, problem.prices[1:], out=beta)
         self._unit = max(problem.scale / _UNITS_PER_SCALE, width / _WIDEST_BOX)
@@ -119,11 +119,11 @@ class Master:
         return np.asarray((values[:-1] - values[-1]) * self._unit)
 
     def _optimum(self, stop: Stop, method: Method) -> lp.Solution:
-        started = time.perf_counter()
+        started = time.thread_time()
         try:
             solution = self._lp.solve(stop, method)
         finally:
-            self.seconds += time.perf_counter() - started
+            self.seconds += time.thread_time() - started
         if solution is None:
             raise SolverError("the solver calls a master LP infeasible that cannot be")
         return solution

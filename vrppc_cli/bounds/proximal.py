@@ -23,8 +23,10 @@ _FLEET_STEP, _CUT_STEP = 10.0, 2.0  # relative to a customer's
 _SWEEPS = 24  # of coordinate descent in one step
 _IDLE_ROUNDS = 10  # a route that has had no weight for this long is dropped
 _WINDOW = 10  # rounds between exact pricings, and over which progress is judged
-_SETTLED = 3e-6  # a window that changes L by a smaller share hands over to the LP
-_MOST_ROUNDS = 150
+# The LP takes over when a window changes L by less than the first share. The fewer the customers,
+# the cheaper the LP: after a window for each 20 of them, the second share will do.
+_SETTLED, _NEAR = 3e-6, 3e-3
+_CUSTOMERS_PER_WINDOW, _USUAL_WINDOWS, _MOST_WINDOWS = 20, 15, 40
 _STEPS_PER_PRICING = 2
 _ROUTES_PER_CUSTOMER = 6
 
@@ -33,12 +35,23 @@ def ascend(lagrangian: Lagrangian) -> None:
     """Leave the model with duals that are nearly optimal, and weights that nearly solve it."""
     model, exact = lagrangian.model, lagrangian.pricer.exact
     bundle = _Bundle(model)
+    problem = model.problem
+    # L charges a route's reduced cost to every vehicle. In a fleet far larger than any plan
+    # needs, that would make each trial look like a failure.
+    needed = np.ceil(problem.grid.loads.sum() / np.maximum(problem.capacities, 1))
+    share = np.minimum(1.0, needed / problem.counts)
+
+    def merit(duals: Floats, effort: int) -> float:
+        priced = lagrangian.evaluate(duals, effort).priced
+        bundle.add(priced.routes, priced.reduced_costs)
+        return model.lagrangian(duals, share * priced.minima)
+
     trial = model.duals
     best, step = -np.inf, _FIRST_STEP
     history: deque[float] = deque(maxlen=2)
-    for turn in range(1, _MOST_ROUNDS + 1):
-        value, priced = lagrangian.evaluate(trial, 0)
-        bundle.add(priced.routes, priced.reduced_costs)
+    windows = min(_USUAL_WINDOWS, 1 + problem.customers // _CUSTOMERS_PER_WINDOW)
+    for turn in range(1, _MOST_WINDOWS * _WINDOW + 1):
+        value = merit(trial, 0)
         predicted = abs(float((model.rhs * trial).sum()) - best)
         if turn > 1 and value - best > _GOOD * predicted:
             step = min(step * _GROWTH, _LONGEST_STEP)
@@ -48,12 +61,12 @@ def ascend(lagrangian: Lagrangian) -> None:
             model.duals, best = trial, value
         if turn % _WINDOW == 0:
             estimate = best
-            best, priced = lagrangian.evaluate(model.duals, exact)
-            bundle.add(priced.routes, priced.reduced_costs)
+            best = merit(model.duals, exact)
             lagrangian.report("warm start")
             history.append(best)
             slack = max(estimate - best, abs(best - history[0]), predicted / 4)
-            if len(history) > 1 and slack <= _SETTLED * abs(best):
+            enough = _SETTLED if turn < windows * _WINDOW else _NEAR
+            if len(history) > 1 and slack <= enough * abs(best):
                 break
         else:
             lagrangian.iterations += 1

@@ -15,7 +15,7 @@ from urllib.parse import unquote, urlsplit
 from zipfile import BadZipFile, ZipFile
 
 from vrppc_cli.catalogue import fetch_web
-from vrppc_cli.catalogue.paper import Entry, entries
+from vrppc_cli.catalogue.paper import Entry, entries, spelling
 from vrppc_cli.errors import InputError
 
 MAX_INSTANCE_BYTES = 2**20  # the largest benchmark takes under 40 kB
@@ -65,16 +65,12 @@ def gather(source: str) -> Iterator[Found]:
 
 def entry_named(text: str) -> Entry | None:
     """The benchmark spelt as `CE-H-01`, `ceh1` or `CE_H_01.txt`."""
-    return _by_spelling().get(_spelling(PurePosixPath(text.strip()).stem))
+    return _by_spelling().get(spelling(PurePosixPath(text.strip()).stem))
 
 
 @cache
 def _by_spelling() -> dict[str, Entry]:
-    return {_spelling(entry.name): entry for entry in entries()}
-
-
-def _spelling(name: str) -> str:
-    return re.sub(r"[-_\s]|(?<!\d)0+", "", name.lower())
+    return {spelling(entry.name): entry for entry in entries()}
 
 
 def _is_wanted(name: str) -> bool:

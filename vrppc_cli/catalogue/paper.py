@@ -1,6 +1,7 @@
 """The rows of the paper's three tables, as printed."""
 
 import csv
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -40,6 +41,11 @@ def entries(group: int | None = None) -> list[Entry]:
 def find(name: str) -> Entry | None:
     """The entry with this name, in any letter case."""
     return _by_name().get(name.lower())
+
+
+def spelling(name: str) -> str:
+    """The same for CE-01, ce_1 and ce01."""
+    return re.sub(r"[-_\s]|(?<!\d)0+(?=\d)", "", name.casefold())
 
 
 @cache

@@ -10,7 +10,7 @@ from vrppc_cli.formats.classic import NODE_HEADING, parse_classic
 from vrppc_cli.formats.customers import is_customer_table, parse_customers
 from vrppc_cli.formats.fleet import Fleet
 from vrppc_cli.formats.lines import MAX_TITLE_LINES, Lines
-from vrppc_cli.formats.text import decode, located
+from vrppc_cli.formats.text import located
 from vrppc_cli.formats.vrplib import parse_vrplib
 from vrppc_cli.instance import Instance, with_distances
 from vrppc_cli.options import DistanceRule
@@ -31,13 +31,6 @@ _FOREIGN = {
     r"\A[14-7](\s+\d+){3}\n": "this is a Cordeau file: periods and time windows are not modelled",
     r"(?i)\ARoute\s*#": "this is a solution, not an instance",
 }
-
-
-def parse_instance(data: bytes, file: str) -> Instance:
-    """Decode `data` and read the instance in it. `file` names it in messages."""
-    notes: list[str] = []
-    instance = parse_text(decode(data, file, notes), file)
-    return replace(instance, notes=(*notes, *instance.notes)) if notes else instance
 
 
 def parse_text(

@@ -79,7 +79,7 @@ def decode(data: bytes, file: str, notes: list[str] | None = None) -> str:
                 f"the {encoding.upper()} text is damaged, cut off or mixed with another encoding"
             )
             raise InputError(cause, file, line) from None
-        text = codecs.charmap_decode(data, "strict", _WINDOWS)[0]  # type: ignore[arg-type]
+        text = codecs.charmap_decode(data, "strict", _WINDOWS)[0]
         if notes is not None:
             notes.append(
                 f"{file} is not UTF-8 and was read as Windows-1252; "

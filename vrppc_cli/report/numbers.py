@@ -3,8 +3,9 @@
 import math
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
-# CBC returns 8 digits, so a bound of exactly 365 may arrive as 364.99997.
-_RELATIVE_SLACK = Decimal("1e-7")
+from vrppc_cli.tolerances import PRINT_SLACK
+
+_RELATIVE_SLACK = Decimal(repr(PRINT_SLACK))
 _MAX_DECIMALS = 12
 _WIDE = Context(prec=400)  # holds any double
 

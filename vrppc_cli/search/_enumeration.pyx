@@ -139,13 +139,13 @@ cdef class Enumeration:
             if paths[index].cost < self.limits[kind] and paths[index].load <= self.heaviest[kind]
             and paths[index].level <= self.capacities[kind]
         ]
-        starts = np.cumsum([0] + [paths[index].stops for index, kind in chosen], dtype=np.int32)
+        starts = np.cumsum([0] + [paths[index].stops for index, _ in chosen], dtype=np.int32)
         nodes = np.empty(starts[len(chosen)], np.int32)
         cdef int[::1] out = nodes
-        for index, kind in chosen:
+        for index, _ in chosen:
             end += paths[index].stops
             step = paths[index].parent
             for place in range(paths[index].stops):
                 out[end - 1 - place] = paths[step].node
                 step = paths[step].parent
-        return starts, nodes, np.array([kind for index, kind in chosen], np.int32)
+        return starts, nodes, np.array([kind for _, kind in chosen], np.int32)

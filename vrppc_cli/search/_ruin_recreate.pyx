@@ -49,9 +49,6 @@ cdef class Annealer(Wrecker):
         self.best_cost, self.penalty = INFINITY, self.first_penalty
         self.streak, self.calibrated = 0, False
 
-    def routes(self):
-        return self.listed(self.node, self.route)
-
     def best_routes(self):
         return self.listed(self.best_node, self.best_route)
 

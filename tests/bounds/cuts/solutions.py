@@ -8,7 +8,10 @@ import numpy as np
 
 from tests.oracles import random_instance
 from vrppc_cli.bounds.cuts.capacity import Flows
-from vrppc_cli.instance import Instance, usable_fleet
+from vrppc_cli.bounds.problem import Problem
+from vrppc_cli.bounds.routes import Routes
+from vrppc_cli.bounds.rows import Row, Rows
+from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 
 
 def awkward_instance(seed, customers):
@@ -23,6 +26,14 @@ def awkward_instance(seed, customers):
 def fits(instance, route, kind):
     load = sum(Fraction(repr(float(instance.demands[node]))) for node in route)
     return load <= Fraction(repr(kind.capacity))
+
+
+def coefficients(cuts, routes, types):
+    """As the master computes them, for 11 customers and two types."""
+    fleet = [VehicleType(count=1, capacity=capacity) for capacity in (5, 6)]
+    problem = Problem(Instance(demands=[0] + [1] * 11, matrix=np.ones((12, 12)), fleet=fleet))
+    rows = Rows(problem, [Row(problem, cut) for cut in cuts])
+    return rows.coefficients(Routes.of(zip(types, routes, strict=True)))
 
 
 def packed(routes):

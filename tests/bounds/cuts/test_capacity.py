@@ -8,13 +8,13 @@ import pytest
 
 from tests.bounds.cuts.solutions import (
     awkward_instance,
+    coefficients,
     entries,
     flows_of,
-    packed,
     plans,
     random_solution,
 )
-from vrppc_cli.bounds.cuts.capacity import CapacityCut, CapacitySeparator, capacity_coefficients
+from vrppc_cli.bounds.cuts.capacity import CapacityCut, CapacitySeparator
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 from vrppc_cli.stop import Stop
 
@@ -131,5 +131,5 @@ def test_coefficients_equal_a_plain_count():
         [cut.entering[kind] * entries(route, cut.members) for cut in cuts]
         for route, kind in zip(routes, types, strict=True)
     ]
-    assert capacity_coefficients(cuts, *packed(routes), types, 12).tolist() == expected
-    assert capacity_coefficients([], *packed(routes), types, 12).shape == (60, 0)
+    assert coefficients(cuts, routes, types).tolist() == expected
+    assert coefficients([], routes, types).shape == (60, 0)

@@ -3,12 +3,18 @@ from collections import Counter
 
 import numpy as np
 
-from tests.bounds.cuts.solutions import awkward_instance, packed, pairs, plans, random_solution
+from tests.bounds.cuts.solutions import (
+    awkward_instance,
+    coefficients,
+    packed,
+    pairs,
+    plans,
+    random_solution,
+)
 from vrppc_cli.bounds.cuts.subset_row import (
     MAX_PER_CUSTOMER,
     SubsetRowCut,
     separate_subset_rows,
-    subset_row_coefficients,
 )
 from vrppc_cli.stop import Stop
 
@@ -78,6 +84,6 @@ def test_coefficients_equal_a_plain_count():
     routes = [tuple(rng.integers(1, 12, rng.integers(1, 15)).tolist()) for _ in range(60)]
     orders = [tuple((rng.permutation(11) + 1).tolist()) for _ in range(37)]
     cuts = [SubsetRowCut(o[: 1 + 2 * (k % 3)], o[: 5 + k % 6]) for k, o in enumerate(orders)]
-    expected = [[pairs(route, cut.members, cut.memory) for cut in cuts] for route in routes]
-    assert subset_row_coefficients(cuts, *packed(routes), 12).tolist() == expected
-    assert subset_row_coefficients([], *packed(routes), 12).shape == (60, 0)
+    expected = [[-pairs(route, cut.members, cut.memory) for cut in cuts] for route in routes]
+    assert coefficients(cuts, routes, [0] * 60).tolist() == expected
+    assert coefficients([], routes, [0] * 60).shape == (60, 0)

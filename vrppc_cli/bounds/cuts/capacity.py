@@ -13,14 +13,12 @@ since they hold for zero demands too.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, combinations
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Floats, Ints
-from vrppc_cli.bounds.cuts._coefficients import count_entries
+from vrppc_cli.arrays import Bools, Flags, Floats, Ints
 from vrppc_cli.bounds.cuts._complements import choose
 from vrppc_cli.bounds.cuts._sets import SetSearch
 from vrppc_cli.bounds.cuts.rounding import round_row
@@ -28,9 +26,7 @@ from vrppc_cli.bounds.cuts.support import Flows, undirected
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 from vrppc_cli.stop import Stop
 
-__all__ = ["CapacityCut", "CapacitySeparator", "Flows", "capacity_coefficients"]
-
-Flags = NDArray[np.uint8]
+__all__ = ["CapacityCut", "CapacitySeparator", "Flows"]
 
 MIN_VIOLATION = 0.01  # a cut that is violated by less hardly moves the bound
 _INTEGRAL = 1e-6  # above the LP solvers' feasibility tolerances
@@ -232,25 +228,11 @@ class CapacitySeparator:
         return CapacityCut(members, tuple(rounded[:types]), tuple(rounded[types:]), rhs)
 
 
-def capacity_coefficients(
-    cuts: Sequence[CapacityCut], starts: Ints, nodes: Ints, types: Ints, size: int
-) -> Floats:
-    """Each route's coefficient in each cut, of shape (routes, cuts)."""
-    result = np.zeros((len(starts) - 1, len(cuts)))
-    if cuts:
-        inside = np.zeros((size, len(cuts)), np.uint8)
-        columns = np.repeat(np.arange(len(cuts)), [len(cut.members) for cut in cuts])
-        inside[np.fromiter(chain.from_iterable(cut.members for cut in cuts), int), columns] = 1
-        entering = np.ascontiguousarray(np.array([cut.entering for cut in cuts], float).T)
-        count_entries(inside, entering, starts, nodes, types, result)
-    return result
-
-
 def _violation(choice: _Choice) -> float:
     return choice.violation
 
 
-def _fractional(z: Floats) -> NDArray[np.bool_]:
+def _fractional(z: Floats) -> Bools:
     return (z > _INTEGRAL) & (z < _LEVELS[-1])
 
 

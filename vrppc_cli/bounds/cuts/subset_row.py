@@ -5,13 +5,11 @@ The z_i round to nothing. Forgetting an unpaired visit only lowers a route's coe
 """
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from vrppc_cli.arrays import Floats, Ints
-from vrppc_cli.bounds.cuts._coefficients import count_pairs
 from vrppc_cli.bounds.cuts._subsets import SubsetSearch
 from vrppc_cli.stop import Stop
 
@@ -60,17 +58,3 @@ def separate_subset_rows(
             touched.update(members)
             cuts.append(SubsetRowCut(members, search.memory(members)))
     return cuts
-
-
-def subset_row_coefficients(
-    cuts: Sequence[SubsetRowCut], starts: Ints, nodes: Ints, size: int
-) -> Floats:
-    """Each route's coefficient in each cut, of shape (routes, cuts)."""
-    result = np.zeros((len(starts) - 1, len(cuts)))
-    if cuts:
-        member, memory = np.zeros((2, size, len(cuts)), np.uint8)
-        for column, cut in enumerate(cuts):
-            member[cut.members, column] = 1
-            memory[cut.memory, column] = 1
-        count_pairs(member, memory, starts, nodes, result)
-    return result

@@ -1,0 +1,57 @@
+"""Where the time of one instance's bounds goes. Times are CPU seconds."""
+
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from vrppc_cli import machine
+from vrppc_cli.bounds.flow import flow_bound
+from vrppc_cli.bounds.model import Model
+from vrppc_cli.bounds.problem import Problem
+from vrppc_cli.bounds.relaxation import Relaxation
+from vrppc_cli.instance import Instance, with_distances
+from vrppc_cli.options import Options
+from vrppc_cli.stop import Stop, Stopped
+
+Figures = dict[str, Any]
+
+
+def measure_sp(instance: Instance, cap: float | None = None) -> Figures:
+    """The steps of `bound`, with its default options."""
+    start, status = time.thread_time(), "optimal"
+    relaxation = Relaxation(Model(Problem(instance)), "highs", False, Stop(cap), None)
+    try:
+        relaxation.solve_q_routes()
+    except Stopped:
+        status = "time_limit"
+    total, lagrangian, master = time.thread_time() - start, relaxation.lagrangian, relaxation.master
+    return {
+        "instance": instance.name,
+        "customers": instance.customers,
+        "sp": lagrangian.bound,
+        "status": status,
+        "sp_s": total,
+        "pricing_s": lagrangian.pricing_seconds,
+        "lp_s": master.seconds,
+        "other_s": total - lagrangian.pricing_seconds - master.seconds,
+        "iterations": lagrangian.iterations,
+        "lp_solves": master.solves,
+    }
+
+
+def measure_alone(instance: Instance, cap: float | None = None) -> Figures:
+    """Both bounds in a process of their own, so that the peak memory is theirs."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure_both, instance, cap).result()
+
+
+def _measure_both(instance: Instance, cap: float | None) -> Figures:
+    figures = measure_sp(instance, cap)
+    start = time.thread_time()
+    flow = flow_bound(with_distances(instance, "floor"), Options(), Stop(cap))
+    return figures | {
+        "flow": flow.lower_bound,
+        "flow_s": time.thread_time() - start,
+        "peak_mb": machine.peak_megabytes(),
+    }
