@@ -101,3 +101,23 @@ def _near(name: str) -> str | None:
     known |= {catalogue.spelling(entry.name): entry.name for entry in catalogue.entries()}
     matches = difflib.get_close_matches(catalogue.spelling(path.name), known, n=1, cutoff=0.7)
     return known[matches[0]] if matches else None
+
+
+def _at_most(vehicles: int, fleet: Fleet, name: str) -> Fleet:
+    if isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 0:
+        raise InputError(f"the number of vehicles must be a whole number ≥ 0, not {vehicles}")
+    present = [kind for kind in fleet if kind.count != 0] or fleet
+    kinds = {replace(kind, count=int(vehicles)) for kind in present}
+    if len(kinds) == 1:
+        return tuple(kinds)
+    if vehicles == 0:
+        return ()
+    counts = [kind.count for kind in fleet]
+    if None not in counts and sum(filter(None, counts)) == vehicles:
+        return fleet
+    problem = (
+        f"is ambiguous for a fleet of {len(kinds)} vehicle types"
+        if kinds
+        else "needs a vehicle type, and the instance has none"
+    )
+    raise InputError(f"--vehicles {vehicles} {problem}: give the counts with --fleet", name)
