@@ -46,10 +46,12 @@ def textbook(instance: Instance, cap: float) -> Figures:
         program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), columns)
 
     add(problem.prices[model.priced], model.z_matrix)
+    value = None
     try:
         while not converged:
             solution = program.solve(stop)
             assert solution is not None
+            value = solution.objective
             routes = pricer.price(RouteCosts(model, solution.duals), 0, stop).routes
             model.keep(np.zeros(len(model.routes), bool))
             converged = not model.add(routes.take(np.unique(routes.types, return_index=True)[1]))
@@ -58,6 +60,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
     except Stopped:
         pass
     return {
+        "textbook_lp": value,
         "textbook_s": time.thread_time() - start,
         "textbook_rounds": rounds,
         "textbook_converged": converged,

@@ -45,7 +45,7 @@ def paper_method() -> Part:
     rows = []
     for instance in (catalogue.load(name) for name in _benchmarks() if name.startswith("CE-")):
         ours = measure_sp(instance)
-        rows.append({key: ours[key] for key in ("instance", "sp_s")})
+        rows.append({key: ours[key] for key in ("instance", "sp", "sp_s")})
         rows[-1] |= textbook(instance, TEXTBOOK_CAP)
     capped = sum(not row["textbook_converged"] for row in rows)
     return rows, [_ratio(rows, "textbook_s", capped, TEXTBOOK_CAP)]

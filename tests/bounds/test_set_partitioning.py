@@ -160,3 +160,18 @@ def test_the_written_master_has_the_bound_as_its_value(tmp_path, suffix):
     highs.readModel(str(path))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(value, abs=1e-3)
+
+
+def test_the_warm_start_copes_with_unlimited_types_and_tiny_demands():
+    rng = np.random.default_rng(0)
+    instance = Instance(
+        demands=np.r_[0, rng.integers(50, 99, 15), rng.integers(1, 11, 65)],
+        coordinates=rng.uniform(0, 1000, (81, 2)),
+        fleet=[
+            VehicleType(count=None, capacity=capacity, fixed_cost=2.3 * capacity, rate=rate)
+            for capacity, rate in ((98, 0.77), (138, 1), (196, 1.29))
+        ],
+    )
+    seen = []
+    value = sp(instance, progress=seen.append)
+    assert max(line.lower_bound for line in seen if line.stage == "warm start") > 0.95 * value

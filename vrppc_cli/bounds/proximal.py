@@ -18,7 +18,8 @@ from vrppc_cli.bounds.routes import Routes, join_vectors, unit_vectors
 
 _FIRST_STEP = 0.1  # in scales, for each unit by which a row is violated
 _GROWTH, _DECAY, _LONGEST_STEP = 1.3, 0.95, 1e12
-_GOOD, _TOLERABLE = 0.3, -1.0  # shares of the predicted gain
+_GOOD = 0.3  # of the predicted gain
+_SETBACK = 0.01  # the centre may lose what was predicted as a gain, up to this share of L
 _FLEET_STEP, _CUT_STEP = 10.0, 2.0  # relative to a customer's
 _SWEEPS = 24  # of coordinate descent in one step
 _IDLE_ROUNDS = 10  # a route that has had no weight for this long is dropped
@@ -47,7 +48,7 @@ def ascend(lagrangian: Lagrangian) -> None:
         return model.lagrangian(duals, share * priced.minima)
 
     trial = model.duals
-    best, step = -np.inf, _FIRST_STEP
+    best, record, step = -np.inf, -np.inf, _FIRST_STEP
     history: deque[float] = deque(maxlen=2)
     windows = min(_USUAL_WINDOWS, 1 + problem.customers // _CUSTOMERS_PER_WINDOW)
     for turn in range(1, _MOST_WINDOWS * _WINDOW + 1):
@@ -57,11 +58,11 @@ def ascend(lagrangian: Lagrangian) -> None:
             step = min(step * _GROWTH, _LONGEST_STEP)
         elif value < best:
             step *= _DECAY
-        if turn == 1 or value - best > _TOLERABLE * predicted:
-            model.duals, best = trial, value
+        if turn == 1 or value > max(best - predicted, record - _SETBACK * abs(record)):
+            model.duals, best, record = trial, value, max(record, value)
         if turn % _WINDOW == 0:
             estimate = best
-            best = merit(model.duals, exact)
+            best = record = merit(model.duals, exact)
             lagrangian.report("warm start")
             history.append(best)
             slack = max(estimate - best, abs(best - history[0]), predicted / 4)
@@ -102,6 +103,8 @@ class _Bundle:
         mean = loads.sum() / len(problem.routed)
         self._model = model
         self._slacks = len(model.rhs) - problem.customers
+        used = np.bincount(model.routes.types, model.weights, problem.types)
+        self._surplus = np.r_[np.maximum(0, problem.counts - used), np.zeros(len(model.rows))]
         slack_rows = np.arange(problem.customers, len(model.rhs))
         self._fixed = join_vectors(unit_vectors(slack_rows, -1.0), model.z_matrix)
         self._fixed_costs = np.r_[np.zeros(self._slacks), problem.prices[model.priced]]
@@ -123,7 +126,7 @@ class _Bundle:
 
     def step(self, length: float, seed: int) -> Floats:
         model = self._model
-        weights = np.concatenate([np.zeros(self._slacks), model.z[model.priced], model.weights])
+        weights = np.concatenate([self._surplus, model.z[model.priced], model.weights])
         duals = proximal_step(
             *join_vectors(self._fixed, model.matrix),
             np.concatenate([self._fixed_costs, model.costs]),
@@ -138,6 +141,7 @@ class _Bundle:
         )
         signed = duals[model.problem.customers :]
         np.maximum(signed, 0.0, out=signed)
+        self._surplus = weights[: self._slacks]
         model.z[model.priced] = weights[self._slacks : len(self._fixed_costs)]
         model.weights = weights[len(self._fixed_costs) :]
         self._idle = np.where(model.weights > 0, 0, self._idle + 1)

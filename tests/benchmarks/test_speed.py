@@ -1,0 +1,23 @@
+"""The speed benchmark measures the same bounds that the product computes."""
+
+import pytest
+
+import vrppc_cli
+from benchmarks.kernel import kernel_speeds, textbook
+from benchmarks.measure import measure_sp
+from benchmarks.synthetic import random_instance
+from vrppc_cli import _pricing
+
+
+def test_the_measured_run_and_the_baseline_reach_the_bound():
+    instance = random_instance(20, 5)
+    bound = vrppc_cli.bound(instance, formulation="sp").sp.lower_bound
+    assert measure_sp(instance)["sp"] == bound
+    baseline = textbook(instance, 600)
+    assert baseline["textbook_converged"]
+    assert baseline["textbook_lp"] == pytest.approx(bound)
+
+
+def test_every_kernel_path_is_measured():
+    paths = [row["path"] for row in kernel_speeds(random_instance(20, 5))]
+    assert paths == _pricing.instruction_sets()
