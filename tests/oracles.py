@@ -90,3 +90,13 @@ def walks(demands, capacity, routes):
 
 def length(distance, walk):
     return sum(distance[i, j] for i, j in itertools.pairwise((0, *walk, 0)))
+
+
+def forbidden_arcs(seed, customers, cost):
+    """A tight fleet, no carrier, and half of the arcs, the depot's too, marked by a huge cost."""
+    rng = np.random.default_rng(seed)
+    matrix = rng.uniform(1, 100, (customers + 1, customers + 1)).round(2)
+    matrix[rng.random(matrix.shape) < 0.45] = cost
+    demands = np.r_[0, rng.integers(1, 10, customers)]
+    fleet = [VehicleType(count=2, capacity=int(0.6 * demands.sum()) + 1)]
+    return Instance(demands=demands, matrix=matrix, fleet=fleet)

@@ -39,3 +39,6 @@ OPTIMAL_ABSOLUTE_GAP = 5e-4
 OPTIMAL_ATTAINABLE_GAP = 1e-9
 # A sum of LP values this close to a whole number is that number.
 INTEGRALITY = 1e-5
+# HiGHS cannot tell apart integer solutions that are closer than its tolerances of 1e-6. Its
+# optimum is lowered by this much, and by more in proportion when it is above 100.
+MIP_RESOLUTION = 1e-4

@@ -175,3 +175,9 @@ def test_the_warm_start_copes_with_unlimited_types_and_tiny_demands():
     seen = []
     value = sp(instance, progress=seen.append)
     assert max(line.lower_bound for line in seen if line.stage == "warm start") > 0.95 * value
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_huge_arcs_at_the_depot_do_not_hide_routes(seed):
+    instance = oracles.forbidden_arcs(seed, 8, 1e12)
+    assert sp(instance, routes="ng") == pytest.approx(elementary_lp(instance), rel=1e-6)

@@ -11,6 +11,7 @@ import pytest
 import vrppc_cli
 from tests import oracles
 from vrppc_cli.api import run_solve
+from vrppc_cli.bounds.problem import Problem
 from vrppc_cli.bounds.strengthening import Strengthening
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search import tree
@@ -130,3 +131,23 @@ def test_an_interrupt_keeps_what_was_found():
     result = run_solve(vrppc_cli.read("CE-03"), options, stop, lambda _: stop.interrupt())
     assert result.status == "interrupted"
     assert result.routes and 0 < result.lower_bound < result.cost
+
+
+@pytest.mark.usefixtures("tree_alone")
+@pytest.mark.parametrize("cost", [1e6, 1e12])
+@pytest.mark.parametrize("seed", range(10))
+def test_huge_arcs_do_not_blunt_the_proof(seed, cost):
+    instance = oracles.forbidden_arcs(seed, 8, cost)
+    check(instance)
+    rough = vrppc_cli.solve(instance, gap=10, time_limit=None)
+    assert rough.lower_bound <= oracles.optimum(instance)
+
+
+@pytest.mark.usefixtures("tree_alone")
+def test_the_final_mip_claims_no_more_than_it_resolves(monkeypatch):
+    """With this scale HiGHS cannot tell the plans apart."""
+    monkeypatch.setattr(Problem, "scale", 2e11)
+    for seed in range(10):
+        instance, seen = oracles.forbidden_arcs(seed, 8, 1e12), []
+        result = vrppc_cli.solve(instance, gap=10, time_limit=0.4, progress=seen.append)
+        assert max(line.lower_bound for line in [*seen, result]) <= oracles.optimum(instance)

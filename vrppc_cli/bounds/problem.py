@@ -67,6 +67,8 @@ class Problem:
         """A first estimate by node: the way in, and a share by load of a trip there and back."""
         loads = self.grid.loads
         trip = self.distance[0] + self.distance[:, 0]
+        if self.instance.matrix is not None:  # a direct arc may be far dearer than a detour
+            trip = _shortest_from_depot(self.distance) + _shortest_from_depot(self.distance.T)
         share = np.full(len(loads), np.inf)
         for kind in range(self.types):
             capacity = max(1, self.capacities[kind])
@@ -78,10 +80,13 @@ class Problem:
     def scale(self) -> float:
         """The typical cost of one customer. Steps, boxes and tolerances are multiples of it."""
         costs = self.guessed_duals[self.routed]
-        for sample in (costs, self.prices[np.isfinite(self.prices)], self.distance[0]):
-            if (sample > 0).any():
-                return float(np.median(sample[sample > 0]))
-        return 1.0
+        if (costs > 0).any():
+            return float(np.median(costs[costs > 0]))
+        # Too small a scale costs a few steps, but too large a one would hide improving routes.
+        arc = self.distance.min(where=self.distance > 0, initial=np.inf)
+        costs = np.r_[self.prices, self.fixed_costs, self.rates[self.rates > 0] * arc]
+        least = float(costs.min(where=costs > 0, initial=np.inf))
+        return least if least < np.inf else 1.0
 
     @cached_property
     def ceiling(self) -> float:
@@ -96,3 +101,13 @@ class Problem:
         """No real route has more customers."""
         lightest = np.cumsum(np.sort(self.grid.loads[self.routed]))
         return int(np.searchsorted(lightest, self.capacities.max(initial=0), side="right"))
+
+
+def _shortest_from_depot(distance: Floats) -> Floats:
+    """Dijkstra's algorithm."""
+    shortest, waiting = distance[0].copy(), np.ones(len(distance), bool)
+    for _ in range(len(distance)):
+        node = np.where(waiting, shortest, np.inf).argmin()
+        waiting[node] = False
+        np.minimum(shortest, shortest[node] + distance[node], out=shortest)
+    return np.asarray(shortest)

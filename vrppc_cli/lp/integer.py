@@ -11,6 +11,7 @@ from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.highs import HighsProgram, check
 from vrppc_cli.stop import Stop
+from vrppc_cli.tolerances import MIP_RESOLUTION
 
 _NOTHING_BELOW = (HighsModelStatus.kInfeasible, HighsModelStatus.kObjectiveBound)
 _CUT_SHORT = (HighsModelStatus.kTimeLimit, HighsModelStatus.kInterrupt)
@@ -18,12 +19,12 @@ _CUT_SHORT = (HighsModelStatus.kTimeLimit, HighsModelStatus.kInterrupt)
 
 class IntegerSolution(NamedTuple):
     values: Floats | None
-    bound: float  # no solution is cheaper; at most the cutoff, and −infinity if cut short
+    bound: float  # no solution is cheaper; infinite if none is below the cutoff
 
 
 class IntegerProgram(HighsProgram):
-    def solve_integer(self, binary: Ints, cutoff: float, gap: float, stop: Stop) -> IntegerSolution:
-        """The best solution below `cutoff`, to within `gap`, with the `binary` columns 0 or 1."""
+    def solve_integer(self, binary: Ints, cutoff: float, stop: Stop) -> IntegerSolution:
+        """The best solution below `cutoff`, with the `binary` columns 0 or 1."""
         highs: Any = self._highs
         self.set_column_bounds(binary, np.zeros(len(binary)), np.ones(len(binary)))
         kinds = np.full(len(binary), int(highspy.HighsVarType.kInteger), np.uint8)
@@ -34,9 +35,9 @@ class IntegerProgram(HighsProgram):
         for option, value in (
             ("solver", "choose"),
             ("threads", 0),
-            ("objective_bound", cutoff),
+            ("objective_bound", cutoff + _resolution(cutoff)),
             ("mip_rel_gap", 0.0),
-            ("mip_abs_gap", gap),
+            ("mip_abs_gap", MIP_RESOLUTION / 10),
             ("mip_heuristic_effort", 0.0),
             ("mip_heuristic_run_rins", False),
             ("mip_heuristic_run_rens", False),
@@ -53,8 +54,16 @@ class IntegerProgram(HighsProgram):
         if status in _CUT_SHORT:
             return IntegerSolution(values, -math.inf)
         if status in _NOTHING_BELOW:
-            return IntegerSolution(None, cutoff)
+            return IntegerSolution(None, math.inf)
         if status != HighsModelStatus.kOptimal:
             reason = highs.modelStatusToString(status)
             raise SolverError(f"HiGHS failed on an integer program: {reason}")
-        return IntegerSolution(values, min(cutoff, highs.getObjectiveValue() - gap))
+        value = highs.getObjectiveValue()
+        # HiGHS may return a solution past the cutoff. It is then not known to be the best.
+        if value >= cutoff + _resolution(cutoff):
+            return IntegerSolution(values, math.inf)
+        return IntegerSolution(values, value - _resolution(value))
+
+
+def _resolution(value: float) -> float:
+    return MIP_RESOLUTION * max(1.0, abs(value) / 100)

@@ -1,5 +1,7 @@
 """Closes a node whose useful routes have all been listed, by an integer program over them."""
 
+import math
+
 import numpy as np
 
 from vrppc_cli.arrays import Floats, Sparse
@@ -10,6 +12,7 @@ from vrppc_cli.bounds.rows import ArcRow
 from vrppc_cli.lp.integer import IntegerProgram
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.stop import Stop
+from vrppc_cli.tolerances import SP_ROUNDING
 
 _UNITS = 100  # to the gap, or to a customer's cost if that is less
 _DEAREST = 1e9  # units; cutting a cost down to this only relaxes the program
@@ -43,10 +46,12 @@ def close(node: Model, duals: Floats, routes: Routes, incumbent: Incumbent, stop
     program = IntegerProgram()
     program.add_rows(model.rhs, model.rhs)
     program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), matrix)
-    gap = min(1e-4, incumbent.tolerance / unit / 4)
     columns = np.arange(binary, dtype=np.int32)
-    values, bound = program.solve_integer(columns, (cutoff - offset) / unit + gap, gap, stop)
+    # The offset and the reduced costs are differences of numbers as large as the duals.
+    size = float(np.abs(model.rhs * duals).sum() + np.abs(duals).sum())
+    offset -= SP_ROUNDING * (problem.most_stops + len(kept) + 8) * size
+    values, bound = program.solve_integer(columns, (cutoff - offset) / unit, stop)
     if values is not None:
         driven = np.flatnonzero(values[: len(model.routes)] > 0.5)
         incumbent.offer_routes(model.routes.take(driven).listed())
-    return min(cutoff, offset + bound * unit)
+    return cutoff if bound == math.inf else min(cutoff, offset + bound * unit)
