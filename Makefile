@@ -32,11 +32,13 @@ tables: install ## Recompute the paper's three tables in results/
 table4: install ## Compute the bounds with ng-routes and cuts
 	$(BIN)/python -m benchmarks.tables cuts
 
-table5: install $(VENV)/has-bench ## Compute plans and their gaps
+table5: install $(VENV)/has-bench ## Compute plans and their gaps, beside PyVRP's
+	$(BIN)/python -m benchmarks.pyvrp_baseline
 	$(BIN)/python -m benchmarks.tables plans
 
 bench: install $(VENV)/has-bench ## Measure time and memory, beside the baselines
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.workers
 
 certificates: install ## Write and verify a certificate for each sp bound of the tables
 	$(BIN)/python -m benchmarks.certificates

@@ -38,8 +38,7 @@ def _sp(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
     assert task.bound is not None
     sp = api.run_bound(task.instance, replace(task.bound, formulation="sp"), stop).sp
     assert sp is not None
-    covered = sp._proof is not None and sp.routes != "ng" and not task.bound.cuts
-    certificate = format_certificate(task.instance, sp) if covered else None
+    certificate = None if sp._proof is None else format_certificate(task.instance, sp)
     return replace(outcome, sp=replace(sp, _proof=None), certificate=certificate)
 
 
