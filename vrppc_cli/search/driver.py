@@ -62,8 +62,8 @@ class Search:
 
     def _prove(self) -> None:
         stop = self._stop.within(None, until=self._closed)
-        root = stop.within((1 - self._share) * stop.remaining)
-        self._relaxation = relaxation = Relaxation(self._model, "highs", False, root, self._relay)
+        self._relaxation = relaxation = Relaxation(self._model, "highs", False, stop, self._relay)
+        relaxation.lagrangian.stop = stop.within((1 - self._share) * stop.remaining)
         hopeful = self._instance.customers <= _PROVABLE_CUSTOMERS
         strengthening = Strengthening(relaxation, cuts=True, for_tree=hopeful)
         with contextlib.suppress(Stopped, TooManyLabels):
