@@ -17,7 +17,7 @@ from vrppc_cli.stop import Stop
 CUSTOMERS = 7
 
 
-def random_state(seed):
+def random_state(seed, subset_rows=3):
     rng = np.random.default_rng(seed)
     problem = Problem(oracles.random_instance(seed, CUSTOMERS))
 
@@ -28,12 +28,14 @@ def random_state(seed):
     for size in (2, 4, CUSTOMERS):
         entering = tuple(rng.choice([-1.0, 1.0, 1.0, 2.0], problem.types))
         cuts.append(CapacityCut(some(size), entering, (1.0,) * size, 1.0))
-    for size in (1, 3, 3, 3, 5):
+    for size in (1, *[3] * subset_rows, 5):
         members = some(size)
         cuts.append(SubsetRowCut(members, tuple(sorted({*members, *some(3)}))))
     model = Model(problem)
     model.set_rows([Row(problem, cut) for cut in cuts])
-    model.duals = np.r_[rng.uniform(20, 80, CUSTOMERS), rng.uniform(0, 20, problem.types + 10)]
+    model.duals = np.r_[
+        rng.uniform(20, 80, CUSTOMERS), rng.uniform(0, 20, problem.types + len(cuts))
+    ]
     if seed % 3 == 0:
         allowed = rng.random(problem.distance.shape) < 0.9
         model.set_allowed(allowed & allowed.T if problem.symmetric else allowed)

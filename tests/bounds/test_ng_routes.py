@@ -57,3 +57,20 @@ def test_the_label_limit_is_reported():
     with pytest.raises(TooManyLabels):
         ng.label(costs, next(costs.groups()), np.full(3, 1e9), Stop(), most_labels=3)
     check_minima(model, ng)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pruning_spares_a_route_that_only_just_prices_out(seed):
+    """Completion bounds bite only when the best route's reduced cost is close to zero."""
+    model, ng = random_state(seed, subset_rows=25)
+    every, rng = all_routes(model), np.random.default_rng(seed)
+    for _ in range(40):
+        duals = np.r_[rng.uniform(40, 120, CUSTOMERS), model.duals[CUSTOMERS:]]
+        duals[model.base :] = rng.uniform(0, 30, len(model.rows)) * (
+            rng.random(len(model.rows)) < 0.5
+        )
+        reduced = every.reduced_costs(duals)
+        kinds = np.unique(every.routes.types)
+        duals[CUSTOMERS + kinds] -= [reduced[every.routes.types == k].min() + 1e-3 for k in kinds]
+        minima = ng.price(RouteCosts(model, duals), ng.exact, Stop()).minima
+        assert minima[kinds] + duals[CUSTOMERS + kinds] == pytest.approx(-1e-3, abs=1e-8)

@@ -263,7 +263,10 @@ cdef class Labels:
         cdef const Arc* arcs = <Arc*> self.arcs.items
         cdef const double* completions = &self.completions[q, 0]
         cdef Candidate* candidate
-        cdef double limit, cost, best
+        cdef double limit, cost, best, paid
+        # The q-route table may pair the visit to j with the next one, for half a penalty. If it
+        # is paired with an earlier one here, only the other half may be added to that bound.
+        cdef double counted = 0.5 if self.last == self.half else 1.0
         cdef uint64_t barred
         if first == end:
             return
@@ -287,9 +290,10 @@ cdef class Labels:
                 self.work += 4
                 if labels[k].memory & barred:
                     continue
-                cost = labels[k].cost + penalty(self.rules, labels[k].state, i,
-                                                &self.rules.members[j, 0], j)
-                if cost < limit and labels[k].load + self.rules.loads[j] <= self.heaviest:
+                paid = penalty(self.rules, labels[k].state, i, &self.rules.members[j, 0], j)
+                cost = labels[k].cost + paid
+                if (labels[k].cost + counted * paid < limit
+                        and labels[k].load + self.rules.loads[j] <= self.heaviest):
                     candidate = <Candidate*> push(&self.pending[q + self.rules.levels[j]],
                                                   sizeof(Candidate))
                     if candidate == NULL:

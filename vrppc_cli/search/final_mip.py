@@ -15,7 +15,9 @@ from vrppc_cli.stop import Stop
 from vrppc_cli.tolerances import SP_ROUNDING
 
 _UNITS = 100  # to the gap, or to a customer's cost if that is less
-_DEAREST = 1e9  # units; cutting a cost down to this only relaxes the program
+# In units. HiGHS's optimum is not reliable over a wider range of costs. Cutting a cost down to
+# twice this only relaxes the program.
+_WIDEST = 2e3
 
 
 def close(node: Model, duals: Floats, routes: Routes, incumbent: Incumbent, stop: Stop) -> float:
@@ -42,16 +44,21 @@ def close(node: Model, duals: Floats, routes: Routes, incumbent: Incumbent, stop
     if binary == 0:
         return cutoff
     unit = max(min(cutoff - offset, problem.scale), incumbent.tolerance) / _UNITS
-    costs = np.minimum(reduced_costs(*matrix, costs, duals) / unit, _DEAREST)
-    program = IntegerProgram()
-    program.add_rows(model.rhs, model.rhs)
-    program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), matrix)
-    columns = np.arange(binary, dtype=np.int32)
+    costs = np.minimum(reduced_costs(*matrix, costs, duals) / unit, 2 * _WIDEST)
     # The offset and the reduced costs are differences of numbers as large as the duals.
     size = float(np.abs(model.rhs * duals).sum() + np.abs(duals).sum())
     offset -= SP_ROUNDING * (problem.most_stops + len(kept) + 8) * size
-    values, bound = program.solve_integer(columns, (cutoff - offset) / unit, stop)
+    limit = (cutoff - offset) / unit
+    trusted = max(limit, -costs.min()) <= _WIDEST
+    if not trusted:  # ask only whether there is a plan at all
+        costs, limit = np.zeros(len(costs)), 1.0
+    program = IntegerProgram()
+    program.add_rows(model.rhs, model.rhs)
+    program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), matrix)
+    values, bound = program.solve_integer(np.arange(binary, dtype=np.int32), limit, stop)
     if values is not None:
         driven = np.flatnonzero(values[: len(model.routes)] > 0.5)
         incumbent.offer_routes(model.routes.take(driven).listed())
-    return cutoff if bound == math.inf else min(cutoff, offset + bound * unit)
+    if bound == math.inf:
+        return cutoff
+    return min(cutoff, offset + bound * unit) if trusted else -math.inf
