@@ -18,7 +18,8 @@ install: $(VENV)/has-base build/current ## Install .venv/bin/vrppc, with up-to-d
 
 test: lint build/current ## Lint, then run the tests on kernels with bounds checks
 	VRPPC_CHECKED=1 $(COMPILE)
-	$(BIN)/python -m pytest $(PYTEST_ARGS); status=$$?; VRPPC_CHECKED=0 $(COMPILE) && exit $$status
+	$(BIN)/python -m pytest $(PYTEST_ARGS); status=$$?; \
+	if [ -d build/fast ]; then VRPPC_CHECKED=0 $(COMPILE); fi && exit $$status
 
 lint: $(VENV)/has-test ## Run ruff, cython-lint and mypy
 	$(BIN)/ruff check .

@@ -121,7 +121,7 @@ def test_reaches_the_best_known_cost_of_ce_01():
 
 def test_children_improve_on_their_founders():
     heuristic = Heuristic(catalogue.load("CE-H-06"), 0)
-    heuristic._usual_moves = 500
+    heuristic.usual_moves = 500
     founders = heuristic.improve(Polls(6 * 7))
     assert heuristic._population.full
     assert heuristic.improve(Polls(1000)).cost < founders.cost
