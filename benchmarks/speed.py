@@ -24,7 +24,7 @@ from vrppc_cli.instance import VehicleType
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import Cell, Column, Table, as_plain
 
-TEXTBOOK_CAP, VRPY_CAP, GROWTH_CAP, HUGE_CAP = 10.0, 30.0, 120.0, 60.0  # seconds
+TEXTBOOK_CAP, VRPY_CAP, GROWTH_CAP, HUGE_CAP = 10.0, 20.0, 120.0, 60.0  # seconds
 
 Part = tuple[list[Figures], list[str]]
 
@@ -69,11 +69,11 @@ def vrpy() -> Part:
         )
         ours, theirs = measure_sp(instance), vrpy_bound(instance, VRPY_CAP)
         rows.append({key: ours[key] for key in ("instance", "sp", "sp_s")})
-        rows[-1] |= {"vrpy_lp": theirs.value, "vrpy_s": theirs.cpu_seconds}
+        rows[-1] |= {"vrpy_lp": theirs.value, "vrpy_wall_s": theirs.seconds}
         rows[-1] |= {"vrpy_converged": theirs.converged}
     capped = sum(not row["vrpy_converged"] for row in rows)
     note = "vrpy prices elementary routes. Its LP value is a bound only where it converged."
-    return rows, [_ratio(rows, "vrpy_s", capped, VRPY_CAP), note]
+    return rows, [_ratio(rows, "vrpy_wall_s", capped, VRPY_CAP), note]
 
 
 def kernel() -> Part:
@@ -122,9 +122,7 @@ def main(parts: list[str], out: Path) -> None:
         if not rows:
             click.echo(f"{name} is skipped: {notes[0]}", err=True)
             continue
-        notes.append(
-            f"On {machine.processor()}. Columns ending in _s are seconds; all but wall_s CPU."
-        )
+        notes.append(f"On {machine.processor()}. _s: CPU seconds; wall_s: wall-clock seconds.")
         columns = [
             Column(key, numeric=not isinstance(value, str)) for key, value in rows[0].items()
         ]

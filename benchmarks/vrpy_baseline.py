@@ -26,7 +26,6 @@ class VrpyRun(NamedTuple):
     value: float | None
     seconds: float  # wall time, without the imports and vrpy's final MIP; the cap if it was hit
     converged: bool
-    cpu_seconds: float  # its CBC runs included; up to the end of the last finished round
 
 
 def vrpy_bound(instance: "Instance", time_cap: float, python: str = sys.executable) -> VrpyRun:
@@ -53,8 +52,7 @@ def vrpy_bound(instance: "Instance", time_cap: float, python: str = sys.executab
             return VrpyRun(*json.loads(output.splitlines()[-1]))
         except subprocess.TimeoutExpired as expiry:
             lines = (expiry.stdout or b"").splitlines()
-            value, _, _, cpu_seconds = json.loads(lines[-1]) if lines else (None, 0, 0, 0.0)
-            return VrpyRun(value, time_cap, False, cpu_seconds)
+            return VrpyRun(json.loads(lines[-1])[0] if lines else None, time_cap, False)
         finally:
             if child.poll() is None:
                 os.killpg(child.pid, signal.SIGKILL)
@@ -84,8 +82,7 @@ def _serve() -> None:
     class Relaxation(vrpy.VehicleRoutingProblem):  # type: ignore[misc]
         def _find_columns(self) -> None:
             super()._find_columns()
-            seconds, cpu_seconds = time.perf_counter() - start, sum(os.times()[:4]) - cpu_start
-            run = (self._lower_bound[-1], seconds, not self._more_routes, cpu_seconds)
+            run = (self._lower_bound[-1], time.perf_counter() - start, not self._more_routes)
             print(json.dumps(run), file=replies, flush=True)
 
         def _solve(self, dive: bool, solver: str) -> None:
@@ -117,7 +114,7 @@ def _serve() -> None:
                 graph.add_edge(i or "Source", j or "Sink", cost=by_type(costs))
     for i in customers:
         graph.nodes[i]["demand"] = data["demands"][i]
-    start, cpu_start = time.perf_counter(), sum(os.times()[:4])
+    start = time.perf_counter()
     Relaxation(
         graph,
         mixed_fleet=mixed,

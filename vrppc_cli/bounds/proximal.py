@@ -25,9 +25,9 @@ _SWEEPS = 24  # of coordinate descent in one step
 _IDLE_ROUNDS = 10  # a route that has had no weight for this long is dropped
 _WINDOW = 10  # rounds between exact pricings, and over which progress is judged
 # The LP takes over when a window changes L by less than the first share. The fewer the customers,
-# the cheaper the LP: after a window for each 20 of them, the second share will do.
+# the cheaper the LP: after a window for each 35 of them, the second share will do.
 _SETTLED, _NEAR = 3e-6, 3e-3
-_CUSTOMERS_PER_WINDOW, _USUAL_WINDOWS, _MOST_WINDOWS = 20, 15, 40
+_CUSTOMERS_PER_WINDOW, _USUAL_WINDOWS, _MOST_WINDOWS = 35, 15, 40
 _STEPS_PER_PRICING = 2
 _ROUTES_PER_CUSTOMER = 6
 
