@@ -1,4 +1,10 @@
+import signal
+
 import pytest
+
+# A shell starts background jobs with SIGINT ignored. The processes that tests interrupt would
+# inherit that, and never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

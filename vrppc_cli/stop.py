@@ -67,17 +67,24 @@ class Stop:
 
 
 @contextmanager
-def interruptible() -> Iterator[Stop]:
-    """A `Stop` that Ctrl-C sets, unless the caller handles SIGINT or this is a side thread."""
-    stop = Stop()
+def on_ctrl_c(action: Callable[[], object]) -> Iterator[None]:
+    """Let Ctrl-C call `action`, unless the caller handles SIGINT or this is a side thread."""
     ours = (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     )
     if ours:
-        signal.signal(signal.SIGINT, lambda *_: stop.interrupt())
+        signal.signal(signal.SIGINT, lambda *_: action())
     try:
-        yield stop
+        yield
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def interruptible() -> Iterator[Stop]:
+    """A `Stop` that Ctrl-C sets."""
+    stop = Stop()
+    with on_ctrl_c(stop.interrupt):
+        yield stop

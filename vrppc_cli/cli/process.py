@@ -4,9 +4,10 @@ import io
 import os
 import signal
 import sys
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+
+from vrppc_cli.stop import on_ctrl_c
 
 EXIT_OK = 0
 EXIT_FAILED = 1
@@ -15,23 +16,12 @@ EXIT_INTERRUPTED = 130
 EXIT_CLOSED_PIPE = 141  # what a shell reports for a process ended by SIGPIPE
 
 
-@contextmanager
-def importing() -> Iterator[None]:
+def importing() -> AbstractContextManager[None]:
     """Let Ctrl-C end the process at once. For heavy imports, before there is anything to lose.
 
     Extension modules turn a `KeyboardInterrupt` during their import into an `ImportError`.
     """
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if ours:
-        signal.signal(signal.SIGINT, lambda *_: os._exit(EXIT_INTERRUPTED))
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+    return on_ctrl_c(lambda: os._exit(EXIT_INTERRUPTED))
 
 
 def caused_by_interrupt(error: BaseException | None) -> bool:
