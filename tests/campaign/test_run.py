@@ -66,3 +66,11 @@ def test_closing_the_executor_ends_its_workers():
     assert worker.environ()["OPENBLAS_NUM_THREADS"] == "1"
     finished.close()
     assert not worker.is_running()
+
+
+def test_a_note_names_its_instance_once(tmp_path):
+    customers, notes = tmp_path / "shops.csv", []
+    customers.write_text("id,x,y,demand\ndepot,0,0,0\na,3,4,7\n")
+    (tmp_path / "fleet.csv").write_text("count,capacity,fixed_cost,rate\n1,20,4,1\n")
+    read_rows([str(customers)], None, Settings(), notes.append, str(tmp_path / "fleet.csv"))
+    assert [note.count("shops") for note in notes] == [1]

@@ -90,7 +90,7 @@ def read_rows(
             continue
         instance = read(source, distances=settings.distances, fleet=fleet, vehicles=vehicles)
         for text in instance.notes:
-            note(f"{instance.name}: {text}")
+            note(text if text.startswith(source) else f"{instance.name}: {text}")
         rows.append(instance_row(instance, settings))
     return rows
 

@@ -54,7 +54,7 @@ def parse_customers(text: str, file: str, fleet: Fleet | None) -> Instance:
         if "price" in table.columns:  # whatever stands there, the depot has none
             table.columns["price"][depot] = Cell("0", table.lines[depot])
         prices = table.optional_numbers(
-            notation, "price", math.inf, "the fleet must serve those customers"
+            notation, "price", math.inf, "the fleet must serve every unpriced customer"
         )
         order = [depot, *(row for row in range(len(table.lines)) if row != depot)]
         ids = _ids(table, order, demands, notes)
