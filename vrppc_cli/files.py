@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,6 +21,18 @@ def check_writable(path: Path) -> None:
         probe = _sibling(path.resolve())
         probe.touch(exist_ok=False)
         probe.unlink()
+
+
+def check_distinct(outputs: Iterable[Path | None], inputs: Iterable[str | None]) -> None:
+    """Raise `InputError` if an output would take the place of an input file or of another."""
+    read = [name for name in inputs if name and os.path.isfile(name)]
+    written = set()
+    for path in filter(None, outputs):
+        if os.path.isfile(path) and any(os.path.samefile(path, name) for name in read):
+            raise InputError("cannot write: it is an input of this run", str(path))
+        if os.path.realpath(path) in written:
+            raise InputError("cannot write: it is named for two outputs", str(path))
+        written.add(os.path.realpath(path))
 
 
 @contextmanager

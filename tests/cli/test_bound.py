@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from tests.cli.running import endless_file, started, vrppc
+from tests.cli.running import endless_file, instance_file, started, vrppc
 
 UNSERVABLE = """NAME : heavy
 DIMENSION : 2
@@ -84,6 +84,46 @@ def test_infeasible(tmp_path):
     assert result.exit_code == 1
     sp = json.loads(result.stdout)["sp"]
     assert (sp["status"], sp["lower_bound"]) == ("infeasible", None)
+
+
+def test_a_missing_certificate_is_explained(tmp_path):
+    (tmp_path / "heavy.vrp").write_text(UNSERVABLE)
+    result = vrppc("bound", tmp_path / "heavy.vrp", "--certificate", tmp_path / "proof.json")
+    assert "proof.json was not written" in result.stderr
+    assert not (tmp_path / "proof.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "note"),
+    [
+        ("--ng-size 8", "--ng-size has no effect without --routes ng"),
+        ("--formulation flow --cuts", "--cuts has no effect on the flow bound"),
+        ("--upper-bound 364", "no plan costs as little as the upper bound 364"),
+        ("--routes ng --ng-size 3", None),
+        ("--upper-bound 365", None),
+    ],
+)
+def test_a_flag_that_misleads_gets_a_note(flags, note):
+    result = vrppc("bound", "Chu-H-01", *flags.split())
+    assert result.exit_code == 0
+    assert note in result.stderr if note else result.stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "cause"),
+    [
+        ("a.txt", "bound a.txt --certificate ./a.txt", "an input"),
+        ("a.json", "solve a.json --out a.json", "an input"),
+        ("table.txt", "compare table.txt --out .", "an input"),
+        ("a.txt", "bound a.txt --formulation sp --certificate m.lp --write-lp m.lp", "two outputs"),
+    ],
+)
+def test_no_output_replaces_an_input_or_another_output(tmp_path, monkeypatch, name, command, cause):
+    monkeypatch.chdir(tmp_path)
+    before = instance_file(tmp_path / name).read_bytes()
+    result = vrppc(*command.split())
+    assert (result.exit_code, cause in result.stderr) == (2, True)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
 def test_ctrl_c_prints_what_is_proven(tmp_path):

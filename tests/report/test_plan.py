@@ -37,3 +37,8 @@ def test_long_routes_wrap_between_ids_and_control_characters_are_escaped():
     text = format_plan(instance, result_of(instance, {2: (1, 2)}))
     assert f"\n  {'x' * 60}\n  {'y' * 60}\n" in text
     assert "\n  \\x1b[2J\n" in text
+
+
+def test_the_bound_of_an_optimum_is_not_rounded_up_either():
+    result = replace(result_of(TINY, {2: (1, 2)}), cost=33.4996, lower_bound=33.4996)
+    assert "total cost    33.500\nlower bound   33.499\n" in format_plan(TINY, result)

@@ -7,6 +7,7 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
+from vrppc_cli.files import check_distinct
 from vrppc_cli.options import DistanceRule, Formulation, Options
 
 
@@ -62,18 +63,21 @@ def bound(
     """
     with importing():
         from vrppc_cli import api
-        from vrppc_cli.report.bound import bound_record, format_bounds
+        from vrppc_cli.report.bound import bound_notes, bound_record, format_bounds
         from vrppc_cli.report.progress import ProgressLog
 
     instance = common.read_instance(source, distances, fleet, vehicles)
+    certificate = settings["certificate"]
+    check_distinct([certificate, settings["write_lp"]], [source, fleet])
     result = api.bound(instance, progress=ProgressLog(common.log) if verbose else None, **settings)
-    for text in result.sp.notes if result.sp else ():
+    common.note_idle_flags(settings["formulation"], settings["routes"])
+    for text in bound_notes(result, certificate, settings["upper_bound"]):
         common.note(text)
     if as_json:
         common.print_json(bound_record(result))
     else:
-        common.echo(format_bounds(result))
+        common.echo(format_bounds(instance, result))
     statuses = [part.status for part in (result.flow, result.sp) if part is not None]
     if "infeasible" in statuses:
-        common.log("infeasible: the fleet cannot serve all the customers that have no carrier")
+        common.log_infeasible()
     common.finish(statuses)

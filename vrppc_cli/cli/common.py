@@ -12,10 +12,11 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn, TypeVar, get_args
 
 import click
+from click.core import ParameterSource
 
 from vrppc_cli.cli.process import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_OK, importing
 from vrppc_cli.errors import InputError
-from vrppc_cli.options import DistanceRule, Options, RouteSet, Solver
+from vrppc_cli.options import DistanceRule, Formulation, Options, RouteSet, Solver
 from vrppc_cli.report.text import printable
 
 if TYPE_CHECKING:
@@ -80,6 +81,16 @@ def bound_options(command: F) -> F:
     )(command)
 
 
+def note_idle_flags(formulation: Formulation, routes: RouteSet) -> None:
+    """Name each of the `bound_options` that was given but has no effect."""
+    idle = {} if routes == "ng" else {"ng_size": "without --routes ng"}
+    if formulation == "flow":
+        idle = dict.fromkeys(("routes", "ng_size", "cuts"), "on the flow bound")
+    for name, where in idle.items():
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            note(f"--{name.replace('_', '-')} has no effect {where}")
+
+
 def read_instance(
     source: str,
     distances: DistanceRule | None = None,
@@ -120,6 +131,10 @@ def log(line: str) -> None:
 
 def note(text: str) -> None:
     log(f"note: {text}")
+
+
+def log_infeasible() -> None:
+    log("infeasible: the fleet cannot serve all the customers that have no carrier")
 
 
 def finish(

@@ -8,7 +8,7 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.files import check_writable
+from vrppc_cli.files import check_distinct, check_writable
 from vrppc_cli.options import DistanceRule, Options, SolveOptions
 from vrppc_cli.stop import interruptible
 
@@ -96,11 +96,14 @@ def compare(
     rows = read_rows(sources, group, settings, common.note, fleet, vehicles)
     store = None
     if out is not None:
+        tables = [out / f"table{extension}" for extension in EXTENSIONS.values()]
+        check_distinct(tables, [*sources, fleet])
         store = Store(out, common.note)
-        for extension in EXTENSIONS.values():
-            check_writable(out / f"table{extension}")
+        for path in tables:
+            check_writable(path)
     with ExitStack() as stack:
         executor = _executor(stack, scheduler, jobs, options)
+        common.note_idle_flags(options.formulation, options.routes)
         stop = stack.enter_context(interruptible())
         rows = run_campaign(rows, executor, stop, common.note, store, resume)
         table, data = comparison_table(rows, settings), records(rows, settings)

@@ -7,6 +7,7 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
+from vrppc_cli.files import check_distinct
 from vrppc_cli.options import DistanceRule, SolveOptions
 
 
@@ -75,6 +76,7 @@ def solve(
         from vrppc_cli.report.route_map import check_map_path, write_map
 
     instance = common.read_instance(source, distances, fleet, vehicles)
+    check_distinct([out, plot], [source, fleet])
     if out is not None:
         check_solution_path(out)
     if plot is not None:
@@ -95,5 +97,5 @@ def solve(
             else:
                 common.note(f"{path} was not written, since there is no plan")
     if result.status == "infeasible":
-        common.log("infeasible: the fleet cannot serve all the customers that have no carrier")
+        common.log_infeasible()
     common.finish([result.status])

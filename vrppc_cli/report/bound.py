@@ -1,15 +1,14 @@
 """The result of `bound`, for reading and as JSON."""
 
-from vrppc_cli.options import DistanceRule
-from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
-from vrppc_cli.report.text import printable
-from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
+from collections.abc import Iterator
+from pathlib import Path
 
-DISTANCES: dict[DistanceRule, str] = {
-    "exact": "exact distances",
-    "floor": "distances truncated to integers (floor)",
-    "round": "distances rounded to integers (round)",
-}
+from vrppc_cli.instance import Instance
+from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
+from vrppc_cli.report.phrases import heading
+from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
+from vrppc_cli.tolerances import PRINT_SLACK
+
 _KEYS = ("lower_bound", "gap", "status", "seconds")
 _SP_KEYS = (*_KEYS, "routes", "iterations", "columns", "cuts")
 
@@ -26,12 +25,21 @@ def bound_record(result: BoundResult) -> dict[str, object]:
     }
 
 
-def format_bounds(result: BoundResult) -> str:
-    customers = f"{result.customers} customer{'s' * (result.customers != 1)}"
-    lines = [
-        f"{printable(result.instance)} ({result.source}): {customers}, "
-        f"{DISTANCES[result.distances]}"
-    ]
+def bound_notes(
+    result: BoundResult, certificate: Path | None, claimed: float | None
+) -> Iterator[str]:
+    """What the table does not show. `claimed` is an upper bound that the user gave."""
+    if result.sp is not None:
+        yield from result.sp.notes
+        if certificate is not None and result.sp.lower_bound is None:
+            yield f"{certificate} was not written: a certificate cannot cover infeasibility"
+    proven = max(part.lower_bound or 0.0 for part in (result.flow, result.sp) if part is not None)
+    if claimed is not None and claimed < proven * (1 - PRINT_SLACK):
+        yield f"no plan costs as little as the upper bound {claimed:.15g}, so a gap is negative"
+
+
+def format_bounds(instance: Instance, result: BoundResult) -> str:
+    lines = [heading(instance)]
     if result.upper_bound is not None:
         lines.append(f"upper bound: {result.upper_bound:.15g}")
     rows = [["formulation", "lower bound", "gap%", "t(s)", "status"]]

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
 from vrppc_cli.campaign.rows import Row, Settings
-from vrppc_cli.report.bound import DISTANCES
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds, printed_gap, truncate
+from vrppc_cli.report.phrases import DISTANCES, counted
 
 _DIFFERS = "*"
 _STOPPED = {
@@ -80,7 +80,7 @@ def _figures(rows: Sequence[Row], part: str, settings: Settings) -> Iterator[str
     if times:
         yield f"mean time {format_seconds(mean(times))} s"
         yield f"median time {format_seconds(median(times))} s"
-        yield f"{len(times)} instance{'s' * (len(times) != 1)}"
+        yield counted(len(times), "instance")
 
 
 def _conventions(rows: Sequence[Row], settings: Settings) -> Iterator[str]:

@@ -4,21 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 
 from vrppc_cli.instance import Instance, VehicleType
-from vrppc_cli.report.bound import DISTANCES
 from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
+from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import SolveResult
 
 _WIDTH = 100
-
-
-def heading(instance: Instance) -> str:
-    about = f"{counted(instance.customers, 'customer')}, {DISTANCES[instance.distances]}"
-    return f"{printable(instance.name)} ({instance.source}): {about}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def format_plan(instance: Instance, result: SolveResult) -> str:
@@ -33,9 +24,7 @@ def format_plan(instance: Instance, result: SolveResult) -> str:
         lines.append("no plan was found before the search stopped")
         totals = {}
     if result.lower_bound is not None:
-        # The two are rounded differently, which must not make a proven optimum look open.
-        proven = result.lower_bound == result.cost
-        totals["lower bound"] = totals["total cost"] if proven else format_bound(result.lower_bound)
+        totals["lower bound"] = format_bound(result.lower_bound)
     if result.gap is not None:
         totals["gap"] = f"{format_gap(result.gap)}%"
     width = max(map(len, totals.values()), default=0)

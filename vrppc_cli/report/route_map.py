@@ -12,7 +12,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.files import check_writable, replacing
 from vrppc_cli.instance import Instance
 from vrppc_cli.report.numbers import format_cost, format_gap
-from vrppc_cli.report.plan import counted, heading
+from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import SolveResult
 

@@ -2,7 +2,7 @@
 
 from vrppc_cli.instance import Instance
 from vrppc_cli.report.numbers import format_bound, format_cost
-from vrppc_cli.report.plan import heading
+from vrppc_cli.report.phrases import heading
 from vrppc_cli.report.text import printable
 from vrppc_cli.verify.verdict import Verdict
 
