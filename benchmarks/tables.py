@@ -106,6 +106,18 @@ def write_plans(rows: Sequence[Row], settings: Settings, out: Path) -> None:
         for who, cost in costs.items()
         if (found := [above for row in members if (above := _above(row, cost(row))) is not None])
     ]
+    paired = [
+        (ours, theirs)
+        for row in rows
+        if (ours := _above(row, costs["solve"](row))) is not None
+        and (theirs := _above(row, costs["PyVRP"](row))) is not None
+    ]
+    if paired:
+        means = [format_gap(mean(side)) for side in zip(*paired, strict=True)]
+        notes.append(
+            f"On the {len(paired)} instances that both ran: solve {means[0]}% and PyVRP {means[1]}% "
+            "above MLP."
+        )
     notes += _resources(rows, settings.solve.time_limit)
     if seconds:
         notes.append(f"PyVRP ran alone, for a mean of {mean(seconds):.0f} CPU seconds an instance.")

@@ -4,6 +4,8 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
+_SOURCES = (".py", ".pyx", ".pxd", ".pxi", ".h")
+
 
 @cache
 def version() -> str:
@@ -16,6 +18,7 @@ def version() -> str:
         release = "0"
     package = Path(__file__).parent
     digest = hashlib.sha256()
-    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+    sources = (path for path in package.rglob("*") if path.suffix in _SOURCES)
+    for name in sorted(path.relative_to(package).as_posix() for path in sources):
         digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
     return f"{release}+{digest.hexdigest()[:8]}"
