@@ -115,8 +115,8 @@ def write_plans(rows: Sequence[Row], settings: Settings, out: Path) -> None:
     if paired:
         means = [format_gap(mean(side)) for side in zip(*paired, strict=True)]
         notes.append(
-            f"On the {len(paired)} instances that both ran: solve {means[0]}% and PyVRP {means[1]}% "
-            "above MLP."
+            f"On the {len(paired)} instances that both ran: solve {means[0]}% and "
+            f"PyVRP {means[1]}% above MLP."
         )
     notes += _resources(rows, settings.solve.time_limit)
     if seconds:
