@@ -1,6 +1,7 @@
 """`solve` against brute force, also with its shortcuts taken away so that the tree must work."""
 
 import csv
+import gc
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,9 @@ import pytest
 import vrppc_cli
 from tests import oracles
 from vrppc_cli.api import run_solve
+from vrppc_cli.bounds.model import Model
 from vrppc_cli.bounds.problem import Problem
+from vrppc_cli.bounds.q_routes import Tables
 from vrppc_cli.bounds.strengthening import Strengthening
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search import tree
@@ -151,3 +154,16 @@ def test_the_final_mip_claims_no_more_than_it_resolves(monkeypatch):
         instance, seen = oracles.forbidden_arcs(seed, 8, 1e12), []
         result = vrppc_cli.solve(instance, gap=10, time_limit=0.4, progress=seen.append)
         assert max(line.lower_bound for line in [*seen, result]) <= oracles.optimum(instance)
+
+
+@pytest.mark.parametrize("time_limit", [None, 0.05])
+def test_a_search_frees_its_tables_without_the_garbage_collector(time_limit):
+    instance = vrppc_cli.read("Chu-H-05")
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(isinstance(item, Model | Tables) for item in gc.get_objects())
+        vrppc_cli.solve(instance, time_limit=time_limit)
+        assert sum(isinstance(item, Model | Tables) for item in gc.get_objects()) == before
+    finally:
+        gc.enable()

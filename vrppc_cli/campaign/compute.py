@@ -1,6 +1,5 @@
 """Computing one task in this process."""
 
-import gc
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,7 +13,6 @@ from vrppc_cli.stop import Stop
 
 def compute(task: Task, stop: Stop) -> Iterator[Outcome]:
     """The outcome as it grows by one part at a time. A part that fails costs only itself."""
-    gc.collect()  # the last row's tables may still hang in reference cycles
     machine.reset_peak()
     outcome = Outcome(processor=machine.processor())
     yield outcome

@@ -58,7 +58,10 @@ class Search:
             if not self._closed():
                 with self._heuristic_beside(), contextlib.suppress(Stopped, CutOff):
                     self._prove()
-        return self._result()
+        result = self._result()
+        # They call back into this object, and the cycle would keep their tables alive for long.
+        self._relaxation = self._tree = None
+        return result
 
     def _prove(self) -> None:
         stop = self._stop.within(None, until=self._closed)
