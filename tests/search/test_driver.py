@@ -162,8 +162,8 @@ def test_a_search_frees_its_tables_without_the_garbage_collector(time_limit):
     gc.collect()
     gc.disable()
     try:
-        before = sum(isinstance(item, Model | Tables) for item in gc.get_objects())
+        before = sum(type(item) in (Model, Tables) for item in gc.get_objects())
         vrppc_cli.solve(instance, time_limit=time_limit)
-        assert sum(isinstance(item, Model | Tables) for item in gc.get_objects()) == before
+        assert sum(type(item) in (Model, Tables) for item in gc.get_objects()) == before
     finally:
         gc.enable()
