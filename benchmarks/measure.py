@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from vrppc_cli import machine
-from vrppc_cli.bounds.flow import flow_bound
+from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.model import Model
 from vrppc_cli.bounds.problem import Problem
 from vrppc_cli.bounds.relaxation import Relaxation

@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 
 from vrppc_cli import catalogue, lp
-from vrppc_cli.bounds.flow import flow_bound
+from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.grid import table_grid
 from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
 from vrppc_cli.errors import InputError

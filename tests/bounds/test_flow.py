@@ -8,9 +8,10 @@ import pytest
 from tests.bounds.flow_oracle import three_index_lp
 from tests.oracles import optimum, random_instance
 from vrppc_cli import catalogue
-from vrppc_cli.bounds import flow_network, flow_pricing
-from vrppc_cli.bounds.flow import flow_bound
-from vrppc_cli.bounds.flow_model import FlowModel
+from vrppc_cli.bounds.flow import network as flow_network
+from vrppc_cli.bounds.flow import pricing as flow_pricing
+from vrppc_cli.bounds.flow.bound import flow_bound
+from vrppc_cli.bounds.flow.model import FlowModel
 from vrppc_cli.instance import Instance, VehicleType, with_distances
 from vrppc_cli.options import Options
 from vrppc_cli.stop import Stop

@@ -18,7 +18,7 @@ from vrppc_cli.bounds.q_routes import Tables
 from vrppc_cli.bounds.strengthening import Strengthening
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search import tree
-from vrppc_cli.search.heuristic import Heuristic
+from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.stop import Stop
 
 CASES = Path(__file__).parents[1] / "cases"

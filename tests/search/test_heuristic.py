@@ -7,7 +7,7 @@ import pytest
 from tests.oracles import optimum, random_instance
 from vrppc_cli import catalogue
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet
-from vrppc_cli.search.heuristic import Heuristic
+from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.stop import Stop
 
 

@@ -1,5 +1,5 @@
+from vrppc_cli.search.heuristic.recombine import POPULATION_SIZE, Population
 from vrppc_cli.search.plan import Plan
-from vrppc_cli.search.recombine import POPULATION_SIZE, Population
 
 
 def test_a_plan_replaces_its_like_or_else_the_worst():

@@ -17,7 +17,7 @@ from vrppc_cli.instance import Instance
 from vrppc_cli.machine import cores
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.results import Listener, Progress, SolveResult, Status, gap_percent
-from vrppc_cli.search.heuristic import Heuristic
+from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.plan import Tour, describe
 from vrppc_cli.search.tree import NG_SIZE, Tree

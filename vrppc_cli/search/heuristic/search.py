@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from vrppc_cli.instance import Instance
-from vrppc_cli.search._ruin_recreate import Annealer
+from vrppc_cli.search.heuristic._ruin_recreate import Annealer
+from vrppc_cli.search.heuristic.problem import prepare
+from vrppc_cli.search.heuristic.recombine import Population, cross
 from vrppc_cli.search.plan import Plan, Tour, make_plan
-from vrppc_cli.search.problem import prepare
-from vrppc_cli.search.recombine import Population, cross
 from vrppc_cli.stop import Stop
 
 HOT, COLD = 1.2, 0.05  # temperatures, in units of `Problem.step_cost`

@@ -24,7 +24,7 @@ import numpy as np
 
 from vrppc_cli import lp
 from vrppc_cli.arrays import Floats, Longs, Sparse
-from vrppc_cli.bounds.flow_network import Network
+from vrppc_cli.bounds.flow.network import Network
 from vrppc_cli.lp.base import Method
 from vrppc_cli.options import Solver
 from vrppc_cli.stop import Stop

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from vrppc_cli.arrays import Longs
-from vrppc_cli.bounds.flow_model import FlowModel, FlowSolution
-from vrppc_cli.bounds.flow_network import (
+from vrppc_cli.bounds.flow.model import FlowModel, FlowSolution
+from vrppc_cli.bounds.flow.network import (
     build_network,
     entry_bound,
     feasibility_network,
     overloaded,
 )
-from vrppc_cli.bounds.flow_pricing import price, starting_arcs
+from vrppc_cli.bounds.flow.pricing import price, starting_arcs
 from vrppc_cli.errors import SolverError
 from vrppc_cli.instance import Instance
 from vrppc_cli.options import Options, Solver

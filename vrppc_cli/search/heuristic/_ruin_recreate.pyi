@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
 from vrppc_cli.arrays import Ints
+from vrppc_cli.search.heuristic.problem import Problem
 from vrppc_cli.search.plan import Tour
-from vrppc_cli.search.problem import Problem
 
 class Annealer:
     @property

@@ -1,0 +1,1 @@
+"""The LP bound of the flow model of Bolduc, Renaud, Boctor and Laporte (2008)."""

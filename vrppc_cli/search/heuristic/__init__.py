@@ -1,0 +1,1 @@
+"""Good plans without proof: annealing, and a population that recombines its results."""
