@@ -1,7 +1,7 @@
 """Good plans without proof: annealing runs, and a small population that recombines them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -28,11 +28,14 @@ PATIENCE = 40  # children in a row without a better plan, before the population 
 class Heuristic:
     """A seeded search. One thread runs it; others may read `best` meanwhile.
 
-    `best` is the cheapest plan of all runs so far.
+    `best` is the cheapest plan of all runs so far. `found` is called with each new one at once.
     """
 
-    def __init__(self, instance: Instance, seed: int) -> None:
+    def __init__(
+        self, instance: Instance, seed: int, *, found: Callable[[Plan], None] | None = None
+    ) -> None:
         self.best: Plan | None = make_plan(instance, ())
+        self._found = found
         self._instance = instance
         self._random = np.random.default_rng(seed)
         self._population = Population()
@@ -147,3 +150,5 @@ class Heuristic:
         record = math.inf if self.best is None else self.best.cost
         if self._annealer.best_cost < record * (1 - 1e-13):
             self.best = self._checked() or self.best
+            if self._found is not None and self.best is not None:
+                self._found(self.best)
