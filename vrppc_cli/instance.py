@@ -143,12 +143,21 @@ class Instance:
 
     @cached_property
     def _fingerprint(self) -> str:
-        """A hash of all that decides a plan's cost. Names and ids do not enter."""
+        """A hash of all that decides a plan's cost. Names and ids do not enter.
+
+        Stored files hold it, so every byte hashed here is part of their format. Data of a new
+        kind is appended only by the instances that have it: the others keep their hash.
+        """
         digest = hashlib.sha256()
         geometry = self.matrix if self.matrix is not None else self.coordinates
         for array in (self.demands, self.prices, geometry):
             digest.update((np.asarray(array) + 0.0).astype("<f8").tobytes())
-        digest.update(repr((self.geographic, self.distances, sorted(usable_fleet(self)))).encode())
+        fleet = ", ".join(
+            f"Vehicles(number={kind.number}, capacity={kind.capacity!r}, "
+            f"fixed_cost={kind.fixed_cost!r}, rate={kind.rate!r})"
+            for kind in sorted(usable_fleet(self))
+        )
+        digest.update(f"({self.geographic!r}, {self.distances!r}, [{fleet}])".encode())
         return digest.hexdigest()
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 from vrppc_cli.instance import Instance, fingerprint
@@ -26,18 +26,16 @@ class Task:
 
     @property
     def settings(self) -> dict[str, object]:
-        """The options that affect the result."""
-        bound, solve = (asdict(options) if options else {} for options in (self.bound, self.solve))
-        if bound.get("routes") != "ng":
-            bound.pop("ng_size", None)
-        for options in (bound, solve):
-            if limit := options.get("time_limit"):
-                options["time_limit"] = float(limit) if limit < math.inf else None
+        """The options that affect the result, as saved rows and their keys hold them.
+
+        These names and values are part of the format. A new option is added only where it
+        differs from its default, so that the rows saved without it keep their keys.
+        """
         return {
             "distances": self.instance.distances,
             "flow_distances": self.flow_distances,
-            "bound": bound or None,
-            "solve": solve or None,
+            "bound": None if self.bound is None else _bound_settings(self.bound),
+            "solve": None if self.solve is None else _solve_settings(self.solve),
         }
 
     @cached_property
@@ -80,3 +78,28 @@ def parts(bound: Options | None, solve: SolveOptions | None) -> tuple[str, ...]:
 
 def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+
+
+def _bound_settings(options: Options) -> dict[str, object]:
+    return {
+        "formulation": options.formulation,
+        "routes": options.routes,
+        **({"ng_size": options.ng_size} if options.routes == "ng" else {}),
+        "cuts": options.cuts,
+        "solver": options.solver,
+        "time_limit": _seconds(options.time_limit),
+    }
+
+
+def _solve_settings(options: SolveOptions) -> dict[str, object]:
+    return {
+        "time_limit": _seconds(options.time_limit),
+        "gap": options.gap,
+        "seed": options.seed,
+        "threads": options.threads,
+    }
+
+
+def _seconds(limit: float | None) -> float | None:
+    """One spelling for each limit: 5 is 5.0, and infinity is no limit."""
+    return None if limit is None or limit == math.inf else float(limit)
