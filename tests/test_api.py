@@ -43,7 +43,7 @@ def test_a_small_instance_from_end_to_end():
         {"coordinates": None},
         {"coordinates": [(0, 0), (1, "x"), (2, 2)]},
         {"ids": ["a", "b", "a"]},
-        {"distances": "ceil"},
+        {"distances": "nearest"},
         {"fleet": [(1, 20)]},
     ],
 )

@@ -2,20 +2,31 @@
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
+from vrppc_cli.arrays import Bools, Floats
 from vrppc_cli.options import DistanceRule
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # Decimal coordinates are not exact in binary: (0.1, 0) to (4.1, 0) computes to just under 4.
-# A distance this close below a step of the rounding rule, relative to the coordinates, is on it.
+# A distance this close to a step of the rounding rule, relative to the coordinates, is on it.
 _ROUNDING_SLACK = 4 * np.finfo(np.float64).eps
 _BLOCK = 256  # rows at a time, so that temporaries stay small
+# Programs without infinity mark a closed road with the largest 64-bit integer, signed or not, or
+# the largest double. A spreadsheet may keep only three digits of it.
+_LARGEST = ((9.22e18, 9.224e18), (1.84e19, 1.845e19), (1.79e308, np.inf))
+
+
+def marks_closed_road(values: Floats) -> Bools:
+    """Which of the values stand for a closed road. Infinity is one of them."""
+    closed = np.zeros(values.shape, np.bool_)
+    for low, high in _LARGEST:
+        closed |= (values >= low) & (values <= high)
+    return closed
 
 
 def distance_matrix(
     coordinates: Floats | None, matrix: Floats | None, geographic: bool, rule: DistanceRule
 ) -> Floats:
-    """A read-only matrix with a zero diagonal. `round` rounds half up."""
+    """A read-only matrix with a zero diagonal. `round` rounds half up; closed roads stay `inf`."""
     slack = 0.0
     if matrix is not None:
         result = matrix.copy()
@@ -27,7 +38,11 @@ def distance_matrix(
             result[row : row + _BLOCK] = measure(coordinates[row : row + _BLOCK], coordinates)
         if not geographic and (coordinates != np.floor(coordinates)).any():
             slack = min(1e-9, float(_ROUNDING_SLACK * np.abs(coordinates).max()))
-    if rule != "exact":
+    if rule == "ceil":
+        result -= slack
+        np.ceil(result, out=result)
+        result += 0.0  # -0.0 becomes 0.0
+    elif rule != "exact":
         result += slack + (0.5 if rule == "round" else 0.0)
         np.floor(result, out=result)
     np.fill_diagonal(result, 0.0)

@@ -3,17 +3,17 @@
 import hashlib
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vrppc_cli.arrays import Floats
-from vrppc_cli.distances import distance_matrix
+from vrppc_cli.distances import distance_matrix, marks_closed_road
 from vrppc_cli.errors import InputError
 from vrppc_cli.options import DistanceRule, check_choice
 
@@ -27,14 +27,20 @@ MAX_VALUE = 1e15
 
 @dataclass(frozen=True, kw_only=True)
 class VehicleType:
-    """`count` equal vehicles (None: unlimited). A route costs `fixed_cost + rate * distance`."""
+    """`count` equal vehicles (None: unlimited). A route costs `fixed_cost + rate * distance`.
+
+    `name` only labels the vehicles in plans, so types that differ in nothing else are equal.
+    """
 
     count: int | None
     capacity: float
     fixed_cost: float = 0.0
     rate: float = 1.0
+    name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError(f"a vehicle's name must be text, not {self.name!r}")
         if self.count is not None:
             if not isinstance(self.count, Integral) or self.count < 0:
                 raise InputError(f"a vehicle count must be a whole number ≥ 0, not {self.count}")
@@ -60,6 +66,9 @@ class Instance:
     infinity means that the fleet must serve the customer; without `prices` that holds for all.
     Distances come from `matrix` (from row to column) if given, else from `coordinates`: x and y,
     or latitude and longitude if `geographic`. The rule `distances` is then applied to each.
+
+    In `matrix`, infinity, None or the largest 64-bit integer closes a road: no plan may use it.
+    The attributes `matrix` and `distance` hold `inf` there. The diagonal may hold anything.
     """
 
     demands: Floats
@@ -115,7 +124,7 @@ class Instance:
             "prices": charges,
             "fleet": tuple(fleet),
             "coordinates": points,
-            "matrix": None if matrix is None else _array("distances", matrix, (size, size)),
+            "matrix": None if matrix is None else _matrix(matrix, size),
             "geographic": geographic,
             "distances": distances,
             "ids": _ids(ids, size),
@@ -138,7 +147,7 @@ class Instance:
 
     @cached_property
     def distance(self) -> Floats:
-        """Distances between nodes under the instance's rule, with a zero diagonal."""
+        """Distances between nodes under the instance's rule: 0 on the diagonal, inf if closed."""
         return distance_matrix(self.coordinates, self.matrix, self.geographic, self.distances)
 
     @cached_property
@@ -201,6 +210,16 @@ def fingerprint(instance: Instance) -> str:
     return instance._fingerprint
 
 
+def vehicle_type(instance: Instance, number: int) -> VehicleType | None:
+    """The type of a plan's vehicle, if any. Vehicles count from 1; an unlimited type has n."""
+    if number >= 1:
+        for kind in instance.fleet:
+            number -= instance.customers if kind.count is None else kind.count
+            if number <= 0:
+                return kind
+    return None
+
+
 def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
     return instance if rule == instance.distances else replace(instance, distances=rule)
 
@@ -230,6 +249,50 @@ def _array(
     array += 0.0  # -0.0 becomes 0.0
     array.flags.writeable = False
     return array
+
+
+def _matrix(values: ArrayLike, size: int) -> Floats:
+    """A checked, read-only copy with `inf` for each closed road."""
+    try:
+        matrix = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        matrix = None
+    if matrix is None or (not _is_float_array(values) and np.isnan(matrix).any()):
+        matrix = _matrix_of_objects(values)
+    if matrix.shape != (size, size):
+        raise InputError(
+            f"distances must have the shape {(size, size)}, not the shape {matrix.shape}"
+        )
+    for node, row in enumerate(matrix):
+        if not 0 <= row[node] <= MAX_VALUE:  # other values stay, since fingerprints hold them
+            row[node] = 0.0
+        odd = np.flatnonzero(~((row >= 0) & (row <= MAX_VALUE)))
+        if len(odd) and len(bad := odd[~marks_closed_road(row[odd])]):
+            raise InputError(
+                f"distances must be from 0 to {MAX_VALUE:g}, or inf for a closed road, "
+                f"not {row[bad[0]]}"
+            )
+        row[odd] = math.inf
+    matrix += 0.0  # -0.0 becomes 0.0
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _is_float_array(values: ArrayLike) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype.kind == "f"
+
+
+def _matrix_of_objects(values: ArrayLike) -> Floats:
+    """NumPy would read None as NaN, and refuse a word on the diagonal."""
+    try:
+        cells = np.array(values, dtype=object)
+        cells[np.frompyfunc(lambda cell: cell is None, 1, 1)(cells).astype(bool)] = math.inf
+        for node in range(min(cells.shape) if cells.ndim == 2 else 0):
+            if not isinstance(cells[node, node], Real) or cells[node, node] > MAX_VALUE:
+                cells[node, node] = 0.0
+        return cells.astype(np.float64, order="C")
+    except (TypeError, ValueError, OverflowError, AttributeError):
+        raise InputError("distances must be numeric") from None
 
 
 def _ids(ids: "tuple[str, ...] | list[str] | None", size: int) -> tuple[str, ...]:

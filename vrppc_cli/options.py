@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from vrppc_cli.errors import InputError
 
-DistanceRule = Literal["exact", "floor", "round"]
+DistanceRule = Literal["exact", "floor", "round", "ceil"]
 Formulation = Literal["sp", "flow", "both"]
 RouteSet = Literal["q", "q2", "ng"]
 Solver = Literal["highs", "cbc", "cplex"]

@@ -8,6 +8,7 @@ DISTANCES: dict[DistanceRule, str] = {
     "exact": "exact distances",
     "floor": "distances truncated to integers (floor)",
     "round": "distances rounded to integers (round)",
+    "ceil": "distances rounded up to integers (ceil)",
 }
 
 
