@@ -3,28 +3,54 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
+# pip would spend most of its time on byte-compiling modules that nothing imports. Python does it
+# for those that it imports, and this Python does so even if the environment says not to.
+CACHING = PYTHONDONTWRITEBYTECODE= $(BIN)/python
 # The kernels are compiled by their own step, which knows what has changed.
-INSTALL = VRPPC_NO_KERNELS=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check
-COMPILE = $(BIN)/python setup.py --quiet build_ext --inplace --parallel 2
+INSTALL = VRPPC_NO_KERNELS=1 $(CACHING) -m pip install --quiet --disable-pip-version-check \
+	--no-build-isolation
+COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
+KERNEL_TESTS = tests/test_pricing.py tests/bounds tests/search tests/verify
 
-.PHONY: help install test lint tables table4 table5 bench certificates data clean
+.PHONY: help install kernels test asan lint tables table4 table5 bench certificates data clean
+
+# Targets run one at a time, except where a recipe calls make with $(TOGETHER).
+TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
+ifndef PARALLEL
 .NOTPARALLEL:
+endif
 
 help: ## List the targets
 	@sed -n 's/^\([a-z0-9]*\):.*## /\1:/p' Makefile | awk -F: '{printf "%-14s%s\n", $$1, $$2}'
 
-install: $(VENV)/has-base build/current ## Install .venv/bin/vrppc, with up-to-date fast kernels
-	VRPPC_CHECKED=0 $(COMPILE)
+install: ## Install .venv/bin/vrppc, with up-to-date fast kernels
+	@VRPPC_CHECKED=0 $(MAKE) $(TOGETHER) $(VENV)/has-base kernels
 
-test: lint build/current ## Lint, then run the tests on kernels with bounds checks
-	VRPPC_CHECKED=1 $(COMPILE)
-	$(BIN)/python -m pytest $(PYTEST_ARGS); status=$$?; \
-	if [ -d build/fast ]; then VRPPC_CHECKED=0 $(COMPILE); fi && exit $$status
+kernels: $(VENV)/has-cython build/current
+	$(COMPILE)
 
+test: ## Lint, then run the tests on kernels with bounds checks
+	VRPPC_CHECKED=1 $(MAKE) $(TOGETHER) lint kernels && $(BIN)/python -m pytest $(PYTEST_ARGS); \
+	status=$$?; if [ -d build/fast ]; then VRPPC_CHECKED=0 $(COMPILE); fi && exit $$status
+
+# The tests import a copy of the package, so the kernels in vrppc_cli/ are never replaced. Python
+# frees little at its exit, so leaks are not reported. It has no C++ library of its own, which the
+# sanitizer must find at the start for HiGHS's exceptions. pytest must not capture the report.
+asan: $(VENV)/has-test build/current ## Run the kernels' tests under AddressSanitizer (Linux, GCC)
+	VRPPC_ASAN=1 $(BIN)/python setup.py --quiet build --build-lib build/asan/lib
+	cd build/asan/lib && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	"$(abspath $(BIN))/python" -m pytest --import-mode=append --capture=sys \
+	$(addprefix ../../../,$(KERNEL_TESTS)) $(PYTEST_ARGS)
+
+# cython-lint parses no .pxi file, so it gets copies of them under another name.
 lint: $(VENV)/has-test ## Run ruff, cython-lint and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" $(BIN)/cython-lint $$(find vrppc_cli -name '*.pyx' -o -name '*.pxd')
+	rm -rf build/lint && mkdir -p build/lint
+	for file in $$(find vrppc_cli -name '*.pxi'); do cp $$file build/lint/$${file##*/}.pyx; done
+	PATH="$(BIN):$$PATH" $(BIN)/cython-lint $$(find vrppc_cli build/lint -name '*.pyx' -o -name '*.pxd')
 	$(BIN)/mypy
 
 tables: install ## Recompute the paper's three tables in results/
@@ -51,9 +77,14 @@ clean: ## Remove the virtual environment and all that was compiled
 	rm -rf $(VENV) build dist *.egg-info
 	find vrppc_cli -name '*.so' -delete
 
-$(VENV)/has-base: pyproject.toml setup.py
+$(VENV)/has-cython: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(INSTALL) --editable . 'setuptools>=77' 'Cython>=3.1'
+	$(INSTALL) --no-compile 'setuptools>=77' 'Cython>=3.1'
+	touch $@
+
+$(VENV)/has-base: $(VENV)/has-cython setup.py
+	$(INSTALL) --no-compile --editable .
+	$(CACHING) -c 'import click, highspy, matplotlib.figure, pandas, pulp, tabulate, tqdm'
 	touch $@
 
 $(VENV)/has-test: $(VENV)/has-base
@@ -66,6 +97,6 @@ $(VENV)/has-bench: $(VENV)/has-base
 
 # setuptools sees changed sources and headers, but not changed compiler flags.
 build/current: setup.py
-	rm -rf build/fast build/checked
+	rm -rf build/fast build/checked build/asan
 	mkdir -p build
 	touch $@
