@@ -83,7 +83,7 @@ def test_vehicles_on_a_mixed_fleet():
         {"fleet": [3]},
         {"fleet": FLEET[0]},
         {"fleet": "absent.csv"},
-        {"distances": "ceil"},
+        {"distances": "nearest"},
     ],
 )
 def test_bad_options(options):

@@ -87,6 +87,7 @@ DECISIONS = {
         "capacity": (21, BOTH),
         "fixed_cost": (5, BOTH),
         "rate": (2, BOTH),
+        "name": ("Van", NEITHER),
     },
     Options: {
         "formulation": ("sp", KEY),

@@ -1,12 +1,10 @@
 """What `vrppc instances` shows of each benchmark."""
 
-from dataclasses import asdict
-
 from tabulate import tabulate
 
 from vrppc_cli.catalogue.paper import Entry
 from vrppc_cli.catalogue.store import load, source
-from vrppc_cli.instance import Instance, usable_fleet
+from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 
 _COLUMNS = ("instance", "group", "customers", "vehicles", "MLP", "source", "fleet")
 _LEGEND = "fleet: count x capacity @ fixed cost. MLP: the paper's best known cost."
@@ -25,7 +23,7 @@ def instance_record(entry: Entry) -> dict[str, object]:
         "source": source(entry.name),
         "customers": instance and instance.customers,
         "vehicles": instance and _vehicles(instance),
-        "fleet": instance and [asdict(kind) for kind in instance.fleet],
+        "fleet": instance and [_type_record(kind) for kind in instance.fleet],
         "distances": entry.distances,
         "mlp": entry.mlp,
     }
@@ -58,3 +56,7 @@ def _data(entry: Entry) -> Instance | None:
 
 def _vehicles(instance: Instance) -> int:
     return sum(kind.number for kind in usable_fleet(instance))
+
+
+def _type_record(kind: VehicleType) -> dict[str, object]:
+    return {key: getattr(kind, key) for key in ("count", "capacity", "fixed_cost", "rate")}
