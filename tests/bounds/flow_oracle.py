@@ -25,6 +25,8 @@ def three_index_lp(instance, order_rows=True):
         for _ in range(instance.customers if kind.count is None else kind.count):
             x = {
                 (i, j): model.addVariable(0, 1, kind.rate * instance.distance[i, j])
+                if math.isfinite(instance.distance[i, j])
+                else model.addVariable(0, 0)
                 for i, j in itertools.permutations(nodes, 2)
             }
             y = {i: model.addVariable(0, 1, 0 if i else kind.fixed_cost) for i in nodes}

@@ -6,19 +6,24 @@ import numpy as np
 import pytest
 
 from tests.bounds.flow_oracle import three_index_lp
+from tests.closed_roads import with_closed_roads
 from tests.oracles import optimum, random_instance
 from vrppc_cli import catalogue
 from vrppc_cli.bounds.flow import network as flow_network
 from vrppc_cli.bounds.flow import pricing as flow_pricing
 from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.flow.model import FlowModel
+from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.instance import Instance, VehicleType, with_distances
 from vrppc_cli.options import Options
 from vrppc_cli.stop import Stop
 
+# Makes small instances need what large ones do: pricing, and several chunks.
+FEW_ARCS = FlowParameters(starting_neighbours=1, arcs_per_round=1, chunk_entries=24)
 
-def run(instance, solver="highs", **extras):
-    return flow_bound(instance, Options(solver=solver), Stop(), **extras)
+
+def run(instance, solver="highs", parameters=FEW_ARCS, **extras):
+    return flow_bound(instance, Options(solver=solver), Stop(), parameters=parameters, **extras)
 
 
 def varied(seed):
@@ -55,22 +60,38 @@ def assert_value(bound, expected):
     assert bound.lower_bound == (None if expected is None else pytest.approx(expected))
 
 
-@pytest.fixture
-def few_arcs(monkeypatch):
-    """Make small instances need what large ones do: pricing, and several chunks."""
-    monkeypatch.setattr(flow_pricing, "_NEIGHBOURS", 1)
-    monkeypatch.setattr(flow_pricing, "_ARCS_A_ROUND", 1)
-    monkeypatch.setattr(flow_network, "_CHUNK", 24)
-
-
 @pytest.mark.parametrize("seed", range(84))
-def test_equals_the_three_index_lp_and_never_exceeds_the_optimum(seed, few_arcs):
+def test_equals_the_three_index_lp_and_never_exceeds_the_optimum(seed):
     instance, log = varied(seed), []
     bound = run(instance, listener=log.append)
     assert_value(bound, three_index_lp(instance))
     best = optimum(instance)
     assert bound.lower_bound is not None or best == math.inf
     assert all(line.stage == "flow" and line.lower_bound <= best + 1e-9 for line in log)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.8, 1])
+@pytest.mark.parametrize("free_travel", [False, True])
+def test_closed_roads_have_no_flow(share, free_travel):
+    statuses = set()
+    for seed in range(21):
+        instance, log = with_closed_roads(varied(seed), share, seed, free_travel), []
+        bound = run(instance, listener=log.append)
+        assert_value(bound, three_index_lp(instance))
+        best = optimum(instance)
+        assert bound.lower_bound is not None or best == math.inf
+        assert all(line.lower_bound <= best + 1e-9 for line in log)
+        statuses.add(bound.status)
+    assert statuses == {"optimal", "infeasible"}
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_infeasible_although_every_customer_has_a_road_in_and_out(solver):
+    matrix = np.full((4, 4), math.inf)
+    matrix[0, 1] = matrix[1, 2] = matrix[1, 3] = matrix[2, 0] = matrix[3, 0] = 1
+    fleet = [VehicleType(count=2, capacity=9)]
+    assert_value(run(Instance(demands=[0, 1, 1, 1], matrix=matrix, fleet=fleet), solver), None)
 
 
 def test_load_order_rows_raise_the_bound():
@@ -87,9 +108,9 @@ def test_any_duals_give_a_bound(seed):
     instance, rng = varied(seed), np.random.default_rng(seed)
     instance = replace(instance, prices=np.full(instance.customers + 1, 90.0))
     network = flow_network.build_network(instance)
-    model = FlowModel(network, "highs", 100.0)
+    model = FlowModel(network, "highs", 100.0, FlowParameters())
     for index, block in enumerate(network.blocks):
-        model.add_arcs(index, flow_pricing.starting_arcs(network, block, Stop()))
+        model.add_arcs(index, flow_pricing.starting_arcs(model, block, Stop()))
     first = model.solve(Stop())
     for index in range(len(network.blocks)):
         model.add_violated_order_rows(index, first)
@@ -108,7 +129,7 @@ def test_any_duals_give_a_bound(seed):
 
 
 @pytest.mark.parametrize(("cost", "load"), [(1e-9, 1), (1e-3, 1), (1e8, 1), (1, 2_000_000)])
-def test_units_do_not_matter(cost, load, few_arcs):
+def test_units_do_not_matter(cost, load):
     for seed in range(21):
         plain, bound = run(varied(seed)), run(scaled(varied(seed), cost, load))
         assert bound.status == plain.status
@@ -117,7 +138,7 @@ def test_units_do_not_matter(cost, load, few_arcs):
 
 
 @pytest.mark.parametrize("price", [1e8, 1e15])
-def test_prohibitive_prices_beside_tiny_distances(price, few_arcs):
+def test_prohibitive_prices_beside_tiny_distances(price):
     for seed in range(21):
         required = replace(scaled(varied(seed), 1e-3), prices=None)
         expected = run(required).lower_bound
@@ -167,7 +188,7 @@ def test_infeasible_although_the_total_load_fits(solver):
     assert_value(run(instance, solver), None)
 
 
-def test_feasible_although_the_starting_arcs_are_not(few_arcs):
+def test_feasible_although_the_starting_arcs_are_not():
     matrix = np.full((9, 9), 10.0)
     matrix[1, :] = matrix[:, 1] = 1  # everyone's nearest neighbour
     instance = Instance(
@@ -179,7 +200,7 @@ def test_feasible_although_the_starting_arcs_are_not(few_arcs):
 def test_coincident_points_need_few_rounds():
     fleet, log = [VehicleType(count=20, capacity=30, fixed_cost=5)], []
     instance = Instance(demands=[0] + [1] * 300, coordinates=np.zeros((301, 2)), fleet=fleet)
-    assert_value(run(instance, listener=log.append), 0)
+    assert_value(run(instance, parameters=None, listener=log.append), 0)
     assert len(log) < 5
 
 
@@ -197,13 +218,13 @@ class StopAfter(Stop):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 8, 15])
-def test_every_stop_leaves_a_bound(seed, few_arcs):
+def test_every_stop_leaves_a_bound(seed):
     instance = varied(seed)
     instance = replace(instance, prices=np.minimum(instance.prices, 500))
-    bounds = [flow_bound(instance, Options(), StopAfter(0))]
+    bounds = [flow_bound(instance, Options(), StopAfter(0), parameters=FEW_ARCS)]
     while bounds[-1].status != "optimal":
         assert bounds[-1].status == "interrupted"
-        bounds.append(flow_bound(instance, Options(), StopAfter(len(bounds))))
+        bounds.append(flow_bound(instance, Options(), StopAfter(len(bounds)), parameters=FEW_ARCS))
     values = [bound.lower_bound for bound in bounds]
     assert len(values) > 3
     assert values == sorted(values)
@@ -222,7 +243,7 @@ def test_time_limit():
     [("Chu-H-01", 178.3846), ("Chu-H-04", 638.0663), ("CE-01", 479.1613), ("G-H-12", 615.425)],
 )
 def test_benchmarks(name, expected):
-    assert_value(run(with_distances(catalogue.load(name), "floor")), expected)
+    assert_value(run(with_distances(catalogue.load(name), "floor"), parameters=None), expected)
 
 
 @pytest.mark.parametrize("solver", ["cbc", "cplex"])
@@ -230,7 +251,7 @@ def test_other_solvers_agree(solver):
     if solver == "cplex":
         pytest.importorskip("cplex")
     for instance in (catalogue.load("Chu-H-04"), catalogue.load("Chu-H-05"), varied(8)):
-        assert_value(run(instance, solver), run(instance).lower_bound)
+        assert_value(run(instance, solver, parameters=None), run(instance).lower_bound)
 
 
 @pytest.mark.parametrize("name", ["flow.lp", "flow.mps"])

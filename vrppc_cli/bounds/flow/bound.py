@@ -15,6 +15,7 @@ from vrppc_cli.bounds.flow.network import (
     feasibility_network,
     overloaded,
 )
+from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.bounds.flow.pricing import price, starting_arcs
 from vrppc_cli.errors import SolverError
 from vrppc_cli.instance import Instance
@@ -34,15 +35,17 @@ def flow_bound(
     stop: Stop,
     listener: Listener | None = None,
     write_lp: Path | None = None,
+    parameters: FlowParameters | None = None,
 ) -> FlowBound:
     """The LP bound of Bolduc's model, or the best proven by `stop` or `options.time_limit`.
 
     `write_lp` gets the last restricted model. Its value is the bound if the status is optimal.
     """
     stop = stop.within(options.time_limit)
+    parameters = parameters or FlowParameters()
     network = build_network(instance)
-    best = entry_bound(network)
-    model = FlowModel(network, options.solver, best)
+    best = entry_bound(network, parameters.chunk_entries)
+    model = FlowModel(network, options.solver, best, parameters)
 
     def report(iteration: int, master: float | None) -> None:
         if listener is not None:
@@ -82,7 +85,7 @@ def _add_starting_arcs(model: FlowModel, stop: Stop) -> None:
     for index, block in enumerate(model.network.blocks):
         stop.check()
         if len(block.members) not in arcs:
-            arcs[len(block.members)] = starting_arcs(model.network, block, stop)
+            arcs[len(block.members)] = starting_arcs(model, block, stop)
         model.add_arcs(index, arcs[len(block.members)])
 
 
@@ -108,7 +111,7 @@ def _rounds(model: FlowModel, solver: Solver, stop: Stop) -> Iterator[tuple[floa
 def _restore_feasibility(model: FlowModel, solver: Solver, stop: Stop) -> None:
     """Add the arcs of some solution of the full LP, or prove that it has none."""
     blocks = range(len(model.network.blocks))
-    trial = FlowModel(feasibility_network(model.network), solver, 0.0)
+    trial = FlowModel(feasibility_network(model.network), solver, 0.0, model.parameters)
     for index in blocks:
         stop.check()
         trial.add_arcs(index, model.arcs(index))

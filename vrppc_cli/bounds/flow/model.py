@@ -12,7 +12,8 @@ written as outflows, y_i = Σ_j x_ij, and loads as shares of the capacity, s_i =
          x, z ≥ 0,  m s_i ≤ u_i ≤ m
 
 The bounds on u lose nothing: shift any feasible u until its largest is m, and the order rows
-give the lower ones. In turn they imply the order row of every arc without flow.
+give the lower ones. In turn they imply the order row of every arc without flow. A closed road has
+no variable x_ij.
 """
 
 import math
@@ -24,29 +25,30 @@ import numpy as np
 
 from vrppc_cli import lp
 from vrppc_cli.arrays import Floats, Longs, Sparse
-from vrppc_cli.bounds.flow.network import Network
+from vrppc_cli.bounds.flow.network import FlowNetwork
+from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.lp.base import Method
 from vrppc_cli.options import Solver
 from vrppc_cli.stop import Stop
 from vrppc_cli.tolerances import FLOW_COST_CEILING, FLOW_COST_RANGE, FLOW_ORDER_VIOLATION
 
-_MAX_RESCALINGS = 4  # an objective that is only rounding noise would ask for them for ever
-
 
 class BlockDuals(NamedTuple):
-    """In the instance's cost unit, clipped to their signs. Arc i→j is the number i·nodes + j."""
+    """One block's duals, in the instance's unit of cost and clipped to their signs."""
 
-    balance: Floats  # by node; 0 for the depot
-    fleet: float
-    capacity: float
-    ordered_arcs: Longs
-    order: Floats  # by entry of `ordered_arcs`
+    balance: Floats  # π, (nodes,); 0 for the depot and for customers that do not fit
+    fleet: float  # α
+    capacity: float  # λ
+    ordered_arcs: Longs  # the arcs whose order row is in the model
+    order: Floats  # μ, by entry of `ordered_arcs`
 
 
 class FlowSolution(NamedTuple):
+    """An optimum of the restricted LP. Its objective is no bound: arcs may be missing."""
+
     objective: float
-    values: Floats
-    cover: Floats  # duals by node; 0 for the depot
+    values: Floats  # (columns,), as the model had them when it was solved
+    cover: Floats  # β, (nodes,); 0 for the depot
     blocks: list[BlockDuals]
 
 
@@ -55,24 +57,32 @@ def _none() -> Longs:
 
 
 @dataclass
-class _Layout:
+class _BlockLayout:
     """Where one block's rows and columns are."""
 
-    balance_rows: Longs  # by node
+    balance_rows: Longs  # (nodes,); −1 for the depot and for customers that do not fit
     fleet_row: int
     capacity_row: int
-    load_columns: Longs = field(default_factory=_none)  # by node; none if no order row can bind
+    load_columns: Longs = field(default_factory=_none)  # u, (nodes,); empty if no order row binds
     arcs: Longs = field(default_factory=_none)  # ascending
-    arc_columns: Longs = field(default_factory=_none)
+    arc_columns: Longs = field(default_factory=_none)  # by entry of `arcs`
     ordered_arcs: Longs = field(default_factory=_none)
-    order_rows: Longs = field(default_factory=_none)
+    order_rows: Longs = field(default_factory=_none)  # by entry of `ordered_arcs`
 
 
 class FlowModel:
-    """The solver sees costs in multiples of `unit`, which suits them to its tolerances."""
+    """The restricted LP. Rows and columns are only ever added, so their numbers stay valid.
 
-    def __init__(self, network: Network, solver: Solver, estimate: float) -> None:
+    The first rows cover customers 1..n, and the first columns are the z_i of those with a carrier.
+    An `index` is that of a block in `network.blocks`. The solver sees costs in multiples of `unit`,
+    a power of two that suits them to its tolerances; `estimate` is a first guess at the objective.
+    """
+
+    def __init__(
+        self, network: FlowNetwork, solver: Solver, estimate: float, parameters: FlowParameters
+    ) -> None:
         self.network = network
+        self.parameters = parameters
         self.unit = _suitable_unit(estimate / network.nodes, 1.0)
         self._rescalings = 0
         self._program = lp.create(solver)
@@ -98,9 +108,10 @@ class FlowModel:
         return layout.arcs[solution.values[layout.arc_columns] > 0]
 
     def add_arcs(self, index: int, arcs: Longs) -> int:
-        """Add those of `arcs` that the block lacks, and return their number."""
+        """Add those of `arcs` that are open and that the block lacks, and return their number."""
         block, layout = self.network.blocks[index], self._layouts[index]
         arcs = np.setdiff1d(arcs, layout.arcs)
+        arcs = arcs[np.isfinite(self.network.distance[np.divmod(arcs, self.network.nodes)])]
         tails, heads = np.divmod(arcs, self.network.nodes)
         costs = block.rate * self.network.distance[tails, heads] + block.fixed_cost * (tails == 0)
         rows = np.c_[
@@ -123,13 +134,13 @@ class FlowModel:
             return 0
         tails, heads = np.divmod(layout.arcs, self.network.nodes)
         columns = np.c_[layout.load_columns[tails], layout.load_columns[heads], layout.arc_columns]
-        signs, room = np.array([1.0, -1.0, 1.0]), block.room[heads]
-        violated = solution.values[columns] @ signs > room + FLOW_ORDER_VIOLATION
+        signs, limits = np.array([1.0, -1.0, 1.0]), block.order_limits[heads]
+        violated = solution.values[columns] @ signs > limits + FLOW_ORDER_VIOLATION
         violated &= (tails > 0) & (heads > 0) & ~np.isin(layout.arcs, layout.ordered_arcs)
         count = int(violated.sum())
         if count:
             entries = _sparse(columns[violated], np.tile(signs, (count, 1)))
-            rows = self._add_rows(np.full(count, -math.inf), room[violated], entries)
+            rows = self._add_rows(np.full(count, -math.inf), limits[violated], entries)
             layout.ordered_arcs = np.r_[layout.ordered_arcs, layout.arcs[violated]]
             layout.order_rows = np.r_[layout.order_rows, rows]
         return count
@@ -142,7 +153,7 @@ class FlowModel:
             return None
         objective = solution.objective * self.unit
         unit = _suitable_unit(objective / self.network.nodes, self.unit)
-        if unit != self.unit and self._rescalings < _MAX_RESCALINGS:
+        if unit != self.unit and self._rescalings < self.parameters.max_rescalings:
             self._rescalings += 1
             self.unit = unit
             self._set_costs(self._scaled(self._costs))
@@ -158,14 +169,14 @@ class FlowModel:
         self._program.write(path)
         self._set_costs(self._scaled(self._costs))
 
-    def _add_block(self, index: int) -> _Layout:
+    def _add_block(self, index: int) -> _BlockLayout:
         block = self.network.blocks[index]
         zeros = np.zeros(len(block.members))
         balance_rows = np.full(self.network.nodes, -1)
         balance_rows[block.members] = self._add_rows(zeros, zeros)
         limits = self._add_rows(np.full(2, -math.inf), np.full(2, float(block.number)))
-        layout = _Layout(balance_rows, *limits.tolist())
-        if block.room.min() < 1:  # else equal loads satisfy every order row, as x ≤ 1
+        layout = _BlockLayout(balance_rows, *limits.tolist())
+        if block.order_limits.min() < 1:  # else equal loads satisfy every order row, as x ≤ 1
             lowest = block.number * block.shares[block.members]
             no_entries = _sparse(np.zeros((len(zeros), 0), np.int64), np.zeros((len(zeros), 0)))
             layout.load_columns = np.zeros(self.network.nodes, np.int64)
@@ -205,7 +216,7 @@ def _suitable_unit(typical: float, unit: float) -> float:
     return 2.0 ** max(-1000, math.frexp(typical / target)[1])
 
 
-def _block_duals(layout: _Layout, duals: Floats) -> BlockDuals:
+def _block_duals(layout: _BlockLayout, duals: Floats) -> BlockDuals:
     return BlockDuals(
         balance=np.where(layout.balance_rows >= 0, duals[layout.balance_rows], 0.0),
         fleet=min(0.0, float(duals[layout.fleet_row])),

@@ -10,37 +10,45 @@ import numpy as np
 from vrppc_cli.arrays import Floats, Longs
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 
-_CHUNK = 1 << 16  # matrix entries handled at a time, so that temporaries stay in the cache
-
 
 @dataclass(frozen=True)
-class Block:
-    """All vehicles of one type."""
+class FlowBlock:
+    """All `number` vehicles of one type, whose flows add up to one. It has at least one member."""
 
     number: int
     fixed_cost: float
     rate: float
-    members: Longs  # the customers that fit, ascending
-    shares: Floats  # by node: demand / capacity for members, else 0
+    members: Longs  # the customers that fit such a vehicle, ascending
+    shares: Floats  # (nodes,): demand / capacity for members, else 0
 
     @property
-    def room(self) -> Floats:
+    def order_limits(self) -> Floats:
         """By node j, the right-hand side m (1 − d_j / Q) of the load-order rows."""
         return self.number * (1 - self.shares)
 
+    def travel_costs(self, distances: Floats) -> Floats:
+        """Overwrites `distances` with their costs. A closed road stays infinite at a rate of 0."""
+        if self.rate:
+            distances *= self.rate
+        else:
+            distances[np.isfinite(distances)] = 0.0
+        return distances
+
 
 @dataclass(frozen=True)
-class Network:
-    distance: Floats
-    prices: Floats
-    blocks: tuple[Block, ...]
+class FlowNetwork:
+    """Node 0 is the depot. Throughout this package, arc i→j is the number i · nodes + j."""
+
+    distance: Floats  # (nodes, nodes), from row to column; infinite for a closed road
+    prices: Floats  # (nodes,): the carrier's; 0 for the depot, infinite where there is no carrier
+    blocks: tuple[FlowBlock, ...]
 
     @property
     def nodes(self) -> int:
         return len(self.prices)
 
 
-def build_network(instance: Instance) -> Network:
+def build_network(instance: Instance) -> FlowNetwork:
     loads = exact_loads(instance)
     blocks = []
     for kind, capacity in zip(usable_fleet(instance), loads.capacities, strict=True):
@@ -48,14 +56,14 @@ def build_network(instance: Instance) -> Network:
         shares = np.zeros(len(loads.demands))
         shares[members] = instance.demands[members] / (kind.capacity or 1.0)
         if len(members):
-            blocks.append(Block(kind.number, kind.fixed_cost, kind.rate, members, shares))
-    return Network(instance.distance, instance.prices, tuple(blocks))
+            blocks.append(FlowBlock(kind.number, kind.fixed_cost, kind.rate, members, shares))
+    return FlowNetwork(instance.distance, instance.prices, tuple(blocks))
 
 
-def feasibility_network(network: Network) -> Network:
-    """Everything is free, but leaving out a customer that has no carrier costs 1."""
+def feasibility_network(network: FlowNetwork) -> FlowNetwork:
+    """Every open road is free, but leaving out a customer that has no carrier costs 1."""
     blocks = tuple(replace(block, fixed_cost=0.0, rate=0.0) for block in network.blocks)
-    return Network(network.distance, np.isinf(network.prices).astype(float), blocks)
+    return FlowNetwork(network.distance, np.isinf(network.prices).astype(float), blocks)
 
 
 def overloaded(instance: Instance) -> bool:
@@ -65,21 +73,21 @@ def overloaded(instance: Instance) -> bool:
     return sum(Fraction(repr(demand)) for demand in required) > capacity
 
 
-def entry_bound(network: Network) -> float:
+def entry_bound(network: FlowNetwork, chunk_entries: int) -> float:
     """Each customer costs its price or its cheapest arc in. Infinite if one has neither."""
     nearest = np.full(network.nodes, math.inf)
-    for tails in chunks(np.arange(network.nodes), network.nodes):
+    for tails in chunks(np.arange(network.nodes), network.nodes, chunk_entries):
         distances = network.distance[tails]
         distances[np.arange(len(tails)), tails] = math.inf
         np.minimum(nearest, distances.min(axis=0), out=nearest)
     least = network.prices.copy()
     for block in network.blocks:
-        least[block.members] = np.minimum(least, block.rate * nearest)[block.members]
+        least[block.members] = np.minimum(least, block.travel_costs(nearest.copy()))[block.members]
     return math.fsum(least)
 
 
-def chunks(tails: Longs, nodes: int) -> Iterator[Longs]:
-    """`tails` in pieces whose rows of the distance matrix make a small array."""
-    size = max(1, _CHUNK // nodes)
+def chunks(tails: Longs, nodes: int, entries: int) -> Iterator[Longs]:
+    """`tails` in pieces whose rows of the distance matrix have about `entries` entries in all."""
+    size = max(1, entries // nodes)
     for start in range(0, len(tails), size):
         yield tails[start : start + size]
