@@ -7,11 +7,11 @@ outcome as it grows, and then None. The end of the input means that the parent i
 import os
 import pickle
 import queue
-import signal
 import sys
 import threading
 from typing import IO, NoReturn
 
+from vrppc_cli import processes
 from vrppc_cli.campaign.compute import compute
 from vrppc_cli.campaign.task import Task
 from vrppc_cli.campaign.worker import send
@@ -21,6 +21,7 @@ _CLEAN_UP_SECONDS = 0.7  # for an orphan to end its solver and delete its tempor
 
 
 def serve() -> NoReturn:
+    processes.claim()
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library that prints garbles no reply
     tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
@@ -52,8 +53,8 @@ def _listen(requests: IO[bytes], tasks: "queue.SimpleQueue[Task | None]", stop: 
 
 
 def _end() -> NoReturn:
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        os.killpg(os.getpid(), signal.SIGKILL)  # takes a solver's process along
+    if sys.platform == "win32" or os.getpgrp() == os.getpid():
+        processes.kill_group(os.getpid())  # takes a solver's process along
     os._exit(0)
 
 

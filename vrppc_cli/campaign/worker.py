@@ -15,6 +15,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO
 
+from vrppc_cli import processes
 from vrppc_cli.campaign.task import Outcome, Task
 
 POLL_SECONDS = 0.05
@@ -26,7 +27,7 @@ _GONE = object()
 
 
 class Worker:
-    """Runs `serve.py` in a session of its own, so that Ctrl-C reaches it through us alone."""
+    """Runs `serve.py` in a process group of its own, so Ctrl-C reaches it through us alone."""
 
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
@@ -37,7 +38,7 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
-            start_new_session=True,
+            **processes.detached(),
         )
         self._replies: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._listening = True
@@ -73,11 +74,8 @@ class Worker:
         if self._closed:
             return
         self._closed = True
-        with suppress(OSError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
+        processes.kill_group(self._process.pid)
+        self._process.kill()
         self._process.wait()
         self._errors.close()
         assert self._process.stdin is not None

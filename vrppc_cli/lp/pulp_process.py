@@ -18,6 +18,7 @@ import weakref
 from contextlib import suppress
 from typing import Any
 
+from vrppc_cli import processes
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Solution
 from vrppc_cli.lp.pulp_solve import Model, solve_model
@@ -68,7 +69,7 @@ class PulpProcess:
                 env=os.environ
                 | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), folder)
                 | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,
+                **processes.detached(),
             )
         except OSError as error:
             if folder is not None:
@@ -91,14 +92,15 @@ def _end(child: Any, folder: str, owner: int) -> None:
     if os.getpid() != owner:  # a forked copy
         return
     if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True)
+        processes.kill_group(child.pid)
+        child.kill()
     else:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(child.pid, signal.SIGTERM)
             try:
                 child.wait(_GRACE_SECONDS)
             except subprocess.TimeoutExpired:
-                os.killpg(child.pid, signal.SIGKILL)
+                processes.kill_group(child.pid)
     child.wait()
     for pipe in (child.stdin, child.stdout):
         with suppress(OSError):
@@ -141,4 +143,7 @@ def _listen(requests: "queue.SimpleQueue[tuple[Model, Solver]]") -> None:
         while True:
             requests.put(pickle.load(sys.stdin.buffer))
     finally:
-        os.kill(0 if sys.platform != "win32" else os.getpid(), signal.SIGTERM)
+        if sys.platform == "win32":  # no handler runs there to end CBC
+            processes.kill_group(os.getpid())
+            os._exit(0)
+        os.kill(0, signal.SIGTERM)
