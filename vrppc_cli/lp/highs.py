@@ -1,4 +1,10 @@
-"""The HiGHS back end: one live model on one thread, re-solved from its last basis."""
+"""The HiGHS back end: one live model on one thread, re-solved from its last basis.
+
+The first model that HiGHS runs on a thread fixes the option `threads` for all later ones on that
+thread. So in a program that imported vrppc, each of our models runs on a side thread, and the
+program's own models stay free to choose. `resetGlobalScheduler` is no way out: called from the
+callback of such a model, it crashes the process.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -7,10 +13,12 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus, HighsStatus
 
+from vrppc_cli import processes
 from vrppc_cli.arrays import Floats, Ints, Sparse
 from vrppc_cli.errors import SolverError
-from vrppc_cli.files import replacing
-from vrppc_cli.lp.base import Method, Solution, model_format, solve_without_columns
+from vrppc_cli.lp.base import Method, Solution, solve_without_columns
+from vrppc_cli.lp.highs_file import write_model
+from vrppc_cli.lp.side_thread import SideThread
 from vrppc_cli.stop import Stop, Stopped
 
 _STRATEGY = {"dual": 1, "primal": 4}  # values of the option simplex_strategy
@@ -33,6 +41,7 @@ class HighsProgram:
         # The compiled class: `highspy.Highs` adds a modelling layer and its own callbacks.
         self._highs: Any = highspy._core._Highs()
         self._watch = _Watch()
+        self._thread: SideThread | None = None
         self._set("output_flag", False)
         self._set("threads", 1)
         self._set("solver", "simplex")
@@ -74,7 +83,7 @@ class HighsProgram:
         status = self._run(stop, method)
         for retry in ("dual", "primal"):
             if status not in _SETTLED:
-                self._start_afresh()
+                check(self._highs.clearSolver(), "clear the basis")
                 status = self._run(stop, retry)
         if status == HighsModelStatus.kInfeasible:
             return None
@@ -88,29 +97,27 @@ class HighsProgram:
         # A copy, because writing names the rows and columns, and later ones would clash.
         copy = HighsProgram()._highs
         check(copy.passModel(self._highs.getLp()), "copy the model")
-        model_format(path)
-        with replacing(path) as temporary:
-            check(copy.writeModel(str(temporary)), "write the model")
+        write_model(copy, path)
 
     def _run(self, stop: Stop, method: Method) -> Any:
         self._watch.stop = stop
         self._set("simplex_strategy", _STRATEGY[method])
         # HiGHS's clock adds up all runs of a model.
         self._set("time_limit", self._highs.getRunTime() + stop.remaining)
-        failed = self._highs.run() == HighsStatus.kError
+        failed = self._run_highs() == HighsStatus.kError
         status = self._highs.getModelStatus()
         if status in _CUT_SHORT:
             raise Stopped
         return HighsModelStatus.kSolveError if failed else status
 
-    def _start_afresh(self) -> None:
-        """Undo the two known causes of a failed run: a bad basis, and a clash over threads.
+    def _run_highs(self) -> Any:
+        if processes.claimed():
+            return self._highs.run()
+        self._thread = self._thread or SideThread()
+        return self._thread.call(self._highs.run, cancel=self._cancel)
 
-        HiGHS refuses to run if another model in the process asked for another number of threads.
-        With 0 it accepts any; the simplex method uses one all the same.
-        """
-        check(self._highs.clearSolver(), "clear the basis")
-        self._set("threads", 0)
+    def _cancel(self) -> None:
+        self._watch.stop = Stop(0)
 
     def _set(self, option: str, value: object) -> None:
         check(self._highs.setOptionValue(option, value), f"set {option}")

@@ -34,7 +34,6 @@ class IntegerProgram(HighsProgram):
         self._watch.stop = stop
         for option, value in (
             ("solver", "choose"),
-            ("threads", 0),
             ("objective_bound", cutoff + _resolution(cutoff)),
             ("mip_rel_gap", 0.0),
             ("mip_abs_gap", MIP_RESOLUTION / 10),
@@ -48,7 +47,7 @@ class IntegerProgram(HighsProgram):
             ("time_limit", stop.remaining),
         ):
             self._set(option, value)
-        check(highs.run(), "solve an integer program")
+        check(self._run_highs(), "solve an integer program")
         status, solution = highs.getModelStatus(), highs.getSolution()
         values = np.array(solution.col_value, float) if solution.value_valid else None
         if status in _CUT_SHORT:
