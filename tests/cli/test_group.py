@@ -70,6 +70,7 @@ def wrapped_interrupt():
     [
         (SolverError("no\nlicence"), 1, "error: no licence\n"),
         (MemoryError(), 1, "error: out of memory\n"),
+        (OSError(24, "Too many open files", "a"), 1, "error: a: too many open files\n"),
         (KeyboardInterrupt(), 130, ""),
         (wrapped_interrupt(), 130, ""),
     ],

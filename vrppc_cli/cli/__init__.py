@@ -19,7 +19,7 @@ except KeyboardInterrupt:
         instances.instances,
         fetch.fetch,
     ],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"max_content_width": 100},
     epilog="Example: vrppc bound CE-01",
 )
 @version_option

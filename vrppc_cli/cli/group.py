@@ -2,20 +2,30 @@
 
 import atexit
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 import click
 
+from vrppc_cli import processes
 from vrppc_cli.cli import process
 from vrppc_cli.cli.common import echo, log
+from vrppc_cli.cli.completion import complete_paths
 from vrppc_cli.errors import InputError, SolverError
 from vrppc_cli.version import version
 
 
 def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted:
+    if wanted and not context.resilient_parsing:
         echo(f"vrppc {version()}")
+        context.exit()
+
+
+def _print_help(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    """Unlike click's own, this reports an output that cannot be written."""
+    if wanted and not context.resilient_parsing:
+        echo(context.get_help())
         context.exit()
 
 
@@ -30,39 +40,78 @@ version_option = click.option(
 
 
 class Commands(click.Group):
+    """Click's `main` does the rest, such as shell completion and wildcards on Windows.
+
+    It has its own ways with Ctrl-C and a closed pipe, so failures become exits before it sees them.
+    """
+
+    def __init__(self, *args: Any, **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        for command in (self, *self.commands.values()):
+            click.help_option("-h", "--help", callback=_print_help)(command)
+            complete_paths(command)
+
     def main(  # type: ignore[override]
-        self, args: Sequence[str] | None = None, prog_name: str | None = None, **_: Any
+        self, args: Sequence[str] | None = None, prog_name: str | None = None, **settings: Any
     ) -> NoReturn:
+        settings["standalone_mode"] = False
+        whole_process = args is None
+        if whole_process:
+            processes.claim()
         with process.guarded():
-            code = self._exit_code(list(sys.argv[1:] if args is None else args))
-            if args is None:
-                atexit.register(process.ignore_interrupts)
+            try:
+                with _exit_on_failure():
+                    code: int | None = super().main(args, "vrppc", **settings)
+            finally:
+                if whole_process:
+                    atexit.register(process.ignore_interrupts)
+        sys.exit(code or process.EXIT_OK)
+
+    def make_context(self, *args: Any, **settings: Any) -> click.Context:
+        with _exit_on_failure():
+            return super().make_context(*args, **settings)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with _exit_on_failure():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _exit_on_failure() -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, Exception) as error:
+        code = _report(error)
+        if code is None:
+            raise
         sys.exit(code)
 
-    def _exit_code(self, args: list[str]) -> int:
-        try:
-            with self.make_context("vrppc", args) as context:
-                self.invoke(context)
-        except click.exceptions.Exit as done:
-            return done.exit_code
-        except click.exceptions.NoArgsIsHelpError as error:
-            error.show()
+
+def _report(error: BaseException) -> int | None:
+    """Print the error's line and return its exit code. None means a fault in the program."""
+    match error:
+        case click.exceptions.Exit():
+            return error.exit_code
+        case click.exceptions.NoArgsIsHelpError():
+            with suppress(OSError):
+                error.show()
             return process.EXIT_BAD_INPUT
-        except click.ClickException as error:
+        case click.ClickException():
             return _failure(_usage_message(error), error.exit_code)
-        except InputError as error:
+        case InputError():
             return _failure(str(error), process.EXIT_BAD_INPUT)
-        except SolverError as error:
+        case SolverError():
             return _failure(str(error), process.EXIT_FAILED)
-        except MemoryError:
+        case MemoryError():
             return _failure("out of memory", process.EXIT_FAILED)
-        except BrokenPipeError:
+        case BrokenPipeError():
             return process.EXIT_CLOSED_PIPE
-        except (KeyboardInterrupt, Exception) as error:
-            if not process.caused_by_interrupt(error):
-                raise
+        case _ if process.caused_by_interrupt(error):
             return process.EXIT_INTERRUPTED
-        return process.EXIT_OK
+        case OSError():
+            place = f"{error.filename}: " if error.filename else ""
+            return _failure(place + str(error.strerror or error).lower(), process.EXIT_FAILED)
+    return None
 
 
 def _usage_message(error: click.ClickException) -> str:

@@ -32,7 +32,9 @@ def caused_by_interrupt(error: BaseException | None) -> bool:
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Keep an odd encoding, a closed pipe and a swallowed Ctrl-C from printing a traceback."""
+    """Keep an odd encoding, a closed stream and a swallowed Ctrl-C from printing a traceback."""
+    if sys.stderr is None:  # closed before the start, which libraries do not expect
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     streams = [s for s in (sys.stdout, sys.stderr) if isinstance(s, io.TextIOWrapper)]
     for stream in streams:
         stream.reconfigure(errors="backslashreplace")
