@@ -1,15 +1,20 @@
 import random
+import tracemalloc
+import zipfile
 
 import pytest
 
 from tests.catalogue.originals import original, stored, zipped
 from vrppc_cli import catalogue
-from vrppc_cli.catalogue import fetch_sources
+from vrppc_cli.catalogue import fetch_sources, fetch_zip
 from vrppc_cli.catalogue.fetch import fetch
 from vrppc_cli.catalogue.paper import DATA
 from vrppc_cli.errors import InputError
 
 CE_01, B_H_01 = original("CE-01"), original("B-H-01")
+every_method = pytest.mark.parametrize(
+    "method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
+)
 
 
 @pytest.fixture
@@ -98,9 +103,51 @@ def test_past_a_limit_nothing_is_installed(folder, data_folder, monkeypatch, lim
     assert stored(data_folder) == {}
 
 
-def test_a_damaged_archive_is_an_input_error_or_installs_the_right_bytes(folder, data_folder):
-    archive, generator = zipped({"B-H-01.txt": B_H_01}), random.Random(1)
-    for _ in range(400):
+@every_method
+def test_every_compression_method_is_read(folder, data_folder, method):
+    padding = {"photo.jpg": bytes(2**20)}
+    inner = zipped({"B-H-01.txt": B_H_01} | padding, zipfile.ZIP_STORED)
+    fetch(folder({"all.zip": zipped({"CE-01.txt": CE_01, "more.zip": inner}, method)}))
+    assert stored(data_folder) == {"CE-01.txt": CE_01, "B-H-01.txt": B_H_01}
+
+
+@every_method
+@pytest.mark.parametrize("stated", [None, 100])
+def test_a_member_is_unpacked_no_further_than_the_limit(method, stated):
+    archive = fetch_zip.open_archive(zipped({"CE-01.txt": bytes(2**22)}, method))
+    [member] = archive.infolist()
+    member.file_size = stated or member.file_size
+    tracemalloc.start()
+    try:
+        if stated:
+            with pytest.raises(zipfile.BadZipFile):
+                fetch_zip.member_start(archive, member, 1000)
+        else:
+            assert fetch_zip.member_start(archive, member, 1000) == bytes(1000)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 2**20
+
+
+def test_an_archive_of_too_many_files_is_not_opened(folder, monkeypatch):
+    monkeypatch.setattr(fetch_zip, "MAX_MEMBERS", 2)
+    with pytest.raises(InputError, match="more than 2 files"):
+        fetch(folder({"all.zip": zipped({"CE-01.txt": CE_01, "a.jpg": b"", "b.jpg": b""})}))
+
+
+def test_a_zip_that_is_refused_counts_towards_the_total(folder, monkeypatch):
+    monkeypatch.setattr(fetch_sources, "MAX_ZIP_BYTES", 2**21)
+    monkeypatch.setattr(fetch_sources, "MAX_TOTAL_BYTES", 2**22)
+    large = zipped({}) + bytes(2**21)
+    with pytest.raises(InputError, match="limit of 4 MB"):
+        fetch(folder({"all.zip": zipped({f"{number}.zip": large for number in range(3)})}))
+
+
+@every_method
+def test_a_damaged_archive_is_an_input_error_or_gives_the_right_bytes(folder, data_folder, method):
+    archive, generator = zipped({"B-H-01.txt": B_H_01}, method), random.Random(1)
+    for _ in range(200):
         damaged = bytearray(archive)
         for _ in range(generator.randint(1, 3)):
             damaged[generator.randrange(len(damaged))] = generator.randrange(256)

@@ -100,6 +100,19 @@ def endless(handler):
         handler.wfile.write(b" ")
 
 
+def repeating(start, piece, pause=0.0):
+    def page(handler):
+        handler.wfile.write(start)
+        while not handler.server.done.wait(pause):
+            handler.wfile.write(piece)
+
+    return page
+
+
+CHUNKED = b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n"
+SMALL, BRIEF = {"MAX_DOWNLOAD_BYTES": 1000}, {"DOWNLOAD_SECONDS": 0.05}
+
+
 @pytest.mark.parametrize(
     ("page", "limits", "cause"),
     [
@@ -108,8 +121,13 @@ def endless(handler):
         (cut_short, {}, "closed before the end"),
         (lambda handler: handler.wfile.write(b"not HTTP\r\n"), {}, "cannot download"),
         (silent, {"SILENCE_SECONDS": 0.05}, "timed out"),
-        (endless, {"DOWNLOAD_SECONDS": 0.05}, "takes longer"),
-        (CE_01, {"MAX_DOWNLOAD_BYTES": 1000}, "larger than"),
+        (endless, BRIEF, "takes longer"),
+        (repeating(b"HTTP/1.1 200 OK\r\nServer: ", b"x", 0.01), BRIEF, "takes longer"),
+        (CE_01, SMALL, "larger than"),
+        (repeating(b"", b"HTTP/1.1 100 Continue\r\n\r\n"), SMALL, "larger than"),
+        (repeating(CHUNKED + b"0\r\n", b"Trailer: x\r\n"), SMALL, "larger than"),
+        (b"<html>" + bytes(1000), {"MAX_PAGE_BYTES": 1000}, "page is larger than"),
+        (b"<html><a href=%s/CE-01.txt>" % (b"x" * 3000), {}, "found no instance files"),
         (b"<html>This domain is for sale</html>", {}, "found no instance files"),
         (b"<a href=CE-01.txt>x</a>", {}, "HTTP status 404"),
     ],
@@ -122,6 +140,15 @@ def test_a_failure_says_how_to_import_by_hand(site, data_folder, monkeypatch, pa
     with pytest.raises(InputError, match=f"{cause}.*by hand.*vrppc fetch FOLDER"):
         fetch(site.url)
     assert stored(data_folder) == {}
+
+
+@pytest.mark.parametrize("status", [301, 302, 303, 307, 308])
+@pytest.mark.parametrize("length", [b"", b"Content-Length: 1000000000000000\r\n"])
+def test_the_body_of_a_redirect_is_not_read(site, data_folder, status, length):
+    start = b"HTTP/1.1 %d Moved\r\nLocation: /CE-01.txt\r\n%s\r\n" % (status, length)
+    site.pages = {"/": repeating(start, bytes(2**16)), "/CE-01.txt": CE_01}
+    fetch(site.url)
+    assert stored(data_folder) == {"CE-01.txt": CE_01}
 
 
 def test_a_redirect_stays_on_the_web(site):

@@ -1,20 +1,16 @@
 """Finding the files in a folder, a zip file or a web page. Nothing here writes to disk."""
 
-import io
-import lzma
 import os
 import re
 import time
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
-from zipfile import BadZipFile, ZipFile
 
-from vrppc_cli.catalogue import fetch_web
+from vrppc_cli.catalogue import fetch_web, fetch_zip
 from vrppc_cli.catalogue.paper import Entry, entries, spelling
 from vrppc_cli.errors import InputError
 
@@ -27,7 +23,6 @@ MAX_ZIP_DEPTH = 2  # a zip of zips, one for each group
 
 _SUFFIXES = (".txt", ".dat", ".vrp", ".zip")
 _PAGE = re.compile(rb"<(?:!doctype\s+html|html|body|a\s)", re.IGNORECASE)
-_ZIP_ERRORS = (BadZipFile, EOFError, OSError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
 
 
 class Found(NamedTuple):
@@ -36,6 +31,10 @@ class Found(NamedTuple):
     place: str  # for messages
     entry: Entry | None  # the benchmark that its name suggests
     content: bytes | InputError
+
+
+class _OversizedZip(InputError):
+    """A zip file that was read up to its limit, and then dropped."""
 
 
 @dataclass
@@ -47,7 +46,10 @@ class _Budget:
 
     def spend(self, found: Found) -> None:
         self.files += 1
-        self.size += len(found.content) if isinstance(found.content, bytes) else 0
+        if isinstance(found.content, bytes):
+            self.size += len(found.content)
+        elif isinstance(found.content, _OversizedZip):
+            self.size += MAX_ZIP_BYTES
         for exceeded, limit in (
             (self.files > MAX_FILES, f"{MAX_FILES} files"),
             (self.size > MAX_TOTAL_BYTES, f"{MAX_TOTAL_BYTES / 2**20:g} MB"),
@@ -110,27 +112,31 @@ def _from_disk(source: str) -> Iterator[Found]:
 def _read(path: Path) -> Found:
     content: bytes | InputError
     try:
-        with path.open("rb") as file:
-            content = _capped(file, str(path))
+        content = _capped(partial(_file_start, path), str(path))
     except OSError as error:
         content = InputError(f"cannot read: {error.strerror}".lower(), str(path))
     return Found(str(path), entry_named(path.name), content)
 
 
-def _capped(file: IO[bytes], place: str) -> bytes | InputError:
-    """A size that an archive states may be false, so the reading itself is limited."""
-    content = file.read(MAX_INSTANCE_BYTES + 1)
-    if _is_zip(content):
-        content += file.read(MAX_ZIP_BYTES)
+def _file_start(path: Path, size: int) -> bytes:
+    with path.open("rb") as file:
+        return file.read(size)
+
+
+def _capped(start: Callable[[int], bytes], place: str) -> bytes | InputError:
+    """`start(n)` gives a file's first n bytes. A size that an archive states may be false."""
+    content = start(MAX_INSTANCE_BYTES + 1)
+    if _is_zip(content) and len(content) > MAX_INSTANCE_BYTES:
+        content = start(MAX_ZIP_BYTES + 1)
         if len(content) > MAX_ZIP_BYTES:
-            return InputError(f"larger than {MAX_ZIP_BYTES / 2**20:g} MB", place)
+            return _OversizedZip(f"larger than {MAX_ZIP_BYTES / 2**20:g} MB", place)
     return content
 
 
 def _from_zip(archive: Found, content: bytes) -> Iterator[Found]:
     try:
-        opened = ZipFile(io.BytesIO(content))
-    except _ZIP_ERRORS as error:
+        opened = fetch_zip.open_archive(content)
+    except fetch_zip.ERRORS as error:
         yield archive._replace(content=InputError(f"cannot unpack: {error}", archive.place))
         return
     for member in opened.infolist():
@@ -140,9 +146,8 @@ def _from_zip(archive: Found, content: bytes) -> Iterator[Found]:
         place = f"{archive.place}:{member.filename}"
         data: bytes | InputError
         try:
-            with opened.open(member) as file:
-                data = _capped(file, place)
-        except _ZIP_ERRORS as error:
+            data = _capped(partial(fetch_zip.member_start, opened, member), place)
+        except fetch_zip.ERRORS as error:
             cause = "it needs a password" if member.flag_bits & 1 else error
             data = InputError(f"cannot unpack: {cause}", place)
         yield Found(place, entry_named(name) or archive.entry, data)
