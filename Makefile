@@ -45,6 +45,9 @@ asan: $(VENV)/has-test build/current ## Run the kernels' tests under AddressSani
 	$(addprefix ../../../,$(KERNEL_TESTS)) $(PYTEST_ARGS)
 
 # cython-lint parses no .pxi file, so it gets copies of them under another name.
+stress: install $(VENV)/has-test ## Check the proof against an oracle; see STRESS=--help
+	$(BIN)/python -m tests.stress $(STRESS)
+
 lint: $(VENV)/has-test ## Run ruff, cython-lint and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

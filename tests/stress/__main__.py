@@ -1,0 +1,3 @@
+from tests.stress.running import main
+
+main()

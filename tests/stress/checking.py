@@ -1,0 +1,85 @@
+"""One run of the proof, judged against the known optimum."""
+
+import math
+import time
+import traceback
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.stress.proving import prove
+
+STARTS = ("no-plan", "incumbent")
+_ROUNDING = 1e-12  # relative: the oracle and the solver add the same costs in different orders
+
+
+class Verdict(NamedTuple):
+    faults: list[str]
+    timed_out: bool
+    counts: dict[str, int]
+
+
+def check(instance, best, setting, start, threads=1, time_limit=30.0):
+    """Prove `instance`, whose optimal cost is `best`. An exception is a fault like any other."""
+    incumbent = just_above(instance, best) if start == "incumbent" else None
+    started = time.monotonic()
+    try:
+        outcome = prove(instance, setting, incumbent, threads, time_limit)
+    except Exception:
+        return Verdict([traceback.format_exc()], False, {})
+    timed_out = outcome.status == "time_limit" and time.monotonic() - started >= time_limit
+    return Verdict(list(faults(outcome, best, timed_out)), timed_out, outcome.counts)
+
+
+def faults(outcome, best, timed_out=False):
+    """What is wrong with an outcome. A run that timed out need only have told the truth so far."""
+    highest = float(np.max([*outcome.bounds, outcome.lower_bound or 0.0]))
+    if not highest <= best * (1 + _ROUNDING):
+        yield f"the bound {highest!r} is above the optimum {best!r}"
+    if outcome.cost is not None and outcome.cost < best * (1 - _ROUNDING):
+        yield f"the cost {outcome.cost!r} is below the optimum {best!r}"
+    if timed_out:
+        return
+    expected = "optimal" if best < math.inf else "infeasible"
+    if outcome.status != expected:
+        yield f"the status is {outcome.status}, not {expected}"
+    elif expected == "optimal":
+        slack = _tolerance(best) + _ROUNDING * best
+        if not outcome.cost <= best + slack:
+            yield f"the cost {outcome.cost!r} is called optimal, but the optimum is {best!r}"
+        elif not outcome.lower_bound >= best - slack:
+            yield f"the bound {outcome.lower_bound!r} does not prove the optimum {best!r}"
+
+
+def _tolerance(cost):
+    """What the status `optimal` allows."""
+    return max(min(5e-4, 2e-7 * cost), 1e-9 * cost)
+
+
+def just_above(instance, best):
+    """A made-up cost that the optimum must beat; None if there is no plan.
+
+    A solver may rely on all plans' costs being multiples of one number, so this cost is one too.
+    """
+    if best == math.inf:
+        return None
+    margin = max(4 * _tolerance(best), 1e-6)
+    distances = np.unique(instance.distance[np.isfinite(instance.distance)])
+    charges = [*instance.prices[np.isfinite(instance.prices)]]
+    charges += [vehicle.fixed_cost for vehicle in instance.fleet if vehicle.count != 0]
+    rates = [vehicle.rate for vehicle in instance.fleet if vehicle.count != 0]
+    travel = _divisor(map(_decimal, rates)) * (_divisor(map(_decimal, distances)) or 1)
+    step = _divisor([travel, *map(_decimal, charges)])
+    return best + (float(step * math.ceil(margin / step)) if step else margin)
+
+
+def _decimal(number):
+    return Fraction(repr(float(number)))
+
+
+def _divisor(fractions):
+    """The greatest common divisor."""
+    fractions = list(fractions)
+    numerator = math.gcd(*(fraction.numerator for fraction in fractions))
+    return Fraction(numerator, math.lcm(*(fraction.denominator for fraction in fractions)))

@@ -1,0 +1,214 @@
+"""Seeded instances that are hard for their size, each with an optimum known without the solver."""
+
+import math
+import zlib
+from dataclasses import replace
+
+import numpy as np
+
+from tests.stress.oracle import optimum
+from vrppc_cli.instance import Instance, VehicleType
+
+
+def make(family, seed, most_customers=16):
+    """An instance and its optimum. `most_customers` limits each part that the oracle solves."""
+    rng = np.random.default_rng([zlib.crc32(family.encode()), seed])
+    size = min(most_customers, rng.choice(range(9, 17), p=np.array([1, 2, 4, 4, 4, 3, 1, 1]) / 20))
+    if family in LARGE:
+        instance, best = LARGE[family](rng, size, int(rng.integers(65, 141)))
+    else:
+        instance = SMALL[family](rng, size)
+        best = optimum(instance)
+    return replace(instance, name=f"{family}-{seed}"), best
+
+
+def _instance(rng, matrix, demands=None, *, vehicles=None, room=None, required=0.3):
+    """A mixed fleet that holds `room` times the demand; a share `required` has no carrier."""
+    size = len(matrix) - 1
+    demands = rng.integers(8, 30, size) if demands is None else demands
+    vehicles = vehicles or int(rng.integers(3, 5))
+    counts = np.bincount(rng.integers(0, rng.integers(2, 4), vehicles))
+    shares = rng.uniform(0.6, 1.4, len(counts))
+    capacities = shares / (shares @ counts) * demands.sum() * (room or rng.uniform(0.92, 1.06))
+    leg = matrix.mean()
+    fleet = [
+        VehicleType(
+            count=int(count),
+            capacity=math.ceil(capacity),
+            fixed_cost=round(leg * share * rng.uniform(0, 1.5)),
+            rate=rng.choice([0.75, 1, 1, 1.5]),
+        )
+        for count, capacity, share in zip(counts, capacities, shares, strict=True)
+    ]
+    prices = np.ceil(leg * (rng.uniform(0.5, 2, size) + 3 * demands / max(demands.mean(), 1e-9)))
+    prices[rng.random(size) < required] = math.inf
+    return Instance(demands=np.r_[0, demands], prices=np.r_[0, prices], matrix=matrix, fleet=fleet)
+
+
+def _plane(rng, size):
+    points = rng.uniform(0, 100, (size + 1, 2))
+    return np.linalg.norm(points[:, None] - points, axis=2)
+
+
+def _one_way(rng, size):
+    return rng.uniform(5, 100, (size + 1, size + 1))
+
+
+def _non_metric(rng, size):
+    upper = np.triu(rng.integers(1, 11, (size + 1, size + 1)) ** 2, 1)
+    return (upper + upper.T).astype(float)
+
+
+def _any_costs(rng, size):
+    return (_plane, _plane, _one_way, _non_metric)[rng.integers(4)](rng, size)
+
+
+def tight_fleet(rng, size):
+    return _instance(rng, _plane(rng, size))
+
+
+def ties(rng, size):
+    """Customers on a 4 × 4 street grid, some at the same point."""
+    points = rng.integers(0, 4, (size + 1, 2))
+    return _instance(rng, np.abs(points[:, None] - points).sum(axis=2), rng.integers(2, 6, size))
+
+
+def asymmetric(rng, size):
+    return _instance(rng, _one_way(rng, size).round(rng.choice([0, 6])))
+
+
+def non_metric(rng, size):
+    return _instance(rng, _non_metric(rng, size))
+
+
+def zero_demands(rng, size):
+    demands = rng.integers(3, 20, size) * (rng.permutation(size) >= rng.integers(1, 5))
+    return _instance(rng, _any_costs(rng, size), demands)
+
+
+def decimal_demands(rng, size):
+    """Tenths fill a vehicle exactly, where their sum as doubles may be above its capacity."""
+    whole = _instance(rng, _any_costs(rng, size), rng.integers(1, 12, size))
+    fleet = [replace(vehicle, capacity=vehicle.capacity / 10) for vehicle in whole.fleet]
+    return replace(whole, demands=whole.demands / 10, fleet=fleet)
+
+
+def grams(rng, size):
+    """Loads of tonnes that fit or not by a few grams, so that a coarser load grid gets it wrong."""
+    tonnes = _instance(rng, _any_costs(rng, size), rng.integers(2, 9, size))
+    fleet = [replace(vehicle, capacity=vehicle.capacity * 1e6) for vehicle in tonnes.fleet]
+    demands = tonnes.demands * 1e6 + np.r_[0, rng.integers(-3, 4, size)]
+    return replace(tonnes, demands=demands, fleet=fleet)
+
+
+def long_routes(rng, size):
+    """Two vehicles share three distant villages, which the LP serves in pairs by half a route."""
+    angles = 2 * math.pi / 3 * (np.arange(size) % 3)
+    points = np.r_[0, 60 * np.exp(1j * angles) + rng.normal(0, 8, (size, 2)) @ [1, 1j]]
+    matrix = np.abs(points[:, None] - points)
+    return _instance(rng, matrix, vehicles=2, room=rng.uniform(1, 1.15), required=0.8)
+
+
+def prohibitive_prices(rng, size):
+    usual = _instance(rng, _any_costs(rng, size), room=rng.uniform(0.95, 1.1), required=0.6)
+    return replace(usual, prices=np.minimum(usual.prices, rng.choice([1e4, 1e6, 1e9])))
+
+
+def packing(rng, size):
+    """No carrier, and a fleet that only just holds the total demand: often there is no plan."""
+    demands, room = rng.integers(20, 45, size), 1 + 0.1 * rng.random() ** 2
+    return _instance(
+        rng, _any_costs(rng, size), demands, vehicles=size // 3 + 1, room=room, required=1
+    )
+
+
+def zero_rate(rng, size):
+    """One type of vehicle pays nothing for distance, and more to set out."""
+    usual = _instance(rng, _any_costs(rng, size))
+    *others, last = usual.fleet
+    return replace(usual, fleet=[*others, replace(last, rate=0, fixed_cost=last.fixed_cost + 120)])
+
+
+def unlimited_fleet(rng, size):
+    usual = _instance(rng, _any_costs(rng, size))
+    *others, last = usual.fleet
+    return replace(usual, fleet=[*others, replace(last, count=None)])
+
+
+def closed_roads(rng, size):
+    """Four roads in ten are closed, both ways or one way only."""
+    usual = (tight_fleet, asymmetric, zero_rate)[rng.integers(3)](rng, size)
+    closed = np.triu(rng.random(usual.matrix.shape) < 0.4, 1)
+    closed |= closed.T if rng.random() < 0.5 else np.tril(rng.random(closed.shape) < 0.4, -1)
+    return replace(usual, matrix=np.where(closed, math.inf, usual.matrix))
+
+
+def scattered(rng, size, customers):
+    """A hard core among customers whom some optimal plan outsources.
+
+    Every arc at such a customer is longer than any in the core by more than its price at the
+    lowest rate. So to drop k of them in a row from a route saves more than their k prices.
+    """
+    core = (tight_fleet, ties, asymmetric, non_metric)[rng.integers(4)](rng, size)
+    extra = customers - size
+    prices = rng.integers(1, 10, extra)
+    far = math.ceil(core.matrix.max() + 10 / min(vehicle.rate for vehicle in core.fleet))
+    matrix = np.pad(core.matrix, (0, extra), constant_values=far)
+    demands = np.r_[core.demands, rng.choice(core.demands[1:], extra)]
+    instance = _shuffled(rng, demands, np.r_[core.prices, prices], matrix, core.fleet)
+    return instance, optimum(core) + float(prices.sum())
+
+
+def clusters(rng, size, customers):
+    """Two hard clusters and many of one to three customers, with an unlimited fleet.
+
+    An arc between clusters costs more than driving home and sending out another vehicle. So no
+    optimal route uses one, and the clusters' optima add up.
+    """
+    sizes = [size, min(size, 8)]
+    while sum(sizes) < customers:
+        sizes.append(min(rng.integers(1, 4), customers - sum(sizes)))
+    fleet = [
+        VehicleType(count=None, capacity=rng.integers(25, 35), fixed_cost=40),
+        VehicleType(count=None, capacity=rng.integers(40, 50), fixed_cost=60, rate=1.25),
+    ]
+    costs = (_plane, _one_way, _non_metric)[rng.integers(3)]
+    parts = [replace(_instance(rng, costs(rng, size)), fleet=fleet) for size in sizes]
+    out = np.concatenate([[0], *(part.matrix[0, 1:] for part in parts)])
+    home = np.concatenate([[0], *(part.matrix[1:, 0] for part in parts)])
+    matrix = home[:, None] + out + 61
+    matrix[0], matrix[:, 0] = out, home
+    for part, end in zip(parts, 1 + np.cumsum(sizes), strict=True):
+        matrix[end - part.customers : end, end - part.customers : end] = part.matrix[1:, 1:]
+    demands = np.concatenate([[0], *(part.demands[1:] for part in parts)])
+    prices = np.concatenate([[0], *(part.prices[1:] for part in parts)])
+    return _shuffled(rng, demands, prices, matrix, fleet), math.fsum(map(optimum, parts))
+
+
+def _shuffled(rng, demands, prices, matrix, fleet):
+    """Customers get random numbers, so that a route's set spans several 64-bit words."""
+    order = np.r_[0, 1 + rng.permutation(len(demands) - 1)]
+    matrix = matrix[np.ix_(order, order)]
+    return Instance(demands=demands[order], prices=prices[order], matrix=matrix, fleet=fleet)
+
+
+SMALL = {
+    family.__name__: family
+    for family in (
+        tight_fleet,
+        ties,
+        asymmetric,
+        non_metric,
+        zero_demands,
+        decimal_demands,
+        grams,
+        long_routes,
+        prohibitive_prices,
+        packing,
+        zero_rate,
+        unlimited_fleet,
+        closed_roads,
+    )
+}
+LARGE = {family.__name__: family for family in (scattered, clusters)}
+FAMILIES = (*SMALL, *LARGE)
