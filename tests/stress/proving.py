@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pytest
 
-from vrppc_cli.bounds import strengthening
+from vrppc_cli.bounds import ng_routes, strengthening
 from vrppc_cli.bounds.cutting import CutPool
 from vrppc_cli.bounds.ng_routes import NgPricer
 from vrppc_cli.options import SolveOptions
@@ -36,6 +36,7 @@ class Setting:
     cuts: int | None = None  # of each family in a round; rounds are then few as well
     subset_rows: bool = True
     ng_size: int | None = None
+    weak_pricing: bool = False  # heuristic labelling is nearly exact here, and would hide faults
     fixing: bool = True
     most_routes: int | None = None  # that enumeration may list
     most_labels: int | None = None  # in every fifth labelling run that the solver can do without
@@ -44,7 +45,7 @@ class Setting:
 SETTINGS = {
     "default": Setting(),
     "branching": Setting(("branchings",), cuts=1, subset_rows=False, fixing=False),
-    "cuts": Setting(("branchings with cuts active",), cuts=2, fixing=False),
+    "cuts": Setting(("branchings with cuts active",), cuts=2, fixing=False, weak_pricing=True),
     "fixing": Setting(("arcs fixed",), cuts=1, ng_size=8, most_routes=0),
     "enumeration": Setting(("enumerations",), cuts=2, most_routes=1000),
     "late-enumeration": Setting(("branchings", "enumerations"), cuts=1, most_routes=30),
@@ -106,6 +107,11 @@ def _tune(patch, setting):
     if setting.ng_size is not None:
         patch.setattr(driver, "NG_SIZE", setting.ng_size)
         patch.setattr(tree, "NG_SIZE", setting.ng_size)
+    if setting.weak_pricing:
+        *heuristic, exact = ng_routes._EFFORTS
+        weak = [effort._replace(per_state=1) for effort in heuristic]
+        patch.setattr(ng_routes, "_EFFORTS", (*weak, exact))
+        patch.setattr(ng_routes, "_SUCCESSORS", 2)
     if not setting.fixing:
         patch.setattr(tree, "_WORTH_REDUCING", 0.0)
     if setting.most_routes is not None:
