@@ -1,5 +1,7 @@
 """Distance matrices and the rules that round them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from vrppc_cli.arrays import Bools, Floats
@@ -9,7 +11,7 @@ EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # Decimal coordinates are not exact in binary: (0.1, 0) to (4.1, 0) computes to just under 4.
 # A distance this close to a step of the rounding rule, relative to the coordinates, is on it.
 _ROUNDING_SLACK = 4 * np.finfo(np.float64).eps
-_BLOCK = 256  # rows at a time, so that temporaries stay small
+_TILE = 128  # rows and columns at a time, so that temporaries stay in the processor's cache
 # Programs without infinity mark a closed road with the largest 64-bit integer, signed or not, or
 # the largest double. A spreadsheet may keep only three digits of it.
 _LARGEST = ((9.22e18, 9.224e18), (1.84e19, 1.845e19), (1.79e308, np.inf))
@@ -27,38 +29,79 @@ def distance_matrix(
     coordinates: Floats | None, matrix: Floats | None, geographic: bool, rule: DistanceRule
 ) -> Floats:
     """A read-only matrix with a zero diagonal. `round` rounds half up; closed roads stay `inf`."""
-    slack = 0.0
     if matrix is not None:
-        result = matrix.copy()
+        result = _rounded(matrix.copy(), rule, slack=0.0)
     else:
         assert coordinates is not None
-        measure = _great_circle if geographic else _euclidean
-        result = np.empty((len(coordinates), len(coordinates)))
-        for row in range(0, len(coordinates), _BLOCK):
-            result[row : row + _BLOCK] = measure(coordinates[row : row + _BLOCK], coordinates)
-        if not geographic and (coordinates != np.floor(coordinates)).any():
-            slack = min(1e-9, float(_ROUNDING_SLACK * np.abs(coordinates).max()))
-    if rule == "ceil":
-        result -= slack
-        np.ceil(result, out=result)
-        result += 0.0  # -0.0 becomes 0.0
-    elif rule != "exact":
-        result += slack + (0.5 if rule == "round" else 0.0)
-        np.floor(result, out=result)
+        result = _from_coordinates(coordinates, geographic, rule)
     np.fill_diagonal(result, 0.0)
     result.flags.writeable = False
     return result
 
 
+def is_symmetric(distance: Floats) -> bool:
+    """Compares tile by tile: reading a large matrix down its columns takes seconds."""
+    return all(
+        np.array_equal(distance[rows, columns], distance[columns, rows].T)
+        for rows, columns in _upper_tiles(len(distance))
+    )
+
+
+def shortest_arcs_in(distance: Floats) -> Floats:
+    """By node, the length of the shortest arc from another node."""
+    shortest = np.full(len(distance), np.inf)
+    for node, row in enumerate(distance):
+        own = shortest[node]
+        np.minimum(shortest, row, out=shortest)
+        shortest[node] = own
+    return shortest
+
+
+def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:
+    """The rows and columns of the tiles on and above a square matrix's diagonal."""
+    for row in range(0, size, _TILE):
+        for column in range(row, size, _TILE):
+            yield slice(row, row + _TILE), slice(column, column + _TILE)
+
+
+def _from_coordinates(coordinates: Floats, geographic: bool, rule: DistanceRule) -> Floats:
+    slack = 0.0
+    if not geographic and (coordinates != np.floor(coordinates)).any():
+        slack = min(1e-9, float(_ROUNDING_SLACK * np.abs(coordinates).max()))
+    measure = _great_circle if geographic else _euclidean
+    points = np.asfortranarray(coordinates)
+    result = np.empty((len(points), len(points)))
+    for rows, columns in _upper_tiles(len(points)):
+        tile = _rounded(measure(points[rows], points[columns]), rule, slack)
+        result[rows, columns] = tile
+        result[columns, rows] = tile.T
+    return result
+
+
+def _rounded(lengths: Floats, rule: DistanceRule, slack: float) -> Floats:
+    """Rounds in place."""
+    if rule == "ceil":
+        lengths -= slack
+        np.ceil(lengths, out=lengths)
+        lengths += 0.0  # -0.0 becomes 0.0
+    elif rule != "exact":
+        lengths += slack + (0.5 if rule == "round" else 0.0)
+        np.floor(lengths, out=lengths)
+    return lengths
+
+
 def _euclidean(origins: Floats, targets: Floats) -> Floats:
     dx = origins[:, None, 0] - targets[:, 0]
     dy = origins[:, None, 1] - targets[:, 1]
-    return np.asarray(np.sqrt(dx * dx + dy * dy))
+    dx *= dx
+    dy *= dy
+    dx += dy
+    return np.asarray(np.sqrt(dx, out=dx))
 
 
 def _great_circle(origins: Floats, targets: Floats) -> Floats:
     """The haversine formula, in kilometres."""
-    a, b = np.radians(origins)[:, None, :], np.radians(targets)[None, :, :]
+    a, b = np.radians(origins.T)[:, :, None], np.radians(targets.T)[:, None, :]
     half = np.sin(np.abs(a - b) / 2) ** 2
-    haversine = half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]
+    haversine = half[0] + np.cos(a[0]) * np.cos(b[0]) * half[1]
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0))))

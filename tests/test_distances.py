@@ -1,0 +1,41 @@
+"""Matrices of several tiles, against the plain formulas."""
+
+import math
+
+import numpy as np
+import pytest
+
+from vrppc_cli.distances import EARTH_RADIUS_KM, distance_matrix, is_symmetric, shortest_arcs_in
+
+SIZE = 300
+POINTS = np.random.default_rng(0).uniform(-80, 80, (SIZE, 2))
+
+
+@pytest.mark.parametrize(
+    ("rule", "rounded"),
+    [("exact", float), ("floor", math.floor), ("ceil", math.ceil), ("round", round)],
+)
+def test_every_pair_has_its_distance(rule, rounded):
+    points = POINTS.tolist()
+    wanted = [[rounded(math.dist(one, other)) for other in points] for one in points]
+    np.testing.assert_allclose(distance_matrix(POINTS, None, False, rule), wanted, rtol=1e-14)
+
+
+def test_great_circles_agree_with_chords():
+    north, east = np.radians(POINTS).T
+    ends = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    wanted = 2 * EARTH_RADIUS_KM * np.arcsin(np.linalg.norm(ends[:, None] - ends, axis=2) / 2)
+    np.testing.assert_allclose(distance_matrix(POINTS, None, True, "exact"), wanted, rtol=1e-10)
+
+
+@pytest.mark.parametrize("arc", [(0, 1), (1, 0), (3, SIZE - 1), (SIZE - 1, SIZE - 2), (200, 127)])
+def test_one_arc_breaks_the_symmetry(arc):
+    distance = distance_matrix(POINTS, None, False, "exact").copy()
+    assert is_symmetric(distance)
+    distance[arc] = math.inf
+    assert not is_symmetric(distance)
+
+
+def test_the_shortest_arc_in_is_not_the_diagonal():
+    distance = np.array([[0, 5, math.inf], [2, 0, math.inf], [3, 0, 0]])
+    assert shortest_arcs_in(distance).tolist() == [2, 0, math.inf]
