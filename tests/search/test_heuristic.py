@@ -1,12 +1,14 @@
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
 
-from tests.oracles import optimum, random_instance
+from tests.closed_roads import with_closed_roads
+from tests.oracles import length, optimum, random_instance
 from vrppc_cli import catalogue
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.stop import Stop
 
@@ -81,11 +83,21 @@ KINDS = {
         instance := random_instance(seed, required=0.6), prices=np.minimum(instance.prices, 1e9)
     ),
     "forbidden arcs": lambda seed: with_forbidden_arcs(random_instance(seed)),
+    "closed roads": lambda seed: with_closed_roads(random_instance(seed), 0.5, seed),
+    "closed roads, no carrier": lambda seed: with_closed_roads(
+        random_instance(seed, 8, required=1), 0.5, seed
+    ),
+    "closed roads, free travel": lambda seed: with_closed_roads(
+        random_instance(seed), 0.5, seed, free_travel=True
+    ),
+    "few open roads": lambda seed: with_closed_roads(random_instance(seed, 8), 0.75, seed),
+    "no open road": lambda seed: with_closed_roads(random_instance(seed), 1, seed),
     "beyond int64": lambda seed: with_loads_beyond_int64(random_instance(seed)),
     "grams": lambda seed: in_grams(random_instance(seed)),
 }
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", KINDS)
 def test_finds_the_optimum(kind):
     for seed in range(12):
@@ -105,6 +117,56 @@ def test_packs_a_fleet_that_has_no_room_to_spare():
     assert len(Heuristic(instance, 0).run(Stop(), 20_000).routes) == 8
 
 
+@pytest.mark.parametrize("free_travel", [False, True])
+def test_serves_everyone_with_half_the_roads_closed(free_travel):
+    instance = replace(with_fleet(catalogue.load("CE-03"), count=8), prices=None)
+    instance = with_closed_roads(instance, 0.5, 0, free_travel)
+    plan = Heuristic(instance, 0).run(Stop(), 20_000)
+    assert sorted(node for _, nodes in plan.routes for node in nodes) == list(range(1, 101))
+    assert all(length(instance.distance, nodes) < math.inf for _, nodes in plan.routes)
+
+
+@pytest.mark.parametrize("price", [50, math.inf])
+def test_finds_the_only_route_that_is_open(price):
+    tour = [0, 3, 6, 1, 5, 2, 4, 0]
+    matrix = np.full((7, 7), math.inf)
+    matrix[tour[:-1], tour[1:]] = 1
+    fleet = [VehicleType(count=3, capacity=6)]
+    instance = Instance(demands=[0] + [1] * 6, prices=[price] * 7, matrix=matrix, fleet=fleet)
+    assert reaches(Heuristic(instance, 0), 7)
+
+
+def test_a_start_on_closed_roads_is_repaired():
+    instance = catalogue.load("CE-01")
+    start = Heuristic(instance, 0).run(Stop(), 2000).routes
+    instance = with_closed_roads(instance, 0.5, 0)
+    assert any(length(instance.distance, nodes) == math.inf for _, nodes in start)
+    assert Heuristic(instance, 0).run(Stop(), 5000, start, heat=0.2).routes
+
+
+@pytest.mark.parametrize("part", ["ruin", "recreate", "penalty"])
+def test_the_kernel_reads_every_parameter(part):
+    """A field that its C struct lacks would be ignored in silence."""
+    instance, usual = random_instance(0), HeuristicParameters()
+    for field in fields(getattr(usual, part)):
+        broken = replace(getattr(usual, part), **{field.name: "text"})
+        with pytest.raises(TypeError):
+            Heuristic(instance, 0, replace(usual, **{part: broken}))
+
+
+def test_parameters_steer_the_run():
+    instance, usual = catalogue.load("CE-H-05"), HeuristicParameters()
+    others = [
+        replace(usual, start_temperature=5),
+        replace(usual, neighbours=5),
+        replace(usual, ruin=replace(usual.ruin, mean_removed=3)),
+        replace(usual, recreate=replace(usual.recreate, blink_chance=0.3)),
+        replace(usual, penalty=replace(usual.penalty, initial=9)),
+    ]
+    plans = {Heuristic(instance, 0, each).run(Stop(), 500) for each in (None, usual, *others)}
+    assert len(plans) == 1 + len(others)
+
+
 def test_opens_a_vehicle_that_only_many_customers_pay_for():
     instance = Instance(
         demands=[0] + [1] * 30,
@@ -119,12 +181,12 @@ def test_reaches_the_best_known_cost_of_ce_01():
     assert reaches(Heuristic(catalogue.load("CE-01"), 0), 1119.47, tolerance=1e-5)
 
 
-def test_children_improve_on_their_founders():
+def test_offspring_improve_on_the_initial_plans():
     heuristic = Heuristic(catalogue.load("CE-H-06"), 0)
     heuristic.usual_moves = 500
-    founders = heuristic.improve(Polls(6 * 7))
+    initial = heuristic.improve(Polls(6 * 7))
     assert heuristic._population.full
-    assert heuristic.improve(Polls(1000)).cost < founders.cost
+    assert heuristic.improve(Polls(1000)).cost < initial.cost
 
 
 def test_a_seed_decides_the_run():

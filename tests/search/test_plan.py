@@ -1,10 +1,11 @@
 import math
+from dataclasses import replace
 
 import pytest
 
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 from vrppc_cli.results import Route
-from vrppc_cli.search.plan import describe, make_plan
+from vrppc_cli.search.plan import describe, make_plan, route_cost
 
 VAN = VehicleType(count=1, capacity=0.3, fixed_cost=10, rate=2)
 TRUCK = VehicleType(count=None, capacity=5, fixed_cost=100)
@@ -40,6 +41,17 @@ def test_cost_is_fixed_plus_travel_plus_carrier_and_decimal_loads_are_exact():
 )
 def test_a_broken_rule_gives_no_plan(routes):
     assert make_plan(INSTANCE, routes) is None
+
+
+@pytest.mark.parametrize("rate", [0, 1])
+@pytest.mark.parametrize("road", [(0, 1), (1, 2), (2, 0)])
+def test_a_closed_road_gives_no_plan(road, rate):
+    matrix = INSTANCE.matrix.copy()
+    matrix[road] = math.inf
+    instance = replace(INSTANCE, matrix=matrix, fleet=[replace(TRUCK, rate=rate)])
+    assert route_cost(instance, usable_fleet(instance)[0], (1, 2)) == math.inf
+    assert make_plan(instance, [(0, (1, 2))]) is None
+    assert make_plan(instance, [(0, (2, 1))]).cost == 100 + rate * (2 + 2 + 2) + 30 + 40
 
 
 def test_vehicles_are_numbered_in_input_order():

@@ -1,10 +1,11 @@
-from vrppc_cli.search.heuristic.recombine import POPULATION_SIZE, Population
+from vrppc_cli.search.heuristic.parameters import PopulationParameters
+from vrppc_cli.search.heuristic.recombine import Population
 from vrppc_cli.search.plan import Plan
 
 
 def test_a_plan_replaces_its_like_or_else_the_worst():
-    population = Population()
-    for k in range(POPULATION_SIZE):
+    population = Population(PopulationParameters(size=6))
+    for k in range(6):
         population.offer(Plan(((0, (k + 1,)),), 10 + k))
     population.offer(Plan(((1, (1,)),), 9))
     population.offer(Plan(((1, (2,)),), 11.5))

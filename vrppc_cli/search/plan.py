@@ -44,9 +44,9 @@ def make_plan(instance: Instance, routes: Iterable[tuple[int, Sequence[int]]]) -
 
 
 def route_cost(instance: Instance, vehicles: Vehicles, nodes: Sequence[int]) -> float:
-    """The fixed and travel cost of one route."""
-    legs = instance.distance[[0, *nodes], [*nodes, 0]]
-    return vehicles.fixed_cost + vehicles.rate * math.fsum(legs.tolist())
+    """The fixed and travel cost of one route. With a closed road it is infinite, at any rate."""
+    length = math.fsum(instance.distance[[0, *nodes], [*nodes, 0]].tolist())
+    return vehicles.fixed_cost + vehicles.rate * length if length < math.inf else math.inf
 
 
 def describe(instance: Instance, plan: Plan) -> tuple[tuple[Route, ...], tuple[str, ...]]:

@@ -1,44 +1,59 @@
 # Greedy insertion with blinks, in which the carrier is one more place for a customer.
 
-cdef int INSERTION_NEIGHBOURS = 10  # routed neighbours beside which a customer is tried
-cdef double OVERLOAD_STEP = 0.005  # in mean demands
-# The chances of passing over the best position, and the best customer to shed.
-cdef double BLINK = 0.02, SHED_BLINK = 0.3
-# A few moves blink often: with non-metric costs, no greedy order may lead to the best route.
-cdef double CARELESS = 0.04, CARELESS_BLINK = 0.4
-# The chances that a move discounts the penalty, charges for load, or forces a customer in.
-cdef double EAGER = 0.35, CHOOSY = 0.2, FORCED = 0.05
-# Cumulative chances of the insertion orders; the rest goes to nearest first.
-cdef double ORDER_RANDOM = 0.35, ORDER_DEMAND = 0.6, ORDER_VALUE = 0.8, ORDER_FAR = 0.95
-cdef double SERVED_FIRST = 0.3  # the chance that outsourced customers go last
+# These two mirror the dataclasses in parameters.py, which explain each field.
+cdef struct RecreateParameters:
+    int insertion_neighbours, many_customers
+    double blink_chance, noisy_move_chance, noisy_blink_chance, ejection_blink_chance
+    double discount_chance, load_price_chance, forced_insertion_chance, routed_first_chance
+    double order_random, order_demand, order_price, order_far
+    double price_noise, vehicle_noise, long_detour
 
-cdef struct Position:
-    double cost
-    int behind
+cdef struct PenaltyParameters:
+    int period
+    double initial, overload_offset, closed_road, feasible_share
+    double step, acceleration, first_factor, lowest, highest
+
+cdef struct Insertion:
+    double cost  # with the penalty
+    int predecessor  # the node that the customer would follow, or NONE
 
 
-cdef class Builder(Routes):
-    """Routes, and the customers that wait for a place. An overload is allowed, at a penalty."""
+cdef class Recreate(LinkedRoutes):
+    """Routes, and the customers that wait for a place on them. Violations cost a penalty.
 
-    cdef const double[:, :] inbound  # the transposed distances
-    cdef const int32_t[:, ::1] near
-    cdef int32_t[::1] pending
-    cdef double[::1] key
+    `pending[:waiting]` holds every customer whose route is PENDING; between moves it is empty.
+    Such a customer is already in the journal, so its node may be written directly.
+    """
+
+    cdef RecreateParameters recreating
+    cdef PenaltyParameters penalising
+    cdef const double[:, :] inbound  # (n + 1, n + 1): the transposed distances
+    cdef const int32_t[:, ::1] neighbours  # (n + 1, k): other customers, the nearest first
+    cdef int32_t[::1] pending  # (n,)
+    cdef double[::1] key  # (n,): by entry of `pending`, what it is sorted by
     cdef int waiting
-    cdef uint64_t state
-    cdef double mean_demand, blink
-    cdef double penalty  # for each unit of overload
+    cdef uint64_t random_state
+    cdef bint has_closed_roads
+    cdef int reach  # the routed neighbours beside which a customer is tried
+    cdef double overload_offset, closed_road_violation  # in units of load
+    cdef double blink  # the chance, in this move
+    cdef double penalty  # for each unit of violation
 
-    def __init__(self, problem, seed):
-        Routes.__init__(self, problem)
-        self.inbound, self.near, self.state = problem.inbound, problem.neighbours, seed
+    def __init__(self, data, parameters, random_seed):
+        LinkedRoutes.__init__(self, data)
+        self.recreating, self.penalising = vars(parameters.recreate), vars(parameters.penalty)
+        self.inbound, self.neighbours = data.inbound, data.neighbours
         self.pending, self.key = np.zeros(self.n, np.int32), np.zeros(self.n)
-        self.mean_demand = problem.mean_demand
+        self.random_state, self.has_closed_roads = random_seed, data.open_share < 1
+        self.reach = round(self.recreating.insertion_neighbours / data.open_share)
+        self.overload_offset = self.penalising.overload_offset * data.mean_demand
+        self.closed_road_violation = self.penalising.closed_road * data.mean_demand
 
     cdef inline uint64_t bits(self) noexcept nogil:
         """SplitMix64 (Steele, Lea and Flood, 2014)."""
-        self.state += 0x9E3779B97F4A7C15ULL
-        cdef uint64_t z = (self.state ^ (self.state >> 30)) * 0xBF58476D1CE4E5B9ULL
+        self.random_state += 0x9E3779B97F4A7C15ULL
+        cdef uint64_t z = self.random_state
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
         z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
         return z ^ (z >> 31)
 
@@ -49,12 +64,22 @@ cdef class Builder(Routes):
         return <int>(((self.bits() >> 32) * <uint64_t>count) >> 32)
 
     cdef inline double overload(self, int64_t excess) noexcept nogil:
-        """What the penalty is paid on. The step keeps a tiny excess from being all but free."""
-        return excess + OVERLOAD_STEP * self.mean_demand if excess > 0 else 0
+        """The violation of a route whose load is `excess` above its capacity."""
+        return excess + self.overload_offset if excess > 0 else 0
 
     cdef inline double added_overload(self, int r, int64_t demand) noexcept nogil:
         cdef int64_t excess = self.route[r].load - self.fleet[self.route[r].kind].capacity
         return self.overload(excess + demand) - self.overload(excess)
+
+    cdef inline double exchange_cost(
+        self, double rate, double penalty, double a, double b, double c, double d
+    ) noexcept nogil:
+        """What it costs to drive arcs of the lengths a and b in place of c and d. Always finite."""
+        if not self.has_closed_roads:
+            return rate * (a + b - c - d)
+        cdef double length = open_length(a) + open_length(b) - open_length(c) - open_length(d)
+        cdef int closed = is_closed(a) + is_closed(b) - is_closed(c) - is_closed(d)
+        return rate * length + penalty * self.closed_road_violation * closed
 
     cdef inline void release(self, int c) noexcept nogil:
         """Take a customer from its route or from the carrier, to be placed anew."""
@@ -69,20 +94,21 @@ cdef class Builder(Routes):
         """By a rule drawn at random. The lists are short, so this is an insertion sort."""
         cdef int k, at, c
         cdef double key, rule = self.uniform()
-        cdef bint served_first = self.uniform() < SERVED_FIRST
+        cdef bint routed_first = self.uniform() < self.recreating.routed_first_chance
         for k in range(self.waiting):
             c = self.pending[k]
-            if rule < ORDER_RANDOM:
+            if rule < self.recreating.order_random:
                 key = self.uniform()
-            elif rule < ORDER_DEMAND:
+            elif rule < self.recreating.order_demand:
                 key = self.demand[c] + self.uniform()
-            elif rule < ORDER_VALUE:
-                key = self.price[c] / (self.demand[c] + 1e-9) * (1 + 0.3 * self.uniform())
-            elif rule < ORDER_FAR:
+            elif rule < self.recreating.order_price:
+                key = self.price[c] / (self.demand[c] + 1e-9)
+                key *= 1 + self.recreating.price_noise * self.uniform()
+            elif rule < self.recreating.order_far:
                 key = self.distance[0, c]
             else:
                 key = 1 / (1e-9 + self.distance[0, c])
-            if served_first and self.old_node[c].route == CARRIER:
+            if routed_first and self.old_node[c].route == CARRIER:
                 key = -1 / (key + 1e-9)
             at = k
             while at and self.key[at - 1] < key:
@@ -91,81 +117,88 @@ cdef class Builder(Routes):
             self.key[at], self.pending[at] = key, c
 
     cdef inline void try_around(
-        self, int c, int j, double toll, double blink, Position* best
+        self, int c, int j, double penalty, double blink, Insertion* best
     ) noexcept nogil:
-        """Try c before and after node j, in a route that charges `toll` for its load."""
-        cdef Node* node = &self.node[j]
-        cdef Node* before = &self.node[node.before]
+        """Try c before and after node j, unless the overload alone costs more than `best`."""
+        cdef LinkedNode* node = &self.node[j]
+        cdef double load_cost = penalty * self.added_overload(node.route, self.demand[c])
+        if load_cost > best.cost:
+            return
+        cdef LinkedNode* before = &self.node[node.before]
+        cdef LinkedNode* after = &self.node[node.after]
         cdef double rate = self.fleet[self.route[node.route].kind].rate
-        cdef double cost = toll + rate * (
-            self.inbound[c, node.place] + self.distance[c, self.node[node.after].place] - node.leg
+        cdef double arriving = self.inbound[c, node.location]
+        cdef double leaving = self.distance[c, after.location]
+        cdef double cost = load_cost + self.exchange_cost(
+            rate, penalty, arriving, leaving, node.leg, 0
         )
         if cost < best.cost and self.uniform() >= blink:
-            best[0] = Position(cost, j)
-        cost = toll + rate * (
-            self.inbound[c, before.place] + self.distance[c, node.place] - before.leg
-        )
+            best[0] = Insertion(cost, j)
+        arriving, leaving = self.inbound[c, before.location], self.distance[c, node.location]
+        cost = load_cost + self.exchange_cost(rate, penalty, arriving, leaving, before.leg, 0)
         if cost < best.cost and self.uniform() >= blink:
-            best[0] = Position(cost, node.before)
+            best[0] = Insertion(cost, node.before)
 
-    cdef inline Position best_position(self, int c, double limit, double penalty) noexcept nogil:
+    cdef inline Insertion best_insertion(self, int c, double limit, double penalty) noexcept nogil:
         """The cheapest place below `limit`: by a neighbour, or at an end of a changed route."""
-        cdef Position best = Position(limit, NONE)
+        cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
-        cdef double toll
-        for k in range(self.near.shape[1]):
-            j = self.near[c, k]
-            r = self.node[j].route
-            if r >= 0:
-                toll = penalty * self.added_overload(r, self.demand[c])
-                if toll <= best.cost:
-                    self.try_around(c, j, toll, self.blink, &best)
+        for k in range(self.neighbours.shape[1]):
+            j = self.neighbours[c, k]
+            if self.node[j].route >= 0:
+                self.try_around(c, j, penalty, self.blink, &best)
                 seen += 1
-                if seen >= INSERTION_NEIGHBOURS:
+                if seen >= self.reach:
                     break
         for k in range(self.changed_routes):
             r = self.route_journal[k]
             if self.route[r].kind != NONE:
-                toll = penalty * self.added_overload(r, self.demand[c])
-                if toll <= best.cost:
-                    self.try_around(c, self.depot(r), toll, self.blink, &best)
+                self.try_around(c, self.depot(r), penalty, self.blink, &best)
         # A customer with no carrier must get a place, and any route with room may be the one.
-        if self.price[c] == INFINITY and (
-            best.behind == NONE or self.added_overload(self.node[best.behind].route, self.demand[c])
-        ):
+        if self.price[c] == INFINITY and not self.fits(c, best.predecessor):
             for r in range(self.span):
                 if self.route[r].kind != NONE:
-                    toll = penalty * self.added_overload(r, self.demand[c])
-                    if toll <= best.cost:
-                        self.try_around(c, self.depot(r), toll, 0, &best)
+                    self.try_around(c, self.depot(r), penalty, 0, &best)
         return best
 
-    cdef inline int best_vehicle(self, int c, double limit, bint shared) noexcept nogil:
+    cdef inline bint fits(self, int c, int predecessor) noexcept nogil:
+        """Whether c can follow that node with no further overload and on open roads."""
+        if predecessor == NONE or self.added_overload(self.node[predecessor].route, self.demand[c]):
+            return False
+        return not self.has_closed_roads or not is_closed(
+            self.arc(predecessor, c) + self.arc(c, self.node[predecessor].after)
+        )
+
+    cdef inline int best_vehicle(
+        self, int c, double limit, double penalty, bint shared
+    ) noexcept nogil:
         """The free type that serves c alone most cheaply, if below `limit`.
 
         If `shared`, c pays only for its share of the capacity, give or take a little.
         """
         cdef int t, best = NONE
-        cdef double cost, trip = self.distance[c, 0] + self.inbound[c, 0]
+        cdef double cost, noise = self.recreating.vehicle_noise
         for t in range(self.kinds):
             if self.is_free(t) and self.demand[c] <= self.fleet[t].capacity:
-                cost = self.fleet[t].fixed_cost + self.fleet[t].rate * trip
+                cost = self.fleet[t].fixed_cost + self.exchange_cost(
+                    self.fleet[t].rate, penalty, self.distance[c, 0], self.inbound[c, 0], 0, 0
+                )
                 if shared:
                     cost *= (self.demand[c] + 1e-3) / (self.fleet[t].capacity + 1e-3)
-                    cost *= 0.8 + 0.4 * self.uniform()
+                    cost *= 1 - noise + 2 * noise * self.uniform()
                 if cost < limit:
                     best, limit = t, cost
         return best
 
     cdef inline bint place(self, int c, double limit, double penalty) noexcept nogil:
         """Put c on a route, old or new, if that costs less than `limit`."""
-        cdef Position best = self.best_position(c, limit, penalty)
-        cdef int kind = self.best_vehicle(c, best.cost, False)
+        cdef Insertion best = self.best_insertion(c, limit, penalty)
+        cdef int kind = self.best_vehicle(c, best.cost, penalty, False)
         if kind != NONE:
-            best.behind = self.depot(self.open_route(kind))
-        if best.behind != NONE:
-            self.insert(c, best.behind)
-        return best.behind != NONE
+            best.predecessor = self.depot(self.open_route(kind))
+        if best.predecessor != NONE:
+            self.insert(c, best.predecessor)
+        return best.predecessor != NONE
 
     cdef inline void place_pending(self, double penalty, double load_price) noexcept nogil:
         """Those that do not pay `load_price` for each unit of their demand go on waiting."""
@@ -179,18 +212,22 @@ cdef class Builder(Routes):
                 left += 1
         self.waiting = left
 
-    cdef inline bint shed(self, int r) noexcept nogil:
-        """Release the customer of an overloaded route whose outsourcing gains most, if any."""
+    cdef inline bint eject(self, int r) noexcept nogil:
+        """Release the customer of an infeasible route whose outsourcing gains most, if any."""
         cdef int c = self.node[self.depot(r)].after, best = NONE
         cdef double gain, most = 0, rate = self.fleet[self.route[r].kind].rate
-        cdef Node* node
+        cdef LinkedNode* node
         while c <= self.n:
             node = &self.node[c]
             gain = -self.penalty * self.added_overload(r, -self.demand[c]) - self.price[c]
-            gain += rate * (self.node[node.before].leg + node.leg)
+            gain += self.exchange_cost(
+                rate, self.penalty, self.node[node.before].leg, node.leg, 0, 0
+            )
             if gain > most:
-                gain -= rate * self.arc(node.before, node.after)
-                if gain > most and self.uniform() >= SHED_BLINK:
+                gain -= self.exchange_cost(
+                    rate, self.penalty, self.arc(node.before, node.after), 0, 0, 0
+                )
+                if gain > most and self.uniform() >= self.recreating.ejection_blink_chance:
                     best, most = c, gain
             c = node.after
         if best != NONE:
@@ -198,23 +235,24 @@ cdef class Builder(Routes):
         return best != NONE
 
     cdef void recreate(self) noexcept nogil:
-        """Place the pending customers, often too eagerly, and then shed what is too much."""
+        """Place the pending customers, often too eagerly, and then eject from infeasible routes."""
         cdef int k, r
         cdef double penalty = self.penalty, load_price = 0
         cdef bint again = False
         self.sort_pending()
-        self.blink = CARELESS_BLINK if self.uniform() < CARELESS else BLINK
-        if self.uniform() < EAGER:
+        self.blink = self.recreating.blink_chance
+        if self.uniform() < self.recreating.noisy_move_chance:
+            self.blink = self.recreating.noisy_blink_chance
+        if self.uniform() < self.recreating.discount_chance:
             penalty *= self.uniform()
-        elif self.uniform() < CHOOSY:
+        elif self.uniform() < self.recreating.load_price_chance:
             load_price, again = self.uniform() * penalty, True
-        if self.waiting and self.uniform() < FORCED:
-            # Customers may be worth a detour together that none of them pays for alone.
+        if self.waiting and self.uniform() < self.recreating.forced_insertion_chance:
             self.place(self.pending[0], INFINITY, penalty)
         self.place_pending(penalty, load_price)
         for k in range(self.changed_routes):
             r = self.route_journal[k]
-            while self.excess(&self.route[r]) and self.shed(r):
+            while self.is_infeasible(&self.route[r]) and self.eject(r):
                 again = True
         if again:
             self.place_pending(self.penalty, 0)

@@ -3,69 +3,88 @@
 cdef enum:
     CARRIER = -1  # as a node's route: outsourced
     PENDING = -2  # as a node's route: waiting to be inserted or outsourced
-    NONE = -1  # no node or no route; as a route's kind, a closed route
+    NONE = -1  # no node or no route; as a route's kind, an unused slot
 
-cdef struct Node:
-    double leg  # the distance to the next node
+cdef struct LinkedNode:
+    double leg  # the distance to the next node; infinite on a closed road
     int32_t before
     int32_t after
-    int32_t route
-    int32_t place  # the row of the distance matrix
+    int32_t route  # a route's number, CARRIER or PENDING
+    int32_t location  # the row of the distance matrix
 
-cdef struct Route:
-    double length
+cdef struct RouteTotals:
+    double length  # of the open roads
     int64_t load
-    int32_t size
-    int32_t kind
+    int32_t size  # customers
+    int32_t kind  # an index into the fleet, or NONE
+    int32_t closed_roads
 
-cdef struct Kind:
+cdef struct FleetEntry:
     double fixed_cost
     double rate
     int64_t capacity
     int32_t number
-    int32_t used
+    int32_t used  # routes of this type, empty ones included
 
-NODE = np.dtype("f8, i4, i4, i4, i4")
-ROUTE = np.dtype("f8, i8, i4, i4")
-KIND = np.dtype("f8, f8, i8, i4, i4")
+LINKED_NODE = np.dtype("f8, i4, i4, i4, i4")
+ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4", align=True)
+FLEET_ENTRY = np.dtype("f8, f8, i8, i4, i4")
 
 
-cdef class Routes:
-    """Nodes 1..n are the customers, and node n + 1 + r is the depot of route r."""
+cdef inline double open_length(double distance) noexcept nogil:
+    return 0 if distance == INFINITY else distance
 
-    cdef int n, slots, kinds, changed_nodes, changed_routes
+
+cdef inline int is_closed(double distance) noexcept nogil:
+    return distance == INFINITY
+
+
+cdef class LinkedRoutes:
+    """A plan that is cheap to change. Its routes may be overloaded and may use closed roads.
+
+    Nodes 1..n are the customers, and node n + 1 + r is the depot of route r; node 0 is unused.
+    There are `slots` routes, each a ring through its own depot. Their totals always match their
+    rings, but for rounding errors in the lengths, and no type is used more often than it exists.
+
+    A move starts with `begin`. Its first change to a node or a route goes through `edit_node` or
+    `edit_route`, which save the old value and list it in a journal, so that `undo` can restore it.
+    """
+
+    cdef int n, slots, kinds
     cdef int span  # no route from this one on has been opened
-    cdef const double[:, ::1] distance
-    cdef const double[::1] price
-    cdef const int64_t[::1] demand
-    cdef Kind[::1] fleet
-    cdef Node[::1] node, old_node
-    cdef Route[::1] route, old_route
+    cdef const double[:, ::1] distance  # (n + 1, n + 1)
+    cdef const double[::1] price  # (n + 1,)
+    cdef const int64_t[::1] demand  # (n + 1,)
+    cdef FleetEntry[::1] fleet  # (kinds,)
+    cdef LinkedNode[::1] node, old_node  # (n + 1 + slots,)
+    cdef RouteTotals[::1] route, old_route  # (slots,)
+    cdef int64_t move  # the number of the current move
+    cdef int changed_nodes, changed_routes  # the entries in use of the two journals
     cdef int32_t[::1] node_journal, route_journal
-    cdef int64_t[::1] node_stamp, route_stamp
-    cdef int64_t move
+    cdef int64_t[::1] node_stamp, route_stamp  # by node and by route: the last move that changed it
 
-    def __init__(self, problem):
-        self.distance, self.price, self.demand = problem.distance, problem.prices, problem.demands
+    def __init__(self, data):
+        self.distance, self.price, self.demand = data.distance, data.prices, data.demands
         self.fleet = np.array(
-            [(k.fixed_cost, k.rate, k.capacity, k.number, 0) for k in problem.fleet], KIND
+            [(k.fixed_cost, k.rate, k.capacity, k.number, 0) for k in data.fleet], FLEET_ENTRY
         )
-        self.n, self.kinds = len(problem.prices) - 1, len(problem.fleet)
-        self.slots = min(self.n, sum([kind.number for kind in problem.fleet]))
+        self.n, self.kinds = len(data.prices) - 1, len(data.fleet)
+        self.slots = min(self.n, sum([kind.number for kind in data.fleet]))
         nodes = self.n + 1 + self.slots
-        self.node, self.old_node = np.zeros((2, nodes), NODE)
-        self.route, self.old_route = np.zeros((2, self.slots), ROUTE)
+        self.node, self.old_node = np.zeros((2, nodes), LINKED_NODE)
+        self.route, self.old_route = np.zeros((2, self.slots), ROUTE_TOTALS)
         self.node_journal, self.route_journal = np.zeros((2, nodes), np.int32)
         self.node_stamp, self.route_stamp = np.zeros((2, nodes), np.int64)
 
     cdef void clear(self) noexcept nogil:
+        """Outsource everyone."""
         cdef int i
         self.span = 0
         for i in range(1, self.n + 1):
-            self.node[i] = Node(0, i, i, CARRIER, i)
+            self.node[i] = LinkedNode(0, i, i, CARRIER, i)
         for i in range(self.slots):
-            self.node[self.depot(i)] = Node(0, self.depot(i), self.depot(i), i, 0)
-            self.route[i] = Route(0, 0, 0, NONE)
+            self.node[self.depot(i)] = LinkedNode(0, self.depot(i), self.depot(i), i, 0)
+            self.route[i] = RouteTotals(0, 0, 0, NONE, 0)
         for i in range(self.kinds):
             self.fleet[i].used = 0
 
@@ -73,12 +92,15 @@ cdef class Routes:
         return self.n + 1 + r
 
     cdef inline double arc(self, int i, int j) noexcept nogil:
-        return self.distance[self.node[i].place, self.node[j].place]
+        return self.distance[self.node[i].location, self.node[j].location]
 
-    cdef inline int64_t excess(self, Route* route) noexcept nogil:
+    cdef inline int64_t excess(self, RouteTotals* route) noexcept nogil:
         return max(0, route.load - self.fleet[route.kind].capacity) if route.size else 0
 
-    cdef inline double route_cost(self, Route* route) noexcept nogil:
+    cdef inline bint is_infeasible(self, RouteTotals* route) noexcept nogil:
+        return self.excess(route) > 0 or route.closed_roads > 0
+
+    cdef inline double route_cost(self, RouteTotals* route) noexcept nogil:
         if route.size == 0:
             return 0
         return self.fleet[route.kind].fixed_cost + self.fleet[route.kind].rate * route.length
@@ -87,7 +109,7 @@ cdef class Routes:
         self.move += 1
         self.changed_nodes = self.changed_routes = 0
 
-    cdef inline Node* edit_node(self, int i) noexcept nogil:
+    cdef inline LinkedNode* edit_node(self, int i) noexcept nogil:
         if self.node_stamp[i] != self.move:
             self.node_stamp[i] = self.move
             self.old_node[i] = self.node[i]
@@ -95,7 +117,7 @@ cdef class Routes:
             self.changed_nodes += 1
         return &self.node[i]
 
-    cdef inline Route* edit_route(self, int r) noexcept nogil:
+    cdef inline RouteTotals* edit_route(self, int r) noexcept nogil:
         if self.route_stamp[r] != self.move:
             self.route_stamp[r] = self.move
             self.old_route[r] = self.route[r]
@@ -114,7 +136,7 @@ cdef class Routes:
             self.route[i] = self.old_route[i]
 
     cdef inline void set_kind(self, int r, int kind) noexcept nogil:
-        cdef Route* route = self.edit_route(r)
+        cdef RouteTotals* route = self.edit_route(r)
         if route.kind != NONE:
             self.fleet[route.kind].used -= 1
         if kind != NONE:
@@ -137,28 +159,34 @@ cdef class Routes:
         return r
 
     cdef inline void link(self, int i, int j) noexcept nogil:
-        cdef Node* tail = self.edit_node(i)
+        cdef LinkedNode* tail = self.edit_node(i)
         tail.after, tail.leg = j, self.arc(i, j)
         self.edit_node(j).before = i
 
-    cdef inline void insert(self, int c, int behind) noexcept nogil:
-        cdef int r = self.node[behind].route
-        cdef Route* route = self.edit_route(r)
-        route.length -= self.node[behind].leg
-        self.link(c, self.node[behind].after)
-        self.link(behind, c)
+    cdef inline void insert(self, int c, int predecessor) noexcept nogil:
+        cdef int r = self.node[predecessor].route
+        cdef RouteTotals* route = self.edit_route(r)
+        cdef double removed = self.node[predecessor].leg
+        self.link(c, self.node[predecessor].after)
+        self.link(predecessor, c)
         self.node[c].route = r
-        route.length += self.node[behind].leg + self.node[c].leg
+        cdef double arriving = self.node[predecessor].leg, leaving = self.node[c].leg
+        route.length -= open_length(removed)
+        route.length += open_length(arriving) + open_length(leaving)
+        route.closed_roads += is_closed(arriving) + is_closed(leaving) - is_closed(removed)
         route.load += self.demand[c]
         route.size += 1
 
     cdef inline void remove(self, int c) noexcept nogil:
-        cdef Node* node = self.edit_node(c)
-        cdef Route* route = self.edit_route(node.route)
-        route.length -= self.node[node.before].leg + node.leg
+        cdef LinkedNode* node = self.edit_node(c)
+        cdef RouteTotals* route = self.edit_route(node.route)
+        cdef double arriving = self.node[node.before].leg, leaving = node.leg
         self.link(node.before, node.after)
         node.route = CARRIER
-        route.length += self.node[node.before].leg
+        cdef double added = self.node[node.before].leg
+        route.length -= open_length(arriving) + open_length(leaving)
+        route.length += open_length(added)
+        route.closed_roads += is_closed(added) - is_closed(arriving) - is_closed(leaving)
         route.load -= self.demand[c]
         route.size -= 1
 
@@ -184,20 +212,24 @@ cdef class Routes:
     cdef inline void measure(self, int r) noexcept nogil:
         """Add up a route anew, which also rids its length of rounding errors."""
         cdef int i = self.node[self.depot(r)].after
-        cdef Route total = Route(self.node[self.depot(r)].leg, 0, 0, self.route[r].kind)
+        cdef double leg = self.node[self.depot(r)].leg
+        cdef RouteTotals total = RouteTotals(
+            open_length(leg), 0, 0, self.route[r].kind, is_closed(leg)
+        )
         while i <= self.n:
-            total.length += self.node[i].leg
+            total.length += open_length(self.node[i].leg)
+            total.closed_roads += is_closed(self.node[i].leg)
             total.load += self.demand[i]
             total.size += 1
             i = self.node[i].after
         self.route[r] = total
 
-    cdef list listed(self, Node[::1] node, Route[::1] route):
-        """The routes that are within their capacity."""
+    cdef list feasible_tours(self, LinkedNode[::1] node, RouteTotals[::1] route):
+        """The feasible routes of a copy of `self.node` and `self.route`."""
         cdef int r, i
         cdef list tours = [], nodes
         for r in range(self.slots):
-            if route[r].size and not self.excess(&route[r]):
+            if route[r].size and not self.is_infeasible(&route[r]):
                 nodes = []
                 i = node[self.depot(r)].after
                 while i <= self.n:

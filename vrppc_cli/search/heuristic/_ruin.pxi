@@ -1,60 +1,64 @@
 # The ways to take a plan apart: string removal, after an occasional change to whole routes.
 
-cdef double MEAN_REMOVED = 10, MAX_STRING = 10  # customers, as in SISR
-cdef double KEEP_MORE = 0.7  # the chance that one more customer stays inside a split string
-cdef int MAX_OUTSOURCED = 6  # outsourced neighbours that join a ruin
-cdef int OUTSOURCED_REACH = 15  # neighbours searched for them, at the least
-cdef int STRANGERS = 2  # customers drawn from anywhere, who join if they are outsourced
-# The chances that a move first exchanges two arcs, changes a type, or opens or closes a route.
-cdef double RECONNECT = 0.25, RETYPE = 0.03, REFLEET = 0.03
-cdef int RECONNECT_TRIES = 30, RECONNECT_REACH = 10
-cdef double RECONNECT_SLACK = 3  # in temperatures: the most that the new arcs may add
+# This mirrors the dataclass in parameters.py, which explains each field.
+cdef struct RuinParameters:
+    int max_outsourced, outsourced_reach, random_draws, two_opt_tries, two_opt_reach
+    double mean_removed, max_string, keep_more_chance, two_opt_chance, two_opt_slack
+    double change_type_chance, change_routes_chance, open_share, split_share
 
 
-cdef class Wrecker(Builder):
-    """A builder that also chooses which customers have to find a new place."""
+cdef class RuinAndRecreate(Recreate):
+    """Both halves of a move: `ruin` makes some customers pending, and `recreate` places them.
 
-    cdef int32_t[::1] path
-    cdef int64_t[::1] ruined  # by route: the last move that took a string from it
+    A ruin centres on one customer, its seed, and takes at most one string from each route.
+    """
+
+    cdef RuinParameters ruining
+    cdef int32_t[::1] path  # (n,): scratch space for the customers of up to two routes
+    cdef int64_t[::1] ruined  # (slots,): the last move that took a string from the route
     cdef double temperature
 
-    def __init__(self, problem, seed):
-        Builder.__init__(self, problem, seed)
+    def __init__(self, data, parameters, random_seed):
+        Recreate.__init__(self, data, parameters, random_seed)
+        self.ruining = vars(parameters.ruin)
         self.path, self.ruined = np.zeros(self.n, np.int32), np.zeros(self.slots, np.int64)
 
     cdef void ruin(self, double route_size, bint may_close) noexcept nogil:
+        """`route_size` is the mean number of customers on a route."""
+        cdef RuinParameters* p = &self.ruining
         cdef int seed = 1 + self.below(self.n)
         cdef int r = self.node[seed].route
         cdef double draw = self.uniform()
-        if draw < RECONNECT:
-            seed = self.reconnect(seed)
-        elif draw < RECONNECT + RETYPE and r >= 0 and self.kinds > 1:
-            self.retype(r)
-        elif draw > 1 - REFLEET * min(1, MAX_STRING / route_size):
+        if draw < p.two_opt_chance:
+            seed = self.two_opt(seed)
+        elif draw < p.two_opt_chance + p.change_type_chance and r >= 0 and self.kinds > 1:
+            self.change_type(r)
+        elif draw > 1 - p.change_routes_chance * min(1, p.max_string / route_size):
             draw = self.uniform()
-            if draw < 0.4:
+            if draw < p.open_share:
                 self.open_at(seed)
-            elif draw < 0.65 and r >= 0:
+            elif draw < p.open_share + p.split_share and r >= 0:
                 self.split_at(seed)
             elif r >= 0 and may_close:
                 while self.route[r].size:
                     self.release(self.node[self.depot(r)].after)
                 self.set_kind(r, NONE)
-        self.remove_strings(seed, min(MAX_STRING, route_size))
+        self.remove_strings(seed, min(p.max_string, route_size))
         if self.below(2):  # else their fixed costs count as sunk
             self.close_empty_routes()
-        for _ in range(STRANGERS):
+        for _ in range(p.random_draws):
             seed = 1 + self.below(self.n)
             if self.node[seed].route == CARRIER:
                 self.release(seed)
 
     cdef inline void remove_strings(self, int seed, double longest) noexcept nogil:
         """One string from each of a few routes near `seed`, and outsourced customers there."""
-        cdef int strings = 1 + <int>(self.uniform() * (4 * MEAN_REMOVED / (1 + longest) - 1))
-        cdef int outsourced = 1 + self.below(MAX_OUTSOURCED)
+        cdef double most = 4 * self.ruining.mean_removed / (1 + longest) - 1
+        cdef int strings = 1 + <int>(self.uniform() * max(0.0, most))
+        cdef int outsourced = 1 + self.below(self.ruining.max_outsourced)
         cdef int k, c, r
-        for k in range(-1, self.near.shape[1]):
-            c = seed if k < 0 else self.near[seed, k]
+        for k in range(-1, self.neighbours.shape[1]):
+            c = seed if k < 0 else self.neighbours[seed, k]
             r = self.node[c].route
             if r == CARRIER and outsourced:
                 self.release(c)
@@ -63,7 +67,7 @@ cdef class Wrecker(Builder):
                 self.ruined[r] = self.move
                 self.remove_string(c, longest)
                 strings -= 1
-            elif not strings and (k >= OUTSOURCED_REACH or not outsourced):
+            elif not strings and (k >= self.ruining.outsourced_reach or not outsourced):
                 break
 
     cdef inline void remove_string(self, int c, double longest) noexcept nogil:
@@ -73,7 +77,7 @@ cdef class Wrecker(Builder):
         cdef int kept = 0, split = 0, k, following
         if 1 < length < size and self.below(2):
             kept, split = 1, 1 + self.below(length - 1)
-            while length + kept < size and self.uniform() < KEEP_MORE:
+            while length + kept < size and self.uniform() < self.ruining.keep_more_chance:
                 kept += 1
         for _ in range(self.below(length + kept)):
             c = self.node[c].before
@@ -85,7 +89,7 @@ cdef class Wrecker(Builder):
                 self.release(c)
             c = following
 
-    cdef inline void retype(self, int r) noexcept nogil:
+    cdef inline void change_type(self, int r) noexcept nogil:
         """Give route r a free vehicle of another type, or else that of another route."""
         cdef int kind = self.below(self.kinds)
         cdef int other = self.node[1 + self.below(self.n)].route
@@ -107,8 +111,8 @@ cdef class Wrecker(Builder):
             self.remove(seed)
         self.insert(seed, self.depot(self.open_route(kind)))
         self.ruined[self.node[seed].route] = self.move  # so that no string takes the seed away
-        for k in range(self.near.shape[1]):
-            c = self.near[seed, k]
+        for k in range(self.neighbours.shape[1]):
+            c = self.neighbours[seed, k]
             if room >= 0 and (any_neighbour or self.node[c].route == CARRIER):
                 self.release(c)
                 room -= self.demand[c]
@@ -124,17 +128,17 @@ cdef class Wrecker(Builder):
         self.rewrite(r, self.path, tail, end)
         self.rewrite(self.open_route(kind), self.path, 0, tail)
 
-    cdef inline int reconnect(self, int seed) noexcept nogil:
+    cdef inline int two_opt(self, int seed) noexcept nogil:
         """Look for a cheap exchange of two arcs and make it. Return a customer at the change.
 
         The estimate ignores loads and what a reversal costs; the move is judged on true costs.
         """
-        cdef int i, j, a, b
+        cdef int i, j, a, b, reach = min(self.neighbours.shape[1], self.ruining.two_opt_reach)
         cdef bint forward, crossed
-        cdef double change
-        for _ in range(RECONNECT_TRIES if self.n > 1 else 0):
+        cdef double rate, change
+        for _ in range(self.ruining.two_opt_tries if self.n > 1 else 0):
             i = 1 + self.below(self.n)
-            j = self.near[i, self.below(min(self.near.shape[1], RECONNECT_REACH))]
+            j = self.neighbours[i, self.below(reach)]
             if self.node[i].route < 0 or self.node[j].route < 0:
                 continue
             forward = self.below(2)
@@ -143,9 +147,11 @@ cdef class Wrecker(Builder):
             b = self.node[j].after if forward != crossed else self.node[j].before
             if a == j or b == i:
                 continue
-            change = self.arc(i, j) + self.arc(a, b) - self.arc(i, a) - self.arc(j, b)
-            change *= self.fleet[self.route[self.node[i].route].kind].rate
-            if change < RECONNECT_SLACK * self.temperature:
+            rate = self.fleet[self.route[self.node[i].route].kind].rate
+            change = self.exchange_cost(
+                rate, self.penalty, self.arc(i, j), self.arc(a, b), self.arc(i, a), self.arc(j, b)
+            )
+            if change < self.ruining.two_opt_slack * self.temperature:
                 if self.node[i].route == self.node[j].route:
                     self.reverse_between(i if forward else a, j if forward else b)
                 else:

@@ -1,7 +1,10 @@
 """Simulated annealing over ruin-and-recreate moves, without the GIL.
 
-The core is SISR (Christiaens and Vanden Berghe, 2020). The caller validates all input, sets the
-temperatures and checks the plans.
+The core is SISR, slack induction by string removals (Christiaens and Vanden Berghe, 2020). The
+caller validates all input, sets the temperatures and checks the plans.
+
+Each included file adds one layer to the class `Annealer`. They make one module, so that the C
+compiler can inline across them.
 """
 
 cimport cython
@@ -14,70 +17,69 @@ include "_routes.pxi"
 include "_recreate.pxi"
 include "_ruin.pxi"
 
-cdef int PENALTY_PERIOD = 100  # moves between changes of the penalty
-cdef double FEASIBLE_SHARE = 0.2  # of the plans visited: the best ones border on overload
-cdef double PENALTY_STEP = 0.06
-cdef double FIRST_STEP = 2  # a factor, since the first penalty is only a guess
-cdef double PENALTY_HASTE = 0.002  # the step for each period in a row with all plans on one side
-cdef double PROHIBITIVE = 1e24  # times the first penalty: above any price
-# On a large instance a first plan has to be local already, for there is no time to untangle it.
-cdef int LARGE = 500
-cdef double LONG_DETOUR = 4  # times a customer's share of a new vehicle
-
 
 @cython.final
-cdef class Annealer(Wrecker):
-    """The current plan, which may be overloaded, and the best feasible one since `reset`."""
+cdef class Annealer(RuinAndRecreate):
+    """The current plan, which may be infeasible, and the best feasible one since `reset`.
+
+    `cost` is the current plan's, without penalties and closed roads. `best_cost` is infinite until
+    there is a feasible plan. One thread at a time may use an annealer.
+    `build` and `anneal` need a vehicle that some customer fits.
+    """
 
     cdef readonly double cost, best_cost
-    cdef int overloaded  # routes
-    cdef double route_size, first_penalty
-    cdef int streak
+    cdef int infeasible  # the routes that are overloaded or use a closed road
+    cdef double route_size  # the mean number of customers on a route
+    cdef double first_penalty
+    cdef int streak  # periods in a row with no feasible plan; negative: with only feasible ones
     cdef bint calibrated  # the penalty has been high enough once
-    cdef Node[::1] best_node
-    cdef Route[::1] best_route
+    cdef LinkedNode[::1] best_node  # shaped like `node`
+    cdef RouteTotals[::1] best_route  # shaped like `route`
 
-    def __init__(self, problem, seed):
-        Wrecker.__init__(self, problem, seed)
-        self.best_node = np.zeros(len(self.node), NODE)
-        self.best_route = np.zeros(self.slots, ROUTE)
-        self.first_penalty = problem.penalty
+    def __init__(self, data, parameters, random_seed):
+        RuinAndRecreate.__init__(self, data, parameters, random_seed)
+        self.best_node = np.zeros(len(self.node), LINKED_NODE)
+        self.best_route = np.zeros(self.slots, ROUTE_TOTALS)
+        self.first_penalty = self.penalising.initial * data.customer_cost / data.mean_demand
         self.clear()
         self.reset()
 
     def reset(self):
+        """Forget the best plan and the penalty."""
         self.best_cost, self.penalty = INFINITY, self.first_penalty
         self.streak, self.calibrated = 0, False
 
     def best_routes(self):
-        return self.listed(self.best_node, self.best_route)
+        """The best plan, as pairs of a vehicle type and its customers."""
+        return self.feasible_tours(self.best_node, self.best_route)
 
     def build(self, start, const int32_t[::1] order, bint eager):
         """Take what is allowed of the routes `start`, and place the other customers in `order`.
 
-        If `eager`, a customer that pays its share of a vehicle opens one.
+        `order` (n,) is a permutation of 1..n. If `eager`, a customer that pays its share of a
+        vehicle opens one.
         """
         cdef int k, kind
         self.clear()
         self.begin()
-        self.blink = BLINK
+        self.blink = self.recreating.blink_chance
         for kind, nodes in start:
-            self.adopt(self.most_alike(kind), nodes)
+            self.adopt(self.nearest_free_type(kind), nodes)
         with nogil:
-            self.assess()
+            self.evaluate()
             for k in range(order.shape[0]):
                 if self.node[order[k]].route == CARRIER:
                     self.place_first(order[k], eager)
-            self.assess()
+            self.evaluate()
 
     cdef inline void place_first(self, int c, bint eager) noexcept nogil:
-        cdef double penalty = PROHIBITIVE * self.first_penalty
-        cdef Position best = self.best_position(c, self.price[c], penalty)
+        cdef double penalty = self.penalising.highest * self.first_penalty
+        cdef Insertion best = self.best_insertion(c, self.price[c], penalty)
         cdef int kind = NONE
-        if eager and best.behind == NONE:
-            kind = self.best_vehicle(c, self.price[c], True)
-        elif eager and self.n > LARGE:
-            kind = self.best_vehicle(c, best.cost / LONG_DETOUR, True)
+        if eager and best.predecessor == NONE:
+            kind = self.best_vehicle(c, self.price[c], penalty, True)
+        elif eager and self.n > self.recreating.many_customers:
+            kind = self.best_vehicle(c, best.cost / self.recreating.long_detour, penalty, True)
         if kind == NONE:
             self.place(c, self.price[c], penalty)
         else:
@@ -94,7 +96,7 @@ cdef class Annealer(Wrecker):
                 self.insert(c, self.node[self.depot(r)].before)
                 room -= self.demand[c]
 
-    cdef int most_alike(self, int kind):
+    cdef int nearest_free_type(self, int kind):
         """`kind` if it has a free vehicle, or else the free type that is nearest in capacity."""
         if self.is_free(kind):
             return kind
@@ -112,33 +114,37 @@ cdef class Annealer(Wrecker):
         with nogil:
             for k in range(1, moves + 1):
                 self.step(may_close)
-                feasible += self.overloaded == 0
-                if k % PENALTY_PERIOD == 0:
-                    self.steer_penalty(feasible)
+                feasible += self.infeasible == 0
+                if k % self.penalising.period == 0:
+                    self.adapt_penalty(feasible)
                     feasible = 0
-                if k % (PENALTY_PERIOD + self.n) == 0:  # before rounding errors add up
-                    self.assess()
-            self.assess()
+                if k % (self.penalising.period + self.n) == 0:  # before rounding errors add up
+                    self.evaluate()
+            self.evaluate()
 
-    cdef inline void steer_penalty(self, int feasible) noexcept nogil:
+    cdef inline void adapt_penalty(self, int feasible) noexcept nogil:
+        """`feasible` counts the feasible plans of the last period."""
+        cdef PenaltyParameters* p = &self.penalising
         if feasible == 0:
             self.streak = max(0, self.streak) + 1
-        elif feasible == PENALTY_PERIOD:
+        elif feasible == p.period:
             self.streak = min(0, self.streak) - 1
         else:
             self.streak = 0
-        cdef double step = 1 + max(PENALTY_STEP, PENALTY_HASTE * abs(self.streak))
-        if feasible < FEASIBLE_SHARE * PENALTY_PERIOD:
-            step = step if self.calibrated else FIRST_STEP
-            self.penalty = min(self.penalty * step, PROHIBITIVE * self.first_penalty)
+        cdef double step = 1 + max(p.step, p.acceleration * abs(self.streak))
+        if feasible < p.feasible_share * p.period:
+            step = step if self.calibrated else p.first_factor
+            self.penalty = min(self.penalty * step, p.highest * self.first_penalty)
         else:
             self.calibrated = True
-            self.penalty = max(self.penalty / step, 1e-3 * self.first_penalty)
+            self.penalty = max(self.penalty / step, p.lowest * self.first_penalty)
 
     cdef inline void step(self, bint may_close) noexcept nogil:
-        cdef int k, i, overloaded = self.overloaded
-        cdef int64_t excess, old_excess
-        cdef double change = 0, overload = 0
+        """Make one move, and keep it if it gives the best plan or passes the Metropolis test."""
+        cdef int k, i, infeasible = self.infeasible
+        cdef RouteTotals* new
+        cdef RouteTotals* old
+        cdef double change = 0, violation = 0
         self.begin()
         self.ruin(self.route_size, may_close)
         self.recreate()
@@ -148,34 +154,35 @@ cdef class Annealer(Wrecker):
                 change += self.price[i] if self.node[i].route == CARRIER else -self.price[i]
         for k in range(self.changed_routes):
             i = self.route_journal[k]
-            change += self.route_cost(&self.route[i]) - self.route_cost(&self.old_route[i])
-            excess, old_excess = self.excess(&self.route[i]), self.excess(&self.old_route[i])
-            overload += self.overload(excess) - self.overload(old_excess)
-            overloaded += (excess > 0) - (old_excess > 0)
-        if not overloaded and self.cost + change < self.best_cost * (1 - 1e-12):
-            self.assess()
-        elif change + self.penalty * overload < -self.temperature * log(1 - self.uniform()):
+            new, old = &self.route[i], &self.old_route[i]
+            change += self.route_cost(new) - self.route_cost(old)
+            violation += self.overload(self.excess(new)) - self.overload(self.excess(old))
+            violation += self.closed_road_violation * (new.closed_roads - old.closed_roads)
+            infeasible += self.is_infeasible(new) - self.is_infeasible(old)
+        if not infeasible and self.cost + change < self.best_cost * (1 - 1e-12):
+            self.evaluate()
+        elif change + self.penalty * violation < -self.temperature * log(1 - self.uniform()):
             self.cost += change
-            self.overloaded = overloaded
+            self.infeasible = infeasible
         else:
             self.undo()
 
-    cdef void assess(self) noexcept nogil:
+    cdef void evaluate(self) noexcept nogil:
         """Add up the plan anew, and keep it if it is the best."""
         cdef int i, routes = 0, served = 0
-        self.cost, self.overloaded = 0, 0
+        self.cost, self.infeasible = 0, 0
         for i in range(self.span):
             if self.route[i].kind != NONE:
                 self.measure(i)
                 self.cost += self.route_cost(&self.route[i])
-                self.overloaded += self.excess(&self.route[i]) > 0
+                self.infeasible += self.is_infeasible(&self.route[i])
                 routes += 1
                 served += self.route[i].size
         for i in range(1, self.n + 1):
             if self.node[i].route == CARRIER:
                 self.cost += self.price[i]
         self.route_size = served / <double>routes if served else 1
-        if not self.overloaded and self.cost < self.best_cost:
+        if not self.infeasible and self.cost < self.best_cost:
             self.best_cost = self.cost
             for i in range(self.n + 1 + self.slots):
                 self.best_node[i] = self.node[i]

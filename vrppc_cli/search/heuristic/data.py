@@ -9,13 +9,12 @@ import numpy as np
 from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 
-NEIGHBOURS = 64
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
 _BLOCK = 256  # rows at a time, so that temporaries stay small
 
 
-class Kind(NamedTuple):
-    """An entry of `usable_fleet`, with its capacity in the unit of `Problem.demands`."""
+class ScaledVehicles(NamedTuple):
+    """An entry of `usable_fleet`, with its capacity in the unit of `AnnealingData.demands`."""
 
     number: int
     capacity: int
@@ -24,40 +23,43 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
-    distance: Floats
-    inbound: Floats  # the transposed distances
-    prices: Floats
-    demands: Longs
-    fleet: tuple[Kind, ...]
-    neighbours: Ints  # by node: the nearest other customers, the nearest first
+class AnnealingData:
+    """Arrays are by node, and node 0 is the depot. The three scales at the end are positive."""
+
+    distance: Floats  # (n + 1, n + 1), from row to column; infinite for a closed road
+    inbound: Floats  # its transpose, which shares its memory
+    open_share: float  # of the entries of `distance`; above 0, since the diagonal is open
+    prices: Floats  # (n + 1,); infinite where there is no carrier
+    demands: Longs  # (n + 1,); what fits in these units also fits in the instance's
+    fleet: tuple[ScaledVehicles, ...]
+    neighbours: Ints  # (n + 1, k) with k < n: the nearest other customers, the nearest first
     mean_demand: float
-    step_cost: float  # what a small change to a plan costs: the unit of temperature
-    penalty: float  # a first price for a unit of overload
+    temperature_unit: float  # what a small change to a plan costs
+    customer_cost: float  # what a customer costs on a full vehicle
 
 
-def prepare(instance: Instance) -> Problem:
+def prepare(instance: Instance, neighbour_count: int) -> AnnealingData:
     demands, capacities = _machine_loads(instance)
     fleet = tuple(
-        Kind(vehicles.number, capacity, vehicles.fixed_cost, vehicles.rate)
+        ScaledVehicles(vehicles.number, capacity, vehicles.fixed_cost, vehicles.rate)
         for vehicles, capacity in zip(usable_fleet(instance), capacities, strict=True)
     )
     distance = instance.distance
     symmetric = instance.matrix is None or np.array_equal(distance, distance.T)
     inbound = distance if symmetric else distance.T
-    neighbours = _neighbours(distance, inbound)
-    mean_demand = max(1.0, float(demands[1:].mean()))
-    step_cost, customer_cost = _scales(instance, fleet, demands, neighbours)
-    return Problem(
+    neighbours = _neighbours(distance, inbound, neighbour_count)
+    temperature_unit, customer_cost = _scales(instance, fleet, demands, neighbours)
+    return AnnealingData(
         distance=distance,
         inbound=inbound,
+        open_share=sum(int(np.isfinite(row).sum()) for row in distance) / distance.size,
         prices=instance.prices,
         demands=demands,
         fleet=fleet,
         neighbours=neighbours,
-        mean_demand=mean_demand,
-        step_cost=step_cost,
-        penalty=2 * customer_cost / mean_demand,
+        mean_demand=max(1.0, float(demands[1:].mean())),
+        temperature_unit=temperature_unit,
+        customer_cost=customer_cost,
     )
 
 
@@ -81,13 +83,15 @@ def _machine_loads(instance: Instance) -> tuple[Longs, list[int]]:
     return np.array(demands, np.int64), [min(capacity, total) for capacity in capacities]
 
 
-def _neighbours(distance: Floats, inbound: Floats) -> Ints:
+def _neighbours(distance: Floats, inbound: Floats, most: int) -> Ints:
+    """By the shorter of the two directions. Customers with no open road between them come last."""
     size = len(distance)
-    count = min(NEIGHBOURS, size - 2)
+    count = min(most, size - 2)
     result = np.empty((size, count), np.int32)
     for first in range(0, size, _BLOCK):
         rows = np.arange(first, min(size, first + _BLOCK))
         apart = np.minimum(distance[rows], inbound[rows])
+        np.minimum(apart, np.finfo(np.float64).max, out=apart)
         apart[:, 0] = apart[rows - first, rows] = np.inf
         # Ties go to the next numbers: the same on every machine, but not for every customer.
         for row, lengths, limit in zip(
@@ -100,30 +104,31 @@ def _neighbours(distance: Floats, inbound: Floats) -> Ints:
 
 
 def _scales(
-    instance: Instance, fleet: tuple[Kind, ...], demands: Longs, neighbours: Ints
+    instance: Instance, fleet: tuple[ScaledVehicles, ...], demands: Longs, neighbours: Ints
 ) -> tuple[float, float]:
     """The cost of a short arc, and what a customer costs on a full vehicle. Both are positive.
 
-    Medians keep a few forbidden arcs or prohibitive prices from setting the scale.
+    Medians keep a few very long arcs or prohibitive prices from setting the scale.
     """
     distance = instance.distance
     trips = distance[0, 1:] + distance[1:, 0]
     customers, nearest = np.arange(1, len(distance))[:, None], neighbours[1:, :4]
     arcs = np.minimum(distance[customers, nearest], distance[nearest, customers])
-    arc = _typical(arcs.mean(1) if arcs.size else trips)
-    trip, demand = _typical(trips), float(demands[1:].mean())
+    # Closed roads may leave no customer with all of its nearest arcs, or with a round trip.
+    trip = _typical(trips) or _typical(distance[0]) + _typical(distance[:, 0])
+    arc = (_typical(arcs.mean(1)) or _typical(arcs)) if arcs.size else trip
+    demand = float(demands[1:].mean())
     full = [
         kind.rate * arc
         + (kind.fixed_cost + kind.rate * trip) * min(1, demand / max(1, kind.capacity))
         for kind in fleet
     ]
-    prices = instance.prices[np.isfinite(instance.prices)]
-    customer_cost = _typical(np.array(full)) or _typical(prices) or 1.0
+    customer_cost = _typical(np.array(full)) or _typical(instance.prices) or 1.0
     rate = _typical(np.array([kind.rate for kind in fleet]))
     return max(rate * arc, 0.05 * customer_cost), customer_cost
 
 
 def _typical(values: Floats) -> float:
-    """The median of the positive values, or 0."""
-    positive = values[values > 0]
+    """The median of the positive, finite values, or 0."""
+    positive = values[(values > 0) & (values < np.inf)]
     return float(np.median(positive)) if positive.size else 0.0

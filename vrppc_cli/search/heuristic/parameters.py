@@ -1,0 +1,160 @@
+"""The heuristic's tuning. It decides how good the plans are, and never whether they are valid.
+
+A name that ends in `chance` or `share` is from 0 to 1. The kernel copies `RuinParameters`,
+`RecreateParameters` and `PenaltyParameters` into C structs of the same names, so a new field is
+declared there too. It does not check their ranges.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuinParameters:
+    """Which customers a move removes. A string is a run of consecutive customers of a route."""
+
+    # The mean number of customers removed, and the longest string: the values of SISR.
+    mean_removed: float = 10
+    max_string: float = 10
+    # A split string leaves customers in its middle on the route. This chance adds one more.
+    keep_more_chance: float = 0.7
+    # Outsourced customers get onto a route only by joining a move. Up to `max_outsourced` join from
+    # among at least `outsourced_reach` neighbours of the seed customer. Remote ones are nobody's
+    # neighbours, so `random_draws` customers from anywhere join too, if they are outsourced.
+    max_outsourced: int = 6
+    outsourced_reach: int = 15
+    random_draws: int = 2
+    # Short strings cannot reverse a path or swap the tails of two routes, so some moves start with
+    # 2-opt or 2-opt*. They try this many pairs of a customer and one of its nearest neighbours,
+    # and take the first that adds less than `two_opt_slack` temperatures.
+    two_opt_chance: float = 0.25
+    two_opt_tries: int = 30
+    two_opt_reach: int = 10
+    two_opt_slack: float = 3
+    # Nor can strings change the fleet in use. These moves give a route another vehicle type, or
+    # change the number of routes. They are rare, since most of them are rejected.
+    change_type_chance: float = 0.03
+    change_routes_chance: float = 0.03
+    # Of the latter, these shares open a route and split one. The rest close one.
+    open_share: float = 0.4
+    split_share: float = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecreateParameters:
+    """How a move puts the removed customers back. To blink is to pass over a best position."""
+
+    # A customer is tried beside this many of its routed neighbours, so that a move takes about
+    # the same time on an instance of any size. It is divided by the share of roads that are open,
+    # since closed ones rule out most positions.
+    insertion_neighbours: int = 10
+    blink_chance: float = 0.02
+    # A few moves blink often: with non-metric costs, no greedy order may lead to the best route.
+    noisy_move_chance: float = 0.04
+    noisy_blink_chance: float = 0.4
+    # The chance of passing over the best customer to eject from an infeasible route.
+    ejection_blink_chance: float = 0.3
+    # Some moves insert at a discounted penalty and eject afterwards, which swaps customers with
+    # the carrier. Others first charge for load, which keeps room for those who pay most for it.
+    discount_chance: float = 0.35
+    load_price_chance: float = 0.2
+    # Customers may be worth a detour together that none of them pays for alone, so some moves
+    # insert their first customer at any cost.
+    forced_insertion_chance: float = 0.05
+    # The orders of insertion, as cumulative chances: random, largest demand first, highest price
+    # per demand first, farthest first. The rest goes to nearest first.
+    order_random: float = 0.35
+    order_demand: float = 0.6
+    order_price: float = 0.8
+    order_far: float = 0.95
+    # Prices per demand are raised by up to this share, so that their order varies.
+    price_noise: float = 0.3
+    # The chance that customers who were outsourced go last, so that the others keep their room.
+    routed_first_chance: float = 0.3
+    # In a first plan a customer's share of a new vehicle's cost varies by up to this much either
+    # way, so that runs start with different fleets.
+    vehicle_noise: float = 0.2
+    # With more customers than this a first plan has to be local already, for there is no time to
+    # untangle it. A detour of `long_detour` times a share of a new vehicle then opens that vehicle.
+    many_customers: int = 500
+    long_detour: float = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class PenaltyParameters:
+    """The price of a unit of violation, which adapts so that some of the plans are feasible.
+
+    A route's violation is its load above the capacity, and a fixed amount for each closed road.
+    """
+
+    # The first penalty for a mean demand, in typical costs of serving a customer.
+    initial: float = 2
+    # Any overload counts for this many mean demands more, so that a tiny one is not all but free.
+    overload_offset: float = 0.005
+    # A closed road counts like an overload of this many mean demands. The search has to pass
+    # through such plans, since a route without one of its customers often has a closed road.
+    closed_road: float = 1
+    # The penalty changes after this many moves (at least 1), towards this share of feasible plans.
+    # The share is low, because the best plans border on overload.
+    period: int = 100
+    feasible_share: float = 0.2
+    # It changes by the share `step`, or by `acceleration` for each period in a row with all plans
+    # on one side if that is more.
+    step: float = 0.06
+    acceleration: float = 0.002
+    # The first penalty is only a guess, so it grows by this factor until it has been high enough.
+    first_factor: float = 2
+    # Its range, in first penalties. The highest is above any price.
+    lowest: float = 1e-3
+    highest: float = 1e24
+
+
+@dataclass(frozen=True, kw_only=True)
+class PopulationParameters:
+    """How `Heuristic.improve` recombines plans. Each plan is the result of an annealing run."""
+
+    # At least 2. It is small, since each initial plan takes a whole run.
+    size: int = 6
+    # Plans that differ in a smaller share of their edges compete for one place, which keeps the
+    # population diverse.
+    similar_share: float = 0.08
+    # The most time for each initial plan, so that about half is left for offspring. If that is
+    # less than `least_seconds` times n², one long run does better than a population.
+    initial_time_share: float = 0.09
+    least_seconds: float = 1e-5
+    # On few customers the scale of the costs is a poor guess, so the heat of an initial plan's run
+    # is drawn from 1 to 1 + `heat_spread` / n.
+    heat_spread: float = 80
+    # An offspring needs only repair and polish. It gets this share of an initial plan's moves and
+    # time, and a heat in this range.
+    offspring_share: float = 0.2
+    offspring_heat: tuple[float, float] = (0.1, 0.5)
+    # After this many offspring in a row without a better plan, the population starts anew.
+    patience: int = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeuristicParameters:
+    """An annealing run's length and cooling, and the parameters of the heuristic's parts."""
+
+    # A run cools geometrically between these, in units of `AnnealingData.temperature_unit`: at
+    # first it often accepts a short arc's worth of extra cost, and in the end next to nothing.
+    start_temperature: float = 1.2
+    end_temperature: float = 0.05
+    # A usual run makes `moves_per_pair` · n moves for each of the n customers, but within this
+    # range: small instances are cheap to search well, and large ones must end.
+    moves_per_pair: int = 8
+    moves_per_customer: tuple[int, int] = (400, 3000)
+    # The moves between two looks at the clock, which take about 15 ms.
+    moves_per_poll: int = 2500
+    # A run that lags behind the clock by less than this share of its time cools by moves alone,
+    # so that a seed decides its result.
+    clock_slack: float = 0.1
+    # Until this share of a run is over, its routes are too rough to judge, and none is closed.
+    settled_share: float = 0.35
+    # The nearest customers that are listed for each; at least 1. Moves look no further.
+    neighbours: int = 64
+
+    ruin: RuinParameters = RuinParameters()
+    recreate: RecreateParameters = RecreateParameters()
+    penalty: PenaltyParameters = PenaltyParameters()
+    population: PopulationParameters = PopulationParameters()
