@@ -7,22 +7,23 @@ import numpy as np
 from benchmarks.measure import Figures
 from vrppc_cli import _pricing, lp
 from vrppc_cli.arrays import Floats, Sparse
-from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.pricing import RouteCosts
-from vrppc_cli.bounds.problem import Problem
-from vrppc_cli.bounds.q_routes import QRoutePricer, Tables
+from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.parameters import PricingParameters
+from vrppc_cli.bounds.pricing.pricer import RouteCosts
+from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
 from vrppc_cli.instance import Instance
 from vrppc_cli.stop import Stop, Stopped
 
 
 def kernel_speeds(instance: Instance) -> list[Figures]:
     """Nanoseconds for each arc relaxation of a dense q2 table: the best of three runs."""
-    model = Model(Problem(instance))
-    group = next(RouteCosts(model, model.duals).groups())
-    top = int(model.problem.capacities.max())
+    state = NodeState(Problem(instance))
+    group = next(RouteCosts(state.formulation, state.duals).groups())
+    top = int(state.problem.capacities.max())
     figures = []
     for name in _pricing.instruction_sets():
-        tables, speeds = _dense_tables(model.problem, name), []
+        tables, speeds = _dense_tables(state.problem, name), []
         for _ in range(3):
             start, before = time.thread_time(), tables.forward.relaxations
             tables.fill(group, top, False, False, Stop())
@@ -37,25 +38,27 @@ def textbook(instance: Instance, cap: float) -> Figures:
     Every customer must have a carrier, so that the first master is feasible.
     """
     start, stop, rounds, converged = time.thread_time(), Stop(cap), 0, False
-    model = Model(Problem(instance))
-    problem, program = model.problem, lp.create("highs")
+    state = NodeState(Problem(instance))
+    problem, program = state.problem, lp.create("highs")
     pricer = QRoutePricer(_dense_tables(problem), two_cycles=False)
-    program.add_rows(model.rhs, np.r_[np.ones(problem.customers), np.full(problem.types, np.inf)])
+    program.add_rows(
+        state.formulation.rhs, np.r_[np.ones(problem.customers), np.full(problem.types, np.inf)]
+    )
 
     def add(costs: Floats, columns: Sparse) -> None:
         program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), columns)
 
-    add(problem.prices[model.priced], model.z_matrix)
+    add(problem.prices[problem.priced], state.formulation.z_matrix)
     value = None
     try:
         while not converged:
             solution = program.solve(stop)
             assert solution is not None
             value = solution.objective
-            routes = pricer.price(RouteCosts(model, solution.duals), 0, stop).routes
-            model.keep(np.zeros(len(model.routes), bool))
-            converged = not model.add(routes.take(np.unique(routes.types, return_index=True)[1]))
-            add(model.costs, model.matrix)
+            routes = pricer.price(RouteCosts(state.formulation, solution.duals), 0, stop).routes
+            state.keep(np.zeros(len(state.routes), bool))
+            converged = not state.add(routes.take(np.unique(routes.types, return_index=True)[1]))
+            add(state.columns.costs, state.columns.matrix)
             rounds += 1
     except Stopped:
         pass
@@ -69,7 +72,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
 
 def _dense_tables(problem: Problem, instruction_set: str | None = None) -> Tables:
     """Tables whose heuristic runs relax every arc."""
-    tables = Tables(problem, Stop(), instruction_set)
+    tables = Tables(problem, Stop(), PricingParameters(), instruction_set)
     count = len(tables.nodes)
     tiles = -(-count // _pricing.TILE_SIZE)
     starts = np.arange(tiles + 1, dtype=np.int32) * count

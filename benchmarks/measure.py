@@ -6,10 +6,10 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from vrppc_cli import machine
+from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.flow.bound import flow_bound
-from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.problem import Problem
-from vrppc_cli.bounds.relaxation import Relaxation
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.instance import Instance, with_distances
 from vrppc_cli.options import Options
 from vrppc_cli.stop import Stop, Stopped
@@ -20,23 +20,24 @@ Figures = dict[str, Any]
 def measure_sp(instance: Instance, cap: float | None = None) -> Figures:
     """The steps of `bound`, with its default options."""
     start, status = time.thread_time(), "optimal"
-    relaxation = Relaxation(Model(Problem(instance)), "highs", False, Stop(cap), None)
+    state, stop = NodeState(Problem(instance)), Stop(cap)
     try:
-        relaxation.solve_q_routes()
+        NodeSolver(state, stop).solve_q_routes(stop)
     except Stopped:
         status = "time_limit"
-    total, lagrangian, master = time.thread_time() - start, relaxation.lagrangian, relaxation.master
+    total, counts = time.thread_time() - start, state.counts
+    pricing, lp = counts["pricing_ns"] / 1e9, counts["lp_ns"] / 1e9
     return {
         "instance": instance.name,
         "customers": instance.customers,
-        "sp": lagrangian.bound,
+        "sp": state.bound,
         "status": status,
         "sp_s": total,
-        "pricing_s": lagrangian.pricing_seconds,
-        "lp_s": master.seconds,
-        "other_s": total - lagrangian.pricing_seconds - master.seconds,
-        "iterations": lagrangian.iterations,
-        "lp_solves": master.solves,
+        "pricing_s": pricing,
+        "lp_s": lp,
+        "other_s": total - pricing - lp,
+        "iterations": counts["iterations"],
+        "lp_solves": counts["lp_solves"],
     }
 
 

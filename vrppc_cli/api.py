@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vrppc_cli import catalogue, lp
 from vrppc_cli.bounds.flow.bound import flow_bound
-from vrppc_cli.bounds.grid import table_grid
+from vrppc_cli.bounds.model.grid import table_grid
 from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
 from vrppc_cli.errors import InputError
 from vrppc_cli.files import check_writable, write_atomically

@@ -7,7 +7,7 @@ from typing import Literal
 
 from vrppc_cli.options import DistanceRule, RouteSet
 
-Status = Literal["optimal", "gap_limit", "time_limit", "interrupted", "infeasible"]
+Status = Literal["optimal", "gap_limit", "time_limit", "memory_limit", "interrupted", "infeasible"]
 
 
 def gap_percent(upper: float | None, lower: float | None) -> float | None:

@@ -3,15 +3,16 @@
 import numpy as np
 
 from tests import oracles
-from vrppc_cli.bounds.cuts.capacity import CapacityCut
-from vrppc_cli.bounds.cuts.subset_row import SubsetRowCut
-from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.neighbourhoods import Neighbourhoods
-from vrppc_cli.bounds.ng_routes import NgPricer
-from vrppc_cli.bounds.problem import Problem
-from vrppc_cli.bounds.q_routes import Tables
-from vrppc_cli.bounds.routes import Routes
-from vrppc_cli.bounds.rows import ArcRow, Row
+from vrppc_cli.bounds.cuts.rank1.rule import SubsetRow
+from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.model.rules import ArcFlow, Entries, PerVehicle
+from vrppc_cli.bounds.parameters import PricingParameters
+from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
+from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.stop import Stop
 
 CUSTOMERS = 7
@@ -24,15 +25,17 @@ def random_state(seed, subset_rows=3):
     def some(count):
         return tuple(sorted((1 + rng.permutation(CUSTOMERS)[:count]).tolist()))
 
-    cuts = [ArcRow(*some(2), 1.0, 1.0), ArcRow(0, *some(1), -1.0, -1.0)]
+    cuts = [Row(ArcFlow(*some(2)), ">=", 1.0), Row(ArcFlow(0, *some(1)), "<=", 1.0)]
     for size in (2, 4, CUSTOMERS):
         entering = tuple(rng.choice([-1.0, 1.0, 1.0, 2.0], problem.types))
-        cuts.append(CapacityCut(some(size), entering, (1.0,) * size, 1.0))
+        members = some(size)
+        rule = PerVehicle(entering) if size == CUSTOMERS else Entries(members, entering)
+        cuts.append(Row(rule, ">=", 1.0, tuple((node, 1.0) for node in members)))
     for size in (1, *[3] * subset_rows, 5):
         members = some(size)
-        cuts.append(SubsetRowCut(members, tuple(sorted({*members, *some(3)}))))
-    model = Model(problem)
-    model.set_rows([Row(problem, cut) for cut in cuts])
+        cuts.append(SubsetRow(members, tuple(sorted({*members, *some(3)}))).cut())
+    model = NodeState(problem)
+    model.set_rows(cuts)
     model.duals = np.r_[
         rng.uniform(20, 80, CUSTOMERS), rng.uniform(0, 20, problem.types + len(cuts))
     ]
@@ -40,7 +43,8 @@ def random_state(seed, subset_rows=3):
         allowed = rng.random(problem.distance.shape) < 0.9
         model.set_allowed(allowed & allowed.T if problem.symmetric else allowed)
     neighbourhoods = Neighbourhoods(problem.distance, CUSTOMERS, CUSTOMERS)
-    return model, NgPricer(Tables(problem, Stop()), neighbourhoods, seed % 2 == 0)
+    tables = Tables(problem, Stop(), PricingParameters())
+    return model, NgPricer(tables, neighbourhoods, seed % 2 == 1, PricingParameters())
 
 
 def all_routes(model):
@@ -55,8 +59,8 @@ def all_routes(model):
         if fitting:
             listed += [(kind, path) for kind in fitting if path]
             paths += [(*path, node) for node in range(1, CUSTOMERS + 1) if node not in path]
-    every = Model(problem)
+    every = NodeState(problem)
     every.set_rows(model.rows.listed)
     every.add(Routes.of(listed))
-    every.set_allowed(model.allowed)
+    every.set_allowed(model.formulation.allowed)
     return every

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from vrppc_cli import InputError
-from vrppc_cli.bounds.grid import MAX_STATES, load_grid, table_grid
+from vrppc_cli.bounds.model.grid import MAX_STATES, load_grid, table_grid
 from vrppc_cli.instance import Loads
 
 

@@ -12,24 +12,23 @@ import pytest
 import vrppc_cli
 from tests import oracles
 from vrppc_cli.api import run_solve
-from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.problem import Problem
-from vrppc_cli.bounds.q_routes import Tables
-from vrppc_cli.bounds.strengthening import Strengthening
+from vrppc_cli.bounds.cuts.active import FAMILIES
+from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.options import SolveOptions
-from vrppc_cli.search import tree
-from vrppc_cli.search.heuristic.search import Heuristic
+from vrppc_cli.search.driver import Search
+from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters, TreeParameters
 from vrppc_cli.stop import Stop
 
 CASES = Path(__file__).parents[1] / "cases"
 ROWS = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
 
 
-def check(instance, threads=1):
+def check(instance, parameters=None, threads=1):
     optimum, seen = oracles.optimum(instance), []
-    result = run_solve(
-        instance, SolveOptions(time_limit=None, threads=threads), Stop(), seen.append
-    )
+    options = SolveOptions(time_limit=None, threads=threads)
+    result = Search(instance, options, Stop(), seen.append, parameters=parameters).run()
     assert all(progress.lower_bound <= optimum * (1 + 1e-14) for progress in seen)
     if optimum == math.inf:
         assert (result.status, result.cost, result.lower_bound) == ("infeasible", None, None)
@@ -40,12 +39,15 @@ def check(instance, threads=1):
     return result
 
 
-@pytest.fixture
-def tree_alone(monkeypatch):
-    """No heuristic and no cuts."""
-    monkeypatch.setattr(Heuristic, "run", lambda *_: None)
-    monkeypatch.setattr(Heuristic, "improve", lambda *_: None)
-    monkeypatch.setattr(Strengthening, "separate", lambda _: False)
+def tree_alone(most_routes=400):
+    """No heuristic and no cuts, but for those that repair a whole solution."""
+    return SearchParameters(
+        schedule=ScheduleParameters(heuristic=False),
+        tree=TreeParameters(most_routes=most_routes),
+        cut_families=tuple(
+            type("Silent", (family,), {"separate": lambda *_: []}) for family in FAMILIES
+        ),
+    )
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -54,27 +56,24 @@ def test_equals_brute_force(seed):
     check(instance, threads=1 + seed % 2)
 
 
-@pytest.mark.usefixtures("tree_alone")
 @pytest.mark.parametrize("most_routes", [0, 400])
-def test_the_tree_alone_equals_brute_force(monkeypatch, most_routes):
-    monkeypatch.setattr(tree, "_MOST_ROUTES", most_routes)
+def test_the_tree_alone_equals_brute_force(most_routes):
     instances = [oracles.random_instance(seed, 9, required=0.3) for seed in range(100, 124)]
-    assert max(check(instance).nodes for instance in instances) > (0 if most_routes else 4)
+    assert max(check(instance, tree_alone(most_routes)).nodes for instance in instances) > (
+        0 if most_routes else 4
+    )
 
 
-@pytest.mark.usefixtures("tree_alone")
 @pytest.mark.parametrize("most_routes", [0, 400])
-def test_infeasibility_that_the_lp_does_not_see(monkeypatch, most_routes):
-    monkeypatch.setattr(tree, "_MOST_ROUTES", most_routes)
+def test_infeasibility_that_the_lp_does_not_see(most_routes):
     instance = vrppc_cli.Instance(
         demands=[0, 5, 5, 6, 6, 6, 8, 11, 12, 13],
         coordinates=np.random.default_rng(0).uniform(0, 50, (10, 2)),
         fleet=[vrppc_cli.VehicleType(count=3, capacity=24)],
     )
-    check(instance)
+    check(instance, tree_alone(most_routes))
 
 
-@pytest.mark.usefixtures("tree_alone")
 @pytest.mark.parametrize("factor", [1e-3, 1e8])
 @pytest.mark.parametrize("seed", range(3))
 def test_any_scale_of_costs(seed, factor):
@@ -82,10 +81,9 @@ def test_any_scale_of_costs(seed, factor):
     fleet = [
         replace(k, fixed_cost=k.fixed_cost * factor, rate=k.rate * factor) for k in instance.fleet
     ]
-    check(replace(instance, prices=instance.prices * factor, fleet=fleet))
+    check(replace(instance, prices=instance.prices * factor, fleet=fleet), tree_alone())
 
 
-@pytest.mark.usefixtures("tree_alone")
 def test_an_overload_too_small_for_any_grid():
     instance = vrppc_cli.Instance(
         demands=[0, 1e-30, 1, 1],
@@ -93,7 +91,7 @@ def test_an_overload_too_small_for_any_grid():
         coordinates=[(0, 0), (10, 0), (10, 1), (10, 2)],
         fleet=[vrppc_cli.VehicleType(count=1, capacity=2)],
     )
-    assert len(check(instance).outsourced) == 1
+    assert len(check(instance, tree_alone()).outsourced) == 1
 
 
 @pytest.mark.parametrize("row", ROWS)
@@ -136,23 +134,23 @@ def test_an_interrupt_keeps_what_was_found():
     assert result.routes and 0 < result.lower_bound < result.cost
 
 
-@pytest.mark.usefixtures("tree_alone")
 @pytest.mark.parametrize("cost", [1e6, 1e12])
 @pytest.mark.parametrize("seed", range(10))
 def test_huge_arcs_do_not_blunt_the_proof(seed, cost):
     instance = oracles.forbidden_arcs(seed, 8, cost)
-    check(instance)
-    rough = vrppc_cli.solve(instance, gap=10, time_limit=None)
+    check(instance, tree_alone())
+    options = SolveOptions(gap=10, time_limit=None)
+    rough = Search(instance, options, Stop(), parameters=tree_alone()).run()
     assert rough.lower_bound <= oracles.optimum(instance)
 
 
-@pytest.mark.usefixtures("tree_alone")
 def test_the_final_mip_claims_no_more_than_it_resolves(monkeypatch):
     """With this scale HiGHS cannot tell the plans apart."""
     monkeypatch.setattr(Problem, "scale", 2e11)
     for seed in range(10):
         instance, seen = oracles.forbidden_arcs(seed, 8, 1e12), []
-        result = vrppc_cli.solve(instance, gap=10, time_limit=0.4, progress=seen.append)
+        options = SolveOptions(gap=10, time_limit=0.4)
+        result = Search(instance, options, Stop(), seen.append, parameters=tree_alone()).run()
         assert max(line.lower_bound for line in [*seen, result]) <= oracles.optimum(instance)
 
 
@@ -162,8 +160,8 @@ def test_a_search_frees_its_tables_without_the_garbage_collector(time_limit):
     gc.collect()
     gc.disable()
     try:
-        before = sum(type(item) in (Model, Tables) for item in gc.get_objects())
+        before = sum(type(item) in (NodeState, Tables) for item in gc.get_objects())
         vrppc_cli.solve(instance, time_limit=time_limit)
-        assert sum(type(item) in (Model, Tables) for item in gc.get_objects()) == before
+        assert sum(type(item) in (NodeState, Tables) for item in gc.get_objects()) == before
     finally:
         gc.enable()

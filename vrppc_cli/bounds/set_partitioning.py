@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from vrppc_cli.arrays import Floats
-from vrppc_cli.bounds.lagrangian import CutOff, floor_bound
-from vrppc_cli.bounds.master import write_master
-from vrppc_cli.bounds.model import Model
-from vrppc_cli.bounds.pricing import TooManyLabels
-from vrppc_cli.bounds.problem import Problem
-from vrppc_cli.bounds.relaxation import Relaxation
-from vrppc_cli.bounds.strengthening import Strengthening
+from vrppc_cli.bounds.cuts.active import FAMILIES
+from vrppc_cli.bounds.dual.master import write_master
+from vrppc_cli.bounds.dual.state import CutOff, NodeState
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.node import NodeSolver
+from vrppc_cli.bounds.parameters import BoundParameters
+from vrppc_cli.bounds.pricing.pricer import TooManyLabels
+from vrppc_cli.bounds.root import Root
 from vrppc_cli.instance import Instance
 from vrppc_cli.options import Options
 from vrppc_cli.results import DualProof, Listener, SetPartitioningBound, Status
@@ -22,47 +23,50 @@ def set_partitioning_bound(
     stop: Stop,
     listener: Listener | None = None,
     write_lp: Path | None = None,
+    parameters: BoundParameters | None = None,
 ) -> SetPartitioningBound:
     """The best bound proven when the LP is solved, or at `stop` or `options.time_limit`."""
     stop = stop.within(options.time_limit)
     problem = Problem(instance)
-    model = Model(problem)
     notes = [] if problem.grid.exact else [_coarse_note(problem)]
+    state = NodeState(problem)
     status: Status = "optimal"
-    bound, duals, iterations, relaxation = 0.0, model.duals, 0, None
     try:
         if problem.plainly_infeasible:
             raise CutOff
-        bound, duals = floor_bound(model)
         if len(problem.routed):
-            relaxation = Relaxation(model, options.solver, options.routes == "q", stop, listener)
-            relaxation.solve_q_routes()
+            node = NodeSolver(
+                state,
+                stop,
+                listener=listener,
+                solver=options.solver,
+                two_cycles=options.routes == "q",
+                families=FAMILIES if options.cuts else (),
+                parameters=parameters,
+            )
+            node.solve_q_routes(stop)
             if options.cuts or options.routes == "ng":
-                ng_size = options.ng_size if options.routes == "ng" else None
-                Strengthening(relaxation, options.cuts).run(ng_size)
+                Root(node, options.ng_size if options.routes == "ng" else None, stop).run()
     except Stopped:
         status = stop.reason
     except CutOff:
         status = "infeasible"
-    except TooManyLabels:
-        status = "time_limit"
-        notes.append("ng pricing reached its memory limit: the sp bound is the best proven by then")
-    if relaxation is not None:
-        lagrangian = relaxation.lagrangian
-        bound, duals, iterations = lagrangian.bound, lagrangian.proof.duals, lagrangian.iterations
+    except (TooManyLabels, MemoryError):
+        status = "memory_limit"
+        notes.append("pricing reached its memory limit: the sp bound is the best proven by then")
     seconds = stop.elapsed
     if write_lp is not None:
-        write_master(model, options.solver, write_lp)
+        write_master(state, options.solver, write_lp)
     return SetPartitioningBound(
-        lower_bound=None if status == "infeasible" else bound,
+        lower_bound=None if status == "infeasible" else state.bound,
         status=status,
         seconds=seconds,
         routes=options.routes,
-        iterations=iterations,
-        columns=model.generated,
-        cuts=len(model.rows),
+        iterations=state.counts["iterations"],
+        columns=state.counts["columns"],
+        cuts=len(state.rows),
         notes=tuple(notes),
-        _proof=None if status == "infeasible" else _proof(problem, options, duals),
+        _proof=None if status == "infeasible" else _proof(problem, options, state.proof.duals),
     )
 
 

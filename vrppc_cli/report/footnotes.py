@@ -10,6 +10,7 @@ from vrppc_cli.report.phrases import DISTANCES, counted
 _DIFFERS = "*"
 _STOPPED = {
     "time_limit": ("(t)", "stopped by the time limit"),
+    "memory_limit": ("(m)", "stopped by the memory limit"),
     "interrupted": ("(i)", "interrupted"),
 }
 _SOURCES = {

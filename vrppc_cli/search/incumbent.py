@@ -1,12 +1,13 @@
 """The best plan so far, and the bound at which the search for a better one may end."""
 
 import math
+import threading
 from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.bounds.problem import Problem
+from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.search.plan import Plan, Tour, make_plan
 from vrppc_cli.tolerances import (
     OPTIMAL_ABSOLUTE_GAP,
@@ -19,15 +20,19 @@ _GRAIN_SLACK = 1e-5  # of a grain
 
 
 class Incumbent:
+    """Shared by all threads. `plan` only ever gets cheaper; `gap` is the percentage asked for."""
+
     def __init__(self, problem: Problem, gap: float) -> None:
         self.plan: Plan | None = None
         self._problem = problem
         self._gap = gap
+        self._lock = threading.Lock()
         self._grain = _cost_grain(problem)
 
     def offer(self, plan: Plan | None) -> None:
-        if plan is not None and (self.plan is None or plan.cost < self.plan.cost * (1 - 1e-13)):
-            self.plan = plan
+        with self._lock:
+            if plan is not None and (self.plan is None or plan.cost < self.plan.cost * (1 - 1e-13)):
+                self.plan = plan
 
     def offer_routes(self, routes: Iterable[Tour]) -> None:
         self.offer(make_plan(self._problem.instance, routes))

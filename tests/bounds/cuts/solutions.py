@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from tests.oracles import random_instance
-from vrppc_cli.bounds.cuts.capacity import Flows
-from vrppc_cli.bounds.problem import Problem
-from vrppc_cli.bounds.routes import Routes
-from vrppc_cli.bounds.rows import Row, Rows
+from vrppc_cli.bounds.model.point import Flows
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.model.rows import Row, Rows
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 
 
@@ -28,11 +28,11 @@ def fits(instance, route, kind):
     return load <= Fraction(repr(kind.capacity))
 
 
-def coefficients(cuts, routes, types):
+def coefficients(rules, routes, types):
     """As the master computes them, for 11 customers and two types."""
     fleet = [VehicleType(count=1, capacity=capacity) for capacity in (5, 6)]
     problem = Problem(Instance(demands=[0] + [1] * 11, matrix=np.ones((12, 12)), fleet=fleet))
-    rows = Rows(problem, [Row(problem, cut) for cut in cuts])
+    rows = Rows(problem, [Row(rule, ">=", 0) for rule in rules])
     return rows.coefficients(Routes.of(zip(types, routes, strict=True)))
 
 

@@ -14,14 +14,17 @@ from tests.bounds.cuts.solutions import (
     plans,
     random_solution,
 )
-from vrppc_cli.bounds.cuts.capacity import CapacityCut, CapacitySeparator
+from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
+from vrppc_cli.bounds.model.rules import Entries
+from vrppc_cli.bounds.parameters import CapacityParameters
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet
 from vrppc_cli.stop import Stop
 
 
 def separate(instance, routes, types, values, z, by_type=False, limit=30):
     flows = flows_of(routes, types, values, len(usable_fleet(instance)))
-    return CapacitySeparator(instance).separate(flows, np.array(z, float), limit, by_type, Stop())
+    separator = CapacitySeparator(instance, CapacityParameters())
+    return separator.separate(flows, np.array(z, float), limit, by_type, Stop())
 
 
 def violation(cut, routes, types, values, z):
@@ -126,9 +129,9 @@ def test_coefficients_equal_a_plain_count():
     routes = [tuple(rng.integers(1, 12, rng.integers(1, 15)).tolist()) for _ in range(60)]
     types = rng.integers(0, 2, 60).astype(np.int32)
     sets = [tuple(sorted(set(route))) for route in routes[:37]]
-    cuts = [CapacityCut(s, tuple(rng.random(2)), (0.0,) * len(s), 1.0) for s in sets]
+    cuts = [Entries(s, tuple(rng.random(2))) for s in sets]
     expected = [
-        [cut.entering[kind] * entries(route, cut.members) for cut in cuts]
+        [cut.weights[kind] * entries(route, cut.members) for cut in cuts]
         for route, kind in zip(routes, types, strict=True)
     ]
     assert coefficients(cuts, routes, types).tolist() == expected

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.bounds.cuts.rounding import round_row
+from vrppc_cli.bounds.cuts.capacity.rounding import round_row
 
 
 def test_every_whole_solution_of_a_row_satisfies_its_rounding():

@@ -1,1 +1,1 @@
-"""Cutting planes for the set-partitioning master, and their separation."""
+"""Cutting planes. `family.py` has the interface, and each family has a folder."""

@@ -1,0 +1,80 @@
+"""The code in docs/extending.md, run as it stands there, and rows that must be refused."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from tests import oracles
+from tests.search.test_driver import check, tree_alone
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.rows import Block, Row, Rows, Rule
+from vrppc_cli.search.parameters import RULES, SearchParameters
+
+PAGE = Path(__file__).parents[1] / "docs" / "extending.md"
+
+
+@pytest.fixture(scope="module")
+def page():
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL)), names)
+    return names
+
+
+def test_the_example_finds_the_optimum(page):
+    assert (page["result"].status, page["result"].cost) == ("optimal", 823.5)
+
+
+def test_a_family_and_a_rule_from_outside_take_part_in_proofs(page):
+    cuts, decisions = [], []
+
+    class Family(page["Subtours"]):
+        def separate(self, turn):
+            cuts.extend(found := super().separate(turn))
+            return found
+
+    class Branching(page["CarrierCount"]):
+        def closed_arcs(self, subject, decision):
+            decisions.append(decision)
+            return ()
+
+    def giving_way(rule):
+        class Polite(rule):
+            def values(self, point):
+                whole = abs(point.z.sum() - round(point.z.sum())) < 1e-3
+                return super().values(point) if whole else ()
+
+        return Polite
+
+    bare = tree_alone(0)
+    parameters = SearchParameters(
+        schedule=bare.schedule,
+        tree=bare.tree,
+        cut_families=(Family, *bare.cut_families),
+        branching_rules=(Branching, *map(giving_way, RULES)),
+    )
+    for seed in range(100, 124):
+        check(oracles.random_instance(seed, 9, required=0), parameters)
+    assert cuts and decisions
+
+
+def test_a_row_without_a_whole_rule_is_refused():
+    @dataclass(frozen=True)
+    class NoBlock(Rule):
+        pass
+
+    class Unpriced(Block):
+        def coefficients(self, routes): ...
+
+    class NoPricing(Rule):
+        @classmethod
+        def stack(cls, problem, rules):
+            return Unpriced()
+
+    with pytest.raises(TypeError, match="needs a Rule"):
+        Row(object(), ">=", 1)
+    with pytest.raises(TypeError, match="abstract"):
+        NoBlock()
+    with pytest.raises(TypeError, match="abstract"):
+        Rows(Problem(oracles.random_instance(0)), [Row(NoPricing(), ">=", 1)])

@@ -1,0 +1,66 @@
+"""The cuts in a state's formulation: adds violated ones, and drops those that have gone slack."""
+
+from collections.abc import Iterable, Sequence
+
+from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
+from vrppc_cli.bounds.cuts.family import CutFamily, Round
+from vrppc_cli.bounds.cuts.rank1.family import Rank1Cuts
+from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.parameters import CutParameters
+from vrppc_cli.stop import Stop
+
+FAMILIES: tuple[type[CutFamily], ...] = (CapacityCuts, Rank1Cuts)
+
+
+class ActiveCuts:
+    def __init__(
+        self, state: NodeState, families: Sequence[type[CutFamily]], parameters: CutParameters
+    ) -> None:
+        self._state, self._parameters = state, parameters
+        self._families = [family(state.problem, parameters) for family in families]
+        self._idle: dict[Row, int] = {}
+
+    def separate(self, robust_only: bool, by_type: bool, stop: Stop) -> int:
+        """One round on the state's solution. Returns the number of new cuts."""
+        turn = Round(self._state.point(), self._state.rows.listed, by_type, stop)
+        families = (family for family in self._families if family.robust or not robust_only)
+        return self._add(row for family in families for row in family.separate(turn))
+
+    def repair(self) -> bool:
+        """Cut off a whole solution that is no plan. False if there is nothing to cut."""
+        point = self._state.point()
+        return self._add(row for family in self._families for row in family.repair(point)) > 0
+
+    def drop_slack(self) -> None:
+        """Drop the cuts that have had no dual for a while, or too small a one to pay their way."""
+        state, parameters = self._state, self._parameters
+        duals = state.duals[state.problem.base_rows :]
+        paying = duals[~state.rows.robust & (duals > 0)]
+        least = parameters.least_dual * float(paying.mean()) if len(paying) else 0.0
+        idle = {}
+        for row, dual in zip(state.rows.listed, duals.tolist(), strict=True):
+            busy = row.decision or dual > (0.0 if row.rule.robust else least)
+            idle[row] = 0 if busy else self._idle.get(row, 0) + 1
+        self._idle = idle
+        state.set_rows([row for row in idle if idle[row] <= parameters.patience * row.rule.robust])
+
+    def admit_costlier(self) -> bool:
+        """Allow cuts that slow the pricing more. False if no family has any."""
+        return sum(family.admit_costlier() for family in self._families) > 0
+
+    def roll_back(self) -> bool:
+        """Drop the cuts that slow the pricing most. False if there are none."""
+        rows = self._state.rows.listed
+        cuts = [row for row in rows if not row.decision]
+        dropped = {row for family in self._families for row in family.roll_back(cuts)}
+        self._state.set_rows([row for row in rows if row not in dropped])
+        return bool(dropped)
+
+    def _add(self, cuts: Iterable[Row]) -> int:
+        rows = self._state.rows.listed
+        present = {row.content for row in rows}
+        new = {row.content: row for row in cuts if row.content not in present}
+        self._state.set_rows([*rows, *new.values()])
+        self._state.counts["cuts"] += len(new)
+        return len(new)

@@ -1,0 +1,1 @@
+"""Capacity cuts: their derivation in exact arithmetic, and the search for violated ones."""

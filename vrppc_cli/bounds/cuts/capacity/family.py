@@ -1,0 +1,38 @@
+"""Capacity cuts as a family."""
+
+from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
+from vrppc_cli.bounds.cuts.family import CutFamily, Round
+from vrppc_cli.bounds.model.point import Point
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.model.rules import Entries, PerVehicle
+from vrppc_cli.bounds.parameters import CutParameters
+
+
+class CapacityCuts(CutFamily):
+    def __init__(self, problem: Problem, parameters: CutParameters) -> None:
+        super().__init__(problem, parameters)
+        self._separator = CapacitySeparator(problem.instance, parameters.capacity)
+
+    def separate(self, turn: Round) -> list[Row]:
+        point, limit = turn.point, self.parameters.capacity.cuts_per_round
+        cuts = self._separator.separate(point.flows, point.z, limit, turn.by_type, turn.stop)
+        return [as_row(self.problem, cut) for cut in cuts]
+
+    def repair(self, point: Point) -> list[Row]:
+        """Against routes that are overloaded by less than pricing can see."""
+        problem, cuts = self.problem, []
+        for kind, nodes in point.routes.listed():
+            load = sum(problem.loads.demands[node] for node in nodes)
+            if len(set(nodes)) == len(nodes) and load > problem.loads.capacities[kind]:
+                # One visit by this type cannot serve them all: it takes two, or someone else.
+                entering = tuple(1.0 if other == kind else 2.0 for other in range(problem.types))
+                cuts.append(CapacityCut(tuple(sorted(nodes)), entering, (2.0,) * len(nodes), 2.0))
+        return [as_row(problem, cut) for cut in cuts]
+
+
+def as_row(problem: Problem, cut: CapacityCut) -> Row:
+    # Every route enters the set of all customers once, so such a row needs no arc costs.
+    everyone = len(cut.members) == problem.customers
+    rule = PerVehicle(cut.entering) if everyone else Entries(cut.members, cut.entering)
+    return Row(rule, ">=", cut.rhs, tuple(zip(cut.members, cut.outsourcing, strict=True)))

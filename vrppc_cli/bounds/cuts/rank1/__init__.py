@@ -1,0 +1,1 @@
+"""Rank-1 cuts: their coefficients, their effect on pricing, and their separation."""

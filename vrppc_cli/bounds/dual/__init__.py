@@ -1,0 +1,1 @@
+"""Methods that improve the duals, and with them the Lagrangian bound."""

@@ -1,0 +1,67 @@
+"""Turns duals into a value of the Lagrangian bound L, by pricing."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.bounds.dual.state import NodeState, Proof
+from vrppc_cli.bounds.pricing.pricer import Priced, Pricer, RouteCosts
+from vrppc_cli.results import Listener, Progress
+from vrppc_cli.stop import Stop
+
+
+class Evaluation(NamedTuple):
+    value: float  # L, but only an estimate from above unless the pricing was exact
+    priced: Priced
+
+
+@dataclass(frozen=True)
+class Lagrangian:
+    """What a dual method works with. It holds nothing that changes, apart from `state`."""
+
+    state: NodeState
+    pricer: Pricer
+    stop: Stop
+    listener: Listener | None = None
+
+    def evaluate(self, duals: Floats, effort: int) -> Evaluation:
+        """Price the duals. An exact run raises the state's bound, and so may raise `CutOff`."""
+        formulation = self.state.formulation
+        priced = self._price(RouteCosts(formulation, duals), effort)
+        value = formulation.lagrangian(duals, priced.minima)
+        if effort == self.pricer.exact:
+            self.state.accept(Proof(value, duals, priced.minima, formulation.rows))
+        return Evaluation(value, priced)
+
+    def refute(self, duals: Floats) -> None:
+        """Raise `CutOff` if these duals prove that no plan exists: L > 0 with zero costs."""
+        formulation = self.state.formulation
+        priced = self._price(RouteCosts(formulation, duals, cost_weight=0.0), self.pricer.exact)
+        if formulation.lagrangian(duals, priced.minima, cost_weight=0.0) > 0:
+            self.state.raise_bound(math.inf)
+
+    def report(self, stage: str, master: float | None = None) -> None:
+        """Count an iteration, and tell the listener."""
+        state = self.state
+        state.counts["iterations"] += 1
+        if self.listener is not None:
+            self.listener(
+                Progress(
+                    stage=stage,
+                    iteration=state.counts["iterations"],
+                    seconds=self.stop.elapsed,
+                    lower_bound=state.bound,
+                    master=master,
+                    columns=len(state.columns),
+                    cuts=len(state.rows) or None,
+                )
+            )
+
+    def _price(self, costs: RouteCosts, effort: int) -> Priced:
+        started = time.thread_time_ns()
+        try:
+            return self.pricer.price(costs, effort, self.stop)
+        finally:
+            self.state.counts["pricing_ns"] += time.thread_time_ns() - started

@@ -1,0 +1,153 @@
+"""Good duals without an LP: a proximal bundle method, which is the warm start.
+
+Each round prices at trial duals and adds the routes found. The next trial is the best point for
+those routes near the centre, found roughly by coordinate descent. A trial that is not much worse
+than the centre takes its place. The step grows after good trials and shrinks after bad ones.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.bounds.dual.lagrangian import Lagrangian
+from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.model._columns import proximal_step
+from vrppc_cli.bounds.model.routes import Routes, join_vectors, unit_vectors
+from vrppc_cli.bounds.parameters import ProximalParameters
+
+
+def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
+    """Leave the state with duals that are nearly optimal, and weights that nearly solve it."""
+    state, exact = lagrangian.state, lagrangian.pricer.exact
+    bundle = _Bundle(state, parameters)
+    problem = state.problem
+    # L charges a route's reduced cost to every vehicle. In a fleet far larger than any plan
+    # needs, that would make each trial look like a failure.
+    needed = np.ceil(problem.grid.loads.sum() / np.maximum(problem.capacities, 1))
+    share = np.minimum(1.0, needed / problem.counts)
+
+    def merit(duals: Floats, effort: int) -> float:
+        priced = lagrangian.evaluate(duals, effort).priced
+        bundle.add(priced.routes, priced.reduced_costs)
+        return state.formulation.lagrangian(duals, share * priced.minima)
+
+    trial = state.duals
+    best, record, step = -np.inf, -np.inf, parameters.first_step
+    history: deque[float] = deque(maxlen=2)
+    windows = min(
+        parameters.usual_windows, 1 + problem.customers // parameters.customers_per_window
+    )
+    for turn in range(1, parameters.most_windows * parameters.window + 1):
+        value = merit(trial, 0)
+        predicted = abs(float((state.formulation.rhs * trial).sum()) - best)
+        if turn > 1 and value - best > parameters.good_share * predicted:
+            step = min(step * parameters.growth, parameters.longest_step)
+        elif value < best:
+            step *= parameters.decay
+        if turn == 1 or value > max(best - predicted, record - parameters.setback * abs(record)):
+            state.set_duals(trial)
+            best, record = value, max(record, value)
+        if turn % parameters.window == 0:
+            estimate = best
+            best = record = merit(state.duals, exact)
+            lagrangian.report("warm start")
+            history.append(best)
+            slack = max(estimate - best, abs(best - history[0]), predicted / 4)
+            enough = (
+                parameters.settled
+                if turn < windows * parameters.window
+                else parameters.nearly_settled
+            )
+            if len(history) > 1 and slack <= enough * abs(best):
+                break
+        else:
+            state.counts["iterations"] += 1
+        trial = bundle.step(step, turn)
+        if turn % 2 == 0:
+            bundle.drop_idle()
+
+
+def multiplier_steps(
+    lagrangian: Lagrangian,
+    efforts: Sequence[int],
+    step: float,
+    decay: float,
+    parameters: ProximalParameters,
+) -> None:
+    """The method of multipliers: every trial becomes the centre, and is priced with one effort.
+
+    It needs no L, so rough pricing will do, and the state keeps its routes.
+    """
+    state = lagrangian.state
+    bundle = _Bundle(state, parameters)
+    for effort in efforts:
+        for turn in range(parameters.steps_per_pricing):
+            lagrangian.stop.check()
+            state.set_duals(bundle.step(step, state.counts["columns"] + turn))
+        priced = lagrangian.evaluate(state.duals, effort).priced
+        bundle.add(priced.routes, priced.reduced_costs)
+        state.counts["iterations"] += 1
+        step *= decay
+    state.trim(parameters.routes_per_customer * state.problem.customers + 200)
+
+
+class _Bundle:
+    """The state's columns, with slack columns for the inequalities."""
+
+    def __init__(self, state: NodeState, parameters: ProximalParameters) -> None:
+        self._parameters = parameters
+        problem = state.problem
+        loads = problem.grid.loads[1:]
+        mean = loads.sum() / len(problem.routed)
+        self._state = state
+        self._slacks = len(state.formulation.rhs) - problem.customers
+        used = np.bincount(state.routes.types, state.weights, problem.types)
+        self._surplus = np.r_[np.maximum(0, problem.counts - used), np.zeros(len(state.rows))]
+        slack_rows = np.arange(problem.customers, len(state.formulation.rhs))
+        self._fixed = join_vectors(unit_vectors(slack_rows, -1.0), state.formulation.z_matrix)
+        self._fixed_costs = np.r_[np.zeros(self._slacks), problem.prices[state.problem.priced]]
+        self._steps = problem.scale * np.concatenate(
+            [
+                np.clip(loads / mean, 0.2, 5.0),
+                np.full(problem.types, parameters.fleet_step),
+                np.full(len(state.rows), parameters.cut_step),
+            ]
+        )
+        # Raising the price of load, β_i by d_i and α_t by Q_t, hardly changes a full route's
+        # reduced cost. L is nearly linear that way, so it gets a long step of its own.
+        self._direction = np.r_[loads, problem.capacities, np.zeros(len(state.rows))] / mean
+        self._idle = np.zeros(len(state.routes), np.int64)
+
+    def add(self, routes: Routes, reduced_costs: Floats) -> None:
+        added = self._state.add(routes, reduced_costs, self._state.problem.customers + 50)
+        self._idle = np.concatenate([self._idle, np.zeros(added, np.int64)])
+
+    def step(self, length: float, seed: int) -> Floats:
+        state = self._state
+        weights = np.concatenate([self._surplus, state.z[state.problem.priced], state.weights])
+        duals = proximal_step(
+            *join_vectors(self._fixed, state.columns.matrix),
+            np.concatenate([self._fixed_costs, state.columns.costs]),
+            state.formulation.rhs,
+            state.duals,
+            length * self._steps,
+            np.sqrt(length * state.problem.scale) * self._direction,
+            weights,
+            self._slacks,
+            self._parameters.sweeps,
+            seed,
+        )
+        signed = duals[state.problem.customers :]
+        np.maximum(signed, 0.0, out=signed)
+        self._surplus = weights[: self._slacks]
+        fixed = len(self._fixed_costs)
+        state.set_primal(weights[fixed:], weights[self._slacks : fixed])
+        self._idle = np.where(state.weights > 0, 0, self._idle + 1)
+        return duals
+
+    def drop_idle(self) -> None:
+        busy = self._idle < self._parameters.idle_rounds
+        self._state.keep(busy)
+        self._idle = self._idle[busy]

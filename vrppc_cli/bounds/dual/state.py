@@ -1,0 +1,184 @@
+"""All that changes while one subproblem is solved."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Bools, Floats
+from vrppc_cli.bounds.model._columns import route_keys
+from vrppc_cli.bounds.model.columns import Columns
+from vrppc_cli.bounds.model.formulation import Formulation
+from vrppc_cli.bounds.model.point import Point
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.model.rows import Row, Rows
+
+
+class CutOff(Exception):
+    """The proven bound has reached the cutoff: the subproblem has no plan below it."""
+
+
+class Proof(NamedTuple):
+    """A value of L from exact pricing, with its duals, its v_t and the rows that they are for."""
+
+    value: float
+    duals: Floats
+    minima: Floats
+    rows: Rows
+
+
+class Subproblem(NamedTuple):
+    """Immutable: the plans that keep `rows` and drive only `allowed` arcs cost `bound` or more.
+
+    `routes` and `duals` are a warm start. The duals may stop short of the last rows.
+    """
+
+    bound: float
+    rows: tuple[Row, ...]
+    allowed: Bools | None
+    routes: Routes
+    duals: Floats
+
+
+class NodeState:
+    """The formulation, the columns, the latest solution and the proven bound of one subproblem.
+
+    Others read its attributes, but only its methods change them. They keep this true: `duals` has
+    an entry for each row of the formulation, `weights` one for each column, and no plan of the
+    subproblem costs less than `bound` and less than the cutoff.
+
+    `cutoff` gives the cost from which plans are of no interest. It may fall at any time, but
+    never rises. By default no plan reaches it, so that `CutOff` means infeasible.
+    """
+
+    def __init__(self, problem: Problem, cutoff: Callable[[], float] | None = None) -> None:
+        self.problem = problem
+        self.cutoff = cutoff or (lambda: problem.ceiling)
+        self.counts: Counter[str] = Counter()  # of events, for logs, benchmarks and tests
+        self.formulation = Formulation(problem, Rows(problem))
+        self.columns = self._columns(Routes.of([]))
+        self.weights: Floats = np.zeros(0)
+        self.z: Floats = np.zeros(problem.customers + 1)
+        no_duals = np.zeros(problem.types)
+        self.duals: Floats = np.r_[problem.guessed_duals[1:], no_duals]
+        floor = np.r_[problem.floor_duals[1:], no_duals]
+        self.bound = math.inf
+        if not problem.plainly_infeasible:
+            self.bound = max(0.0, self.formulation.lagrangian(floor, no_duals))
+        self.proof = Proof(self.bound, floor, no_duals, self.rows)  # the best under its rows
+
+    @property
+    def rows(self) -> Rows:
+        return self.formulation.rows
+
+    @property
+    def routes(self) -> Routes:
+        return self.columns.routes
+
+    def point(self) -> Point:
+        used = np.flatnonzero(self.weights > 0)
+        return Point(self.problem, self.routes.take(used), self.weights[used], self.z)
+
+    def gap(self) -> float:
+        """What the bound lacks to the cutoff. Raises `CutOff` unless that is more than nothing."""
+        gap = self.cutoff() - self.bound
+        if gap <= 0:
+            raise CutOff
+        return gap
+
+    def accept(self, proof: Proof) -> None:
+        """Take note of an exact L under the present formulation. May raise `CutOff`."""
+        if proof.value > self.proof.value or self.proof.rows is not proof.rows:
+            self.proof = proof
+        self.raise_bound(proof.value)
+
+    def raise_bound(self, bound: float) -> None:
+        """The one place where the bound rises. May raise `CutOff`."""
+        self.bound = max(self.bound, bound)
+        self.gap()
+
+    def set_duals(self, duals: Floats) -> None:
+        self.duals = duals
+
+    def set_primal(self, weights: Floats, outsourced: Floats) -> None:
+        """`outsourced` has the z of the customers in `problem.priced`."""
+        self.weights, self.z = weights, np.zeros(len(self.z))
+        self.z[self.problem.priced] = outsourced
+
+    def add(self, routes: Routes, merits: Floats | None = None, limit: int | None = None) -> int:
+        """Add the routes that are new, at most `limit` by least merit. Returns their number."""
+        keys = route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)
+        _, first = np.unique(np.concatenate([self.columns.keys, keys]), return_index=True)
+        chosen = first[first >= len(self.columns)] - len(self.columns)
+        if merits is not None:
+            chosen = chosen[np.argsort(merits[chosen], kind="stable")[:limit]]
+        if len(chosen):
+            self.columns += self._columns(routes.take(chosen))
+            self.weights = np.concatenate([self.weights, np.zeros(len(chosen))])
+        return len(chosen)
+
+    def keep(self, kept: Bools) -> None:
+        """Drop the routes that are not `kept`."""
+        if not kept.all():
+            self.columns, self.weights = self.columns.take(np.flatnonzero(kept)), self.weights[kept]
+
+    def trim(self, count: int) -> None:
+        """Keep the routes in use, and those of least reduced cost up to `count` in all."""
+        if len(self.columns) > count:
+            merits = np.where(self.weights > 0, -np.inf, self.columns.reduced_costs(self.duals))
+            self.keep((merits < np.partition(merits, count)[count]) | (self.weights > 0))
+
+    def trim_weights(self, count: int) -> None:
+        """As `trim`, but if more routes than that are in use, keep only the heaviest."""
+        if np.count_nonzero(self.weights) > count:
+            lightest = np.sort(self.weights)[-count - 1]
+            self.weights = np.where(self.weights <= lightest, 0.0, self.weights)
+        self.trim(count)
+
+    def set_rows(self, rows: Sequence[Row]) -> None:
+        """Make these the further rows. Those already there keep their order and their duals."""
+        listed, base = self.rows.listed, self.problem.base_rows
+        wanted, present = set(rows), set(listed)
+        if wanted != present:
+            kept = [place for place, row in enumerate(listed) if row in wanted]
+            new = [row for row in rows if row not in present]
+            self.duals = np.r_[self.duals[:base], self.duals[base:][kept], np.zeros(len(new))]
+            stacked = Rows(self.problem, [listed[place] for place in kept] + new)
+            self.formulation = replace(self.formulation, rows=stacked)
+            self.columns = replace(self.columns, matrix=self.formulation.entries(self.routes))
+
+    def set_allowed(self, allowed: Bools | None) -> None:
+        """Remove the other arcs, and the routes that use them."""
+        self.formulation = replace(self.formulation, allowed=allowed)
+        if allowed is not None:
+            self.keep(self.routes.within(allowed))
+
+    def subproblem(self) -> Subproblem:
+        allowed = self.formulation.allowed
+        return Subproblem(self.bound, self.rows.listed, allowed, self.routes, self.duals)
+
+    def turn_to(self, subproblem: Subproblem) -> None:
+        """Start on another subproblem. Routes that are here and use only its arcs stay."""
+        bound, rows, allowed, routes, duals = subproblem
+        self.bound, self.proof = bound, self.proof._replace(value=-math.inf)
+        self.set_allowed(allowed)
+        self.set_rows(rows)
+        base = self.problem.base_rows
+        known = dict(zip(rows, duals[base:].tolist(), strict=False))
+        self.duals = np.r_[duals[:base], [known.get(row, 0.0) for row in self.rows.listed]]
+        self.add(routes if allowed is None else routes.take(np.flatnonzero(routes.within(allowed))))
+
+    def _columns(self, routes: Routes) -> Columns:
+        problem, first = self.problem, self.counts["columns"]
+        self.counts["columns"] += len(routes)
+        return Columns(
+            routes,
+            self.formulation.entries(routes),
+            problem.route_costs(routes),
+            route_keys(routes.starts, routes.nodes, routes.types, problem.symmetric),
+            first + np.arange(len(routes)),
+        )

@@ -1,0 +1,194 @@
+"""Loops over routes and master columns. Route k is `nodes[starts[k]:starts[k + 1]]`."""
+
+import numpy as np
+
+from libc.stdint cimport uint8_t, uint64_t
+
+cdef uint64_t MULTIPLIER = 0x9E3779B97F4A7C15
+
+
+cdef inline uint64_t _mix(uint64_t state, uint64_t value) noexcept nogil:
+    state = (state + value + 1) * MULTIPLIER
+    return state ^ (state >> 29)
+
+
+def route_keys(const int[::1] starts, const int[::1] nodes, const int[::1] types, bint symmetric):
+    """A hash of each route and its type; with `symmetric`, the same in both directions."""
+    result = np.empty(types.shape[0], np.int64)
+    cdef long long[::1] keys = result
+    cdef uint64_t ahead, back
+    cdef int route, k
+    with nogil:
+        for route in range(types.shape[0]):
+            ahead = back = _mix(0, types[route])
+            for k in range(starts[route], starts[route + 1]):
+                ahead = _mix(ahead, nodes[k])
+                back = _mix(back, nodes[starts[route] + starts[route + 1] - 1 - k])
+            keys[route] = <long long> (min(ahead, back) if symmetric else ahead)
+    return result
+
+
+def route_lengths(const int[::1] starts, const int[::1] nodes, const double[:, ::1] distance):
+    """The distance that each route drives, from the depot and back."""
+    result = np.zeros(starts.shape[0] - 1)
+    cdef double[::1] lengths = result
+    cdef int route, k, previous
+    with nogil:
+        for route in range(lengths.shape[0]):
+            previous = 0
+            for k in range(starts[route], starts[route + 1]):
+                lengths[route] += distance[previous, nodes[k]]
+                previous = nodes[k]
+            lengths[route] += distance[previous, 0]
+    return result
+
+
+def route_entries(const int[::1] starts, const int[::1] nodes, int customers,
+                  const double[:, ::1] further):
+    """Master columns: the visits to customer i in row i − 1, then the dense `further` rows."""
+    cdef int count = further.shape[0], route, k, row, end = 0
+    room = nodes.shape[0] + np.count_nonzero(further)
+    result = np.zeros(count + 1, np.int32), np.empty(room, np.int32), np.empty(room)
+    cdef int[::1] offsets = result[0], rows = result[1]
+    cdef double[::1] values = result[2]
+    cdef int[::1] slot = np.full(customers, -1, np.int32)
+    with nogil:
+        for route in range(count):
+            for k in range(starts[route], starts[route + 1]):
+                row = nodes[k] - 1
+                if slot[row] >= offsets[route]:
+                    values[slot[row]] += 1
+                else:
+                    slot[row], rows[end], values[end] = end, row, 1
+                    end += 1
+            for k in range(further.shape[1]):
+                if further[route, k] != 0:
+                    rows[end], values[end] = customers + k, further[route, k]
+                    end += 1
+            offsets[route + 1] = end
+    return result[0], result[1][:end], result[2][:end]
+
+
+def select(const int[::1] starts, const long long[::1] chosen):
+    """The starts of the `chosen` vectors once packed, and where their entries come from."""
+    cdef int count = chosen.shape[0], k, entry, end = 0
+    packed = np.zeros(count + 1, np.int32)
+    cdef int[::1] offsets = packed
+    for k in range(count):
+        offsets[k + 1] = offsets[k] + starts[chosen[k] + 1] - starts[chosen[k]]
+    result = np.empty(offsets[count], np.int64)
+    cdef long long[::1] sources = result
+    with nogil:
+        for k in range(count):
+            for entry in range(starts[chosen[k]], starts[chosen[k] + 1]):
+                sources[end] = entry
+                end += 1
+    return packed, result
+
+
+def reduced_costs(const int[::1] starts, const int[::1] rows, const double[::1] values,
+                  const double[::1] costs, const double[::1] duals):
+    """Each sparse column's cost, less its entries times the duals of their rows."""
+    result = np.empty(costs.shape[0])
+    cdef double[::1] reduced = result
+    cdef int column
+    with nogil:
+        for column in range(costs.shape[0]):
+            reduced[column] = costs[column] - _dot(starts, rows, values, column, duals)
+    return result
+
+
+cdef inline double _dot(const int[::1] starts, const int[::1] rows, const double[::1] values,
+                        int column, const double[::1] duals) noexcept nogil:
+    cdef double even = 0, odd = 0
+    cdef int k = starts[column], end = starts[column + 1]
+    while k + 1 < end:
+        even += values[k] * duals[rows[k]]
+        odd += values[k + 1] * duals[rows[k + 1]]
+        k += 2
+    if k < end:
+        even += values[k] * duals[rows[k]]
+    return even + odd
+
+
+def add_inside(double[:, ::1] costs, const int[::1] starts, const int[::1] members,
+               const double[::1] amounts):
+    """Add `amounts[k]` to the cost of every arc with both ends in set k."""
+    cdef int k, a, b
+    with nogil:
+        for k in range(amounts.shape[0]):
+            if amounts[k] != 0:
+                for a in range(starts[k], starts[k + 1]):
+                    for b in range(starts[k], starts[k + 1]):
+                        costs[members[a], members[b]] += amounts[k]
+
+
+def count_entries(const uint8_t[:, ::1] inside, const int[::1] starts, const int[::1] nodes):
+    """How often each route enters each set, as (routes, sets). `inside` is (nodes, sets)."""
+    cdef Py_ssize_t route, place, k, sets = inside.shape[1]
+    result = np.zeros((starts.shape[0] - 1, sets), np.int32)
+    cdef int[:, ::1] table = result
+    cdef int* counts
+    cdef const uint8_t* before
+    cdef const uint8_t* here
+    with nogil:
+        for route in range(table.shape[0]):
+            before, counts = &inside[0, 0], &table[route, 0]
+            for place in range(starts[route], starts[route + 1]):
+                here = &inside[nodes[place], 0]
+                for k in range(sets):
+                    counts[k] += here[k] > before[k]
+                before = here
+    return result
+
+
+def proximal_step(const int[::1] starts, const int[::1] rows, const double[::1] values,
+                  const double[::1] costs, const double[::1] rhs, const double[::1] centre,
+                  const double[::1] steps, const double[::1] direction, double[::1] weights,
+                  int slacks, int sweeps, uint64_t seed):
+    """The duals y that maximise rhs·y − ½ |y − centre|² under Aᵀy ≤ costs, approximately.
+
+    The norm is such that y = centre + (diag(steps) + direction directionᵀ)(rhs − A weights).
+    Coordinate descent (Hildreth, 1957) improves `weights` ≥ 0 in place. The first `slacks`
+    columns are set before the others move.
+    """
+    cdef int count = costs.shape[0], column, k, sweep, place, active = 0, other
+    result = np.asarray(centre) + np.asarray(steps) * rhs
+    cdef double[::1] duals = result, inverse = np.empty(count), along = np.zeros(count)
+    cdef int[::1] order = np.arange(count, dtype=np.int32)
+    cdef double norm, change, reduced, travelled = np.sum(np.asarray(direction) * rhs)
+    with nogil:
+        for column in range(count):
+            norm = 0
+            for k in range(starts[column], starts[column + 1]):
+                along[column] += values[k] * direction[rows[k]]
+                norm += values[k] * values[k] * steps[rows[k]]
+                duals[rows[k]] -= weights[column] * values[k] * steps[rows[k]]
+            travelled -= weights[column] * along[column]
+            inverse[column] = 1 / (norm + along[column] * along[column])
+        for sweep in range(sweeps):
+            # Columns that stay at zero sit out until the next full sweep.
+            if sweep % 8 == 0:
+                active = count
+            place = 0
+            while place < active:
+                other = place
+                if sweep > 0 or place >= slacks:
+                    seed = _mix(seed, place)
+                    other += <int> (((seed >> 32) * (active - place)) >> 32)
+                column = order[other]
+                order[other], order[place] = order[place], column
+                reduced = (costs[column] - travelled * along[column]
+                           - _dot(starts, rows, values, column, duals))
+                change = max(-reduced * inverse[column], -weights[column])
+                if change != 0:
+                    weights[column] += change
+                    travelled -= change * along[column]
+                    for k in range(starts[column], starts[column + 1]):
+                        duals[rows[k]] -= change * values[k] * steps[rows[k]]
+                elif sweep % 8 != 0:
+                    active -= 1
+                    order[place], order[active] = order[active], column
+                    continue
+                place += 1
+    return result + travelled * np.asarray(direction)

@@ -1,0 +1,50 @@
+"""What the duals of the further rows add to a route's reduced cost, in a pricer's terms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Flags, Floats, Ints
+
+
+class Sets(NamedTuple):
+    """Set k has the customers `members[starts[k]:starts[k + 1]]`."""
+
+    starts: Ints
+    members: Ints
+
+    @staticmethod
+    def of(flags: Flags) -> "Sets":
+        """From flags of shape (sets, nodes)."""
+        starts = np.r_[0, np.cumsum(np.count_nonzero(flags, axis=1))]
+        return Sets(starts.astype(np.int32), np.nonzero(flags)[1].astype(np.int32))
+
+
+class SetCharges(NamedTuple):
+    sets: Sets
+    amounts: Floats  # (sets, types)
+
+
+class ArcCharges(NamedTuple):
+    tails: Ints
+    heads: Ints
+    amounts: Floats
+
+
+class Penalties(NamedTuple):
+    """A route pays `amounts[k]` times its coefficient in rank-1 cut k. No amount is negative."""
+
+    inside: Flags  # (cuts, nodes)
+    sets: Sets
+    memories: Sets
+    amounts: Floats
+
+
+class Charges:
+    """Each block of rows adds its share. A pricer must honour all of it, or charge less."""
+
+    def __init__(self, types: int) -> None:
+        self.per_route: Floats = np.zeros(types)
+        self.per_entry: list[SetCharges] = []
+        self.per_arc: list[ArcCharges] = []
+        self.penalties: Penalties | None = None

@@ -1,0 +1,120 @@
+"""An instance as column generation sees it: arrays by node and by vehicle type."""
+
+from functools import cached_property
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.bounds.model._columns import route_lengths
+from vrppc_cli.bounds.model.grid import table_grid
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+
+
+class Problem:
+    """Immutable, so threads may share it. Arrays by node have the depot first.
+
+    A vehicle type is an index into `usable_fleet`. `capacities` are in units of `grid`.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        fleet = usable_fleet(instance)
+        self.instance = instance
+        self.customers = instance.customers
+        self.types = len(fleet)
+        self.counts = np.array([kind.number for kind in fleet], float)
+        self.fixed_costs = np.array([kind.fixed_cost for kind in fleet], float)
+        self.rates = np.array([kind.rate for kind in fleet], float)
+        self.prices = instance.prices
+        self.loads = exact_loads(instance)
+        self.grid = table_grid(self.loads)
+        self.capacities = np.array(self.grid.capacities, np.int64)
+        self.distance = instance.distance
+        self.symmetric = bool(np.array_equal(self.distance, self.distance.T))
+        self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
+        self.priced: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1  # have a carrier
+        self.base_rows = self.customers + self.types  # of the LP, before any cut or decision
+
+    def route_costs(self, routes: Routes) -> Floats:
+        lengths = route_lengths(routes.starts, routes.nodes, self.distance)
+        return np.asarray(self.fixed_costs[routes.types] + self.rates[routes.types] * lengths)
+
+    def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
+        """The arcs that stand for this one: on symmetric costs a route equals its reverse."""
+        return [(tail, head), (head, tail)] if self.symmetric else [(tail, head)]
+
+    @property
+    def plainly_infeasible(self) -> bool:
+        """Whether the customers with no carrier are too heavy, singly or together."""
+        required = np.flatnonzero(np.isinf(self.prices))
+        room = sum(int(m) * q for m, q in zip(self.counts, self.loads.capacities, strict=True))
+        too_much = sum(self.loads.demands[node] for node in required) > room
+        return too_much or not self.grid.loads[required].all()
+
+    @cached_property
+    def floor_duals(self) -> Floats:
+        """Duals by node under which no route has a negative reduced cost: their sum is a bound.
+
+        A visit pays for the cheapest arc into the customer and for its share of the fixed cost.
+        """
+        size = self.customers + 1
+        entry = np.array([np.partition(column, 1)[1] for column in self.distance.T])
+        duals = self.prices.copy()
+        loads = self.grid.loads
+        for kind in range(self.types):
+            capacity = self.capacities[kind]
+            share = self.fixed_costs[kind] * loads / max(1, capacity)
+            fits = (loads > 0) & (loads <= capacity)
+            cost = np.where(fits, self.rates[kind] * entry + share, np.full(size, np.inf))
+            duals = np.minimum(duals, cost)
+        return duals
+
+    @cached_property
+    def guessed_duals(self) -> Floats:
+        """A first estimate by node: the way in, and a share by load of a trip there and back."""
+        loads = self.grid.loads
+        trip = self.distance[0] + self.distance[:, 0]
+        if self.instance.matrix is not None:  # a direct arc may be far dearer than a detour
+            trip = _shortest_from_depot(self.distance) + _shortest_from_depot(self.distance.T)
+        share = np.full(len(loads), np.inf)
+        for kind in range(self.types):
+            capacity = max(1, self.capacities[kind])
+            cost = self.rates[kind] * trip * loads / capacity
+            share = np.minimum(share, np.where(loads <= capacity, cost, np.inf))
+        return np.asarray(np.minimum(self.prices, self.floor_duals + 0.8 * share))
+
+    @cached_property
+    def scale(self) -> float:
+        """The typical cost of one customer. Steps, boxes and tolerances are multiples of it."""
+        costs = self.guessed_duals[self.routed]
+        if (costs > 0).any():
+            return float(np.median(costs[costs > 0]))
+        # Too small a scale costs a few steps, but too large a one would hide improving routes.
+        arc = self.distance.min(where=self.distance > 0, initial=np.inf)
+        costs = np.r_[self.prices, self.fixed_costs, self.rates[self.rates > 0] * arc]
+        least = float(costs.min(where=costs > 0, initial=np.inf))
+        return least if least < np.inf else 1.0
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A cost that no plan reaches: each customer at its dearest, on a vehicle of its own."""
+        driven = self.distance.max(axis=0) + self.distance[:, 0]
+        served = self.fixed_costs.max(initial=0) + self.rates.max(initial=0) * driven
+        dearest = np.maximum(served, np.where(np.isinf(self.prices), 0, self.prices))
+        return 2 * float(dearest.sum()) + self.scale
+
+    @cached_property
+    def most_stops(self) -> int:
+        """No real route has more customers."""
+        lightest = np.cumsum(np.sort(self.grid.loads[self.routed]))
+        return int(np.searchsorted(lightest, self.capacities.max(initial=0), side="right"))
+
+
+def _shortest_from_depot(distance: Floats) -> Floats:
+    """Dijkstra's algorithm."""
+    shortest, waiting = distance[0].copy(), np.ones(len(distance), bool)
+    for _ in range(len(distance)):
+        node = np.where(waiting, shortest, np.inf).argmin()
+        waiting[node] = False
+        np.minimum(shortest, shortest[node] + distance[node], out=shortest)
+    return np.asarray(shortest)

@@ -1,0 +1,108 @@
+"""The robust coefficient rules, on which most cuts and branching decisions are built."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.bounds.model._columns import count_entries
+from vrppc_cli.bounds.model.charges import ArcCharges, Charges, SetCharges, Sets
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.model.rows import Block, Rule, node_flags
+
+
+@dataclass(frozen=True)
+class PerVehicle(Rule):
+    """A route of type t has the coefficient `weights[t]`, whatever its stops."""
+
+    weights: tuple[float, ...]
+
+    @classmethod
+    def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
+        return _PerVehicleBlock(problem, rules)
+
+
+@dataclass(frozen=True)
+class Entries(Rule):
+    """A route of type t has `weights[t]` for each time that it enters the set of `members`."""
+
+    members: tuple[int, ...]
+    weights: tuple[float, ...]
+
+    @classmethod
+    def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
+        return _EntriesBlock(problem, rules)
+
+
+@dataclass(frozen=True)
+class ArcFlow(Rule):
+    """How often a route drives the arc. On symmetric costs both directions count."""
+
+    tail: int
+    head: int
+
+    @classmethod
+    def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
+        return _ArcFlowBlock(problem, rules)
+
+
+class _PerVehicleBlock(Block):
+    def __init__(self, problem: Problem, rules: Sequence[PerVehicle]) -> None:
+        self._customers = problem.customers
+        self._weights = np.array([rule.weights for rule in rules], float)  # (rules, types)
+
+    def coefficients(self, routes: Routes) -> Floats:
+        return self._weights.T[routes.types]
+
+    def charge(self, amounts: Floats, charges: Charges) -> None:
+        charges.per_route += (self._weights * amounts[:, None]).sum(axis=0)
+
+    def reach(self) -> Floats:
+        return np.asarray(self._customers * np.abs(self._weights).max(axis=1))
+
+
+class _EntriesBlock(Block):
+    def __init__(self, problem: Problem, rules: Sequence[Entries]) -> None:
+        inside = node_flags(problem, [rule.members for rule in rules])
+        self._sets = Sets.of(inside)
+        self._by_node = inside.T.copy()
+        self._weights = np.array([rule.weights for rule in rules], float)  # (rules, types)
+
+    def coefficients(self, routes: Routes) -> Floats:
+        counts = count_entries(self._by_node, routes.starts, routes.nodes)
+        return np.asarray(counts * self._weights.T[routes.types])
+
+    def charge(self, amounts: Floats, charges: Charges) -> None:
+        charges.per_entry.append(SetCharges(self._sets, self._weights * amounts[:, None]))
+
+    def reach(self) -> Floats:
+        """Entries are priced as the visits to the set less the arcs inside it."""
+        return np.asarray(2 * np.diff(self._sets.starts) * np.abs(self._weights).max(axis=1))
+
+
+class _ArcFlowBlock(Block):
+    def __init__(self, problem: Problem, rules: Sequence[ArcFlow]) -> None:
+        self._count = len(rules)
+        self._arcs = [
+            (place, *arc)
+            for place, rule in enumerate(rules)
+            for arc in problem.directions(rule.tail, rule.head)
+        ]
+
+    def coefficients(self, routes: Routes) -> Floats:
+        result = np.zeros((len(routes), self._count))
+        tails, heads, owners = routes.arcs()
+        for place, tail, head in self._arcs:
+            users = owners[(tails == tail) & (heads == head)]
+            result[:, place] += np.bincount(users, minlength=len(routes))
+        return result
+
+    def charge(self, amounts: Floats, charges: Charges) -> None:
+        places, tails, heads = np.array(self._arcs, np.int32).T
+        charges.per_arc.append(ArcCharges(tails, heads, amounts[places]))
+
+    def reach(self) -> Floats:
+        return np.full(self._count, 2.0)

@@ -1,0 +1,131 @@
+"""Solves the LP of one subproblem at a time: the root, or a node of the tree."""
+
+from collections.abc import Callable, Sequence
+
+from vrppc_cli.bounds.cuts.active import ActiveCuts
+from vrppc_cli.bounds.cuts.family import CutFamily
+from vrppc_cli.bounds.dual.column_generation import generate
+from vrppc_cli.bounds.dual.lagrangian import Lagrangian
+from vrppc_cli.bounds.dual.master import Master
+from vrppc_cli.bounds.dual.proximal import ascend, multiplier_steps
+from vrppc_cli.bounds.dual.state import NodeState, Subproblem
+from vrppc_cli.bounds.parameters import BoundParameters
+from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
+from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing.pricer import Pricer, TooManyLabels
+from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
+from vrppc_cli.options import Solver
+from vrppc_cli.results import Listener
+from vrppc_cli.stop import Stop
+
+
+class NodeSolver:
+    """Owns a `NodeState`, and the master, the pricers and the cuts that work on it.
+
+    One thread uses it. It starts with q2 pricing, or with q pricing if `two_cycles` are allowed.
+    Some customer must fit some vehicle. Any method may raise `CutOff` or `Stopped`.
+    """
+
+    def __init__(
+        self,
+        state: NodeState,
+        stop: Stop,
+        *,
+        listener: Listener | None = None,
+        solver: Solver = "highs",
+        two_cycles: bool = False,
+        families: Sequence[type[CutFamily]] = (),
+        parameters: BoundParameters | None = None,
+    ) -> None:
+        self.state = state
+        self.parameters = parameters = parameters or BoundParameters()
+        self.master = Master(state, solver)
+        self.cuts = ActiveCuts(state, families, parameters.cuts)
+        self.has_cuts = bool(families)
+        self.ng: NgPricer | None = None
+        self._listener = listener
+        self._tables = Tables(state.problem, stop, parameters.pricing)
+        self._q_routes = QRoutePricer(self._tables, two_cycles)
+        self._q_stage = "q" if two_cycles else "q2"
+
+    @property
+    def pricer(self) -> Pricer:
+        return self.ng or self._q_routes
+
+    def lagrangian(self, stop: Stop) -> Lagrangian:
+        return Lagrangian(self.state, self.pricer, stop, self._listener)
+
+    def turn_to(self, subproblem: Subproblem) -> None:
+        self.state.turn_to(subproblem)
+        self._drop_cycles()
+
+    def solve_q_routes(self, stop: Stop) -> None:
+        """The paper's bound, from nothing."""
+        ascend(self.lagrangian(stop), self.parameters.proximal)
+        self.solve(stop, self._q_stage, self.parameters.master.narrow_box)
+
+    def use_ng_routes(self, size: int, stop: Stop) -> None:
+        """Price ng-routes from now on, with neighbourhoods that may grow to `size`."""
+        if self.ng is None:
+            pricing, root = self.parameters.pricing, self.parameters.root
+            near = Neighbourhoods(self.state.problem.distance, pricing.first_ng_size, size)
+            self.ng = NgPricer(self._tables, near, not self.has_cuts, pricing)
+            self.ng.learn(self.state.routes)
+            self._drop_cycles()
+            self.step(stop, [0] * 2 * root.pricings_per_round + [self.ng.exact], root.step)
+
+    def solve(self, stop: Stop, stage: str, width: float, gap: float = 0.0) -> float:
+        """Column generation from the state's duals; see `generate`. Returns the master's value."""
+        parameters = self.parameters.master
+        return self._insisting(
+            lambda: generate(self.lagrangian(stop), self.master, width, stage, gap, parameters)
+        )
+
+    def step(self, stop: Stop, efforts: Sequence[int], length: float, decay: float = 1.0) -> bool:
+        """Improve the duals with no LP; see `multiplier_steps`. False if cuts were rolled back."""
+        try:
+            multiplier_steps(
+                self.lagrangian(stop), efforts, length, decay, self.parameters.proximal
+            )
+        except TooManyLabels:
+            self._roll_back()
+            return False
+        return True
+
+    def separate(self, stop: Stop, by_type: bool) -> bool:
+        """One round of cuts and of growing neighbourhoods. False if it changed nothing."""
+        self.cuts.drop_slack()
+        added = self.cuts.separate(self.pricer.robust_only, by_type, stop)
+        return self.grow() or added > 0
+
+    def grow(self) -> bool:
+        """Forbid the cycles of the routes in use, as far as the neighbourhoods may grow."""
+        grown = self.ng is not None and self.ng.neighbourhoods.grow(self.state.point().routes)
+        if grown:
+            self._drop_cycles()
+        return grown
+
+    def pricing_is_costly(self, most_labels: int, stop: Stop) -> bool:
+        """Whether further cuts would leave too little time, or memory, to prove their bound."""
+        if self.ng is None:
+            return stop.remaining < stop.elapsed
+        needed = max(self.parameters.root.exact_runs * self.ng.seconds, stop.elapsed / 4)
+        return self.ng.labels > most_labels or stop.remaining < needed
+
+    def _insisting(self, solve: Callable[[], float]) -> float:
+        """Try again with fewer cuts while labelling cannot cope with them all."""
+        while True:
+            try:
+                return solve()
+            except TooManyLabels:
+                self._roll_back()
+
+    def _roll_back(self) -> None:
+        if not self.cuts.roll_back():
+            raise TooManyLabels
+        self.state.counts["rollbacks"] += 1
+
+    def _drop_cycles(self) -> None:
+        """Drop the routes that are no ng-routes."""
+        if self.ng is not None:
+            self.state.keep(self.ng.neighbourhoods.allow(self.state.routes))

@@ -1,0 +1,123 @@
+"""The tuning values of the set-partitioning bound. None of them decides whether a bound holds.
+
+A *scale* is the typical cost of one customer, `Problem.scale`. To try other values, pass a copy
+made with `dataclasses.replace`.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProximalParameters:
+    """For `dual/proximal.py`."""
+
+    first_step: float = 0.1  # in scales, for each unit by which a row is violated
+    growth: float = 1.3  # of the step after a good trial
+    decay: float = 0.95  # of the step after a bad one
+    longest_step: float = 1e12
+    good_share: float = 0.3  # of the predicted gain, which makes a trial good
+    setback: float = 0.01  # the centre may lose what was predicted, up to this share of L
+    fleet_step: float = 10.0  # relative to a customer's
+    cut_step: float = 2.0  # likewise
+    sweeps: int = 24  # of coordinate descent in one step
+    idle_rounds: int = 10  # a route that has had no weight for this long is dropped
+    window: int = 10  # rounds between exact pricings, and over which progress is judged
+    # The LP takes over when a window changes L by less than the share `settled`. The fewer the
+    # customers, the cheaper the LP: after a window for each 35 of them, `nearly_settled` will do.
+    settled: float = 3e-6
+    nearly_settled: float = 3e-3
+    customers_per_window: int = 35
+    usual_windows: int = 15
+    most_windows: int = 40
+    steps_per_pricing: int = 2  # in the method of multipliers
+    routes_per_customer: int = 6  # that it leaves behind
+
+
+@dataclass(frozen=True, kw_only=True)
+class MasterParameters:
+    """For `dual/column_generation.py`. Widths are those of the box around the duals, in scales."""
+
+    narrow_box: float = 0.01  # enough after proximal steps
+    widening: float = 4.0  # of a box that binds
+    suspicious_width: float = 30.0  # a box that binds even so suggests that there is no plan
+    hopeless_width: float = 1e40  # only a failing solver gets here
+    routes_per_row: int = 4  # past this the LP is purged; the limit then grows, against cycling
+    first_routes_per_row: int = 3  # proximal steps spread their weight over far more tied routes
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricingParameters:
+    """For `pricing/`."""
+
+    predecessors: int = 6  # of each customer in heuristic q-route runs, at first
+    successors: int = 12  # of each customer in heuristic labelling, at first
+    labels_per_state: tuple[int, ...] = (2, 12)  # in each of the heuristic efforts
+    routes_per_node: int = 4  # that one labelling run returns
+    first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
+    most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
+    least_patience: float = 1.0  # seconds that a run with penalties may take in any case
+    fixing_labels: int = 600_000  # arc fixing is optional, so it gives up sooner
+    paths_per_route: int = 100  # what enumeration may spend on the way
+
+
+@dataclass(frozen=True, kw_only=True)
+class CapacityParameters:
+    """For `cuts/capacity/`."""
+
+    cuts_per_round: int = 50
+    least_violation: float = 0.01  # a cut that is violated by less hardly moves the bound
+    most_divisors: int = 6  # in the search, whose time is proportional to their number
+    effort: int = 6000  # the search's steps for each customer, each of a few nanoseconds
+    similar: float = 0.25  # sets that differ in a smaller share give much the same cut
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rank1Parameters:
+    """For `cuts/rank1/`."""
+
+    cuts_per_customer: float = 0.4  # in a round, beyond the first 20
+    least_violation: float = 0.02  # each cut slows the pricing, which less does not repay
+    most_overlap: int = 4  # new cuts on one customer in a round: more are largely redundant
+    halving_memory: int = 30  # a memory of this size halves a cut's merit
+    first_memory: int = 12  # nodes; labelling slows sharply with the memories
+    kept_memories: float = 0.7  # the quantile of their sizes from which a rollback drops cuts
+    least_weight: float = 1e-4  # of a route that separation looks at
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutParameters:
+    """For `cuts/`."""
+
+    capacity: CapacityParameters = CapacityParameters()
+    rank1: Rank1Parameters = Rank1Parameters()
+    patience: int = 1  # rounds that a robust cut may stay slack
+    least_dual: float = 0.15  # of their mean: a non-robust cut with less is not worth its labels
+    typed_customers: int = 80  # up to here, labelling can afford a run for each vehicle type
+
+
+@dataclass(frozen=True, kw_only=True)
+class RootParameters:
+    """For `root.py`."""
+
+    step: float = 0.1  # of the method of multipliers, in scales
+    pricings_per_round: int = 8
+    rounds_per_series: int = 6
+    most_series: int = 40
+    tail: float = 3e-5  # progress has tailed off when a series raises the bound by a smaller share
+    slow: float = 5e-4  # below this share, costlier cuts are worth their cost
+    short_polish: int = 2  # exact pricing runs
+    long_polish: int = 4
+    last_step: float = 0.05  # of a polish, relative to its first
+    exact_runs: int = 16  # the time to keep for the proof, in exact pricing runs
+    costly_labels: int = 400_000  # an exact run of this size takes a second or so
+    tree_labels: int = 100_000  # a tree needs exact pricing again and again
+    tree_tail: float = 0.3  # of the gap to the cutoff: branching gains more than a slower series
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundParameters:
+    proximal: ProximalParameters = ProximalParameters()
+    master: MasterParameters = MasterParameters()
+    pricing: PricingParameters = PricingParameters()
+    cuts: CutParameters = CutParameters()
+    root: RootParameters = RootParameters()

@@ -1,0 +1,1 @@
+"""Pricing: finds routes of negative reduced cost, and proves how low that cost can go."""

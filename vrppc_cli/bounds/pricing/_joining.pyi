@@ -1,0 +1,17 @@
+from vrppc_cli.arrays import Flags, Floats, Ints
+from vrppc_cli.bounds.pricing._labelling import Labels
+from vrppc_cli.stop import Stop
+
+class Join:
+    def __init__(
+        self,
+        forward: Labels,
+        backward: Labels,
+        capacity: int,
+        heaviest: int,
+        limit: float,
+        per_node: int,
+        used: Flags | None,
+        stop: Stop,
+    ) -> None: ...
+    def routes(self) -> tuple[Ints, Ints, Floats]: ...

@@ -1,0 +1,149 @@
+"""Pricing over ng-routes: the driver of the compiled labelling."""
+
+import time
+
+import numpy as np
+
+from vrppc_cli.arrays import Flags, Floats
+from vrppc_cli.bounds.model.grid import load_grid
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.parameters import PricingParameters
+from vrppc_cli.bounds.pricing._joining import Join
+from vrppc_cli.bounds.pricing._labelling import Labels, Resources
+from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_customers
+from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts, TooManyLabels
+from vrppc_cli.bounds.pricing.q_routes import Tables
+from vrppc_cli.stop import Stop, Stopped
+
+_FINEST_GRID = 2**60  # true loads are added in 64 bits
+
+
+class NgPricer:
+    """Without `two_cycles`, bounds from the q2 table also drop some ng-routes with i→j→i.
+
+    That is valid and quicker, but the bound is then no longer that of the ng-route LP alone.
+    """
+
+    robust_only = False
+
+    def __init__(
+        self,
+        tables: Tables,
+        neighbourhoods: Neighbourhoods,
+        two_cycles: bool,
+        parameters: PricingParameters,
+    ) -> None:
+        problem = tables.problem
+        size, capacity = problem.customers + 1, int(problem.capacities.max())
+        true = problem.grid if problem.grid.exact else load_grid(problem.loads, _FINEST_GRID)
+        self.tables = tables
+        self.parameters = parameters
+        self.exact = len(parameters.labels_per_state)
+        self.neighbourhoods = neighbourhoods
+        self.labels, self.seconds = 0, 0.0  # of the last exact run
+        self.heaviest = np.array(true.capacities, np.int64)
+        self.forward = self.backward = Labels(size, capacity)
+        if not problem.symmetric:
+            self.backward = Labels(size, capacity)
+        levels = problem.grid.loads.astype(np.int32)
+        self.resources = Resources(
+            levels, true.loads, neighbourhoods.members, neighbourhoods.places
+        )
+        self._two_cycles = two_cycles
+        self._completions = np.full((capacity + 1, size), np.inf)
+        near = np.zeros((size, size), np.uint8)
+        near[
+            np.arange(size)[:, None], nearest_customers(problem.distance, parameters.successors + 1)
+        ] = 1
+        near[0] = 1
+        self._near = near | near.T
+
+    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+        # Subset rows can be given up, so they may not take most of the time that is left.
+        patience = max(self.parameters.least_patience, stop.remaining / 10)
+        patience_or_none = None if costs.penalties is None else patience
+        try:
+            return self._price(costs, effort, stop.within(patience_or_none))
+        except Stopped:
+            stop.check()
+            raise TooManyLabels from None
+
+    def _price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+        capacities = self.tables.problem.capacities
+        self.set_penalties(costs)
+        minima, routes, reduced = np.empty(len(capacities)), [], []
+        labels, started = 0, time.monotonic()
+        for group in costs.groups():
+            labels += self.label(
+                costs, group, costs.break_even, stop, effort, self.parameters.most_labels
+            )
+            for kind in group.types.tolist():
+                limit = float(costs.break_even[kind])
+                starts, nodes, values = self.join(kind, limit, stop).routes()
+                minima[kind] = costs.constants[kind] + values.min(initial=limit)
+                found = np.flatnonzero(values < costs.thresholds[kind])
+                routes.append(
+                    Routes(starts, nodes, np.full(len(values), kind, np.int32)).take(found)
+                )
+                reduced.append(values[found] - limit)
+        priced = Priced.joined(routes, reduced, minima)
+        if effort == self.exact:
+            self.labels, self.seconds = labels, time.monotonic() - started
+            self.learn(priced.routes)
+        return priced
+
+    def learn(self, routes: Routes) -> None:
+        """Let heuristic runs use these routes' arcs."""
+        tails, heads, _ = routes.arcs()
+        self._near[tails, heads] = self._near[heads, tails] = 1
+        self.tables.learn(routes)
+
+    def set_penalties(self, costs: RouteCosts) -> None:
+        if costs.penalties is None:
+            self.resources.clear_cuts()
+        else:
+            inside, _, memories, amounts = costs.penalties
+            active = np.flatnonzero(amounts > 0)
+            active = active[np.argsort(-amounts[active], kind="stable")]
+            self.resources.set_cuts(inside, *memories, amounts, active)
+
+    def label(
+        self,
+        costs: RouteCosts,
+        group: Group,
+        limits: Floats,
+        stop: Stop,
+        effort: int,
+        most_labels: int,
+        whole: bool = False,
+    ) -> int:
+        """Make the labels of the walks that may cost less than their type's limit, and count them.
+
+        They go one step past half the capacity, or with `whole` all the way in both directions.
+        """
+        tables, capacities = self.tables, self.tables.problem.capacities[group.types]
+        top, limits = int(capacities.max()), limits[group.types]
+        half, sparse = top // 2, effort < self.exact
+        per_state = self.parameters.labels_per_state[effort] if sparse else 2**30
+        tables.fill(costs.penalised(group), top, self._two_cycles, not sparse, stop)
+        sides = [(self.forward, self.backward, group.arcs, tables.backward)]
+        if self.backward is not self.forward:
+            sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
+        completions = self._completions
+        room = self.heaviest[group.types].max(), per_state, most_labels
+        for labels, _, arcs, table in sides:
+            table.completions(capacities, limits, completions[: half + 1])
+            labels.set_arcs(arcs, group.rate, self._near if sparse else None)
+            if not labels.run(self.resources, group.prizes, completions, half, *room, stop):
+                raise TooManyLabels
+        for labels, opposite, _, _ in sides if whole else sides[:1]:
+            reach = top if whole else half
+            if half < top and not labels.cross(opposite, capacities, limits, reach, stop):
+                raise TooManyLabels
+        return sum(side[0].count for side in sides)
+
+    def join(self, kind: int, limit: float, stop: Stop, used: Flags | None = None) -> Join:
+        room = self.tables.problem.capacities[kind], self.heaviest[kind]
+        return Join(
+            self.forward, self.backward, *room, limit, self.parameters.routes_per_node, used, stop
+        )

@@ -1,0 +1,1 @@
+"""Branch-cut-and-price: the nodes, their queue, and the workers that solve them."""
