@@ -73,7 +73,6 @@ def test_instances_with_no_plan(setting):
         events({"packing": seed}, setting, "no-plan")
 
 
-@pytest.mark.xfail(strict=True, reason="the bounds do not yet allow for infinite distances")
 def test_closed_roads():
     for seed, setting in enumerate(SETTINGS):
         events({"closed_roads": seed}, setting, STARTS[seed % 2])

@@ -59,7 +59,7 @@ class NodeState:
         self.problem = problem
         self.cutoff = cutoff or (lambda: problem.ceiling)
         self.counts: Counter[str] = Counter()  # of events, for logs, benchmarks and tests
-        self.formulation = Formulation(problem, Rows(problem))
+        self.formulation = Formulation(problem, Rows(problem), problem.open_arcs)
         self.columns = self._columns(Routes.of([]))
         self.weights: Floats = np.zeros(0)
         self.z: Floats = np.zeros(problem.customers + 1)

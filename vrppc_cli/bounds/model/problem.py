@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.arrays import Bools, Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import route_lengths
 from vrppc_cli.bounds.model.grid import table_grid
 from vrppc_cli.bounds.model.routes import Routes
@@ -15,6 +15,7 @@ class Problem:
     """Immutable, so threads may share it. Arrays by node have the depot first.
 
     A vehicle type is an index into `usable_fleet`. `capacities` are in units of `grid`.
+    Routes may drive only `open_arcs`, or any if that is None. `distance` is finite even elsewhere.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -29,8 +30,10 @@ class Problem:
         self.loads = exact_loads(instance)
         self.grid = table_grid(self.loads)
         self.capacities = np.array(self.grid.capacities, np.int64)
-        self.distance = instance.distance
-        self.symmetric = bool(np.array_equal(self.distance, self.distance.T))
+        self.symmetric = instance.matrix is None or bool(
+            np.array_equal(instance.distance, instance.distance.T)
+        )
+        self.distance, self.open_arcs = _without_closed_roads(instance)
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
         self.priced: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1  # have a carrier
         self.base_rows = self.customers + self.types  # of the LP, before any cut or decision
@@ -108,6 +111,15 @@ class Problem:
         """No real route has more customers."""
         lightest = np.cumsum(np.sort(self.grid.loads[self.routed]))
         return int(np.searchsorted(lightest, self.capacities.max(initial=0), side="right"))
+
+
+def _without_closed_roads(instance: Instance) -> tuple[Floats, Bools | None]:
+    """A closed road gets a length beyond all others, which only guides and only lowers bounds."""
+    distance = instance.distance
+    if instance.matrix is None or (open_arcs := np.isfinite(distance)).all():
+        return distance, None
+    longest = distance.max(where=open_arcs, initial=0.0)
+    return np.where(open_arcs, distance, np.ceil(2 * longest + 1)), open_arcs
 
 
 def _shortest_from_depot(distance: Floats) -> Floats:

@@ -67,7 +67,8 @@ class Worker:
             self._solve(stop)
         branch, forecasts = self._strong.choose(branches, value, state.gap(), stop)
         state.counts["branchings"] += 1
-        state.counts["branchings_with_cuts"] += any(not row.decision for row in state.rows.listed)
+        duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
+        state.counts["branchings_with_cuts"] += any(y > 0 and not row.decision for row, y in duals)
         state.trim(parameters.kept_routes * state.problem.customers)
         children = zip(branch.children(state.subproblem()), forecasts, strict=True)
         return [Node(child, fixed_at, forecast) for child, forecast in children]
