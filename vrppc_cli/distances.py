@@ -10,6 +10,7 @@ from vrppc_cli.options import DistanceRule
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # Decimal coordinates are not exact in binary: (0.1, 0) to (4.1, 0) computes to just under 4.
 # A distance this close to a step of the rounding rule, relative to the coordinates, is on it.
+# So is a computed entry of a matrix, such as 3.0000000000000004, relative to itself.
 _ROUNDING_SLACK = 4 * np.finfo(np.float64).eps
 _TILE = 128  # rows and columns at a time, so that temporaries stay in the processor's cache
 # Programs without infinity mark a closed road with the largest 64-bit integer, signed or not, or
@@ -30,7 +31,9 @@ def distance_matrix(
 ) -> Floats:
     """A read-only matrix with a zero diagonal. `round` rounds half up; closed roads stay `inf`."""
     if matrix is not None:
-        result = _rounded(matrix.copy(), rule, slack=0.0)
+        result = matrix.copy()
+        for row in result if rule != "exact" else ():
+            rounded(row, rule, np.minimum(1e-9, _ROUNDING_SLACK * row))
     else:
         assert coordinates is not None
         result = _from_coordinates(coordinates, geographic, rule)
@@ -68,18 +71,18 @@ def _from_coordinates(coordinates: Floats, geographic: bool, rule: DistanceRule)
     slack = 0.0
     if not geographic and (coordinates != np.floor(coordinates)).any():
         slack = min(1e-9, float(_ROUNDING_SLACK * np.abs(coordinates).max()))
-    measure = _great_circle if geographic else _euclidean
+    measure = _great_circle if geographic else euclidean
     points = np.asfortranarray(coordinates)
     result = np.empty((len(points), len(points)))
     for rows, columns in _upper_tiles(len(points)):
-        tile = _rounded(measure(points[rows], points[columns]), rule, slack)
+        tile = rounded(measure(points[rows], points[columns]), rule, slack)
         result[rows, columns] = tile
         result[columns, rows] = tile.T
     return result
 
 
-def _rounded(lengths: Floats, rule: DistanceRule, slack: float) -> Floats:
-    """Rounds in place."""
+def rounded(lengths: Floats, rule: DistanceRule, slack: float | Floats) -> Floats:
+    """Rounds in place. A length within `slack` of a step of the rule is on that step."""
     if rule == "ceil":
         lengths -= slack
         np.ceil(lengths, out=lengths)
@@ -90,7 +93,7 @@ def _rounded(lengths: Floats, rule: DistanceRule, slack: float) -> Floats:
     return lengths
 
 
-def _euclidean(origins: Floats, targets: Floats) -> Floats:
+def euclidean(origins: Floats, targets: Floats) -> Floats:
     dx = origins[:, None, 0] - targets[:, 0]
     dy = origins[:, None, 1] - targets[:, 1]
     dx *= dx

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from vrppc_cli.arrays import Floats
 from vrppc_cli.distances import distance_matrix, marks_closed_road
 from vrppc_cli.errors import InputError
+from vrppc_cli.noise import without_noise
 from vrppc_cli.options import DistanceRule, check_choice
 
 Source = Literal["rebuilt", "original", "file"]
@@ -48,6 +49,7 @@ class VehicleType:
         for name in ("capacity", "fixed_cost", "rate"):
             value = _array(f"a vehicle's {name.replace('_', ' ')}", getattr(self, name), ())
             object.__setattr__(self, name, float(value))
+        object.__setattr__(self, "capacity", without_noise(self.capacity))
 
 
 class Loads(NamedTuple):
@@ -104,6 +106,7 @@ class Instance:
             raise InputError(f"an instance has 1 to {MAX_CUSTOMERS} customers, not {size - 1}")
         if loads[0] != 0:
             raise InputError("the depot (node 0) must have no demand")
+        loads = _array("demands", [without_noise(load) for load in loads.tolist()], None)
         if coordinates is None and matrix is None:
             raise InputError("an instance needs coordinates or a distance matrix")
         if not all(isinstance(vehicle, VehicleType) for vehicle in fleet):

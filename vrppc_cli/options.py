@@ -17,6 +17,21 @@ MAX_NG_SIZE = 64
 
 
 @dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The flags that say how to read an instance, named as the keywords of `read`."""
+
+    distances: DistanceRule | None = None
+    fleet: str | None = None
+    vehicles: int | None = None
+    matrix: str | None = None
+    ignore: tuple[str, ...] = ()
+
+    @property
+    def files(self) -> tuple[str | None, ...]:
+        return self.fleet, self.matrix
+
+
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """The settings of `bound`. The defaults are the paper's."""
 

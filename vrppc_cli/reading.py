@@ -10,56 +10,101 @@ from typing import get_args
 
 from vrppc_cli import catalogue
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats import parse_text, recognise
+from vrppc_cli.formats import parse_text, recognise, with_matrix
 from vrppc_cli.formats.classic import parse_classic
-from vrppc_cli.formats.fleet import UNLIMITED, Fleet, parse_fleet
-from vrppc_cli.formats.sheet import MAX_TABLE_BYTES
-from vrppc_cli.formats.text import decode, read_bytes
+from vrppc_cli.formats.context import Context, Ignored
+from vrppc_cli.formats.fleet import UNLIMITED, Fleet
+from vrppc_cli.formats.geometry import degree_notes
+from vrppc_cli.formats.tables.customers import parse_customers
+from vrppc_cli.formats.tables.fleet import parse_fleet
+from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
+from vrppc_cli.formats.tables.table import MAX_TABLE_BYTES
+from vrppc_cli.formats.tables.units import converted
+from vrppc_cli.formats.tables.workbook import Workbook, is_workbook
+from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, quoted, read_bytes
 from vrppc_cli.instance import Instance, VehicleType, with_distances
 from vrppc_cli.options import DistanceRule, check_choice
 
+File = str | os.PathLike[str]
+
 
 def read(
-    source: str | os.PathLike[str],
+    source: File,
     *,
     distances: DistanceRule | None = None,
-    fleet: str | os.PathLike[str] | Sequence[VehicleType] | None = None,
+    fleet: File | Sequence[VehicleType] | None = None,
     vehicles: int | None = None,
+    matrix: File | None = None,
+    ignore: str | Iterable[str] | None = None,
 ) -> Instance:
     """Read a file, or a benchmark by its name in any letter case. A file wins over a name.
 
     `distances` replaces the instance's own rule. `fleet`, a table's path or a list of vehicle
     types, replaces its fleet. `vehicles` allows at most so many of the fleet's only type.
-    Raises `InputError` for whatever cannot be read without guessing.
+    `matrix`, a table's path, replaces its distances. `ignore` names the columns, keywords and
+    sections to leave out. Raises `InputError` for whatever cannot be read without guessing.
     """
     if distances is not None:
         check_choice("distances", distances, get_args(DistanceRule))
     name = os.fspath(source)
+    context = Context(Ignored(_names(ignore)))
     notes: list[str] = []
-    given = None if fleet is None else _read_fleet(fleet, notes)
+    given = None if fleet is None else _read_fleet(fleet, context, notes)
+    roads = None if matrix is None else _read_matrix(matrix, context, notes)
     if _is_file(name):
-        instance = _read_file(name, distances, given, notes)
+        instance = _read_file(name, distances, given, roads, context, notes)
     else:
-        instance = _load_benchmark(name)
+        instance = with_matrix(_load_benchmark(name), roads, context)
     notes[:0] = instance.notes
     chosen = instance.fleet if given is None else given
+    chosen = converted(chosen, context.headings, instance.geographic, notes)
     if vehicles is not None:
         chosen = _at_most(vehicles, chosen, name)
         notes = [note for note in notes if UNLIMITED not in note]
     rule = distances or instance.distances
-    if (chosen, rule, tuple(notes)) == (instance.fleet, instance.distances, instance.notes):
+    if instance.matrix is None and instance.coordinates is not None and not instance.geographic:
+        notes += degree_notes(instance.coordinates, rule)
+    notes += [f"nothing to ignore is named {quoted(each)}" for each in context.ignored.unused()]
+    if chosen is instance.fleet and (rule, tuple(notes)) == (instance.distances, instance.notes):
         return instance
     return replace(instance, fleet=chosen, distances=rule, notes=tuple(notes))
 
 
-def _read_fleet(fleet: str | os.PathLike[str] | Sequence[VehicleType], notes: list[str]) -> Fleet:
+def _names(ignore: str | Iterable[str] | None) -> list[str]:
+    if ignore is None or isinstance(ignore, str):
+        return [] if ignore is None else [ignore]
+    names = list(ignore) if isinstance(ignore, Iterable) else None
+    if names is None or not all(isinstance(name, str) for name in names):
+        raise InputError("ignore must be a name or a list of names")
+    return names
+
+
+def _read_fleet(fleet: File | Sequence[VehicleType], context: Context, notes: list[str]) -> Fleet:
     if isinstance(fleet, str | os.PathLike):
-        file = os.fspath(fleet)
-        return parse_fleet(decode(read_bytes(file, MAX_TABLE_BYTES), file, notes), file, notes)
+        sheet = _read_sheet(os.fspath(fleet), "fleet", MAX_TABLE_BYTES, context, notes)
+        return parse_fleet(sheet, context, notes)
     kinds = tuple(fleet) if isinstance(fleet, Iterable) else None
     if kinds is None or not all(isinstance(kind, VehicleType) for kind in kinds):
         raise InputError("the fleet must be a path or a list of VehicleType")
     return kinds
+
+
+def _read_matrix(matrix: File, context: Context, notes: list[str]) -> Sheet:
+    if not isinstance(matrix, str | os.PathLike):
+        raise InputError("the matrix must be a path; Instance takes an array")
+    return _read_sheet(os.fspath(matrix), "distances", MAX_FILE_BYTES, context, notes)
+
+
+def _read_sheet(file: str, role: str, limit: int, context: Context, notes: list[str]) -> Sheet:
+    content = _content(file, limit, context, notes)
+    return TextSheet(content, file) if isinstance(content, str) else content.sheet(role)
+
+
+def _content(file: str, limit: int, context: Context, notes: list[str]) -> str | Workbook:
+    data = [read_bytes(file, limit)]  # in a list, so that `decode` can free the bytes
+    if is_workbook(data[0]):
+        return Workbook(data[0], file, context.ignored)
+    return decode(data.pop(), file, notes)
 
 
 def _is_file(name: str) -> bool:
@@ -68,13 +113,27 @@ def _is_file(name: str) -> bool:
 
 
 def _read_file(
-    file: str, distances: DistanceRule | None, fleet: Fleet | None, notes: list[str]
+    file: str,
+    distances: DistanceRule | None,
+    fleet: Fleet | None,
+    matrix: Sheet | None,
+    context: Context,
+    notes: list[str],
 ) -> Instance:
-    text = decode(read_bytes(file), file, notes)
-    if recognise(text, file) != "classic":
-        return parse_text(text, file, distances=distances, fleet=fleet)
+    content = _content(file, MAX_FILE_BYTES, context, notes)
+    if isinstance(content, Workbook):
+        customers = content.sheet("customers")
+        if fleet is None and (sheet := content.optional("fleet")):
+            fleet = parse_fleet(sheet, context, notes)
+        matrix = matrix or content.optional("distances")
+        content.check_others(matrix is not None, notes)
+        return parse_customers(customers, Path(file).stem, fleet, matrix, context)
+    if matrix is not None or recognise(content, file) != "classic":
+        return parse_text(
+            content, file, distances=distances, fleet=fleet, matrix=matrix, context=context
+        )
     # The format names no distance rule. Group 1 is known by its content, its own fleet included.
-    instance = parse_classic(text, file)
+    instance = parse_classic(content, file, context.ignored)
     entry = catalogue.identify(instance)
     return with_distances(instance, "floor") if entry and entry.group == 1 else instance
 
@@ -104,13 +163,25 @@ def _near(name: str) -> str | None:
     return known[matches[0]] if matches else None
 
 
+def _first(vehicles: int, equal: Sequence[VehicleType]) -> Fleet:
+    """So many equal vehicles. They keep their names as far as the fleet has any for them."""
+    if len({kind.name for kind in equal}) == 1 or not vehicles:
+        return (replace(equal[0], count=int(vehicles)),)
+    chosen, left = [], int(vehicles)
+    for kind in (*equal, replace(equal[0], count=None, name="")):
+        if count := min(left, left if kind.count is None else kind.count):
+            chosen.append(replace(kind, count=count))
+            left -= count
+    return tuple(chosen)
+
+
 def _at_most(vehicles: int, fleet: Fleet, name: str) -> Fleet:
     if isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 0:
         raise InputError(f"the number of vehicles must be a whole number ≥ 0, not {vehicles}")
     present = [kind for kind in fleet if kind.count != 0] or fleet
     kinds = {replace(kind, count=int(vehicles)) for kind in present}
     if len(kinds) == 1:
-        return tuple(kinds)
+        return _first(vehicles, present)
     if vehicles == 0:
         return ()
     counts = [kind.count for kind in fleet]

@@ -12,6 +12,7 @@ from vrppc_cli.campaign.run import run_campaign
 from vrppc_cli.campaign.store import Store
 from vrppc_cli.campaign.task import Outcome
 from vrppc_cli.errors import SolverError
+from vrppc_cli.options import Reading
 from vrppc_cli.stop import Stop
 
 
@@ -72,5 +73,7 @@ def test_a_note_names_its_instance_once(tmp_path):
     customers, notes = tmp_path / "shops.csv", []
     customers.write_text("id,x,y,demand\ndepot,0,0,0\na,3,4,7\n")
     (tmp_path / "fleet.csv").write_text("count,capacity,fixed_cost,rate\n1,20,4,1\n")
-    read_rows([str(customers)], None, Settings(), notes.append, str(tmp_path / "fleet.csv"))
+    read_rows(
+        [str(customers)], None, Settings(), notes.append, Reading(fleet=str(tmp_path / "fleet.csv"))
+    )
     assert [note.count("shops") for note in notes] == [1]

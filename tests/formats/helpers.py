@@ -6,6 +6,9 @@ import pytest
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text
+from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.tables.fleet import parse_fleet
+from vrppc_cli.formats.tables.sheet import TextSheet
 from vrppc_cli.formats.text import decode
 from vrppc_cli.instance import VehicleType
 
@@ -28,6 +31,10 @@ def parse(text, **options):
 
 def table(text):
     return parse(text, fleet=FLEET)
+
+
+def fleet_of(text, notes=None):
+    return parse_fleet(TextSheet(text, "f"), Context(), [] if notes is None else notes)
 
 
 def numbers(instance):

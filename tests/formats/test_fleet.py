@@ -1,14 +1,13 @@
 import pytest
 
-from tests.formats.helpers import assert_refused
-from vrppc_cli.formats.fleet import parse_fleet
+from tests.formats.helpers import assert_refused, fleet_of
 from vrppc_cli.instance import VehicleType
 
 
 def test_columns_go_by_name():
     notes = []
     text = "Our trucks\nRATE;Fixed Cost;colour;capacity;Count\n1,5;1.200;red;24.000;2\n;;;8;\n"
-    assert parse_fleet(text, "f", notes) == (
+    assert fleet_of(text, notes) == (
         VehicleType(count=2, capacity=24000, fixed_cost=1200, rate=1.5),
         VehicleType(count=None, capacity=8),
     )
@@ -18,7 +17,7 @@ def test_columns_go_by_name():
 
 def test_only_the_capacity_is_required():
     notes = []
-    assert parse_fleet("capacity\n9\n", "f", notes) == (VehicleType(count=None, capacity=9),)
+    assert fleet_of("capacity\n9\n", notes) == (VehicleType(count=None, capacity=9),)
     assert len(notes) == 3
 
 
@@ -36,4 +35,4 @@ def test_only_the_capacity_is_required():
     ],
 )
 def test_refusals(text, line, cause):
-    assert_refused(lambda text: parse_fleet(text, "f", []), text, line, cause)
+    assert_refused(fleet_of, text, line, cause)

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.formats.helpers import FLEET, assert_refused, case, numbers, parse
+from tests.formats.helpers import FLEET, assert_refused, case, fleet_of, numbers, parse
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text
-from vrppc_cli.formats.fleet import parse_fleet
 from vrppc_cli.formats.text import decode
 
 KEYED = ["mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp", "half-distance.vrp"]
@@ -107,7 +106,7 @@ def test_damage_gives_an_instance_or_one_line(file, rounds=600):
         try:
             text = decode(damaged(original, rng), "f")
             if file == "fleet.csv":
-                parse_fleet(text, "f", [])
+                fleet_of(text)
             else:
                 assert parse(text, fleet=FLEET if file in TABLES else None).distance.min() == 0
         except InputError as error:
@@ -120,7 +119,7 @@ def test_damage_gives_an_instance_or_one_line(file, rounds=600):
 def test_the_documented_examples_are_one_instance():
     page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
     *keyed, customers, fleet = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
-    expected = numbers(parse(customers, fleet=parse_fleet(fleet, "f", [])))
+    expected = numbers(parse(customers, fleet=fleet_of(fleet)))
     assert len(keyed) == 3
     for text in keyed:
         assert numbers(parse(text))[:2] == expected[:2]

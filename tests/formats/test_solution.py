@@ -6,8 +6,9 @@ import pytest
 
 from tests.verify.proofs import TINY, result_of
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.solution import format_sol, format_solution, solution_record, write_solution
+from vrppc_cli.formats.solution import format_sol, format_solution, solution_record
 from vrppc_cli.instance import VehicleType
+from vrppc_cli.report.plan_file import write_solution
 from vrppc_cli.verify import check, parse_claim, read_claim
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.task import Outcome, Task, parts
 from vrppc_cli.catalogue import Entry
 from vrppc_cli.instance import Instance
-from vrppc_cli.options import DistanceRule, Options, SolveOptions
+from vrppc_cli.options import DistanceRule, Options, Reading, SolveOptions
 from vrppc_cli.reading import read
 
 PAPER_FLOW_DISTANCES: DistanceRule = "floor"
@@ -77,18 +77,19 @@ def read_rows(
     group: str | None,
     settings: Settings,
     note: Callable[[str], None],
-    fleet: str | None = None,
-    vehicles: int | None = None,
+    reading: Reading | None = None,
 ) -> list[Row]:
     """Rows for files and benchmark names, and then for a group: "1", "2", "3" or "all"."""
     entries = catalogue.entries(None if group == "all" else int(group)) if group else []
+    reading = replace(reading or Reading(), distances=settings.distances)
+    own_data = reading.fleet is None and reading.vehicles is None and reading.matrix is None
     rows = []
     for source in [*sources, *(entry.name for entry in entries)]:
         entry = None if os.path.isfile(source) else catalogue.find(source)
         if entry is not None and catalogue.source(entry.name) == "missing":
-            rows.append(_missing_row(entry, settings, fleet is None and vehicles is None))
+            rows.append(_missing_row(entry, settings, own_data))
             continue
-        instance = read(source, distances=settings.distances, fleet=fleet, vehicles=vehicles)
+        instance = read(source, **asdict(reading))
         for text in instance.notes:
             note(text if text.startswith(source) else f"{instance.name}: {text}")
         rows.append(instance_row(instance, settings))
@@ -114,12 +115,12 @@ def instance_row(instance: Instance, settings: Settings) -> Row:
     )
 
 
-def _missing_row(entry: Entry, settings: Settings, own_fleet: bool) -> Row:
-    """A benchmark with no data. The paper's figures hold for its own fleet only."""
+def _missing_row(entry: Entry, settings: Settings, own_data: bool) -> Row:
+    """A benchmark with no data. The paper's figures hold for its own fleet and distances only."""
     return Row(
         name=entry.name,
         source="missing",
-        entry=entry if own_fleet else None,
+        entry=entry if own_data else None,
         distances=settings.distances or entry.distances,
         flow_distances=settings.distances or PAPER_FLOW_DISTANCES,
     )

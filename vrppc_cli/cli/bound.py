@@ -8,7 +8,7 @@ import click
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
 from vrppc_cli.files import check_distinct
-from vrppc_cli.options import DistanceRule, Formulation, Options
+from vrppc_cli.options import Formulation, Options, Reading
 
 
 @click.command(epilog="Example: vrppc bound CE-01 --formulation sp --time-limit 10")
@@ -50,9 +50,7 @@ from vrppc_cli.options import DistanceRule, Formulation, Options
 @common.verbose_option
 def bound(
     source: str,
-    distances: DistanceRule | None,
-    fleet: str | None,
-    vehicles: int | None,
+    reading: Reading,
     as_json: bool,
     verbose: bool,
     **settings: Any,
@@ -66,9 +64,9 @@ def bound(
         from vrppc_cli.report.bound import bound_notes, bound_record, format_bounds
         from vrppc_cli.report.progress import ProgressLog
 
-    instance = common.read_instance(source, distances, fleet, vehicles)
+    instance = common.read_instance(source, reading)
     certificate = settings["certificate"]
-    check_distinct([certificate, settings["write_lp"]], [source, fleet])
+    check_distinct([certificate, settings["write_lp"]], [source, *reading.files])
     result = api.bound(instance, progress=ProgressLog(common.log) if verbose else None, **settings)
     common.note_idle_flags(settings["formulation"], settings["routes"])
     for text in bound_notes(result, certificate, settings["upper_bound"]):

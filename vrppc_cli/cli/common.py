@@ -5,18 +5,20 @@ code. Command modules import nothing heavy at the top, since `--help` loads them
 """
 
 import codecs
+import functools
 import json
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, NoReturn, TypeVar, get_args
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast, get_args
 
 import click
 from click.core import ParameterSource
 
 from vrppc_cli.cli.process import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_OK, importing
 from vrppc_cli.errors import InputError
-from vrppc_cli.options import DistanceRule, Formulation, Options, RouteSet, Solver
+from vrppc_cli.options import DistanceRule, Formulation, Options, Reading, RouteSet, Solver
 from vrppc_cli.report.text import printable
 
 if TYPE_CHECKING:
@@ -40,16 +42,33 @@ def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
 
 
 def instance_options(command: F) -> F:
-    """Add `distances`, `fleet` and `vehicles`, which `read_instance` takes."""
+    """Add the flags that say how to read an instance. The command gets them as `reading`."""
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> object:
+        reading = {field.name: arguments.pop(field.name) for field in fields(Reading)}
+        return command(reading=Reading(**reading), **arguments)
+
     return _together(
         click.option(
             "--distances",
             type=click.Choice(get_args(DistanceRule), case_sensitive=False),
             help="Round the distances by this rule instead of the instance's own.",
         ),
-        click.option("--fleet", metavar="FILE", help="Take the fleet from this CSV or TSV table."),
+        click.option("--fleet", metavar="FILE", help="Take the fleet from this table or workbook."),
         click.option("--vehicles", type=int, metavar="N", help="Use at most N vehicles."),
-    )(command)
+        click.option(
+            "--matrix",
+            metavar="FILE",
+            help="Take the distances from a square table, or from rows of from, to, distance.",
+        ),
+        click.option(
+            "--ignore",
+            metavar="NAME",
+            multiple=True,
+            help="Leave out a column, keyword or section. May be repeated.",
+        ),
+    )(cast(F, gathered))
 
 
 def bound_options(command: F) -> F:
@@ -91,17 +110,12 @@ def note_idle_flags(formulation: Formulation, routes: RouteSet) -> None:
             note(f"--{name.replace('_', '-')} has no effect {where}")
 
 
-def read_instance(
-    source: str,
-    distances: DistanceRule | None = None,
-    fleet: str | None = None,
-    vehicles: int | None = None,
-) -> "Instance":
+def read_instance(source: str, reading: Reading) -> "Instance":
     """Read a file or a benchmark, and pass the reader's notes on to standard error."""
     with importing():
         from vrppc_cli.reading import read
 
-    instance = read(source, distances=distances, fleet=fleet, vehicles=vehicles)
+    instance = read(source, **asdict(reading))
     for text in instance.notes:
         note(text)
     return instance

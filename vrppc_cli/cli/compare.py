@@ -9,7 +9,7 @@ import click
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
 from vrppc_cli.files import check_distinct, check_writable
-from vrppc_cli.options import DistanceRule, Options, SolveOptions
+from vrppc_cli.options import Options, Reading, SolveOptions
 from vrppc_cli.stop import interruptible
 
 if TYPE_CHECKING:
@@ -63,9 +63,7 @@ def compare(
     jobs: int | None,
     resume: bool,
     scheduler: str | None,
-    distances: DistanceRule | None,
-    fleet: str | None,
-    vehicles: int | None,
+    reading: Reading,
     **bound: Any,
 ) -> None:
     """Tabulate both bounds for many instances, as in the paper.
@@ -92,12 +90,12 @@ def compare(
         if out is not None or style == "csv":
             import pandas  # noqa: F401  # now, so that it does not delay the end after Ctrl-C
 
-    settings = Settings(bound=options, solve=search if solve else None, distances=distances)
-    rows = read_rows(sources, group, settings, common.note, fleet, vehicles)
+    settings = Settings(bound=options, solve=search if solve else None, distances=reading.distances)
+    rows = read_rows(sources, group, settings, common.note, reading)
     store = None
     if out is not None:
         tables = [out / f"table{extension}" for extension in EXTENSIONS.values()]
-        check_distinct(tables, [*sources, fleet])
+        check_distinct(tables, [*sources, *reading.files])
         store = Store(out, common.note)
         for path in tables:
             check_writable(path)

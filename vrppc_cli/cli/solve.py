@@ -8,7 +8,7 @@ import click
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
 from vrppc_cli.files import check_distinct
-from vrppc_cli.options import DistanceRule, SolveOptions
+from vrppc_cli.options import Reading, SolveOptions
 
 
 @click.command(epilog="Example: vrppc solve CE-01 --time-limit 10 --out plan.sol --plot plan.png")
@@ -41,7 +41,7 @@ from vrppc_cli.options import DistanceRule, SolveOptions
     "--out",
     type=click.Path(path_type=Path, readable=False),
     metavar="FILE",
-    help="Write the plan as .json, or as a CVRPLIB .sol file.",
+    help="Write the plan as .json, as a .csv table, or as a CVRPLIB .sol file.",
 )
 @click.option(
     "--plot",
@@ -56,9 +56,7 @@ def solve(
     source: str,
     out: Path | None,
     plot: Path | None,
-    distances: DistanceRule | None,
-    fleet: str | None,
-    vehicles: int | None,
+    reading: Reading,
     as_json: bool,
     verbose: bool,
     **settings: Any,
@@ -70,13 +68,14 @@ def solve(
     """
     with importing():
         from vrppc_cli import api
-        from vrppc_cli.formats.solution import check_solution_path, solution_record, write_solution
+        from vrppc_cli.formats.solution import solution_record
         from vrppc_cli.report.live import watching
         from vrppc_cli.report.plan import format_plan
+        from vrppc_cli.report.plan_file import check_solution_path, write_solution
         from vrppc_cli.report.route_map import check_map_path, write_map
 
-    instance = common.read_instance(source, distances, fleet, vehicles)
-    check_distinct([out, plot], [source, fleet])
+    instance = common.read_instance(source, reading)
+    check_distinct([out, plot], [source, *reading.files])
     if out is not None:
         check_solution_path(out)
     if plot is not None:

@@ -1,10 +1,12 @@
 """`vrppc verify`: check a certificate or a plan."""
 
+from dataclasses import replace
+
 import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.options import DistanceRule
+from vrppc_cli.options import Reading
 
 
 @click.command(epilog="Example: vrppc verify CE-01 plan.sol")
@@ -15,14 +17,12 @@ from vrppc_cli.options import DistanceRule
 def verify(
     source: str,
     file: str,
-    distances: DistanceRule | None,
-    fleet: str | None,
-    vehicles: int | None,
+    reading: Reading,
     as_json: bool,
 ) -> None:
     """Check a plan or a bound's certificate.
 
-    FILE is a certificate from 'bound --certificate', or a plan as JSON or as a CVRPLIB .sol file.
+    FILE is a certificate from 'bound --certificate', or a plan as JSON, CSV or a CVRPLIB .sol file.
     The distance rule is the one that FILE names, unless --distances is given. The exit code is 1
     if FILE is wrong or was made for other data.
     """
@@ -31,7 +31,9 @@ def verify(
         from vrppc_cli.verify import check, read_claim
 
     claim = read_claim(file)
-    instance = common.read_instance(source, distances or claim.distances, fleet, vehicles)
+    instance = common.read_instance(
+        source, replace(reading, distances=reading.distances or claim.distances)
+    )
     verdict = check(instance, claim)
     if as_json:
         common.print_json(verdict_record(instance, verdict))

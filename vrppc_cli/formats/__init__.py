@@ -3,19 +3,24 @@
 import re
 from dataclasses import replace
 from itertools import islice
+from pathlib import PurePath
 from typing import Literal
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.classic import NODE_HEADING, parse_classic
-from vrppc_cli.formats.customers import is_customer_table, parse_customers
+from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.golden import is_golden, parse_golden
 from vrppc_cli.formats.lines import MAX_TITLE_LINES, Lines
+from vrppc_cli.formats.tables.customers import is_customer_table, parse_customers
+from vrppc_cli.formats.tables.roads import read_roads
+from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.text import located
 from vrppc_cli.formats.vrplib import parse_vrplib
 from vrppc_cli.instance import Instance, with_distances
 from vrppc_cli.options import DistanceRule
 
-Format = Literal["classic", "vrplib", "table"]
+Format = Literal["classic", "vrplib", "golden", "table"]
 
 _VRPLIB_KEYS = (
     "DIMENSION",
@@ -34,18 +39,35 @@ _FOREIGN = {
 
 
 def parse_text(
-    text: str, file: str, *, distances: DistanceRule | None = None, fleet: Fleet | None = None
+    text: str,
+    file: str,
+    *,
+    distances: DistanceRule | None = None,
+    fleet: Fleet | None = None,
+    matrix: Sheet | None = None,
+    context: Context | None = None,
 ) -> Instance:
-    """The instance in `text`. `distances` and `fleet` replace what it says, or fails to say."""
-    kind = recognise(text, file)
+    """The instance in `text`. `distances`, `fleet` and `matrix` replace what it says, or omits."""
+    kind, context = recognise(text, file), context or Context()
     if kind == "vrplib":
-        return parse_vrplib(text, file, distances=distances, fleet=fleet)
+        return parse_vrplib(text, file, distances, fleet, matrix, context)
     if kind == "table":
-        instance = parse_customers(text, file, fleet)
+        sheet = TextSheet(text, file)
+        instance = parse_customers(sheet, PurePath(file).stem, fleet, matrix, context)
     else:
-        instance = parse_classic(text, file)
+        parse = parse_classic if kind == "classic" else parse_golden
+        instance = with_matrix(parse(text, file, context.ignored), matrix, context)
         instance = instance if fleet is None else replace(instance, fleet=fleet)
     return with_distances(instance, distances or instance.distances)
+
+
+def with_matrix(instance: Instance, matrix: Sheet | None, context: Context) -> Instance:
+    """The instance with the distances of `matrix`, as they stand there."""
+    if matrix is None:
+        return instance
+    notes = list(instance.notes)
+    roads = read_roads(matrix, instance.ids, context, notes)
+    return replace(instance, matrix=roads, distances="exact", notes=tuple(notes))
 
 
 def recognise(text: str, file: str) -> Format:
@@ -55,22 +77,26 @@ def recognise(text: str, file: str) -> Format:
         for line in islice(lines, MAX_TITLE_LINES):
             key, value = line.keyword((*_VRPLIB_KEYS, "CUSTOMERS"))
             if key in _VRPLIB_KEYS:  # unless it is a customer's id
-                return "table" if is_customer_table(text[: lines.position]) else "vrplib"
+                above = TextSheet(text[: lines.position], file)
+                return "table" if is_customer_table(above) else "vrplib"
             head.append(line)
             keys.add(key if value.text else "")
     heading = any(NODE_HEADING.match(line.text) for line in head)
     if heading and keys & {"CUSTOMERS", "VEHICLES"}:
         return "classic"
-    if is_customer_table(text):
+    if is_customer_table(TextSheet(text, file)):
         return "table"
     if heading or "CUSTOMERS" in keys:
         return "classic"
+    with located(file):
+        if is_golden(text):
+            return "golden"
     if keys & {"NAME", "COMMENT", "TYPE"}:
         return "vrplib"
     start = "".join(f"{line.text}\n" for line in head[:10])
     cause = next(
         (cause for pattern, cause in _FOREIGN.items() if re.search(pattern, start)),
-        "unknown format: expected a classic or VRPLIB file, or a table with the columns "
+        "unknown format: expected a classic, VRPLIB or Golden file, or a table with the columns "
         "x, y and demand, separated by commas, semicolons or tabs",
     )
     raise InputError(cause, file, head[0].number if head else 1)

@@ -8,6 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import Ignored
 from vrppc_cli.formats.fleet import MAX_VEHICLE_ROWS, single_vehicles
 from vrppc_cli.formats.lines import (
     Line,
@@ -18,10 +19,10 @@ from vrppc_cli.formats.lines import (
     check_depot_demand,
     is_title,
     row_cells,
-    unsupported,
 )
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.text import located
+from vrppc_cli.formats.unknown import Unknown
 from vrppc_cli.instance import Instance
 
 NODE_HEADING = re.compile(r"NODES?\b.*(COORD|DEMAND).*(DEMAND|COST)", re.IGNORECASE)
@@ -37,10 +38,11 @@ _HEADING_ORDER = {"node": ("COORD", "DEMAND", "EXTERN"), "truck": ("CAPACITY", "
 Rows = list[list[Cell]]
 
 
-def parse_classic(text: str, file: str) -> Instance:
+def parse_classic(text: str, file: str, ignored: Ignored | None = None) -> Instance:
     """The instance in `text`, with exact distances. Customers keep their order."""
     with located(file):
-        headers, rows = _split(text)
+        with Unknown(ignored or Ignored(), _KEYS) as unknown:
+            headers, rows = _split(text, unknown)
         nodes, trucks = by_number(rows["node"], "node"), by_number(rows["truck"], "truck")
         _check_counts(headers, nodes, len(trucks))
         nodes = {0: nodes[0]} | nodes
@@ -103,11 +105,13 @@ def _digits(value: float, decimals: int = 0) -> str:
     return f"{whole}.{fraction}" if fraction else whole
 
 
-def _split(text: str) -> tuple[dict[str, Cell], dict[str, Rows]]:
+def _split(text: str, unknown: Unknown) -> tuple[dict[str, Cell], dict[str, Rows]]:
     headers: dict[str, Cell] = {}
     rows: dict[str, Rows] = {"node": [], "truck": []}
     table = None
     for line in Lines(text):
+        if unknown.skips(line):
+            continue
         key, value = line.keyword(_KEYS)
         if table and line.is_numeric():
             rows[table].append(row_cells(line, _COLUMNS[table]))
@@ -121,7 +125,7 @@ def _split(text: str) -> tuple[dict[str, Cell], dict[str, Rows]]:
         elif table and _TRUCK_HEADING.match(line.text):
             table = _heading("truck", line)
         elif key != "EOF" and (headers or table or not is_title(line)):
-            raise unsupported(key, line)
+            unknown.refuse(line)
     return headers, rows
 
 

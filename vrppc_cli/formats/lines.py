@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.notation import Cell, whole_number
-from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import MAX_CUSTOMERS
 
 MAX_LINE_LENGTH = 100_000
@@ -19,19 +18,6 @@ _KEYWORD = re.compile(r'([A-Za-z][\w -]*+)(?:[\s";,]*[:=]|[\t;]|$)[\s;"]*(.*)')
 _BARE_KEYWORD = re.compile(r"(\w+)[\s,]+(\w+|[0-9][0-9.,\s]*)")
 _SEPARATOR = re.compile(r'[\s;"]+|,(?=[\s"])|(?<="),')
 _NUMERIC = re.compile(r"[-+\u2212.,]*[0-9]|(?i:nan|inf)\b")
-
-_NOT_MODELLED = {
-    "time windows": "TIME_WINDOW|READY_TIME|DUE_|RELEASE_TIME|TW$",
-    "limits on a route's length or duration": "^DISTANCE$|MAX_(DIST|DUR|LEN|ROUTE)|DURATION",
-    "service times": "SERVICE_TIME",
-    "several depots": "DEPOTS|VEHICLES_DEPOT|^MD",
-    "pickups and backhauls": "PICKUP|BACKHAUL|PD|VRPB",
-    "several trips by one vehicle": "RELOAD|^MT",
-    "limits on which vehicle serves a customer": "ALLOWED_CLIENTS",
-    "groups of customers": "GROUP",
-    "fixed edges": "FIXED_EDGES",
-    "open routes": "^C?OVRP",
-}
 
 
 class Line(NamedTuple):
@@ -129,13 +115,3 @@ def is_title(line: Line) -> bool:
     setting = key and re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", value.text)
     setting = setting or re.match(r"[A-Z]+(_[A-Z]+)+\s*:", line.text)
     return line.number <= MAX_TITLE_LINES and not setting and not key.endswith("_SECTION")
-
-
-def unsupported(key: str, line: Line) -> InputError:
-    """The refusal of a line that is not understood, by the constraint's name where it has one."""
-    if re.fullmatch(r"\w+", key) and not line.is_numeric():
-        for constraint, pattern in _NOT_MODELLED.items():
-            if re.search(pattern, key):
-                return InputError(f"{key[:40]}: {constraint} are not modelled", line=line.number)
-    cause = f"{quoted(line.text)} is not understood; put # before it if it is no constraint"
-    return InputError(cause, line=line.number)

@@ -27,6 +27,10 @@ _SPELLING = {
 }
 
 
+class Stored(str):
+    """A number that a workbook holds as a number, so that no notation applies to it."""
+
+
 class Cell(NamedTuple):
     text: str
     line: int
@@ -41,6 +45,7 @@ class Notation:
     def __init__(self, cells: Iterable[Cell], notes: list[str], usual: str | None = ".") -> None:
         self._marks = _decimal_marks(cells)
         self.decimal_commas = self._marks == {","}
+        self.decimal_points = self._marks == {"."} or (not self._marks and usual == ".")
         self._usual = usual
         self._notes = notes
 
@@ -52,12 +57,16 @@ class Notation:
         values = []
         for cell in cells:
             text = cell.text.translate(_TYPOGRAPHY)
-            if match := _EITHER_WAY.fullmatch(text):
+            if isinstance(cell.text, Stored):
+                mark = "."
+            elif match := _EITHER_WAY.fullmatch(text):
                 mark = match[1] if small else self._decide(cell, what, match[1], marks, signed)
             elif readings := _readings(text):
                 mark = readings[0]
             else:
                 problem = f"must be a number, not {quoted(text)}" if text else "is missing"
+                if text.startswith("="):
+                    problem += ": open and save the file in a spreadsheet, which computes formulas"
                 raise InputError(f"the {what} {problem}", line=cell.line)
             value = float(re.sub(f"[{_OTHER[mark]} ']", "", text).replace(",", "."))
             _check_range(value, cell, what, signed=signed)
@@ -107,6 +116,8 @@ def _readings(text: str) -> list[str]:
 
 def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that some cell shows beyond doubt."""
-    texts = {cell.text for cell in cells if "." in cell.text or "," in cell.text}
+    texts = {
+        text for text, _ in cells if ("." in text or "," in text) and not isinstance(text, Stored)
+    }
     readings = (_readings(text.translate(_TYPOGRAPHY)) for text in texts)
     return {marks[0] for marks in readings if len(marks) == 1}

@@ -3,11 +3,9 @@
 import re
 from dataclasses import asdict, dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import get_args
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.formats import document as doc
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import Instance, fingerprint
@@ -43,6 +41,7 @@ class Solution:
     lower_bound: Decimal | None = None
     distances: DistanceRule | None = None
     fingerprint: str | None = None
+    single_precision: bool = False  # whether the cost may have been added up in it
 
 
 def solution_record(instance: Instance, result: SolveResult) -> dict[str, object]:
@@ -74,19 +73,6 @@ def format_sol(instance: Instance, result: SolveResult) -> str:
     ]
     lines += [f"Cost {float(result.cost)!r}".removesuffix(".0"), f"Distances {instance.distances}"]
     return "\n".join(lines) + "\n"
-
-
-def check_solution_path(path: Path) -> None:
-    if path.suffix.lower() not in (".json", ".sol"):
-        raise InputError("a solution file must end in .json or .sol", str(path))
-    check_writable(path)
-
-
-def write_solution(path: Path, instance: Instance, result: SolveResult) -> None:
-    """Write JSON or `.sol`, by the extension."""
-    check_solution_path(path)
-    formatter = format_sol if path.suffix.lower() == ".sol" else format_solution
-    write_atomically(path, formatter(instance, result))
 
 
 def read_solution(document: doc.Document) -> Solution:
@@ -126,11 +112,12 @@ def parse_sol(text: str) -> Solution:
                 raise InputError(f"a second {key} line contradicts the first", line=number)
     if not routes and "cost" not in settings:
         raise InputError(
-            "expected a solution or a certificate: JSON, or lines like 'Route #1: 3 2'"
+            "expected a solution or a certificate: JSON, a table, or lines like 'Route #1: 3 2'"
         )
     return Solution(
         routes=tuple(routes),
         by_position=True,
+        single_precision=True,
         cost=Decimal(settings["cost"]) if "cost" in settings else None,
         distances=doc.optional(settings, "distances", doc.distance_rule),
     )

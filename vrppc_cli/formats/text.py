@@ -20,8 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SIGNATURES = {
-    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file: save it as CSV or plain text",
+    b"PK\x03\x04": "a zip archive but no .xlsx workbook: unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file: save it as plain .xlsx or CSV",
     b"\x1f\x8b": "a gzip archive: unpack it first",
     b"%PDF-": "a PDF file, not plain text",
     b"{\\rtf": "a rich text file: save it as plain text",

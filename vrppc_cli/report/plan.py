@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.instance import Instance, VehicleType, vehicle_type
 from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
@@ -35,9 +35,11 @@ def format_plan(instance: Instance, result: SolveResult) -> str:
 
 def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
     for route in result.routes:
-        load = f"load {route.load:.15g} of {_vehicle(instance, route.vehicle).capacity:.15g}"
+        kind = used_type(instance, route.vehicle)
+        label = vehicle_label(route.vehicle, printable(kind.name))
+        load = f"load {route.load:.15g} of {kind.capacity:.15g}"
         stops = counted(len(route.customers), "stop")
-        yield f"vehicle {route.vehicle}: {stops}, {load}, cost {format_cost(route.cost)}"
+        yield f"{label}: {stops}, {load}, cost {format_cost(route.cost)}"
         yield from _wrapped(route.customers)
     if result.outsourced:
         customers = counted(len(result.outsourced), "customer")
@@ -48,7 +50,7 @@ def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
 
 
 def _totals(instance: Instance, result: SolveResult) -> dict[str, str]:
-    fixed = [_vehicle(instance, route.vehicle).fixed_cost for route in result.routes]
+    fixed = [used_type(instance, route.vehicle).fixed_cost for route in result.routes]
     travel = (route.cost - cost for route, cost in zip(result.routes, fixed, strict=True))
     return {
         "fixed cost": format_cost(math.fsum(fixed)),
@@ -63,12 +65,16 @@ def _carrier_cost(instance: Instance, result: SolveResult) -> float:
     return math.fsum(prices[name] for name in result.outsourced)
 
 
-def _vehicle(instance: Instance, number: int) -> VehicleType:
-    for kind in instance.fleet:
-        number -= instance.customers if kind.count is None else kind.count
-        if number <= 0:
-            return kind
-    raise ValueError("the plan uses a vehicle that the instance does not have")
+def used_type(instance: Instance, vehicle: int) -> VehicleType:
+    kind = vehicle_type(instance, vehicle)
+    if kind is None:
+        raise ValueError("the plan uses a vehicle that the instance does not have")
+    return kind
+
+
+def vehicle_label(vehicle: int, name: str) -> str:
+    """The number stays, since plan files and `verify` go by it."""
+    return f"vehicle {vehicle} ({name})" if name else f"vehicle {vehicle}"
 
 
 def _wrapped(ids: Iterable[str]) -> Iterator[str]:

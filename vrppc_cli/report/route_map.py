@@ -13,6 +13,7 @@ from vrppc_cli.files import check_writable, replacing
 from vrppc_cli.instance import Instance
 from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.phrases import counted, heading
+from vrppc_cli.report.plan import used_type, vehicle_label
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import SolveResult
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _MAX_LABELS = 80  # with more customers their ids hide the routes
 _MAX_LABEL_LENGTH = 24
+_MAX_NAME_LENGTH = 40  # the picture grows to hold its title
 _MAX_LEGEND = 18  # vehicles; beyond this the colours repeat
 # Ids and names are plain text, and an SVG keeps them as text and is the same at every run.
 _STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "vrppc"}
@@ -61,20 +63,33 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
     colours = _colours()
     for k, route in enumerate(result.routes):
         stops, colour = [node[name] for name in route.customers], colours[k % len(colours)]
-        label = f"vehicle {route.vehicle}" if len(result.routes) <= _MAX_LEGEND else ""
+        label = _legend_entry(instance, route.vehicle) if len(result.routes) <= _MAX_LEGEND else ""
         x, y = points[stops].T
         axes.plot(x, y, "o-", color=colour, markersize=size, linewidth=size / 3, label=label)
         x, y = points[[stops[-1], 0, stops[0]]].T  # faint, since they all meet at the depot
         axes.plot(x, y, "--", color=colour, linewidth=size / 5, alpha=0.7, zorder=1)
     if instance.customers <= _MAX_LABELS:
         for name, (x, y) in zip(instance.ids[1:], points[1:].tolist(), strict=True):
-            text = printable(name)[:_MAX_LABEL_LENGTH]
+            text = _shortened(name, _MAX_LABEL_LENGTH)
             axes.annotate(text, (x, y), (4, 4), textcoords="offset points", fontsize=7, color="0.3")
     summary = f"cost {format_cost(result.cost)}, {counted(len(result.routes), 'route')}"
     if result.gap is not None:
         summary += ", optimal" if result.status == "optimal" else f", gap {format_gap(result.gap)}%"
-    axes.set_title(f"{heading(instance)}\n{summary}", fontsize=11)
+    title = heading(instance).removeprefix(printable(instance.name))
+    axes.set_title(f"{_shortened(instance.name, _MAX_NAME_LENGTH)}{title}\n{summary}", fontsize=11)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+
+
+def _legend_entry(instance: Instance, vehicle: int) -> str:
+    """A single vehicle's name is enough, if it is a word. Matplotlib hides one like `_a`."""
+    kind = used_type(instance, vehicle)
+    name = _shortened(kind.name, _MAX_LABEL_LENGTH)
+    return name if kind.count == 1 and name[:1].isalpha() else vehicle_label(vehicle, name)
+
+
+def _shortened(text: str, length: int) -> str:
+    text = printable(text[: length + 1])
+    return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
 def _frame(axes: "Axes", instance: Instance) -> Floats:

@@ -4,6 +4,7 @@ import os
 
 from vrppc_cli.formats import certificate, document, solution
 from vrppc_cli.formats.certificate import Certificate
+from vrppc_cli.formats.plan_table import is_plan_table, parse_plan_table
 from vrppc_cli.formats.solution import Solution
 from vrppc_cli.formats.text import located, read_text
 from vrppc_cli.instance import Instance
@@ -24,7 +25,7 @@ def parse_claim(text: str, file: str) -> Claim:
     """A certificate or a solution, recognised by its content. Raises `InputError` if neither."""
     with located(file):
         if not text.lstrip().startswith(("{", "[")):
-            return solution.parse_sol(text)
+            return parse_plan_table(text) if is_plan_table(text) else solution.parse_sol(text)
         content = document.load(text)
         formats = document.one_of(certificate.FORMAT, solution.FORMAT)
         if document.optional(content, "format", formats) == certificate.FORMAT:

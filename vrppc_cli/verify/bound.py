@@ -137,12 +137,18 @@ def _least_reduced_costs(
 
 
 def _scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
-    """Row j holds whole numbers, each at most 2^exponent · rate · the true distance into j."""
+    """Row j holds whole numbers, each at most 2^exponent · rate · the true distance into j.
+
+    A closed road gets the largest cost, which no walk's gain exceeds, even at a rate of 0.
+    """
     slack = _coordinate_slack(instance)
     costs = np.empty((len(nodes), len(nodes)), np.int64)
     index = np.array(nodes)
     for row, head in enumerate(nodes):
-        lowered: Floats = (instance.distance[index, head] * (1 - _RELATIVE_MARGIN) - slack) * rate
+        lengths = instance.distance[index, head]
+        closed = np.isinf(lengths)
+        lowered: Floats = (np.where(closed, 0, lengths) * (1 - _RELATIVE_MARGIN) - slack) * rate
+        lowered[closed] = math.inf
         scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, 2.0**_BITS)).astype(np.int64)
         costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
     return costs

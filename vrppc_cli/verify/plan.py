@@ -5,14 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.distances import distance_matrix
 from vrppc_cli.formats.solution import Solution, StatedRoute
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.options import DistanceRule
+from vrppc_cli.verify.stated import agrees, explanation, single_precision_error
 from vrppc_cli.verify.verdict import Verdict, other_data
-
-_SUMMING_ERROR = 1e-11  # relative; covers the order in which thousands of doubles are added
-_MAX_ROUNDING = 1e-3  # relative; a number printed with fewer digits says too little
 
 
 def check_solution(instance: Instance, solution: Solution) -> Verdict:
@@ -27,6 +31,7 @@ class _Checker:
             self.names = tuple(map(str, range(len(instance.ids))))
         self.nodes = {name: node for node, name in enumerate(self.names) if node}
         self.routes = [route for route in solution.routes if route.customers]
+        self.tours: list[tuple[VehicleType, list[int]]] = []
         self.problems = other_data(instance, solution.fingerprint, solution.distances)
 
     def verdict(self) -> Verdict:
@@ -36,19 +41,19 @@ class _Checker:
             if count > 1:
                 self.problems.append(f"vehicle {vehicle} drives {count} routes")
         costs = [self._route_cost(route) for route in self.routes]
-        costs += map(self._price, self._outsourced())
+        prices = [self._price(name) for name in self._outsourced()]
         self.problems += self._service_problems()
-        cost = math.fsum(costs)
+        cost = math.fsum(costs + prices)
         if math.isnan(cost):
             return Verdict("solution", None, tuple(self.problems))
-        self._compare("the cost", self.solution.cost, cost)
+        self._check_cost(cost, math.fsum(prices))
         bound = self.solution.lower_bound
-        if bound is not None and not (float(bound) <= cost or _agrees(bound, cost)):
+        if bound is not None and not (float(bound) <= cost or agrees(bound, cost)):
             self.problems.append(f"the stated lower bound {bound} exceeds the cost {cost:.15g}")
         return Verdict("solution", cost, tuple(self.problems))
 
     def _route_cost(self, route: StatedRoute) -> float:
-        """NaN if the vehicle or a customer does not exist."""
+        """NaN if the vehicle or a customer does not exist, or if a road is closed."""
         stops = [self.nodes[name] for name in route.customers if name in self.nodes]
         kind = self._vehicle(route.vehicle)
         if kind is None:
@@ -59,23 +64,60 @@ class _Checker:
                 f"vehicle {route.vehicle} carries {float(load):.15g}, which is "
                 f"{float(excess):.15g} over its capacity of {kind.capacity:.15g}"
             )
-        if len(stops) < len(route.customers):
+        tour = [0, *stops, 0]
+        if len(stops) < len(route.customers) or not self._check_roads(route.vehicle, tour):
             return math.nan
-        length = math.fsum(self.instance.distance[[0, *stops], [*stops, 0]])
+        self.tours.append((kind, tour))
+        length = math.fsum(self.instance.distance[tour[:-1], tour[1:]])
         cost = kind.fixed_cost + kind.rate * length
         self._compare(f"the load of vehicle {route.vehicle}", route.load, float(load))
         self._compare(f"the cost of vehicle {route.vehicle}", route.cost, cost)
         return cost
 
+    def _check_roads(self, vehicle: int, tour: list[int]) -> bool:
+        """Whether all roads of the tour are open."""
+        closed = [leg for leg in pairwise(tour) if math.isinf(self.instance.distance[leg])]
+        for leg in closed:
+            start, end = (self._customer(self.names[n]) if n else "the depot" for n in leg)
+            self.problems.append(f"vehicle {vehicle} takes the closed road from {start} to {end}")
+        return not closed
+
+    def _check_cost(self, cost: float, carrier: float) -> None:
+        stated, terms = self.solution.cost, self.instance.customers + 2 * len(self.routes)
+        slack = single_precision_error(cost, terms) if self.solution.single_precision else 0.0
+        if stated is None or agrees(stated, cost, slack):
+            return
+        why = None
+        if sum(len(route.customers) for route in self.routes) <= self.instance.customers:
+            own = self.instance.distances
+            why = explanation(stated, own, lambda rule: carrier + self._fleet_cost(rule), terms)
+        problem = f"the cost is {cost:.15g}, not the stated {stated}"
+        self.problems.append(f"{problem}; {why}" if why else problem)
+
+    def _fleet_cost(self, rule: DistanceRule) -> float:
+        """The routes' cost under any rule, with no matrix for the whole instance."""
+        return math.fsum(
+            kind.fixed_cost + kind.rate * math.fsum(self._legs(tour, rule))
+            for kind, tour in self.tours
+        )
+
+    def _legs(self, tour: list[int], rule: DistanceRule) -> Floats:
+        points, matrix = self.instance.coordinates, self.instance.matrix
+        return distance_matrix(
+            None if points is None else points[tour],
+            None if matrix is None else matrix[np.ix_(tour, tour)],
+            self.instance.geographic,
+            rule,
+        ).diagonal(1)
+
     def _vehicle(self, number: int) -> VehicleType | None:
-        last = 0
-        for kind in self.instance.fleet:
-            last += self.instance.customers if kind.count is None else kind.count
-            if 1 <= number <= last:
-                return kind
-        numbers = f"is numbered 1 to {last}" if last else "has no vehicles"
-        self.problems.append(f"vehicle {number} does not exist: the fleet {numbers}")
-        return None
+        kind = vehicle_type(self.instance, number)
+        if kind is None:
+            counts = (each.count for each in self.instance.fleet)
+            last = sum(self.instance.customers if count is None else count for count in counts)
+            numbers = f"is numbered 1 to {last}" if last else "has no vehicles"
+            self.problems.append(f"vehicle {number} does not exist: the fleet {numbers}")
+        return kind
 
     def _outsourced(self) -> tuple[str, ...]:
         if self.solution.outsourced is not None:
@@ -115,15 +157,5 @@ class _Checker:
         return f"customer {name}" if known_as == name else f"customer {name} (id {known_as})"
 
     def _compare(self, what: str, stated: Decimal | None, actual: float) -> None:
-        if stated is not None and not _agrees(stated, actual):
+        if stated is not None and not agrees(stated, actual):
             self.problems.append(f"{what} is {actual:.15g}, not the stated {stated}")
-
-
-def _agrees(stated: Decimal, actual: float) -> bool:
-    """Whether `stated` is `actual`, rounded as printed. A whole number counts as two decimals."""
-    exponent = stated.as_tuple().exponent
-    if not isinstance(exponent, int):  # NaN or infinite
-        return False
-    rounding = 0.5 * 10.0 ** (max(exponent, -300) if exponent < 0 else -2)
-    allowed = min(rounding, _MAX_ROUNDING * actual) + _SUMMING_ERROR * actual
-    return abs(float(stated) - actual) <= allowed

@@ -8,9 +8,13 @@ import numpy as np
 
 from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.geometry import rounding_change
 from vrppc_cli.formats.lines import check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
+from vrppc_cli.formats.tables.roads import read_roads
+from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.formats.vrplib.matrix import read_matrix
 from vrppc_cli.formats.vrplib.sections import Document, Section, split
@@ -20,23 +24,36 @@ from vrppc_cli.options import DistanceRule
 
 Rows = dict[int, list[Cell]]
 
-_RULES: dict[str, DistanceRule] = {"EUC_2D": "round", "FLOOR_2D": "floor", "EXPLICIT": "exact"}
-# Euclidean, but rounded up, scaled or not specified: the user must choose a rule.
-_NEED_A_RULE = ("CEIL_2D", "EXACT_2D", "")
+_RULES: dict[str, DistanceRule] = {
+    "EUC_2D": "round",
+    "EXACT_2D": "exact",
+    "FLOOR_2D": "floor",
+    "CEIL_2D": "ceil",
+    "EXPLICIT": "exact",
+}
+_MIXED_X = re.compile(r"X\d+-(FSMF?D?|HD|HVRP)\b")
 _NUMERIC_HEADERS = ("CAPACITY", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST")
 
 
 def parse_vrplib(
-    text: str, file: str, *, distances: DistanceRule | None = None, fleet: Fleet | None = None
+    text: str,
+    file: str,
+    distances: DistanceRule | None,
+    fleet: Fleet | None,
+    roads: Sheet | None,
+    context: Context,
 ) -> Instance:
-    """The instance in `text`: the depot, then the customers in the order of their numbers."""
+    """The instance in `text`: the depot, then the customers in the order of their numbers.
+
+    `distances`, `fleet` and `roads` replace what the file says, or fails to say.
+    """
     with located(file):
-        document = split(text)
+        document = split(text, context.ignored)
         notes: list[str] = []
         sample = [cell for section in document.sections.values() for cell in section.cells()]
         sample += [document.headers[key] for key in _NUMERIC_HEADERS if key in document.headers]
         notation = Notation(sample, notes)
-        weights = _weight_type(document, distances)
+        weights = _weight_type(document, distances) if roads is None else "EXPLICIT"
         demand_rows = _all_nodes(document, document.section("DEMAND_SECTION"), "demand")
         depot = _depot(document, demand_rows, notes)
         nodes = sorted(demand_rows, key=lambda node: (node != depot, node))
@@ -46,11 +63,17 @@ def parse_vrplib(
         prices = _prices(document, nodes, notation, notes)
         fleet = read_fleet(document, notation, notes) if fleet is None else fleet
         matrix = None
-        if weights == "EXPLICIT":
+        ids = [str(node) for node in nodes]
+        if roads is not None:
+            matrix = read_roads(roads, ids, context, notes)
+        elif weights == "EXPLICIT":
             matrix = read_matrix(document, len(nodes), sample, notes)
             _move_to_front(matrix, sorted(nodes).index(depot))
-        elif weights == "EUC_2D" and distances is None:
-            notes += _rounding_notes(document, coordinates)
+        elif coordinates is not None and distances is None:
+            notes += _rounding_notes(document, weights, coordinates)
+        service = document.headers.get("SERVICE_TIME", Cell("", 0)).text.strip("0.,")
+        if service or "SERVICE_TIME_SECTION" in document.sections:
+            notes.append("service times are not used: they cost nothing, and no route has a limit")
         if not document.closed:
             notes.append(f"{file} does not end with EOF: check that it is not cut off")
         return Instance(
@@ -60,7 +83,7 @@ def parse_vrplib(
             matrix=matrix,
             distances=distances or _RULES[weights],
             fleet=fleet,
-            ids=[str(node) for node in nodes],
+            ids=ids,
             name=document.headers.get("NAME", Cell("", 0)).text or PurePath(file).stem,
             notes=tuple(notes),
         )
@@ -74,11 +97,16 @@ def _weight_type(document: Document, distances: DistanceRule | None) -> str:
     if matrix and weights != "EXPLICIT":
         cause = f"EDGE_WEIGHT_TYPE is {quoted(text)}, but EDGE_WEIGHT_SECTION needs EXPLICIT"
         raise InputError(cause, line=line)
-    if weights in _RULES or (weights in _NEED_A_RULE and distances):
+    if weights in _RULES or (distances and not weights):
         return weights
-    problem = f"{quoted(text)} is not supported" if text else "is missing"
-    hint = ", or choose a rule with --distances" if weights in _NEED_A_RULE else ""
-    raise InputError(f"EDGE_WEIGHT_TYPE {problem}: use {', '.join(_RULES)}{hint}", line=line)
+    if not weights:
+        cause = f"is missing: add one of {', '.join(_RULES)}, or choose a rule with --distances"
+    else:
+        cause = (
+            f"{quoted(text)} is not supported, unlike {', '.join(_RULES)}: "
+            "give the distances with --matrix FILE"
+        )
+    raise InputError(f"EDGE_WEIGHT_TYPE {cause}", line=line)
 
 
 def _all_nodes(document: Document, section: Section, *columns: str) -> Rows:
@@ -166,14 +194,21 @@ def _move_to_front(matrix: Floats, node: int) -> None:
         values[: node + 1] = np.roll(values[: node + 1], 1)
 
 
-def _rounding_notes(document: Document, coordinates: Floats | None) -> list[str]:
-    if "VEHICLE_KINDS" in document.headers:
-        reason = "the mixed-fleet X instances"
-    elif coordinates is not None and (coordinates % 1).any():
-        reason = "instances whose coordinates are not integers"
-    else:
+def _rounding_notes(document: Document, weights: str, coordinates: Floats) -> list[str]:
+    """The format's rule is kept, but the user should know where results are not meant that way."""
+    name, kind = (document.headers.get(key, Cell("", 0)).text.upper() for key in ("NAME", "TYPE"))
+    mixed = "VEHICLE_KINDS" in document.headers or kind == "HFVRP" or _MIXED_X.match(name)
+    reasons = []
+    if change := rounding_change(coordinates, _RULES[weights]):
+        reasons.append(f", which changes the short ones by {change:.0%} on average")
+    if weights == "EUC_2D" and (mixed or (coordinates % 1).any()):
+        on = (
+            "the mixed-fleet X instances"
+            if mixed
+            else "instances whose coordinates are not integers"
+        )
+        reasons.append(f", but published results on {on} usually use exact ones")
+    if not reasons:
         return []
-    return [
-        f"EUC_2D rounds distances to integers, but published results on {reason} "
-        "usually use exact ones: --distances exact gives those"
-    ]
+    advice = "--distances exact leaves them unrounded"
+    return [f"{weights} rounds distances to integers{''.join(reasons)}: {advice}"]

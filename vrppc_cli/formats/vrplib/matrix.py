@@ -1,13 +1,15 @@
 """EDGE_WEIGHT_SECTION, read a block at a time: 5,000 customers have 25 million distances."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
+from vrppc_cli.arrays import Floats, Longs
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.distance_cells import read_distances, with_closed_roads
 from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.formats.vrplib.sections import Document
@@ -44,10 +46,12 @@ def read_matrix(document: Document, size: int, sample: list[Cell], notes: list[s
     count = size**2 if form == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
     values = np.empty(min(count, len(document.matrix)))  # never more than the text can fill
     notation = _notation(document, sample, notes)
+    loops = _diagonal_places(size, form)
     found = 0
     for block, line in _blocks(document, section.line):
-        part = _plain(block, notation)
-        part = _careful(block, line, notation) if part is None else part
+        ahead = loops[loops >= found] - found
+        part = _plain(block, ahead, notation)
+        part = _careful(block, line, ahead, notation) if part is None else part
         if found + len(part) <= count:
             values[found : found + len(part)] = part
         found += len(part)
@@ -57,6 +61,17 @@ def read_matrix(document: Document, size: int, sample: list[Cell], notes: list[s
     if form == "FULL_MATRIX":
         return values.reshape(size, size)
     return _mirrored(values, size, lower, diagonal)
+
+
+def _diagonal_places(size: int, form: str) -> Longs:
+    """Which of the section's values, counted from 0, are from a node to itself."""
+    rows = np.arange(size, dtype=np.int64)
+    if form == "FULL_MATRIX":
+        return rows * (size + 1)
+    lower, diagonal = _TRIANGLES[form]
+    if not diagonal:
+        return rows[:0]
+    return rows * (rows + 3) // 2 if lower else rows * size - rows * (rows - 1) // 2
 
 
 def _notation(document: Document, sample: list[Cell], notes: list[str]) -> Notation:
@@ -87,8 +102,11 @@ def _blocks(document: Document, line: int) -> Iterator[tuple[str, int]]:
         start, line = end, line + block.count("\n")
 
 
-def _plain(block: str, notation: Notation) -> Floats | None:
-    """The values at NumPy's speed, or None if one of them needs a closer look."""
+def _plain(block: str, loops: Longs, notation: Notation) -> Floats | None:
+    """The values at NumPy's speed, or None if one of them needs a closer look.
+
+    `loops` are the places of the diagonal, counted from the start of the block.
+    """
     row = f"{block} ".translate(_SEPARATORS).replace(", ", " ")
     if notation.decimal_commas:
         if "." in row:
@@ -99,19 +117,26 @@ def _plain(block: str, notation: Notation) -> Floats | None:
     whole = not row.encode().translate(None, b"0123456789 ")  # integers parse much faster
     with suppress(ValueError):
         values = np.loadtxt([row], np.int64 if whole else np.float64, comments=None, ndmin=1)
-        if ((values >= 0) & (values <= MAX_VALUE)).all():
-            return values.astype(np.float64)
+        values, loops = values.astype(np.float64), loops[loops < len(values)]
+        values[loops[~((values[loops] >= 0) & (values[loops] <= MAX_VALUE))]] = 0.0
+        return with_closed_roads(values)
     return None
 
 
-def _careful(block: str, first: int, notation: Notation) -> Floats:
-    cells = [
-        Cell(word.rstrip(","), line)
-        for line, text in enumerate(block.split("\n"), first)
-        for word in text.translate(_SEPARATORS).split()
-        if word.strip(",")
-    ]
-    return np.array(notation.column(cells, "distance"))
+def _careful(block: str, first: int, loops: Longs, notation: Notation) -> Floats:
+    texts: list[str] = []
+    ends = []
+    for text in block.split("\n"):
+        texts += filter(None, (word.rstrip(",") for word in text.translate(_SEPARATORS).split()))
+        ends.append(len(texts))
+    diagonal = {}
+    for place in loops[loops < len(texts)].tolist():
+        with suppress(InputError):  # a number there is kept, since fingerprints hold it
+            diagonal[place] = notation.column([Cell(texts[place], first)], "distance")[0]
+        texts[place] = "0"
+    values = read_distances(texts, lambda place: first + bisect_right(ends, place), notation)
+    values[list(diagonal)] = list(diagonal.values())
+    return values
 
 
 def _mirrored(values: Floats, size: int, lower: bool, diagonal: bool) -> Floats:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import Ignored
 from vrppc_cli.formats.lines import (
     Line,
     Lines,
@@ -12,9 +13,9 @@ from vrppc_cli.formats.lines import (
     check_customer_count,
     is_title,
     row_cells,
-    unsupported,
 )
 from vrppc_cli.formats.notation import Cell, whole_number
+from vrppc_cli.formats.unknown import Unknown, not_modelled
 
 # Room for every section of the largest instance, with a vehicle for each customer.
 MAX_VALUES = 1_000_000
@@ -23,6 +24,7 @@ _HEADERS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *("VEHICLES", "VEHICLE_KINDS", "CAPACITY"),
     *("VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"),
+    *("DISTANCE", "SERVICE_TIME", "SCALE"),
     # These say nothing about the problem.
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE", "AUTHOR", "SOURCE"),
 )
@@ -30,12 +32,15 @@ _SECTIONS = (
     *("NODE_COORD_SECTION", "DEMAND_SECTION", "PRIZE_SECTION", "DEPOT_SECTION"),
     *("CAPACITY_SECTION", "VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
     *("CAPACITIES", "FIXED_COSTS", "VARIABLE_COSTS", "NUMBER_OF_VEHICLES"),
-    *("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"),
+    *("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "SERVICE_TIME_SECTION"),
 )
-_OFF_WHEN_ZERO = ("DISTANCE", "SERVICE_TIME")
-_KEYS = frozenset((*_HEADERS, *_SECTIONS, *_OFF_WHEN_ZERO))
+_KEYS = frozenset((*_HEADERS, *_SECTIONS))
 _TYPES = ("CVRP", "ACVRP", "PCVRP", "HFVRP", "HVRP", "HCVRP", "VRP", "VRPPC", "DCVRP")
-_AFTER_MATRIX = re.compile(r'\n[^\S\n]*[;,"]*(?!(?i:nan|inf))[A-Za-z]')
+# A row of the matrix may start with a word, too: inf, or a mark such as x on the diagonal.
+_AFTER_MATRIX = re.compile(
+    r'\n[^\S\n]*+[;,"]*+(?=[A-Za-z])'
+    r"(?!(?i:nan|inf|infinity)\b|[A-Za-z/]{1,4}[ \t;,]++(?:[0-9]|inf)[^\s;]*+[ \t;]++[0-9i])"
+)
 
 
 @dataclass
@@ -79,29 +84,35 @@ class Document:
         return InputError(f"there is no {name}{hint}", line=self.last_line)
 
 
-def split(text: str) -> Document:
+def split(text: str, ignored: Ignored) -> Document:
     document, lines = Document(text), Lines(text)
     section, values = None, 0
-    for line in lines:
-        document.last_line = line.number
-        key, value = line.keyword(_KEYS)
-        if document.closed and key != "EOF":
-            raise InputError("the file goes on after EOF", line=line.number)
-        values += len(line.cells())
-        if values > MAX_VALUES:
-            cause = f"apart from a matrix, a file may hold at most {MAX_VALUES} values"
-            raise InputError(cause, line=line.number)
-        if section and line.is_numeric():
-            section.rows.append(line)
-        elif key in _SECTIONS:
-            section = _open(document, key, value, lines)
-        elif key in _KEYS:
-            section = None
-            _add_header(document, key, value, line)
-        elif key == "EOF":
-            document.closed = True
-        elif document.headers or document.sections or not is_title(line):
-            raise unsupported(key, line)
+    with Unknown(ignored, _KEYS) as unknown:
+        for line in lines:
+            document.last_line = line.number
+            key, value = line.keyword(_KEYS)
+            if document.closed and key != "EOF":
+                raise InputError("the file goes on after EOF", line=line.number)
+            if unknown.skips(line):
+                if key == "EDGE_WEIGHT_SECTION":
+                    _pass_matrix(value, lines)
+                continue
+            values += len(line.cells())
+            if values > MAX_VALUES:
+                cause = f"apart from a matrix, a file may hold at most {MAX_VALUES} values"
+                raise InputError(cause, line=line.number)
+            if section and line.is_numeric():
+                section.rows.append(line)
+            elif key in _SECTIONS:
+                section = _open(document, key, value, lines)
+            elif key in _KEYS:
+                section = None
+                _add_header(document, key, value, line, unknown)
+            elif key == "EOF":
+                document.closed = True
+            elif document.headers or document.sections or not is_title(line):
+                unknown.refuse(line)
+        _check_scale(document, unknown)
     return document
 
 
@@ -111,23 +122,33 @@ def _open(document: Document, name: str, value: Cell, lines: Lines) -> Section:
         raise InputError(cause, line=value.line)
     section = document.sections[name] = Section(name, value.line)
     if name == "EDGE_WEIGHT_SECTION":
-        start = lines.text.rfind(value.text, 0, lines.position)
-        after = _AFTER_MATRIX.search(lines.text, lines.position)
-        lines.skip_to(after.start() if after else len(lines.text))
-        document.matrix = range(start, lines.position)
+        document.matrix = _pass_matrix(value, lines)
     elif value.text:
         section.rows.append(Line(*value))
     return section
 
 
-def _add_header(document: Document, key: str, value: Cell, line: Line) -> None:
-    if key in _OFF_WHEN_ZERO and value.text.strip("0.,"):
-        raise unsupported(key, line)
+def _pass_matrix(value: Cell, lines: Lines) -> range:
+    """Move on to the line after the matrix, and return where in the text the matrix is."""
+    start = lines.text.rfind(value.text, 0, lines.position)
+    after = _AFTER_MATRIX.search(lines.text, lines.position)
+    lines.skip_to(after.start() if after else len(lines.text))
+    return range(start, lines.position)
+
+
+def _check_scale(document: Document, unknown: Unknown) -> None:
+    """With EXACT_2D, SCALE only says how many digits the solver LKH keeps."""
+    weights = document.headers.get("EDGE_WEIGHT_TYPE", Cell("", 0)).text.upper()
+    if (scale := document.headers.get("SCALE")) and scale.text != "1" and weights != "EXACT_2D":
+        unknown.refuse(Line(f"SCALE : {scale.text}", scale.line))
+
+
+def _add_header(document: Document, key: str, value: Cell, line: Line, unknown: Unknown) -> None:
+    if key == "DISTANCE" and value.text.strip("0.,"):
+        unknown.refuse(line)
     if key == "TYPE" and (kind := value.text.upper().partition(" ")[0]) not in _TYPES:
-        error = unsupported(kind, line)
-        known = "not modelled" in error.cause
-        cause = f"TYPE {error.cause}" if known else f"TYPE must be one of {', '.join(_TYPES)}"
-        raise InputError(cause, line=line.number)
+        cause = not_modelled(kind) or f"must be one of {', '.join(_TYPES)}"
+        unknown.refuse(line, f"TYPE {cause}")
     if key == "DIMENSION":
         check_customer_count(whole_number(value, key) - 1, line.number)
     add_header(document.headers, key, value)

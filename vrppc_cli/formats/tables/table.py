@@ -1,82 +1,87 @@
 """Tables as spreadsheets save them: any usual delimiter, a title, and columns that go by name."""
 
-import csv
-import io
 import math
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, islice
-from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.lines import MAX_LINE_LENGTH, MAX_TITLE_LINES
+from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.headings import Heading, name_key
 from vrppc_cli.formats.notation import Cell, Notation
+from vrppc_cli.formats.tables.columns import MAX_COLUMNS, Columns, find_header, match_columns
+from vrppc_cli.formats.tables.sheet import Row, Sheet, TextSheet, filled_rows
+from vrppc_cli.formats.tables.unread import Missing, Rule, Unread, check_unread
 from vrppc_cli.formats.text import quoted
 
 MAX_TABLE_BYTES = 16_000_000
-MAX_COLUMNS = 1_000
 
-# Each column's names, the preferred first, without spaces, underscores, hyphens and dots.
-Names = Mapping[str, Sequence[str]]
-
-_DELIMITERS = ",;\t|"
-_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 _CURRENCY = re.compile(r"^(?:R\$|US\$|[$€£¥₹])\s*|\s*[$€£¥₹]$")
 _TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|soma|gesamt):?")
 _DIGITS = re.compile(r'[\s"+-]*[0-9][0-9.,]*[\s"]*')
 _MONEY = ("price", "fixed_cost", "rate")
 
 
-class Header(NamedTuple):
-    matches: int
-    line: int
-    delimiter: str
-
-
-def find_header(text: str, names: Names) -> Header:
-    """The line near the top, and the delimiter, that give the most known columns."""
-    best = Header(0, 1, ",")
-    known = {name: column for column, aliases in names.items() for name in aliases}
-    top = text[: 10 * MAX_LINE_LENGTH].split("\n", MAX_TITLE_LINES)[:MAX_TITLE_LINES]
-    for number, line in enumerate(top, 1):
-        for delimiter in _DELIMITERS:
-            cells = line.split(delimiter, MAX_COLUMNS)
-            matches = len({known[key] for key in map(_key, cells) if key in known})
-            if matches > best.matches:
-                best = Header(matches, number, delimiter)
-    return best
-
-
 class Table:
-    """The cells of the columns in `names`. `notes` is told of the others, and of defaults."""
+    """The cells of the `columns`. `notes` is told of the other columns, and of defaults."""
 
-    def __init__(self, text: str, names: Names, notes: list[str], *, limit: int, what: str) -> None:
-        if len(text) > MAX_TABLE_BYTES:
+    def __init__(
+        self,
+        sheet: Sheet,
+        columns: Columns,
+        context: Context,
+        notes: list[str],
+        *,
+        limit: int,
+        what: str,
+    ) -> None:
+        if isinstance(sheet, TextSheet) and len(sheet.text) > MAX_TABLE_BYTES:
             raise InputError(f"a table may have at most {MAX_TABLE_BYTES / 1e6:g} MB")
         self._notes = notes
-        self._header = find_header(text, names)
+        self._header, _ = find_header(sheet, columns)
         self.header_line = self._header.line
-        rows = _rows(text, self._header)
+        rows = _narrow(filled_rows(sheet, self._header))
         self._titles = next(rows, (1, []))[1]
-        self._places = self._match(names)
+        self._dropped = context.ignored.among(self._titles)
+        kept = {p: title for p, title in enumerate(self._titles) if p not in self._dropped}
+        matches = match_columns(kept, columns, self.header_line)
+        self._places = {column: match.place for column, match in matches.items()}
         self._rows = list(islice(rows, limit + 1))
         if len(self._rows) > limit:
             raise InputError(f"there are more than {what}", line=self._rows[-1][0])
         self.lines = [line for line, _ in self._rows]
-        self.columns = {
-            column: [Cell(row[place] if place < len(row) else "", line) for line, row in self._rows]
-            for column, place in self._places.items()
-        }
-        for column in self.columns.keys() & _MONEY:
-            self.columns[column] = _without_currency(self.columns[column])
+        self.columns: dict[str, list[Cell]] = {}
+        for column, (place, unit) in matches.items():
+            title, cells, sign = self._titles[place], self._cells(place), ""
+            if column in _MONEY:
+                cells, sign = _without_currency(cells)
+            self.columns[column] = cells
+            context.headings[column] = Heading(title, unit or sign, sheet.file)
+            if name_key(title) != columns[column].names[0]:
+                notes.append(f"the column {quoted(title)} was read as {column}")
         self._note_ignored()
-        self._note_skipped(text)
+        self._note_skipped(sheet)
 
-    def require(self, *columns: str) -> None:
+    def title(self, column: str) -> str:
+        return self._titles[self._places[column]]
+
+    def check_unread(
+        self, rules: Sequence[Rule], missing: Collection[Missing], but_row: int | None = None
+    ) -> None:
+        """Refuse the columns that are not read and yet would change the problem."""
+        settled = {*self._places.values(), *self._dropped}
+        rows = [row for index, (_, row) in enumerate(self._rows) if index != but_row]
+        unread = (
+            Unread(title, [row[place].casefold() for row in rows if place < len(row)])
+            for place, title in enumerate(self._titles)
+            if title and place not in settled
+        )
+        check_unread(unread, rules, missing, self.header_line)
+
+    def require(self, *columns: str, hint: str = "") -> None:
         if missing := [column for column in columns if column not in self.columns]:
             found = ", ".join(map(quoted, filter(None, self._titles[:12])))
-            cause = f"there is no column {' or '.join(missing)}; the header has {found}"
+            cause = f"there is no column {' or '.join(missing)}; the header has {found}{hint}"
             raise InputError(cause, line=self.header_line)
 
     def check_widths(self, may_be_short: int | None = None) -> None:
@@ -114,9 +119,8 @@ class Table:
                 )
 
     def notation(self, columns: Sequence[str]) -> Notation:
-        """Semicolons are the delimiter where 24.000 may well be 24000."""
         cells = chain.from_iterable(self.columns.get(column, ()) for column in columns)
-        return Notation(cells, self._notes, None if self._header.delimiter == ";" else ".")
+        return Notation(cells, self._notes, self._header.usual_mark)
 
     def optional_numbers(
         self, notation: Notation, column: str, default: float, meaning: str
@@ -137,25 +141,8 @@ class Table:
         rows = enumerate(row for _, row in self._rows)
         return [index for index, row in rows if text in map(str.casefold, row)]
 
-    def _match(self, names: Names) -> dict[str, int]:
-        keys = [_key(title) for title in self._titles]
-        places = {}
-        for column, aliases in names.items():
-            found = [place for alias in aliases for place, key in enumerate(keys) if key == alias]
-            if not found:
-                continue
-            rivals = [place for place in found if keys[place] == keys[found[0]]]
-            if len(rivals) == 1 and column != "id" and keys[found[0]] != aliases[0]:
-                rivals = found
-            if len(rivals) > 1:
-                first, second = (quoted(self._titles[place]) for place in rivals[:2])
-                cause = f"the columns {first} and {second} both give the {column}; keep one"
-                raise InputError(cause, line=self.header_line)
-            places[column] = found[0]
-            title = self._titles[found[0]]
-            if keys[found[0]] != aliases[0] or _UNIT.search(title):
-                self._notes.append(f"the column {quoted(title)} was read as {column}")
-        return places
+    def _cells(self, place: int) -> list[Cell]:
+        return [Cell(row[place] if place < len(row) else "", line) for line, row in self._rows]
 
     def _note_ignored(self) -> None:
         ignored = [
@@ -167,13 +154,12 @@ class Table:
         if ignored:
             self._notes.append(f"ignored column{'s' * (len(ignored) > 1)}: {', '.join(ignored)}")
 
-    def _note_skipped(self, text: str) -> None:
+    def _note_skipped(self, sheet: Sheet) -> None:
         """A title needs no note, but rows that were sorted above the header do."""
-        above = text.split("\n", self.header_line - 1)[:-1]
         skipped = [
-            Cell(line, number)
-            for number, line in enumerate(above, 1)
-            if sum(map(bool, map(_DIGITS.fullmatch, line.split(self._header.delimiter)))) > 1
+            Cell("", line)
+            for (line, _), cells in sheet.top(self._header.delimiter)
+            if line < self.header_line and sum(map(bool, map(_DIGITS.fullmatch, cells))) > 1
         ]
         if skipped:
             self._notes.append(f"the numbers above the header were ignored: {some_lines(skipped)}")
@@ -185,34 +171,15 @@ def some_lines(cells: Sequence[Cell]) -> str:
     return f"line{'s' * (len(cells) > 1)} {shown}{more}"
 
 
-def _key(title: str) -> str:
-    plain = unicodedata.normalize("NFKC", title[:200]).strip().strip('"')
-    return re.sub(r"[\s_.#-]", "", _UNIT.sub("", plain)).casefold()
+def _narrow(rows: Iterator[Row]) -> Iterator[Row]:
+    for line, row in rows:
+        if len(row) > MAX_COLUMNS:
+            raise InputError(f"a table may have at most {MAX_COLUMNS} columns", line=line)
+        yield line, row
 
 
-def _rows(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """From the header on, the line and trimmed cells of each row but blank ones and comments."""
-    # The csv module cannot be strict about quotes and yet allow spaces after them.
-    text = re.sub(rf'(?<![^{header.delimiter}\n])( *+"(?:[^"]|"")*+") *', r"\1", text)
-    source = islice(io.StringIO(text), header.line - 1, None)
-    reader = csv.reader(source, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    line = header.line
-    try:
-        for row in reader:
-            if len(row) > MAX_COLUMNS:
-                raise InputError(f"a table may have at most {MAX_COLUMNS} columns", line=line)
-            cells = [cell.strip() for cell in row]
-            comment = line > header.line and not any(cells[1:]) and "".join(cells).startswith("#")
-            if any(cells) and not comment:
-                yield line, cells
-            line = header.line + reader.line_num
-    except csv.Error as error:
-        cause = "a cell is too long" if "limit" in str(error) else "a quote is open or misplaced"
-        raise InputError(cause, line=line) from None
-
-
-def _without_currency(cells: list[Cell]) -> list[Cell]:
-    """Amounts without their currency sign, which must be the same for all."""
+def _without_currency(cells: list[Cell]) -> tuple[list[Cell], str]:
+    """The bare amounts, and their currency sign, which must be the same for all."""
     signs: set[str] = set()
     amounts = []
     for cell in cells:
@@ -223,4 +190,4 @@ def _without_currency(cells: list[Cell]) -> list[Cell]:
                 raise InputError(cause, line=cell.line)
             cell = Cell(cell.text.replace(sign[0], "", 1) or cell.text, cell.line)
         amounts.append(cell)
-    return amounts
+    return amounts, "".join(signs)

@@ -1,51 +1,80 @@
-"""Customers as a CSV or TSV table. The fleet comes from a table of its own."""
+"""Customers as a table. The fleet comes from a table of its own."""
 
 import math
 import re
-from pathlib import PurePath
 
 import numpy as np
 
 from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import Context, ignore_flags
 from vrppc_cli.formats.fleet import Fleet
 from vrppc_cli.formats.lines import check_customer_count, check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation
-from vrppc_cli.formats.sheet import Table, find_header
+from vrppc_cli.formats.tables.columns import Column, find_header, spellings
+from vrppc_cli.formats.tables.roads import read_roads
+from vrppc_cli.formats.tables.sheet import Sheet
+from vrppc_cli.formats.tables.table import Table, some_lines
+from vrppc_cli.formats.tables.unread import CUSTOMER_RULES, Missing, looks_like_money
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.instance import MAX_CUSTOMERS, Instance
 
+_CARRIER = (
+    "carrier commoncarrier outsourcing outsource outsourced external extern courier 3pl thirdparty "
+    "subcontractor subcontracting subcontract"
+)
 _COLUMNS = {
-    "id": ("id", "customerid", "nodeid", "customer", "node", "name", "customername"),
-    "x": ("x", "xcoord", "xcoordinate", "coordx"),
-    "y": ("y", "ycoord", "ycoordinate", "coordy"),
-    "latitude": ("latitude", "lat"),
-    "longitude": ("longitude", "lon", "lng", "long"),
-    "demand": ("demand", "demands"),
-    "price": ("price", "prices", "prize", "carrierprice", "carriercost", "externcost"),
+    "id": Column(
+        ("id", "customerid", "nodeid", "customer", "node", "name", "customername"), label=True
+    ),
+    "x": Column(("x", "xcoord", "xcoordinate", "coordx")),
+    "y": Column(("y", "ycoord", "ycoordinate", "coordy")),
+    "latitude": Column(("latitude", "lat")),
+    "longitude": Column(("longitude", "lon", "lng", "long")),
+    "demand": Column(("demand", "demands"), spellings("- order delivery", "weight quantity qty")),
+    "price": Column(
+        ("price", "prices", "prize", "carrierprice", "carriercost", "externcost"),
+        (
+            *spellings("- drop skip unserved", "penalty penalties penaltycost"),
+            *spellings(_CARRIER, "price prices cost costs fee charge penalty"),
+            "prizes",
+        ),
+    ),
 }
+# A matrix needs ids, so with one more headings are taken for them. Without one they are not:
+# stored plans name such a table's customers by their numbers.
+_MORE_IDS = spellings(
+    "location site stop client customer place store -", "id name code no number -"
+)
+_WITH_MATRIX = _COLUMNS | {"id": _COLUMNS["id"]._replace(fallbacks=[*filter(None, _MORE_IDS)])}
 _NUMBERS = ("x", "y", "latitude", "longitude", "demand", "price")
 _DEGREES = {"latitude": 90, "longitude": 360}
 
 
-def is_customer_table(text: str) -> bool:
-    return find_header(text, _COLUMNS).matches >= 2
+def is_customer_table(sheet: Sheet) -> bool:
+    return find_header(sheet, _COLUMNS)[1] >= 2
 
 
-def parse_customers(text: str, file: str, fleet: Fleet | None) -> Instance:
-    """The instance in `text`, with the depot moved to the front."""
-    with located(file):
+def parse_customers(
+    sheet: Sheet, name: str, fleet: Fleet | None, matrix: Sheet | None, context: Context
+) -> Instance:
+    """The instance in `sheet`, with the depot moved to the front."""
+    with located(sheet.file):
         notes: list[str] = []
         limit = f"{MAX_CUSTOMERS} customers, the limit"
-        table = Table(text, _COLUMNS, notes, limit=MAX_CUSTOMERS + 1, what=limit)
-        axes = _axes(table)
+        columns = _COLUMNS if matrix is None else _WITH_MATRIX
+        table = Table(sheet, columns, context, notes, limit=MAX_CUSTOMERS + 1, what=limit)
+        axes = _axes(table, notes, needed=matrix is None)
+        table.require("demand")
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
         table.check_no_total("demand")
         named = _named_depot(table)
         depot = named or 0
         table.check_widths(may_be_short=table.lines[depot])
+        missing = [] if "price" in table.columns else [Missing("price", looks_like_money)]
+        table.check_unread(CUSTOMER_RULES, missing, but_row=depot)
         notation = table.notation(_NUMBERS)
-        coordinates = _coordinates(table, notation, axes)
+        coordinates = None if axes is None else _coordinates(table, notation, axes)
         demands = _demands(table, notation, named)
         if named is None:
             notes.append(
@@ -59,28 +88,41 @@ def parse_customers(text: str, file: str, fleet: Fleet | None) -> Instance:
         order = [depot, *(row for row in range(len(table.lines)) if row != depot)]
         ids = _ids(table, order, demands, notes)
         if fleet is None:
-            raise InputError("a table of customers has no vehicles: give them with --fleet FILE")
+            cause = "a table of customers has no vehicles: give them with --fleet FILE"
+            raise InputError(f"{cause}, or in a workbook's sheet named fleet")
+        notes = [f"{sheet.file}: {note}" for note in notes]
+        roads = None if matrix is None else read_roads(matrix, ids, context, notes)
         return Instance(
             demands=np.take(demands, order),
             prices=np.take(prices, order),
-            coordinates=coordinates[order],
-            geographic=axes[0] == "latitude",
+            coordinates=None if coordinates is None else coordinates[order],
+            matrix=roads,
+            geographic=axes is not None and axes[0] == "latitude",
             fleet=fleet,
             ids=ids,
-            name=PurePath(file).stem,
-            notes=tuple(f"{file}: {note}" for note in notes),
+            name=name,
+            notes=tuple(notes),
         )
 
 
-def _axes(table: Table) -> tuple[str, str]:
-    """The columns that hold the coordinates."""
+def _axes(table: Table, notes: list[str], *, needed: bool) -> tuple[str, str] | None:
+    """The columns that hold the coordinates. Beside a matrix they only serve to draw the plan."""
     plane, globe = ("x", "y"), ("latitude", "longitude")
-    found = [sum(axis in table.columns for axis in axes) for axes in (plane, globe)]
+    found = [[axis for axis in axes if axis in table.columns] for axes in (plane, globe)]
     if all(found):
-        cause = "there are both plane and geographic coordinates: keep x and y, or the others"
+        cause = (
+            "there are both plane and geographic coordinates: keep one pair, "
+            f"as with {ignore_flags(map(table.title, found[0]))}"
+        )
         raise InputError(cause, line=table.header_line)
     axes = globe if found[1] else plane
-    table.require(*axes, "demand")
+    if needed:
+        table.require(*axes, hint="" if any(found) else "; or give distances with --matrix FILE")
+    elif not all(axis in table.columns for axis in axes):
+        return None
+    elif empty := sorted({cell for axis in axes for cell in table.columns[axis] if not cell.text}):
+        notes.append(f"coordinates are missing on {some_lines(empty)}, so none are read")
+        return None
     return axes
 
 
@@ -123,12 +165,10 @@ def _demands(table: Table, notation: Notation, named: int | None) -> list[float]
     return demands
 
 
-def _ids(
-    table: Table, order: list[int], demands: list[float], notes: list[str]
-) -> list[str] | None:
+def _ids(table: Table, order: list[int], demands: list[float], notes: list[str]) -> list[str]:
     if "id" not in table.columns:
         notes.append("there is no id column, so the customers are numbered from 1")
-        return None
+        return [str(node) for node in range(len(order))]
     lines: dict[str, int] = {}
     for row in order:
         name, line = table.columns["id"][row]

@@ -1,0 +1,52 @@
+"""Plans as CSV, one row for each customer: reading what `solve --out plan.csv` writes."""
+
+import re
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.notation import Cell, whole_number
+from vrppc_cli.formats.solution import Solution, StatedRoute
+from vrppc_cli.formats.tables.columns import Column, find_header
+from vrppc_cli.formats.tables.sheet import TextSheet
+from vrppc_cli.formats.tables.table import Table
+from vrppc_cli.instance import MAX_CUSTOMERS
+
+CARRIER = "carrier"  # in place of a vehicle's number
+
+_COLUMNS = {name: Column((name,)) for name in ("customer", "vehicle", "position")}
+_ESCAPE = re.compile(r"^'(?=\s*[=+@-])")  # keeps a spreadsheet from running an id as a formula
+
+
+def is_plan_table(text: str) -> bool:
+    return find_header(TextSheet(text, ""), _COLUMNS)[1] >= 2
+
+
+def parse_plan_table(text: str) -> Solution:
+    """The rows may be in any order. Other columns are not read."""
+    limit = f"{MAX_CUSTOMERS} customers, the limit"
+    table = Table(TextSheet(text, ""), _COLUMNS, Context(), [], limit=MAX_CUSTOMERS, what=limit)
+    table.require(*_COLUMNS)
+    routes: dict[int, dict[int, str]] = {}
+    outsourced = []
+    for customer, vehicle, position in zip(*map(table.columns.__getitem__, _COLUMNS), strict=True):
+        name = _ESCAPE.sub("", customer.text)
+        if vehicle.text.casefold() == CARRIER:
+            outsourced.append(name)
+            continue
+        stops = routes.setdefault(whole_number(vehicle, f"a vehicle other than {CARRIER}"), {})
+        stops[_free_position(position, stops)] = name
+    return Solution(
+        routes=tuple(
+            StatedRoute(vehicle, tuple(stops[place] for place in sorted(stops)))
+            for vehicle, stops in routes.items()
+        ),
+        by_position=False,
+        outsourced=tuple(outsourced),
+    )
+
+
+def _free_position(cell: Cell, stops: dict[int, str]) -> int:
+    position = whole_number(cell, "the position")
+    if position in stops:
+        raise InputError(f"the vehicle has two customers at position {position}", line=cell.line)
+    return position

@@ -1,0 +1,1 @@
+"""Spreadsheets: customers, fleets and road distances, as delimited text or in a workbook."""

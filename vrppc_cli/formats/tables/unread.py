@@ -1,0 +1,220 @@
+"""Columns that are not read. Most are harmless, but some would change the problem.
+
+A column is judged by the words of its heading and by its values. One with no values says nothing.
+"""
+
+import difflib
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import ignore_flags
+from vrppc_cli.formats.headings import without_unit, words
+from vrppc_cli.formats.tables.units import currency
+from vrppc_cli.formats.text import quoted
+
+_NOTHING = {"", "-", "none", "n/a", "na", "null", "nan", "inf", "unlimited", "any", "all"}
+_NO = re.compile(r"[0.,]+|no?|false")
+_AMOUNT = re.compile(r"\W{0,2}[a-z]{0,3}\W{0,2}[0-9][0-9.,' \u00a0\u202f]*(e[-+]?\d+)?\W?\w{0,3}")
+_CLOCK = r"[0-2]?[0-9](:[0-5][0-9]){1,2} ?(h|[ap]m)?|[01]?[0-9] ?[ap]m"
+_TIMES = re.compile(rf"({_CLOCK})(\s*(-|–|to|,|;|/)\s*({_CLOCK}))*")
+
+
+class Unread(NamedTuple):
+    """A column's heading, and its values in lower case. A customer table's omit the depot's."""
+
+    title: str
+    values: Sequence[str]
+
+    @property
+    def name(self) -> str:
+        """The heading's words without its unit, separated by single spaces."""
+        return " ".join(words(without_unit(self.title)))
+
+    @property
+    def stated(self) -> list[str]:
+        return [value for value in self.values if value not in _NOTHING]
+
+
+def _any(column: Unread) -> bool:
+    return bool(column.stated)
+
+
+def _set(column: Unread) -> bool:
+    """For flags and amounts, of which 0 and "no" ask for nothing."""
+    return not all(map(_NO.fullmatch, column.stated))
+
+
+def _unset(column: Unread) -> bool:
+    return any(map(_NO.fullmatch, column.stated))
+
+
+def _varied(column: Unread) -> bool:
+    return len(set(column.stated)) > 1
+
+
+def _above_one(column: Unread) -> bool:
+    return not all(re.fullmatch(r"[01]([.,]0*)?|no|false|once", value) for value in column.stated)
+
+
+def _numeric(column: Unread) -> bool:
+    return _mostly(_AMOUNT, column) and _set(column)
+
+
+def _times_of_day(column: Unread) -> bool:
+    lasting = r"service|duration|unload\w*|handling|dwell|travel|stop|created|updated|order\w*"
+    return _mostly(_TIMES, column) and not _has(lasting, column.name)
+
+
+def _per_time(column: Unread) -> bool:
+    per = r"(?<!km )(?<!miles )per (hour|hr|h|minute|min|stop|visit|drop)"
+    return _has(per, " ".join(words(column.title))) and _set(column)
+
+
+def _mostly(pattern: re.Pattern[str], column: Unread) -> bool:
+    return 2 * sum(bool(pattern.fullmatch(v[:100])) for v in column.stated) > len(column.stated)
+
+
+class Rule(NamedTuple):
+    """A column states `what` if its name has the `pattern` as whole words, and it `binds`."""
+
+    what: str
+    pattern: str
+    binds: Callable[[Unread], bool] = _any
+
+
+_WINDOWS = (
+    r"tws?|tw(start|end|early|late|open|close|from|to|min|max)|\w*windows?|\w*fenster|janelas?"
+    r"|ventanas?|fenetres?|creneau|horarios?|tijdvenster|earliest|latest|deadline|cut ?off"
+    r"|(time ?)?slots?|appointment|(ready|due|release|start|end|open|close)(time|date)"
+    r"|^(ready|due|early|late|opens?|closes?|opening|closing|start|end|until|hours|time)( ?\d)?$"
+    r"|(ready|due|release|start|end|begin|finish|open|opening|close|closing|early|late|arrival"
+    r"|departure|business|receiving|working) (time|times|date|hours?|at|by|from|until)"
+    r"|(time|hours?|deliver|delivery|arrive|visit|service|available|not)"
+    r" (from|to|until|till|by|before|after|start|end|min(?= \w)|max)|(from|to) (time|hour)"
+    r"|(delivery|visit) (time|hours)"
+)
+_LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
+_SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
+
+CUSTOMER_RULES = (
+    Rule("time windows", _WINDOWS),
+    Rule("time windows", r"^(from|to|after|before)$", _numeric),
+    Rule("time windows", r"\w+", _times_of_day),
+    Rule("pickups", r"pick ?ups?|backhauls?|collect(ions?)?|^returns?$|coleta|abholung", _set),
+    Rule(
+        "limits on which vehicle serves a customer",
+        rf"{_SKILLS}|^(vehicles?|trucks?)( types?| id| size| class)?$|tail ?lift|liftgate|hazmat"
+        r"|(required?|requires|assigned|needs?|only|fixed) (\w+ )?(vehicles?|trucks?|vans?|driver)"
+        r"|(vehicles?|trucks?|vans?) (required|only)|refrigerat\w+|reefer",
+        _set,
+    ),
+    Rule(
+        "rules on who may be outsourced",
+        r"^(is )?(required|mandatory|compulsory)$|must|(fleet|carrier) only"
+        r"|no (carrier|outsourc\w+)",
+        _set,
+    ),
+    Rule(
+        "rules on who may be outsourced",
+        r"^(is )?optional$|outsource?able|(can|may|allow) (be )?outsourc\w+",
+        _unset,
+    ),
+    Rule("rules on the order of visits", r"preced\w+|predecessors?|successors?|same route", _set),
+    Rule("groups of customers", r"exclusive", _set),
+    Rule("several depots", r"^(is |assigned |home )?(depot|warehouse)( id| name)?$", _varied),
+    Rule("several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied),
+    Rule("repeated visits", r"frequency|^visits$|visits per", _above_one),
+    Rule("limits on a route", _LIMIT),
+)
+FLEET_RULES = (
+    Rule("costs of time or of stops", r"\w+", _per_time),
+    Rule("costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set),
+    Rule("time windows", rf"{_WINDOWS}|breaks?"),
+    Rule("time windows", r"\w+", _times_of_day),
+    Rule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
+    Rule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
+    Rule(
+        "limits on a route",
+        r"(?!max(imum)? speed)(" + _LIMIT + r"|range|shifts?|duration|hours|stops|autonomy"
+        r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$)",
+    ),
+    Rule(
+        "second capacities",
+        r"(?<!fuel )(?<!tank )(?<!engine )capacit\w+|cap|volume|vol|payload|weight|pallets?"
+        r"|m3|cbm|kg|cube|compartments?",
+        _numeric,
+    ),
+    Rule("limits on which vehicle serves a customer", rf"{_SKILLS}|zones?|territory", _set),
+    Rule("several depots", r"depot|warehouse|^(home|base|origin)$", _varied),
+    Rule("other starts and ends than the depot", r"^(start|end)s? \w+"),
+    Rule("open routes", r"open routes?|one way", _set),
+    Rule("open routes", r"returns?|round ?trip", _unset),
+    Rule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
+)
+ROAD_RULES = (
+    Rule("flags for closed roads", r"closed|blocked|forbidden|one ?way|both ways|symmetric", _set),
+    Rule("flags for closed roads", r"open|allowed", _unset),
+    Rule("costs of single roads", r"tolls?|costs?|price|fee", _numeric),
+    Rule("limits on a road", _LIMIT),
+)
+
+_MONEY = (
+    r"\w*(price|prize|cost|penalt|outsourc|tarif|preis|kosten)\w*(?! cent(er|re))|fees?|charges?"
+    r"|rates?|profits?|revenue|rewards?|freight|shipping|postage|carrier|courier|3 ?pl|ltl|quote"
+    r"|subcontract\w*|extern\w*|third party|spot|rent|rental|hire|fixed|variable|per (km|mile)"
+    r"|^(value|amount|fine|bonus|score)$|precio|preco|prix|prezzo|prijs|custo|cout|frete|flete"
+    r"|fracht|cena|koszt"
+)
+_NO_AMOUNT = r"id|code|phone|tel|number|no|ref|reference|account|zip|cent(er|re)|zone|class|date"
+_COUNT = r"counts?|number|num|no|qty|quantity|availab\w+|fleet|vehicles|trucks|how many|owned"
+
+
+def looks_like_money(column: Unread) -> bool:
+    if not _numeric(column) or _has(_NO_AMOUNT, column.name):
+        return False
+    return bool(
+        _has(_MONEY, column.name)
+        or currency(column.title)
+        or currency(column.stated[0])
+        or difflib.get_close_matches(column.name, ("price", "penalty", "fixed cost"), cutoff=0.8)
+    )
+
+
+def looks_like_count(column: Unread) -> bool:
+    harmless = r"phone|tel|serial|axles|seats|wheels|doors"
+    return _numeric(column) and _has(_COUNT, column.name) and not _has(harmless, column.name)
+
+
+class Missing(NamedTuple):
+    """A column that the table lacks, and how to tell one that may be meant for it."""
+
+    name: str
+    resembles: Callable[[Unread], bool]
+
+
+def check_unread(
+    columns: Iterable[Unread], rules: Sequence[Rule], missing: Collection[Missing], line: int
+) -> None:
+    """Refuse, all at once, the columns that state a constraint or may be a missing column."""
+    refused: dict[str, list[str]] = {}
+    for column in columns:
+        name = column.name
+        if what := next((r.what for r in rules if _has(r.pattern, name) and r.binds(column)), None):
+            refused.setdefault(f"{what} are not modelled", []).append(column.title)
+        elif names := [absent.name for absent in missing if absent.resembles(column)]:
+            cause = f"if this is the {' or the '.join(names)}, give it that name"
+            refused.setdefault(cause, []).append(column.title)
+    if refused:
+        causes = [
+            f"column{'s' * (len(titles) > 1)} {', '.join(map(quoted, titles))}: {cause}"
+            for cause, titles in refused.items()
+        ]
+        titles = [title for group in refused.values() for title in group]
+        advice = f"to solve without {'them' if titles[1:] else 'it'}, add {ignore_flags(titles)}"
+        raise InputError("; ".join([*causes, advice]), line=line)
+
+
+def _has(pattern: str, name: str) -> bool:
+    return bool(re.search(rf"\b(?:{pattern})\b", name))

@@ -1,0 +1,50 @@
+"""The file that `solve --out` writes: JSON, a CVRPLIB `.sol` file, or a table."""
+
+import csv
+import io
+from pathlib import Path
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.files import check_writable, write_atomically
+from vrppc_cli.formats.plan_table import CARRIER
+from vrppc_cli.formats.solution import format_sol, format_solution
+from vrppc_cli.instance import Instance
+from vrppc_cli.report.plan import used_type
+from vrppc_cli.report.text import spreadsheet
+from vrppc_cli.results import SolveResult
+
+
+def format_plan_table(instance: Instance, result: SolveResult) -> str:
+    """One row for each customer: the routes in driving order, and then the carrier's customers."""
+    if result.cost is None:
+        raise InputError("there is no plan to write")
+    loads = {
+        name: repr(demand).removesuffix(".0")
+        for name, demand in zip(instance.ids, instance.demands.tolist(), strict=True)
+    }
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(("customer", "vehicle", "position", "load", "vehicle_name"))
+    for route in result.routes:
+        label = spreadsheet(used_type(instance, route.vehicle).name)
+        for position, name in enumerate(route.customers, 1):
+            writer.writerow((spreadsheet(name), route.vehicle, position, loads[name], label))
+    for name in result.outsourced:
+        writer.writerow((spreadsheet(name), CARRIER, "", loads[name], ""))
+    text = stream.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"  # Excel reads UTF-8 only after this mark
+
+
+_FORMATTERS = {".json": format_solution, ".sol": format_sol, ".csv": format_plan_table}
+
+
+def check_solution_path(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATTERS:
+        raise InputError("a solution file must end in .json, .sol or .csv", str(path))
+    check_writable(path)
+
+
+def write_solution(path: Path, instance: Instance, result: SolveResult) -> None:
+    """Write the format that the extension names."""
+    check_solution_path(path)
+    write_atomically(path, _FORMATTERS[path.suffix.lower()](instance, result))
