@@ -110,6 +110,16 @@ def test_an_exception_from_a_signal_handler_ends_the_run():
     assert program.solve(Stop()).objective == 0
 
 
+def test_running_out_of_memory_is_a_memory_error(monkeypatch):
+    """Callers keep their proven bound after a `MemoryError`, but not after a `SolverError`."""
+    program = lp.create("highs")
+    fill_with_partitioning(program, 20, 100)
+    status = highspy.HighsModelStatus.kMemoryLimit
+    monkeypatch.setattr(highspy._core._Highs, "getModelStatus", lambda _: status)
+    with pytest.raises(MemoryError):
+        program.solve(Stop())
+
+
 class LossyDisk:
     """A model whose writes lose a slice of the file, the first `times` times."""
 

@@ -45,8 +45,8 @@ class LinearProgram(Protocol):
     def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
         """The optimum, or None if the LP is infeasible. `method` is a hint for a warm re-solve.
 
-        Raises `Stopped` within about a second once `stop` is due, and `SolverError` for any
-        other outcome. The model stays usable after `Stopped`.
+        Raises `Stopped` within about a second once `stop` is due, `MemoryError` if the solver
+        says so, and `SolverError` for any other outcome. The model stays usable after `Stopped`.
         """
 
     def write(self, path: Path) -> None:

@@ -108,6 +108,8 @@ class HighsProgram:
         status = self._highs.getModelStatus()
         if status in _CUT_SHORT:
             raise Stopped
+        if status == HighsModelStatus.kMemoryLimit:
+            raise MemoryError
         return HighsModelStatus.kSolveError if failed else status
 
     def _run_highs(self) -> Any:
