@@ -68,7 +68,8 @@ class Incumbent:
 
 def _cost_grain(problem: Problem) -> float:
     """A number that divides every plan's cost, or 0 unless all distances are whole."""
-    if any((row != np.floor(row)).any() for row in problem.distance):
+    rounded = problem.instance.distances != "exact"
+    if not rounded and any((row != np.floor(row)).any() for row in problem.distance):
         return 0.0
     prices = problem.prices[np.isfinite(problem.prices)]
     costs = np.unique(np.r_[problem.rates, problem.fixed_costs, prices])

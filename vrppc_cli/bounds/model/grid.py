@@ -12,6 +12,8 @@ from vrppc_cli.instance import Loads
 # (customer, load) states in the pricing table. One takes 18 bytes, or up to 84 with ng-routes
 # on asymmetric costs.
 MAX_STATES = 16_000_000
+# Each vehicle type is priced on its own, and is a block of its own in the flow model.
+MAX_VEHICLE_TYPES = 1_000
 # Exact loads are kept up to here, where a pricing run takes some 50 ms.
 _EXACT_STATES, _EXACT_LEVELS = 8_000_000, 100_000
 # Loads that must be rounded anyway get a table that is quick to fill.
@@ -31,22 +33,36 @@ class Grid(NamedTuple):
     exact: bool  # whether the sets of customers that fit are the real ones and no more
 
 
-def table_grid(loads: Loads) -> Grid:
-    """The grid of the q-route table: exact where that is affordable, else coarser."""
+def table_grid(loads: Loads, labelling: bool = True) -> Grid:
+    """The grid of the pricing tables: exact where that is affordable, else coarser.
+
+    The q-route table has states for the customers that fit a vehicle. The tables of `labelling`,
+    which ng-routes, cuts and `solve` use, have states for all customers.
+    """
+    check_vehicle_types(len(loads.capacities))
     routed = [demand for demand in _routed(loads) if demand is not None]
     count = max(1, len(routed))
-    grid = load_grid(loads, min(_EXACT_STATES // count, _EXACT_LEVELS))
+    most_levels = MAX_STATES // (max(count, len(loads.demands) - 1) if labelling else count)
+    grid = load_grid(loads, min(_EXACT_STATES // count, _EXACT_LEVELS, most_levels))
     if not grid.exact:
         # On long routes, keep some tens of levels for the average customer.
         stops = min(count, max(loads.capacities) * count // max(1, sum(routed)))
         wanted = max(min(_CHEAP_STATES // count, _CHEAP_LEVELS), _ENOUGH_LEVELS, 20 * stops)
-        grid = load_grid(loads, min(wanted, MAX_STATES // count))
-    if count * max(grid.capacities, default=0) > MAX_STATES:
+        grid = load_grid(loads, min(wanted, most_levels))
+    if max(grid.capacities, default=0) > most_levels:
         raise InputError(
             f"pricing needs more than its limit of {MAX_STATES:,} states: "
             "too many customers fit on one route"
         )
     return grid
+
+
+def check_vehicle_types(types: int) -> None:
+    if types > MAX_VEHICLE_TYPES:
+        raise InputError(
+            f"the fleet has {types:,} different vehicle types, and the limit is "
+            f"{MAX_VEHICLE_TYPES:,}: give similar vehicles the same capacity and costs"
+        )
 
 
 def load_grid(loads: Loads, levels: int) -> Grid:

@@ -8,6 +8,7 @@ from vrppc_cli.arrays import Bools, Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import route_lengths
 from vrppc_cli.bounds.model.grid import table_grid
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.distances import is_symmetric, shortest_arcs_in
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 
 
@@ -16,9 +17,10 @@ class Problem:
 
     A vehicle type is an index into `usable_fleet`. `capacities` are in units of `grid`.
     Routes may drive only `open_arcs`, or any if that is None. `distance` is finite even elsewhere.
+    Without `labelling`, the grid may be too fine for any pricer but that of q-routes.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, labelling: bool = True) -> None:
         fleet = usable_fleet(instance)
         self.instance = instance
         self.customers = instance.customers
@@ -28,11 +30,9 @@ class Problem:
         self.rates = np.array([kind.rate for kind in fleet], float)
         self.prices = instance.prices
         self.loads = exact_loads(instance)
-        self.grid = table_grid(self.loads)
+        self.grid = table_grid(self.loads, labelling)
         self.capacities = np.array(self.grid.capacities, np.int64)
-        self.symmetric = instance.matrix is None or bool(
-            np.array_equal(instance.distance, instance.distance.T)
-        )
+        self.symmetric = instance.matrix is None or is_symmetric(instance.distance)
         self.distance, self.open_arcs = _without_closed_roads(instance)
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
         self.priced: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1  # have a carrier
@@ -61,7 +61,7 @@ class Problem:
         A visit pays for the cheapest arc into the customer and for its share of the fixed cost.
         """
         size = self.customers + 1
-        entry = np.array([np.partition(column, 1)[1] for column in self.distance.T])
+        entry = shortest_arcs_in(self.distance)
         duals = self.prices.copy()
         loads = self.grid.loads
         for kind in range(self.types):

@@ -1,0 +1,58 @@
+"""Instances at the limits of size."""
+
+import tracemalloc
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import vrppc_cli
+from vrppc_cli import InputError, Instance, VehicleType
+from vrppc_cli.bounds.model import grid
+from vrppc_cli.bounds.model.grid import MAX_STATES, MAX_VEHICLE_TYPES, table_grid
+from vrppc_cli.instance import Loads
+
+LIGHT = range(2960, 3040)
+
+
+@pytest.mark.parametrize("heavy", [0, 100, 1920, 9920])
+@pytest.mark.parametrize("capacity", [7_000, 100_000, 140_000])
+def test_customers_that_fit_no_vehicle_count_where_they_take_room(heavy, capacity):
+    loads = Loads(Fraction(1), (0, *LIGHT, *[150_000] * heavy), (capacity,))
+    assert (len(LIGHT) + heavy) * table_grid(loads).capacities[0] <= MAX_STATES
+    alone = table_grid(Loads(Fraction(1), (0, *LIGHT), (capacity,)))
+    assert table_grid(loads, labelling=False).capacities == alone.capacities
+
+
+def with_demands(demands, fleet):
+    points = np.random.default_rng(0).integers(0, 100, (len(demands) + 1, 2))
+    prices = np.full(len(points), 200)
+    return Instance(coordinates=points, demands=[0, *demands], prices=prices, fleet=fleet)
+
+
+def test_ng_pricing_allocates_no_more_than_the_limit(monkeypatch):
+    monkeypatch.setattr(grid, "MAX_STATES", 200_000)
+    fleet = [VehicleType(count=2, capacity=10_000)]
+    instance = with_demands([*LIGHT[::13], *[15_000] * 200], fleet)
+    wanted = vrppc_cli.solve(instance).cost
+    tracemalloc.start()
+    try:
+        result = vrppc_cli.bound(instance, formulation="sp", routes="ng").sp
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert result.status == "optimal"
+    assert 200 * 200 < result.lower_bound <= wanted
+    assert peak < 84 * grid.MAX_STATES
+
+
+@pytest.mark.parametrize("run", [vrppc_cli.bound, vrppc_cli.solve])
+def test_too_many_vehicle_types_are_refused(run):
+    fleet = [VehicleType(count=1, capacity=5 + size) for size in range(MAX_VEHICLE_TYPES + 1)]
+    with pytest.raises(InputError, match="1,001 different vehicle types"):
+        run(with_demands([1, 2], fleet))
+
+
+def test_equal_vehicles_are_one_type():
+    fleet = [VehicleType(count=1, capacity=5)] * (MAX_VEHICLE_TYPES + 1)
+    assert vrppc_cli.solve(with_demands([1, 2], fleet)).status == "optimal"
