@@ -10,9 +10,10 @@ CACHING = PYTHONDONTWRITEBYTECODE= $(BIN)/python
 INSTALL = VRPPC_NO_KERNELS=1 $(CACHING) -m pip install --quiet --disable-pip-version-check \
 	--no-build-isolation
 COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
-KERNEL_TESTS = tests/test_pricing.py tests/bounds tests/search tests/verify
+KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
+	tests/stress/test_proof.py tests/verify
 
-.PHONY: help install kernels test asan lint tables table4 table5 bench certificates data clean
+.PHONY: help install kernels test asan stress lint tables table4 table5 bench certificates data clean
 
 # Targets run one at a time, except where a recipe calls make with $(TOGETHER).
 TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
@@ -33,10 +34,11 @@ test: ## Lint, then run the tests on kernels with bounds checks
 	VRPPC_CHECKED=1 $(MAKE) $(TOGETHER) lint kernels && $(BIN)/python -m pytest $(PYTEST_ARGS); \
 	status=$$?; if [ -d build/fast ]; then VRPPC_CHECKED=0 $(COMPILE); fi && exit $$status
 
-# The tests import a copy of the package, so the kernels in vrppc_cli/ are never replaced. Python
-# frees little at its exit, so leaks are not reported. It has no C++ library of its own, which the
-# sanitizer must find at the start for HiGHS's exceptions. pytest must not capture the report.
+# The tests import a fresh copy of the package, so the kernels in vrppc_cli/ are never replaced.
+# Python frees little at its exit, so leaks are not reported. It has no C++ library of its own, which
+# the sanitizer must find at the start for HiGHS's exceptions. pytest must not capture the report.
 asan: $(VENV)/has-test build/current ## Run the kernels' tests under AddressSanitizer (Linux, GCC)
+	find build -path 'build/asan/lib/*.py' -delete
 	VRPPC_ASAN=1 $(BIN)/python setup.py --quiet build --build-lib build/asan/lib
 	cd build/asan/lib && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
@@ -44,10 +46,10 @@ asan: $(VENV)/has-test build/current ## Run the kernels' tests under AddressSani
 	"$(abspath $(BIN))/python" -m pytest --import-mode=append --capture=sys \
 	$(addprefix ../../../,$(KERNEL_TESTS)) $(PYTEST_ARGS)
 
-# cython-lint parses no .pxi file, so it gets copies of them under another name.
 stress: install $(VENV)/has-test ## Check the proof against an oracle; see STRESS=--help
 	$(BIN)/python -m tests.stress $(STRESS)
 
+# cython-lint parses no .pxi file, so it gets copies of them under another name.
 lint: $(VENV)/has-test ## Run ruff, cython-lint and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

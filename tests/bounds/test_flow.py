@@ -124,7 +124,7 @@ def test_any_duals_give_a_bound(seed):
             )
             for duals in solution.blocks
         ]
-        pricing = flow_pricing.price(model, solution._replace(blocks=shaken), Stop())
+        pricing = flow_pricing.price_arcs(model, solution._replace(blocks=shaken), Stop())
         assert pricing.lower_bound <= value + 1e-7
 
 

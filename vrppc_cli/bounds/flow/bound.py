@@ -11,12 +11,12 @@ from vrppc_cli.arrays import Longs
 from vrppc_cli.bounds.flow.model import FlowModel, FlowSolution
 from vrppc_cli.bounds.flow.network import (
     build_network,
-    entry_bound,
+    cheapest_arc_bound,
     feasibility_network,
     overloaded,
 )
 from vrppc_cli.bounds.flow.parameters import FlowParameters
-from vrppc_cli.bounds.flow.pricing import price, starting_arcs
+from vrppc_cli.bounds.flow.pricing import price_arcs, starting_arcs
 from vrppc_cli.errors import SolverError
 from vrppc_cli.instance import Instance
 from vrppc_cli.options import Options, Solver
@@ -44,7 +44,7 @@ def flow_bound(
     stop = stop.within(options.time_limit)
     parameters = parameters or FlowParameters()
     network = build_network(instance)
-    best = entry_bound(network, parameters.chunk_entries)
+    best = cheapest_arc_bound(network, parameters.chunk_entries)
     model = FlowModel(network, options.solver, best, parameters)
 
     def report(iteration: int, master: float | None) -> None:
@@ -98,7 +98,7 @@ def _rounds(model: FlowModel, solver: Solver, stop: Stop) -> Iterator[tuple[floa
         if solution is None:
             _restore_feasibility(model, solver, stop)
             continue
-        pricing = price(model, solution, stop)
+        pricing = price_arcs(model, solution, stop)
         best = max(best, pricing.lower_bound)
         yield best, solution
         added = sum(model.add_violated_order_rows(index, solution) for index in blocks)

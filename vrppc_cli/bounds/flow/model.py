@@ -11,6 +11,9 @@ written as outflows, y_i = Σ_j x_ij, and loads as shares of the capacity, s_i =
          u_i − u_j + x_ij ≤ m (1 − s_j)       order      each block, i ≠ j    dual μ_ij ≤ 0
          x, z ≥ 0,  m s_i ≤ u_i ≤ m
 
+x_ij is the flow on arc i→j, z_i is 1 if the carrier serves i at its price e_i, and u_i is the load
+after i. The order rows are the Miller–Tucker–Zemlin (MTZ) constraints, added up over the vehicles.
+
 The bounds on u lose nothing: shift any feasible u until its largest is m, and the order rows
 give the lower ones. In turn they imply the order row of every arc without flow. A closed road has
 no variable x_ij.
@@ -90,9 +93,9 @@ class FlowModel:
         self._costs = np.zeros(0)
         self._method: Method = "dual"
         self._add_rows(np.ones(network.nodes - 1), np.ones(network.nodes - 1))
-        priced = np.flatnonzero(np.isfinite(network.prices[1:]))
-        carriers = _sparse(priced[:, None], np.ones((len(priced), 1)))
-        self._add_columns(network.prices[1 + priced], 0.0, math.inf, carriers)
+        outsourceable = np.flatnonzero(np.isfinite(network.prices[1:]))
+        carriers = _sparse(outsourceable[:, None], np.ones((len(outsourceable), 1)))
+        self._add_columns(network.prices[1 + outsourceable], 0.0, math.inf, carriers)
         self._layouts = [self._add_block(index) for index in range(len(network.blocks))]
 
     @property

@@ -73,7 +73,7 @@ def overloaded(instance: Instance) -> bool:
     return sum(Fraction(repr(demand)) for demand in required) > capacity
 
 
-def entry_bound(network: FlowNetwork, chunk_entries: int) -> float:
+def cheapest_arc_bound(network: FlowNetwork, chunk_entries: int) -> float:
     """Each customer costs its price or its cheapest arc in. Infinite if one has neither."""
     nearest = np.full(network.nodes, math.inf)
     for tails in chunks(np.arange(network.nodes), network.nodes, chunk_entries):

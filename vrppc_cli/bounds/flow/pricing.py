@@ -51,7 +51,7 @@ def starting_arcs(model: FlowModel, block: FlowBlock, stop: Stop) -> Longs:
     return np.concatenate([arcs, arcs % nodes * nodes + arcs // nodes])
 
 
-def price(model: FlowModel, solution: FlowSolution, stop: Stop) -> PricedArcs:
+def price_arcs(model: FlowModel, solution: FlowSolution, stop: Stop) -> PricedArcs:
     """Price all arcs at the duals of `solution`, a few rows of the distance matrix at a time."""
     network, parameters = model.network, model.parameters
     tolerance = FLOW_REDUCED_COST * model.unit

@@ -44,8 +44,8 @@ cdef class Recreate(LinkedRoutes):
         self.recreating, self.penalising = vars(parameters.recreate), vars(parameters.penalty)
         self.inbound, self.neighbours = data.inbound, data.neighbours
         self.pending, self.key = np.zeros(self.n, np.int32), np.zeros(self.n)
-        self.random_state, self.has_closed_roads = random_seed, data.open_share < 1
-        self.reach = round(self.recreating.insertion_neighbours / data.open_share)
+        self.random_state, self.has_closed_roads = random_seed, data.open_road_share < 1
+        self.reach = round(self.recreating.insertion_neighbours / data.open_road_share)
         self.overload_offset = self.penalising.overload_offset * data.mean_demand
         self.closed_road_violation = self.penalising.closed_road * data.mean_demand
 

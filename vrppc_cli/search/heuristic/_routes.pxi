@@ -50,7 +50,7 @@ cdef class LinkedRoutes:
     `edit_route`, which save the old value and list it in a journal, so that `undo` can restore it.
     """
 
-    cdef int n, slots, kinds
+    cdef int n, slots, kinds  # the customers, the most routes and the vehicle types
     cdef int span  # no route from this one on has been opened
     cdef const double[:, ::1] distance  # (n + 1, n + 1)
     cdef const double[::1] price  # (n + 1,)
@@ -60,7 +60,7 @@ cdef class LinkedRoutes:
     cdef RouteTotals[::1] route, old_route  # (slots,)
     cdef int64_t move  # the number of the current move
     cdef int changed_nodes, changed_routes  # the entries in use of the two journals
-    cdef int32_t[::1] node_journal, route_journal
+    cdef int32_t[::1] node_journal, route_journal  # (n + 1 + slots,): what this move changed
     cdef int64_t[::1] node_stamp, route_stamp  # by node and by route: the last move that changed it
 
     def __init__(self, data):

@@ -4,7 +4,7 @@
 cdef struct RuinParameters:
     int max_outsourced, outsourced_reach, random_draws, two_opt_tries, two_opt_reach
     double mean_removed, max_string, keep_more_chance, two_opt_chance, two_opt_slack
-    double change_type_chance, change_routes_chance, open_share, split_share
+    double change_type_chance, change_routes_chance, open_route_share, split_route_share
 
 
 cdef class RuinAndRecreate(Recreate):
@@ -15,13 +15,14 @@ cdef class RuinAndRecreate(Recreate):
 
     cdef RuinParameters ruining
     cdef int32_t[::1] path  # (n,): scratch space for the customers of up to two routes
-    cdef int64_t[::1] ruined  # (slots,): the last move that took a string from the route
+    cdef int64_t[::1] ruin_stamp  # (slots,): the last move that took a string from the route
     cdef double temperature
 
     def __init__(self, data, parameters, random_seed):
         Recreate.__init__(self, data, parameters, random_seed)
         self.ruining = vars(parameters.ruin)
-        self.path, self.ruined = np.zeros(self.n, np.int32), np.zeros(self.slots, np.int64)
+        self.path = np.zeros(self.n, np.int32)
+        self.ruin_stamp = np.zeros(self.slots, np.int64)
 
     cdef void ruin(self, double route_size, bint may_close) noexcept nogil:
         """`route_size` is the mean number of customers on a route."""
@@ -35,9 +36,9 @@ cdef class RuinAndRecreate(Recreate):
             self.change_type(r)
         elif draw > 1 - p.change_routes_chance * min(1, p.max_string / route_size):
             draw = self.uniform()
-            if draw < p.open_share:
+            if draw < p.open_route_share:
                 self.open_at(seed)
-            elif draw < p.open_share + p.split_share and r >= 0:
+            elif draw < p.open_route_share + p.split_route_share and r >= 0:
                 self.split_at(seed)
             elif r >= 0 and may_close:
                 while self.route[r].size:
@@ -63,8 +64,8 @@ cdef class RuinAndRecreate(Recreate):
             if r == CARRIER and outsourced:
                 self.release(c)
                 outsourced -= 1
-            elif r >= 0 and strings and self.ruined[r] != self.move:
-                self.ruined[r] = self.move
+            elif r >= 0 and strings and self.ruin_stamp[r] != self.move:
+                self.ruin_stamp[r] = self.move
                 self.remove_string(c, longest)
                 strings -= 1
             elif not strings and (k >= self.ruining.outsourced_reach or not outsourced):
@@ -110,7 +111,7 @@ cdef class RuinAndRecreate(Recreate):
         if self.node[seed].route >= 0:
             self.remove(seed)
         self.insert(seed, self.depot(self.open_route(kind)))
-        self.ruined[self.node[seed].route] = self.move  # so that no string takes the seed away
+        self.ruin_stamp[self.node[seed].route] = self.move  # so that no string takes the seed away
         for k in range(self.neighbours.shape[1]):
             c = self.neighbours[seed, k]
             if room >= 0 and (any_neighbour or self.node[c].route == CARRIER):

@@ -113,7 +113,7 @@ cdef class Annealer(RuinAndRecreate):
         self.temperature = temperature
         with nogil:
             for k in range(1, moves + 1):
-                self.step(may_close)
+                self.try_move(may_close)
                 feasible += self.infeasible == 0
                 if k % self.penalising.period == 0:
                     self.adapt_penalty(feasible)
@@ -139,7 +139,7 @@ cdef class Annealer(RuinAndRecreate):
             self.calibrated = True
             self.penalty = max(self.penalty / step, p.lowest * self.first_penalty)
 
-    cdef inline void step(self, bint may_close) noexcept nogil:
+    cdef inline void try_move(self, bint may_close) noexcept nogil:
         """Make one move, and keep it if it gives the best plan or passes the Metropolis test."""
         cdef int k, i, infeasible = self.infeasible
         cdef RouteTotals* new

@@ -8,6 +8,7 @@ import numpy as np
 
 from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
 _BLOCK = 256  # rows at a time, so that temporaries stay small
@@ -28,7 +29,7 @@ class AnnealingData:
 
     distance: Floats  # (n + 1, n + 1), from row to column; infinite for a closed road
     inbound: Floats  # its transpose, which shares its memory
-    open_share: float  # of the entries of `distance`; above 0, since the diagonal is open
+    open_road_share: float  # of the entries of `distance`; above 0, since the diagonal is open
     prices: Floats  # (n + 1,); infinite where there is no carrier
     demands: Longs  # (n + 1,); what fits in these units also fits in the instance's
     fleet: tuple[ScaledVehicles, ...]
@@ -38,7 +39,7 @@ class AnnealingData:
     customer_cost: float  # what a customer costs on a full vehicle
 
 
-def prepare(instance: Instance, neighbour_count: int) -> AnnealingData:
+def prepare(instance: Instance, parameters: HeuristicParameters) -> AnnealingData:
     demands, capacities = _machine_loads(instance)
     fleet = tuple(
         ScaledVehicles(vehicles.number, capacity, vehicles.fixed_cost, vehicles.rate)
@@ -47,12 +48,12 @@ def prepare(instance: Instance, neighbour_count: int) -> AnnealingData:
     distance = instance.distance
     symmetric = instance.matrix is None or np.array_equal(distance, distance.T)
     inbound = distance if symmetric else distance.T
-    neighbours = _neighbours(distance, inbound, neighbour_count)
-    temperature_unit, customer_cost = _scales(instance, fleet, demands, neighbours)
+    neighbours = _neighbours(distance, inbound, parameters.neighbours)
+    temperature_unit, customer_cost = _scales(instance, fleet, demands, neighbours, parameters)
     return AnnealingData(
         distance=distance,
         inbound=inbound,
-        open_share=sum(int(np.isfinite(row).sum()) for row in distance) / distance.size,
+        open_road_share=sum(int(np.isfinite(row).sum()) for row in distance) / distance.size,
         prices=instance.prices,
         demands=demands,
         fleet=fleet,
@@ -104,7 +105,11 @@ def _neighbours(distance: Floats, inbound: Floats, most: int) -> Ints:
 
 
 def _scales(
-    instance: Instance, fleet: tuple[ScaledVehicles, ...], demands: Longs, neighbours: Ints
+    instance: Instance,
+    fleet: tuple[ScaledVehicles, ...],
+    demands: Longs,
+    neighbours: Ints,
+    parameters: HeuristicParameters,
 ) -> tuple[float, float]:
     """The cost of a short arc, and what a customer costs on a full vehicle. Both are positive.
 
@@ -112,7 +117,10 @@ def _scales(
     """
     distance = instance.distance
     trips = distance[0, 1:] + distance[1:, 0]
-    customers, nearest = np.arange(1, len(distance))[:, None], neighbours[1:, :4]
+    customers, nearest = (
+        np.arange(1, len(distance))[:, None],
+        neighbours[1:, : parameters.short_arcs],
+    )
     arcs = np.minimum(distance[customers, nearest], distance[nearest, customers])
     # Closed roads may leave no customer with all of its nearest arcs, or with a round trip.
     trip = _typical(trips) or _typical(distance[0]) + _typical(distance[:, 0])
@@ -125,7 +133,7 @@ def _scales(
     ]
     customer_cost = _typical(np.array(full)) or _typical(instance.prices) or 1.0
     rate = _typical(np.array([kind.rate for kind in fleet]))
-    return max(rate * arc, 0.05 * customer_cost), customer_cost
+    return max(rate * arc, parameters.min_unit_share * customer_cost), customer_cost
 
 
 def _typical(values: Floats) -> float:

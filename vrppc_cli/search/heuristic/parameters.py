@@ -35,8 +35,8 @@ class RuinParameters:
     change_type_chance: float = 0.03
     change_routes_chance: float = 0.03
     # Of the latter, these shares open a route and split one. The rest close one.
-    open_share: float = 0.4
-    split_share: float = 0.25
+    open_route_share: float = 0.4
+    split_route_share: float = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +110,10 @@ class PenaltyParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class PopulationParameters:
-    """How `Heuristic.improve` recombines plans. Each plan is the result of an annealing run."""
+    """How `Heuristic.improve` recombines plans. Each plan is the result of an annealing run.
+
+    A run's heat is a factor on `HeuristicParameters.start_temperature`.
+    """
 
     # At least 2. It is small, since each initial plan takes a whole run.
     size: int = 6
@@ -149,10 +152,25 @@ class HeuristicParameters:
     # A run that lags behind the clock by less than this share of its time cools by moves alone,
     # so that a seed decides its result.
     clock_slack: float = 0.1
+    # A move takes as long again for this many vehicle types, and for this many customers, whose
+    # distances outgrow the cache. The moves between two looks shrink in proportion.
+    slowing_types: int = 100
+    slowing_customers: int = 3000
+    # The temperature falls only at a look, so a short run still gets this many looks, unless that
+    # leaves fewer than `min_moves_per_poll` moves between them.
+    min_polls: int = 20
+    min_moves_per_poll: int = 100
     # Until this share of a run is over, its routes are too rough to judge, and none is closed.
     settled_share: float = 0.35
+    # A first plan places customers by price per demand. Demands are raised by up to this share
+    # for that order, so that runs start from different plans.
+    demand_noise: float = 0.5
     # The nearest customers that are listed for each; at least 1. Moves look no further.
     neighbours: int = 64
+    # The temperature's unit is the cost of a typical arc to one of this many nearest customers.
+    # Where such arcs are all but free, it is this share of what a customer costs.
+    short_arcs: int = 4
+    min_unit_share: float = 0.05
 
     ruin: RuinParameters = RuinParameters()
     recreate: RecreateParameters = RecreateParameters()

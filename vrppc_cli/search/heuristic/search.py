@@ -36,7 +36,7 @@ class Heuristic:
         self._parameters = parameters = parameters or HeuristicParameters()
         self._random = np.random.default_rng(seed)
         self._population = Population(parameters.population)
-        self._data = data = prepare(instance, parameters.neighbours)
+        self._data = data = prepare(instance, parameters)
         self._annealer = Annealer(data, parameters, int(self._random.integers(2**63)))
         n = instance.customers
         fewest, most = parameters.moves_per_customer
@@ -48,11 +48,11 @@ class Heuristic:
     def run(
         self,
         stop: Stop,
-        iterations: int | None = None,
+        moves: int | None = None,
         start: Sequence[Tour] | None = None,
         heat: float = 1.0,
     ) -> Plan | None:
-        """One annealing run, cooled over `iterations` or the time left, whichever ends first.
+        """One annealing run, cooled over `moves` or the time left, whichever ends first.
 
         Returns the best plan of this run, which is no worse than `start` if that is a plan.
         `start` may also omit or repeat customers, exceed capacities or the fleet, and use closed
@@ -61,16 +61,16 @@ class Heuristic:
         """
         if not self._searchable:
             return self.best
-        if iterations is None and stop.remaining == math.inf:
-            iterations = self.usual_moves
+        if moves is None and stop.remaining == math.inf:
+            moves = self.usual_moves
         parameters = self._parameters
         cold = parameters.end_temperature
         hot = max(parameters.start_temperature * heat, cold)
         self._build(start or ())
         self._publish()
-        for moves, progress in self._schedule(stop, iterations):
+        for batch, progress in self._schedule(stop, moves):
             temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
-            self._annealer.anneal(moves, temperature, progress > parameters.settled_share)
+            self._annealer.anneal(batch, temperature, progress > parameters.settled_share)
             self._publish()
         return self._checked()
 
@@ -109,20 +109,21 @@ class Heuristic:
         moves = int(parameters.offspring_share * self.usual_moves)
         return self.run(stop, moves, start, self._random.uniform(*parameters.offspring_heat))
 
-    def _schedule(self, stop: Stop, iterations: int | None) -> Iterator[tuple[int, float]]:
+    def _schedule(self, stop: Stop, moves: int | None) -> Iterator[tuple[int, float]]:
         """The moves between two polls, and the share of the run that is over before them."""
-        limit = math.inf if iterations is None else iterations
-        slack = 0.0 if iterations is None else self._parameters.clock_slack
-        # Moves take longer with many vehicle types and with distances beyond the cache.
-        slowness = 1 + len(self._data.fleet) / 100 + self._instance.customers / 3000
-        batch = self._parameters.moves_per_poll / slowness
-        batch = max(100, min(batch, limit / 20))  # a short run cools too
+        parameters = self._parameters
+        limit = math.inf if moves is None else moves
+        slack = 0.0 if moves is None else parameters.clock_slack
+        slowness = 1 + len(self._data.fleet) / parameters.slowing_types
+        slowness += self._instance.customers / parameters.slowing_customers
+        longest = min(parameters.moves_per_poll / slowness, limit / parameters.min_polls)
+        longest = max(parameters.min_moves_per_poll, longest)
         seconds, done = stop.remaining, 0
         while done < limit and not stop.due():
             late = 1 - stop.remaining / seconds if seconds < math.inf else 0.0
-            moves = int(min(batch, limit - done))
-            yield moves, max(done / limit, (late - slack) / (1 - slack))
-            done += moves
+            batch = int(min(longest, limit - done))
+            yield batch, max(done / limit, (late - slack) / (1 - slack))
+            done += batch
 
     def _build(self, start: Sequence[Tour]) -> None:
         """Customers are placed by falling price per demand, then by falling demand, with noise."""
@@ -132,7 +133,8 @@ class Heuristic:
                 raise ValueError(f"a starting route has the unknown vehicle type {kind}")
             if not all(1 <= node <= self._instance.customers for node in nodes):
                 raise ValueError("a starting route has a node that is no customer")
-        demands = (data.demands[1:] + 1e-9) * self._random.uniform(1, 1.5, len(data.prices) - 1)
+        noise = self._random.uniform(1, 1 + self._parameters.demand_noise, self._instance.customers)
+        demands = (data.demands[1:] + 1e-9) * noise
         order = 1 + np.lexsort((-demands, -data.prices[1:] / demands)).astype(np.int32)
         annealer.reset()
         annealer.build(start, order, True)
