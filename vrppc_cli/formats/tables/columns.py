@@ -1,5 +1,6 @@
 """Which heading is which column."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
@@ -13,6 +14,8 @@ from vrppc_cli.formats.tables.units import is_unit
 from vrppc_cli.formats.text import quoted
 
 MAX_COLUMNS = 1_000
+
+_WORDY = re.compile(r"[\W_]*+3?[^\W\d]")  # how every name starts, and no number
 
 
 class Column(NamedTuple):
@@ -49,7 +52,8 @@ def find_header(sheet: Sheet, columns: Columns) -> tuple[Start, int]:
     }
     best, most = next(sheet.top(), (Start(1, ""), []))[0], 0
     for start, cells in sheet.top():
-        keys = (key for cell in cells[:MAX_COLUMNS] for key, _ in _readings(cell[:200]))
+        titles = filter(_WORDY.match, cells[:MAX_COLUMNS])
+        keys = (key for title in titles for key, _ in _readings(title[:200]))
         if (count := len({known[key] for key in keys if key in known})) > most:
             best, most = start, count
     return best, most

@@ -1,0 +1,100 @@
+"""The matrix that a table of distances fills, and the nodes behind the table's labels."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from vrppc_cli.arrays import Bools, Floats
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.notation import Cell, Notation
+from vrppc_cli.formats.tables.sheet import Start
+from vrppc_cli.formats.text import quoted
+
+SAMPLE = 20_000  # cells that show a table's notation
+STRANGER = -1  # the node of an id that the instance does not have
+
+
+class Nodes(dict[str, int]):
+    """The node of each label. One that is no id may still be a single id spelled another way."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        super().__init__({name: node for node, name in enumerate(ids)})
+        self._loose: dict[str, int] = {}
+        for node, key in enumerate(map(_loosely, ids)):
+            self._loose[key] = STRANGER if key in self._loose else node
+        self._loose.setdefault("depot", 0)
+
+    def __missing__(self, label: str) -> int:
+        self[label] = self.find(label)
+        return self[label]
+
+    def find(self, label: str) -> int:
+        """Like a look-up, but the label is not remembered as one that the file uses."""
+        node = self.get(label.strip())
+        return self._loose.get(_loosely(label), STRANGER) if node is None else node
+
+    def strangers(self) -> list[str]:
+        return [label for label, node in self.items() if node == STRANGER and label.strip()]
+
+
+class Network:
+    """`matrix` holds NaN for a pair that is not given. `listed` marks the nodes that are named."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self.ids = ids
+        self.nodes = Nodes(ids)
+        self.matrix = np.full((len(ids), len(ids)), math.nan)
+        self.listed = np.zeros(len(ids), np.bool_)
+        self.notes: list[str] = []
+
+    def notation(self, start: Start, sample: Iterable[str]) -> Notation:
+        return Notation((Cell(text, 0) for text in sample), self.notes, start.usual_mark)
+
+    def check_listed(self, listed: Bools, problem: str, line: int | None = None) -> None:
+        """An absent id is more likely misspelled or new than cut off by closed roads."""
+        if listed.all():
+            return
+        absent = np.flatnonzero(~listed)
+        more = f", like {len(absent) - 1} more" if len(absent) > 1 else ""
+        strangers = self.nodes.strangers()
+        hint = f", while no customer has the id {quoted(strangers[0])}" if strangers else ""
+        cause = f"the id {quoted(self.ids[absent[0]])} {problem}{more}{hint}"
+        raise InputError(f"{cause}: give its distances, with inf for a closed road", line=line)
+
+    def finish(self) -> Floats:
+        """The matrix, in which a pair that is not given is a closed road."""
+        self.check_listed(self.listed, "has no row")
+        matrix = self.matrix
+        np.fill_diagonal(matrix, 0.0)
+        absent = np.isnan(matrix)
+        if _is_triangle(absent):
+            raise InputError(
+                "each distance is given in one direction only, which leaves no way back: "
+                "give both directions, with inf for a closed road"
+            )
+        matrix[absent] = math.inf
+        if closed := int(np.isinf(matrix).sum()):
+            self.notes.append(f"closed roads: {closed} of {matrix.size - len(matrix)}")
+        if strangers := self.nodes.strangers():
+            more = f" and {len(strangers) - 3} more" if strangers[3:] else ""
+            listed = ", ".join(map(quoted, strangers[:3]))
+            self.notes.append(f"ignored, since no customer has that id: {listed}{more}")
+        return matrix
+
+
+def _is_triangle(absent: Bools) -> bool:
+    """Whether, in some order of the nodes, exactly one side of the diagonal is empty."""
+    size = len(absent)
+    if size < 3 or len(np.unique(absent.sum(axis=1))) < size:
+        return False
+    return bool((absent ^ absent.T).sum() == size * (size - 1))
+
+
+def _loosely(label: str) -> str:
+    """Spreadsheets and programs change an id's letter case, and make 7 or 7.0 of 007."""
+    text = " ".join(unicodedata.normalize("NFKC", label[:1000]).casefold().split())
+    number = re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", text)
+    return number[1].lstrip("0") or "0" if number else text

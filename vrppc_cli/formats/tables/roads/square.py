@@ -1,0 +1,88 @@
+"""Distances as a square table, from the row's id to the column's."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain, islice
+from operator import itemgetter
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.distance_cells import read_distances
+from vrppc_cli.formats.notation import Notation
+from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
+from vrppc_cli.formats.tables.sheet import Row, Sheet, Start, filled_rows
+from vrppc_cli.formats.text import quoted
+
+
+def read_square(sheet: Sheet, start: Start, network: Network) -> str:
+    """Fill the network, and return the text in the table's corner."""
+    corner, labels, rows = _labelled(filled_rows(sheet, start), network, start.line)
+    in_node_order = itemgetter(*_places(labels, network, start.line))
+    sample = list(islice(rows, 1 + SAMPLE // len(labels)))
+    notation = network.notation(start, (text for _, row in sample for text in row[1:]))
+    for line, (label, *cells) in chain(sample, rows):
+        if len(cells) < len(labels) or any(cells[len(labels) :]):
+            cause = f"the row has {len(cells)} distances, but the header has {len(labels)} ids"
+            raise InputError(cause, line=line)
+        if not label:
+            raise InputError("the id is missing", line=line)
+        if (node := network.nodes[label]) == STRANGER:
+            continue
+        if network.listed[node]:
+            raise InputError(f"the id {quoted(label)} has two rows", line=line)
+        network.listed[node] = True
+        network.matrix[node] = _values(list(in_node_order(cells)), node, line, notation)
+    return corner
+
+
+def _values(cells: list[str], node: int, line: int, notation: Notation) -> Floats:
+    cells[node] = "0"
+    values = read_distances(cells, lambda _: line, notation)
+    values[[place for place in np.flatnonzero(np.isinf(values)) if not cells[place]]] = math.nan
+    return values
+
+
+def _places(labels: list[str], network: Network, line: int) -> list[int]:
+    """By node, the place of its column among the labels."""
+    nodes = np.array([network.nodes[label] for label in labels], np.intp)
+    wanted = np.flatnonzero(nodes != STRANGER)
+    counts = np.bincount(nodes[wanted], minlength=len(network.ids))
+    network.check_listed(counts > 0, "has no column", line)
+    if counts.max() > 1:
+        twice = quoted(network.ids[int(counts.argmax())])
+        raise InputError(f"the id {twice} has two columns", line=line)
+    return list(wanted[np.argsort(nodes[wanted])].tolist())
+
+
+def _labelled(
+    rows: Iterator[Row], network: Network, line: int
+) -> tuple[str, list[str], Iterator[Row]]:
+    """The corner, the ids of the columns, and the rows, each with its id first.
+
+    R writes no corner, and pandas may write no ids before the rows.
+    """
+    _, header = next(rows, (line, [""]))
+    while len(header) > 1 and not header[-1]:
+        header = header[:-1]
+    top = list(islice(rows, 1))
+    margin = min(next((p for p, c in enumerate(row) if c), 0) for _, row in [*top, (0, header)])
+    header = header[margin:]  # a table need not start in the first column
+    rows = ((number, row[margin:] or [""]) for number, row in chain(top, rows))
+    nodes = [network.nodes.find(label) for label in header]
+    if nodes[0] == STRANGER or nodes[0] in nodes[1:]:
+        return header[0], header[1:], rows
+    top = list(islice(rows, 1))
+    if top and any(top[0][1][len(header) :]):
+        return "", header, chain(top, rows)
+    top += islice(rows, len(header))
+    if len(top) != len(header):
+        cause = "the first row must hold the ids, and each other row must start with one"
+        raise InputError(cause, line=line)
+    if {network.nodes.find(row[0]) for _, row in top} == set(nodes) and len(top[0][1]) > len(
+        header
+    ):
+        return "", header, iter(top)
+    network.notes.append("the rows have no ids, so they are taken in the order of the columns")
+    return "", header, ((n, [name, *row]) for name, (n, row) in zip(header, top, strict=True))
