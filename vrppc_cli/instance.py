@@ -47,8 +47,10 @@ class VehicleType:
                 raise InputError(f"a vehicle count must be a whole number ≥ 0, not {self.count}")
             object.__setattr__(self, "count", int(self.count))
         for name in ("capacity", "fixed_cost", "rate"):
-            value = _array(f"a vehicle's {name.replace('_', ' ')}", getattr(self, name), ())
-            object.__setattr__(self, name, float(value))
+            value = getattr(self, name)
+            if not (isinstance(value, float) and 0 <= value <= MAX_VALUE):  # NumPy is slow at one
+                value = _array(f"a vehicle's {name.replace('_', ' ')}", value, ())
+            object.__setattr__(self, name, float(value) + 0.0)
         object.__setattr__(self, "capacity", without_noise(self.capacity))
 
 

@@ -1,6 +1,7 @@
 """Many distances at a time, with closed roads: a matrix for 2,000 customers has 4 million."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.instance import MAX_VALUE
 
 _CLOSED = ("", "inf", "+inf", "infinity", "+infinity", "∞")
+_SHAPE = str.maketrans("12345678", "9" * 8)
 _PLAIN = b"0123456789.eE+- \0infINFty"
 
 
@@ -36,11 +38,10 @@ def with_closed_roads(values: Floats) -> Floats | None:
 def _plain(texts: Sequence[str], notation: Notation) -> Floats | None:
     """The values at the speed of `float`, or None if one of them needs a closer look."""
     joined = "\0".join(texts)
-    if "." in joined and not notation.decimal_points:
+    if (bare := _bare(joined, notation)) is None:
         return None
-    if "," in joined and notation.decimal_commas:
-        joined = joined.replace(",", ".")
-        texts = joined.split("\0")
+    if bare is not joined:
+        joined, texts = bare, bare.split("\0")
     if joined.encode(errors="replace").translate(None, _PLAIN):
         return None
     if "" in texts:
@@ -48,6 +49,25 @@ def _plain(texts: Sequence[str], notation: Notation) -> Floats | None:
     with suppress(ValueError):
         return with_closed_roads(np.fromiter(map(float, texts), np.float64, len(texts)))
     return None
+
+
+def _bare(joined: str, notation: Notation) -> str | None:
+    """The texts with decimal points and no grouping, or None if a mark may mean something else."""
+    if not (notation.decimal_points or notation.decimal_commas):
+        return None if "." in joined else joined
+    group = "." if notation.decimal_commas else ","
+    if group in joined:
+        if not _only_groups(joined, group):
+            return None
+        joined = joined.replace(group, "")
+    return joined.replace(",", ".") if "," in joined else joined
+
+
+def _only_groups(joined: str, group: str) -> bool:
+    """Whether each text that has this mark has it between thousands beyond doubt: 12,345.6."""
+    shapes = set(joined.translate(_SHAPE).split("\0"))
+    grouped = re.compile(rf"9[09]{{0,2}}([{group}][09]{{3}})+(?![{group}])[.,][09]+")
+    return all(grouped.fullmatch(shape) for shape in shapes if group in shape)
 
 
 def _careful(texts: Sequence[str], line_of: Callable[[int], int], notation: Notation) -> Floats:

@@ -99,7 +99,7 @@ def _fitting(
 def _readings(title: str) -> tuple[tuple[str, str], ...]:
     """Each way to split a heading into a name and a unit, as in `Demand (kg)` or `demand_kg`."""
     name, unit = without_unit(title), bracketed_unit(title)
-    readings = [(name_key(name), unit)]
+    readings = [("no" if name.strip() == "#" else name_key(name), unit)]
     parts = words(name) if name[:1].isalpha() else []
     for cut in range(len(parts) - 1, max(0, len(parts) - 5), -1):
         if is_unit(tail := " ".join(parts[cut:])):

@@ -5,6 +5,7 @@ import re
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context, ignore_flags
 from vrppc_cli.formats.fleet import MAX_VEHICLE_ROWS, UNLIMITED, Fleet
+from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.notation import whole_number
 from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.sheet import Sheet
@@ -14,17 +15,22 @@ from vrppc_cli.formats.tables.unread import (
     Missing,
     looks_like_count,
     looks_like_money,
+    looks_like_name,
 )
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.instance import VehicleType
 
-_VEHICLE = "vehicle truck van lorry car fahrzeug lkw vehiculo vehículo veiculo veículo véhicule"
+_VEHICLE = (
+    "vehicle veh truck van lorry car bus bike tractor asset fahrzeug lkw vehiculo vehículo veiculo "
+    "veículo vehicule véhicule veicolo voertuig camion camión caminhao caminhão"
+)
 _NAMES = (
-    *spellings(_VEHICLE, "name - id number no nr num code label"),
-    *("nome", "nombre", "nom", "label", "id", "code", "unit", "unitid", "unitnumber", "fleetno"),
+    *spellings(_VEHICLE, "name - id number no nr num nummer code label"),
+    *("nome", "naam", "nom", "label", "id", "code", "unit", "unitid", "unitnumber", "fleetno"),
     *spellings("- vehicle license licence number", "plate platenumber"),
     *spellings("- vehicle", "registration reg regno registrationnumber"),
     *("fleetnumber", "kennzeichen", "placa", "vin", "driver", "drivername", "driverid"),
+    *("matricula", "matrícula", "immatriculation", "targa", "callsign"),
 )
 _COLUMNS = {
     "count": Column(
@@ -32,8 +38,8 @@ _COLUMNS = {
         (
             *spellings("n num noof numberof max available", "vehicles trucks vans"),
             *spellings("- number quantity qty count units vehicles", "available"),
-            *("quantity", "qty", "trucks", "truckcount", "maxcount", "fleetsize", "howmany"),
-            *("anzahl", "quantidade", "cantidad"),
+            *("quantity", "qty", "trucks", "vans", "truckcount", "maxcount", "fleetsize", "howmany"),
+            *("anzahl", "quantidade", "qtd", "qtde", "cantidad", "quantité", "quantità", "aantal"),
         ),
     ),
     "capacity": Column(
@@ -60,7 +66,7 @@ _COLUMNS = {
         ("type",), spellings("- vehicle truck", "type typename typeid class kind model"), label=True
     ),
     # How many there are of a type, or which vehicle this is.
-    "number": Column(("number",), ("no", "nr", "num", "n"), label=True),
+    "number": Column(("number",), ("no", "nr", "num", "n", "nombre", "numero", "número"), label=True),
 }
 _NO_LIMIT = ("", "unlimited", "inf")
 
@@ -74,6 +80,8 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         table.require("capacity")
         table.check_no_total("count", "capacity")
         table.check_widths()
+        if _lists_names(table):
+            table.columns["name"] = table.columns.pop("count")
         table.check_unread(FLEET_RULES, _missing(table))
         notation = table.notation(("capacity", "fixed_cost", "rate"))
         rows = list(
@@ -87,6 +95,8 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         if "number" in table.columns and "count" not in table.columns:
             role = _role_of_numbers(table)
             table.columns.setdefault(role, table.columns["number"])
+        if not table.columns.keys() & {"count", "name", "type"} and (stub := table.row_labels()):
+            table.columns["name"] = stub
         labels = table.columns.get("name") or table.columns.get("type")
         names = [str(cell.text) for cell in labels] if labels else [""] * len(rows)
         counts = _counts(table, len(set(zip(names, rows, strict=True))) < len(rows), remarks)
@@ -105,7 +115,19 @@ def _missing(table: Table) -> list[Missing]:
         Missing("fixed_cost", looks_like_money),
         Missing("rate", looks_like_money),
     )
-    return [column for column in columns if column.name not in table.columns]
+    missing = [column for column in columns if column.name not in table.columns]
+    if not table.columns.keys() & {"count", "name", "type", "number"}:
+        missing += [Missing("vehicle", looks_like_name), Missing("type", looks_like_name)]
+    return missing
+
+
+def _lists_names(table: Table) -> bool:
+    """Whether a column such as `Trucks` names them instead of counting them."""
+    if "count" not in table.columns or "name" in table.columns:
+        return False
+    texts = [cell.text.casefold() for cell in table.columns["count"]]
+    named = all(text[:1].isalpha() and text not in _NO_LIMIT for text in texts)
+    return named and name_key(table.title("count")) in ("vehicles", "trucks", "vans")
 
 
 def _role_of_numbers(table: Table) -> str:

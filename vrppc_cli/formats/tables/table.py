@@ -141,6 +141,11 @@ class Table:
         rows = enumerate(row for _, row in self._rows)
         return [index for index, row in rows if text in map(str.casefold, row)]
 
+    def row_labels(self) -> list[Cell]:
+        """The first column, if it has no heading and a word in every row."""
+        cells = [] if self._titles[0] else self._cells(0)
+        return cells if all(cell.text[:1].isalpha() for cell in cells) else []
+
     def _cells(self, place: int) -> list[Cell]:
         return [Cell(row[place] if place < len(row) else "", line) for line, row in self._rows]
 

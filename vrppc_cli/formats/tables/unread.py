@@ -17,8 +17,12 @@ from vrppc_cli.formats.text import quoted
 _NOTHING = {"", "-", "none", "n/a", "na", "null", "nan", "inf", "unlimited", "any", "all"}
 _NO = re.compile(r"[0.,]+|no?|false")
 _AMOUNT = re.compile(r"\W{0,2}[a-z]{0,3}\W{0,2}[0-9][0-9.,' \u00a0\u202f]*(e[-+]?\d+)?\W?\w{0,3}")
-_CLOCK = r"[0-2]?[0-9](:[0-5][0-9]){1,2} ?(h|[ap]m)?|[01]?[0-9] ?[ap]m"
-_TIMES = re.compile(rf"({_CLOCK})(\s*(-|–|to|,|;|/)\s*({_CLOCK}))*")
+_CLOCK = r"[0-2]?[0-9](([:h][0-5][0-9]){1,2} ?(h|uhr|[ap]m)?| ?([ap]m|uhr))"
+_TIMES = re.compile(
+    rf"({_CLOCK})(\s*(-|–|to|,|;|/)\s*({_CLOCK}))*|[ap]m|morning|afternoon|evening"
+    r"|([5-9]|[01][0-9])(h|\.[03]0)? ?(-|–|to) ?(1[0-9]|2[0-4])( ?h|\.[03]0| uhr)?"  # as in 8-12
+)
+_FEW = re.compile(r"[0-9]{1,3}([.,]0{1,2})?")
 
 
 class Unread(NamedTuple):
@@ -63,8 +67,11 @@ def _numeric(column: Unread) -> bool:
 
 
 def _times_of_day(column: Unread) -> bool:
-    lasting = r"service|duration|unload\w*|handling|dwell|travel|stop|created|updated|order\w*"
-    return _mostly(_TIMES, column) and not _has(lasting, column.name)
+    other = (
+        r"service|duration|unload\w*|handling|dwell|travel|stop|created|updated|order\w*"
+        r"|timestamp|address|street|house\w*|haus\w*|no|nr|number|id|code|ref|zone|floors?"
+    )
+    return _mostly(_TIMES, column) and not _has(other, column.name)
 
 
 def _per_time(column: Unread) -> bool:
@@ -93,16 +100,18 @@ _WINDOWS = (
     r"|departure|business|receiving|working) (time|times|date|hours?|at|by|from|until)"
     r"|(time|hours?|deliver|delivery|arrive|visit|service|available|not)"
     r" (from|to|until|till|by|before|after|start|end|min(?= \w)|max)|(from|to) (time|hour)"
-    r"|(delivery|visit) (time|hours)"
+    r"|(delivery|visit) (time|hours)|^t ?(min|max|start|end|open|close)$|^(ready|due) t$"
+    r"|\w*offnungs\w+|liefer(zeit|termin)\w*|fruhest\w+|spatest\w+|heures?|horaires?|orario"
+    r"|abertura|fechamento|apertura|cierre|ouverture|fermeture|^(hora )?(inicio|fim|fin|debut)$"
 )
 _LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
 _SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
 
 CUSTOMER_RULES = (
     Rule("time windows", _WINDOWS),
-    Rule("time windows", r"^(from|to|after|before)$", _numeric),
+    Rule("time windows", r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
     Rule("time windows", r"\w+", _times_of_day),
-    Rule("pickups", r"pick ?ups?|backhauls?|collect(ions?)?|^returns?$|coleta|abholung", _set),
+    Rule("pickups", r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung", _set),
     Rule(
         "limits on which vehicle serves a customer",
         rf"{_SKILLS}|^(vehicles?|trucks?)( types?| id| size| class)?$|tail ?lift|liftgate|hazmat"
@@ -138,7 +147,9 @@ FLEET_RULES = (
     Rule(
         "limits on a route",
         r"(?!max(imum)? speed)(" + _LIMIT + r"|range|shifts?|duration|hours|stops|autonomy"
-        r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$)",
+        r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$"
+        r"|^[dtl] ?max$|reichweite|hochst\w+|(arbeits|fahr|lenk)zeit|schicht\w*|jornada"
+        r"|autonomi[ae]|duree|duracao|duracion|limite)",
     ),
     Rule(
         "second capacities",
@@ -165,10 +176,22 @@ _MONEY = (
     r"|rates?|profits?|revenue|rewards?|freight|shipping|postage|carrier|courier|3 ?pl|ltl|quote"
     r"|subcontract\w*|extern\w*|third party|spot|rent|rental|hire|fixed|variable|per (km|mile)"
     r"|^(value|amount|fine|bonus|score)$|precio|preco|prix|prezzo|prijs|custo|cout|frete|flete"
-    r"|fracht|cena|koszt"
+    r"|fracht|cena|koszt|\w*strafe|penal\w+|multa|spedit\w+|fremdverg\w+|kurier|terceiriz\w+"
+    r"|transportador\w*|transporteur|transportista|sous traitan\w+|haul(ier|age)|forwarder"
+    r"|dhl|ups|fedex|dpd|kostnad\w*|hinta|fiyat|цена|стоимость|штраф|\w*[价価賃费]\w*|lost sales?"
+    r"|disjunction|payment|expenses?|set ?up|start ?up|dispatch|activation|overhead|leas(e|ing)"
+    r"|^(p|pi|p i|ext|drop|skip|unassigned|unserved|f|fc|vc|fix|fuel)$"
 )
 _NO_AMOUNT = r"id|code|phone|tel|number|no|ref|reference|account|zip|cent(er|re)|zone|class|date"
-_COUNT = r"counts?|number|num|no|qty|quantity|availab\w+|fleet|vehicles|trucks|how many|owned"
+_COUNT = (
+    r"counts?|number|num|no|qty|quantity|availab\w+|fleet|vehicles|trucks|how many|owned|^amount$"
+)
+# What describes a vehicle, and neither counts nor names it.
+_DESCRIBES = (
+    r"phone|tel\w*|serial|axles|seats|wheels|doors|year|age|speed|length|width|height|power|hp|kw"
+    r"|fuel|tank|engine|consumption|mpg|co2|emissions?|euro|colou?r|make|brand|manufacturer|owner"
+    r"|notes?|comments?|remarks?|info|status|category|e ?mail|address|depot|date|^unnamed"
+)
 
 
 def looks_like_money(column: Unread) -> bool:
@@ -183,8 +206,20 @@ def looks_like_money(column: Unread) -> bool:
 
 
 def looks_like_count(column: Unread) -> bool:
-    harmless = r"phone|tel|serial|axles|seats|wheels|doors"
-    return _numeric(column) and _has(_COUNT, column.name) and not _has(harmless, column.name)
+    """Small whole numbers are suspect under any heading, since it may be in any language."""
+    if not _numeric(column) or _has(_DESCRIBES, column.name):
+        return False
+    few = all(map(_FEW.fullmatch, column.stated)) and not looks_like_money(column)
+    return few or _has(_COUNT, column.name)
+
+
+def looks_like_name(column: Unread) -> bool:
+    """Whether each row has a word of its own, or its number."""
+    values = column.stated
+    if not len(set(values)) == len(column.values) > 1 or _has(_DESCRIBES, column.name):
+        return False
+    numbers = [str(number) for number in range(len(values) + 1)]
+    return values in (numbers[:-1], numbers[1:]) or all(value[0].isalpha() for value in values)
 
 
 class Missing(NamedTuple):

@@ -37,7 +37,8 @@ class Nodes(dict[str, int]):
         return self._loose.get(_loosely(label), STRANGER) if node is None else node
 
     def strangers(self) -> list[str]:
-        return [label for label, node in self.items() if node == STRANGER and label.strip()]
+        labels = (label.strip() for label, node in self.items() if node == STRANGER)
+        return list(filter(None, labels))
 
 
 class Network:
@@ -46,6 +47,7 @@ class Network:
     def __init__(self, ids: Sequence[str]) -> None:
         self.ids = ids
         self.nodes = Nodes(ids)
+        self.targets = self.nodes  # the labels at which roads end, if they are kept apart
         self.matrix = np.full((len(ids), len(ids)), math.nan)
         self.listed = np.zeros(len(ids), np.bool_)
         self.notes: list[str] = []
@@ -59,7 +61,7 @@ class Network:
             return
         absent = np.flatnonzero(~listed)
         more = f", like {len(absent) - 1} more" if len(absent) > 1 else ""
-        strangers = self.nodes.strangers()
+        strangers = self._strangers()
         hint = f", while no customer has the id {quoted(strangers[0])}" if strangers else ""
         cause = f"the id {quoted(self.ids[absent[0]])} {problem}{more}{hint}"
         raise InputError(f"{cause}: give its distances, with inf for a closed road", line=line)
@@ -75,14 +77,28 @@ class Network:
                 "each distance is given in one direction only, which leaves no way back: "
                 "give both directions, with inf for a closed road"
             )
+        if absent.any():
+            self._check_strangers()
         matrix[absent] = math.inf
         if closed := int(np.isinf(matrix).sum()):
             self.notes.append(f"closed roads: {closed} of {matrix.size - len(matrix)}")
-        if strangers := self.nodes.strangers():
+        if strangers := self._strangers():
             more = f" and {len(strangers) - 3} more" if strangers[3:] else ""
             listed = ", ".join(map(quoted, strangers[:3]))
             self.notes.append(f"ignored, since no customer has that id: {listed}{more}")
         return matrix
+
+    def _strangers(self) -> list[str]:
+        labels = (*self.nodes.strangers(), *self.targets.strangers())
+        return list(dict.fromkeys(labels))
+
+    def _check_strangers(self) -> None:
+        """A real place has roads in and out. A misspelled id has not, and would close a road."""
+        if lone := set(self.nodes.strangers()) ^ set(self.targets.strangers()):
+            raise InputError(
+                f"no customer has the id {quoted(min(lone))}, and some pairs are missing: "
+                "correct the id, or remove its rows"
+            )
 
 
 def _is_triangle(absent: Bools) -> bool:

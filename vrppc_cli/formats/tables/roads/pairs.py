@@ -14,20 +14,23 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Ignored
 from vrppc_cli.formats.distance_cells import read_distances
 from vrppc_cli.formats.tables.columns import Column, match_columns, spellings
-from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
+from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network, Nodes
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
 from vrppc_cli.formats.tables.unread import ROAD_RULES, Unread, check_unread
 from vrppc_cli.formats.text import quoted
 
+_FROM = "from origin source src start input von origem origen origine de"
+_TO = "to destination dest dst target end nach ziel destino destinazione para vers"
 _END = "- id name node customer location"
 COLUMNS = {
-    "from": Column(("from",), (*spellings("from origin source start", _END), "i"), label=True),
-    "to": Column(("to",), (*spellings("to destination dest target end", _END), "j"), label=True),
+    "from": Column(("from",), (*spellings(_FROM, _END), "i"), label=True),
+    "to": Column(("to",), (*spellings(_TO, _END), "j"), label=True),
     "distance": Column(
         ("distance",),
         (
             *spellings("- road driving travel total", "distance distances dist length"),
             *("km", "kilometres", "kilometers", "miles", "metres", "meters"),
+            *("entfernung", "distanz", "distancia", "distância", "distanza", "afstand"),
         ),
     ),
 }
@@ -77,12 +80,13 @@ def read_named_pairs(sheet: Sheet, start: Start, network: Network, ignored: Igno
 
 
 def read_bare_pairs(sheet: Sheet, start: Start, network: Network) -> None:
-    network.notes.append("there is no header, so the columns are taken as from, to and distance")
+    network.notes.append("no header names the columns, so they are taken as from, to and distance")
     _read(sheet, _Layout(start, 0, (0, 1, 2), (), 3), network)
 
 
 def _read(sheet: Sheet, layout: _Layout, network: Network) -> list[set[str]]:
     """Fill the network, and return values of each other column."""
+    network.targets = Nodes(network.ids)
     if isinstance(sheet, TextSheet) and len(sheet.text) >= _LARGE:
         with suppress(ValueError):  # the slower way then reads it, or names the faulty line
             return _enter(sheet, layout, network, _quick_batches(sheet, layout, network))
@@ -129,9 +133,8 @@ def _batches(sheet: Sheet, layout: _Layout, network: Network) -> Iterator[_Batch
                 raise InputError(cause, line=line)
             if not (row[layout.places[0]] and row[layout.places[1]]):
                 raise InputError("the id is missing", line=line)
-        tails, heads = (
-            np.array([network.nodes[row[place]] for row in rows]) for place in layout.places[:2]
-        )
+        tails = np.array([network.nodes[row[layout.places[0]]] for row in rows])
+        heads = np.array([network.targets[row[layout.places[1]]] for row in rows])
         texts = [row[layout.places[2]] for row in rows]
         others: list[Sequence[str]] = [[row[p] for row in rows if row[p:]] for p in layout.others]
         yield _Batch(tails, heads, texts, others, lines.__getitem__)
@@ -165,14 +168,14 @@ def _quick_batches(sheet: TextSheet, layout: _Layout, network: Network) -> Itera
             if quotes:
                 unexplained -= sum("".join(texts).count(delimiter) for texts in cells.values())
             nodes = []
-            for place in ends:
+            for place, known in zip(ends, (network.nodes, network.targets), strict=True):
                 labels, codes = frame[place].cat.categories, frame[place].cat.codes.to_numpy()
                 if not all(label.strip() for label in labels):
                     raise ValueError("an id is missing")
                 unexplained -= int(
                     np.array([text.count(delimiter) for text in labels])[codes].sum()
                 )
-                nodes.append(np.array([network.nodes[label] for label in labels])[codes])
+                nodes.append(np.array([known[label] for label in labels])[codes])
             others = [cells[place] for place in layout.others]
             yield _Batch(nodes[0], nodes[1], cells[layout.places[2]], list(others), lambda _: 0)
     if unexplained:  # pandas fills a short row up
