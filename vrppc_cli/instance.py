@@ -156,6 +156,14 @@ class Instance:
         return distance_matrix(self.coordinates, self.matrix, self.geographic, self.distances)
 
     @cached_property
+    def _whole_demands(self) -> tuple[Fraction, tuple[int, ...]]:
+        """The demands' largest unit, and each demand as a multiple of it."""
+        demands = [Fraction(repr(demand)) for demand in self.demands.tolist()]
+        scale = math.lcm(*(demand.denominator for demand in demands))
+        unit = Fraction(math.gcd(*(int(demand * scale) for demand in demands)) or scale, scale)
+        return unit, tuple(int(demand / unit) for demand in demands)
+
+    @cached_property
     def _fingerprint(self) -> str:
         """A hash of all that decides a plan's cost. Names and ids do not enter.
 
@@ -200,14 +208,9 @@ def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
 
 def exact_loads(instance: Instance) -> Loads:
     """Demands and capacities, read as the decimals that they print as, in their largest unit."""
-    demands = [Fraction(repr(demand)) for demand in instance.demands.tolist()]
-    scale = math.lcm(*(demand.denominator for demand in demands))
-    unit = Fraction(math.gcd(*(int(demand * scale) for demand in demands)) or scale, scale)
-    return Loads(
-        unit,
-        tuple(int(demand / unit) for demand in demands),
-        tuple(Fraction(repr(kind.capacity)) // unit for kind in usable_fleet(instance)),
-    )
+    unit, demands = instance._whole_demands
+    capacities = tuple(Fraction(repr(kind.capacity)) // unit for kind in usable_fleet(instance))
+    return Loads(unit, demands, capacities)
 
 
 def fingerprint(instance: Instance) -> str:

@@ -1,5 +1,6 @@
 """Samples, and what the readers' tests do with them."""
 
+import shlex
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from vrppc_cli.formats.tables.fleet import parse_fleet
 from vrppc_cli.formats.tables.sheet import TextSheet
 from vrppc_cli.formats.text import decode
 from vrppc_cli.instance import VehicleType
+from vrppc_cli.reading import read
 
 CASES = Path(__file__).parents[1] / "cases"
 FLEET = (VehicleType(count=2, capacity=60),)
@@ -35,6 +37,21 @@ def table(text):
 
 def fleet_of(text, notes=None):
     return parse_fleet(TextSheet(text, "f"), Context(), [] if notes is None else notes)
+
+
+def read_tables(folder, customers, fleet, matrix=None, **options):
+    """`read` on files with these texts."""
+    paths = {}
+    for name, text in {"source": customers, "fleet": fleet, "matrix": matrix}.items():
+        if text is not None:
+            paths[name] = folder / f"{name}.csv"
+            paths[name].write_text(text, encoding="utf-8")
+    return read(**paths, **options)
+
+
+def advised(error):
+    """The names that a refusal says to ignore, as a shell would pass them on."""
+    return shlex.split(error.cause[error.cause.index("--ignore") :])[1::2]
 
 
 def numbers(instance):

@@ -1,24 +1,18 @@
-"""What holds for every format: recognition, ways of saving, damage, and the documented examples."""
+"""What holds for every format: recognition, ways of saving, and the documented examples."""
 
-import random
 import re
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from tests.formats.helpers import FLEET, assert_refused, case, fleet_of, numbers, parse
+from tests.formats.helpers import FLEET, assert_refused, case, fleet_of, numbers, parse, read_tables
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text
 from vrppc_cli.formats.text import decode
 
 KEYED = ["mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp", "half-distance.vrp"]
-TABLES = ["customers.csv", "customers-excel.csv"]
-SCRAPS = [
-    *"\n\r\t ,;:\"'#-.e09\0\x1a\ufeff\u00a0\u2028²٣$",
-    *("nan", "inf", "1e999", "-1", "9" * 30, "1,234", "EOF\n", "depot", "Total", "\nCAPACITIES\n"),
-    *("\nVEHICLE_KINDS : 0\n", "\nVEHICLES : 0\n", "\nEDGE_WEIGHT_SECTION\n", "\nCAPACITY : 5\n"),
-]
+FIELD = [f"reported/{name}" for name in ("golden-taillard.txt", "closed-roads-inf.vrp")]
 
 
 def decimal_commas(text):
@@ -48,7 +42,7 @@ KEYED_WAYS = {
 
 
 @pytest.mark.parametrize("way", WAYS | KEYED_WAYS)
-@pytest.mark.parametrize("file", KEYED)
+@pytest.mark.parametrize("file", KEYED + FIELD)
 def test_ways_of_saving_keyed_files(file, way):
     saved = (WAYS | KEYED_WAYS)[way](case(file)).encode("utf-16")
     assert numbers(parse_text(decode(saved, "f"), "f")) == numbers(parse(case(file)))
@@ -85,41 +79,16 @@ def test_a_cut_off_file_is_refused_or_complete(file):
             assert numbers(parse(text[:end])) == whole
 
 
-def damaged(text, rng):
-    for _ in range(rng.randint(1, 3)):
-        pieces = text.splitlines(keepends=True) if rng.random() < 0.4 else re.split(r"(\W)", text)
-        if pieces:
-            place = rng.randrange(len(pieces))
-            new = rng.choice([[], [rng.choice(SCRAPS)], [rng.choice(pieces)]])
-            pieces[place : place + rng.choice([0, 1, 1, 3, 999])] = new
-        text = "".join(pieces)
-    data = bytearray(text.encode(rng.choice(["utf-8"] * 5 + ["utf-16", "cp1252"]), "replace"))
-    if data and rng.random() < 0.1:
-        data[rng.randrange(len(data))] = rng.randrange(256)
-    return bytes(data)
-
-
-@pytest.mark.parametrize("file", [*KEYED, *TABLES, "fleet.csv"])
-def test_damage_gives_an_instance_or_one_line(file, rounds=600):
-    rng, original, refused = random.Random(file), case(file), 0
-    for _ in range(rounds):
-        try:
-            text = decode(damaged(original, rng), "f")
-            if file == "fleet.csv":
-                fleet_of(text)
-            else:
-                assert parse(text, fleet=FLEET if file in TABLES else None).distance.min() == 0
-        except InputError as error:
-            assert error.file == "f"
-            assert len(str(error).splitlines()) == 1
-            refused += 1
-    assert 0 < refused < rounds
-
-
-def test_the_documented_examples_are_one_instance():
-    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    *keyed, customers, fleet = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+def test_the_documented_examples_are_one_instance(tmp_path):
+    docs = Path(__file__).parents[2] / "docs"
+    pages = "".join(
+        (docs / page).read_text(encoding="utf-8") for page in ("formats.md", "tables.md")
+    )
+    *keyed, golden, customers, fleet, square, pairs = re.findall(r"```\w+\n(.*?)```", pages, re.S)
     expected = numbers(parse(customers, fleet=fleet_of(fleet)))
     assert len(keyed) == 3
     for text in keyed:
         assert numbers(parse(text))[:2] == expected[:2]
+    assert (parse(golden).distance.tolist(), parse(golden).fleet) == (expected[0][2], expected[1])
+    roads = [numbers(read_tables(tmp_path, customers, fleet, text)) for text in (square, pairs)]
+    assert roads[0] == roads[1]

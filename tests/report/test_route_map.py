@@ -31,3 +31,11 @@ def test_what_cannot_be_drawn_is_refused(tmp_path):
         check_map_path(tmp_path / "a.gif", TINY)
     with pytest.raises(InputError, match="cannot write"):
         check_map_path(tmp_path / "absent" / "a.png", TINY)
+
+
+def test_long_names_do_not_widen_the_picture(tmp_path):
+    long = "W" * 9000
+    fleet = [replace(kind, name=long) for kind in TINY.fleet]
+    instance = replace(TINY, name=long, ids=[f"{long}{node}" for node in range(4)], fleet=fleet)
+    write_map(tmp_path / "plan.png", instance, result_of(instance, {2: (1, 2)}))
+    assert int.from_bytes((tmp_path / "plan.png").read_bytes()[16:20]) < 2500

@@ -38,7 +38,16 @@ _COLUMNS = {
         (
             *spellings("n num noof numberof max available", "vehicles trucks vans"),
             *spellings("- number quantity qty count units vehicles", "available"),
-            *("quantity", "qty", "trucks", "vans", "truckcount", "maxcount", "fleetsize", "howmany"),
+            *(
+                "quantity",
+                "qty",
+                "trucks",
+                "vans",
+                "truckcount",
+                "maxcount",
+                "fleetsize",
+                "howmany",
+            ),
             *("anzahl", "quantidade", "qtd", "qtde", "cantidad", "quantité", "quantità", "aantal"),
         ),
     ),
@@ -66,7 +75,9 @@ _COLUMNS = {
         ("type",), spellings("- vehicle truck", "type typename typeid class kind model"), label=True
     ),
     # How many there are of a type, or which vehicle this is.
-    "number": Column(("number",), ("no", "nr", "num", "n", "nombre", "numero", "número"), label=True),
+    "number": Column(
+        ("number",), ("no", "nr", "num", "n", "nombre", "numero", "número"), label=True
+    ),
 }
 _NO_LIMIT = ("", "unlimited", "inf")
 

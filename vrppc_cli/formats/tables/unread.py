@@ -111,7 +111,11 @@ CUSTOMER_RULES = (
     Rule("time windows", _WINDOWS),
     Rule("time windows", r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
     Rule("time windows", r"\w+", _times_of_day),
-    Rule("pickups", r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung", _set),
+    Rule(
+        "pickups",
+        r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung",
+        _set,
+    ),
     Rule(
         "limits on which vehicle serves a customer",
         rf"{_SKILLS}|^(vehicles?|trucks?)( types?| id| size| class)?$|tail ?lift|liftgate|hazmat"

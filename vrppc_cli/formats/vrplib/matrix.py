@@ -55,6 +55,10 @@ def read_matrix(document: Document, size: int, sample: list[Cell], notes: list[s
         if found + len(part) <= count:
             values[found : found + len(part)] = part
         found += len(part)
+    gaps = form == "FULL_MATRIX" and found < count
+    if gaps and (matrix := _with_empty_cells(document, section.line, size, notation)) is not None:
+        notes.append("the empty cells of EDGE_WEIGHT_SECTION are closed roads")
+        return matrix
     if found != count:
         cause = f"a {form} of DIMENSION {size} has {count} distances, but the section has {found}"
         raise InputError(cause, line=section.line)
@@ -137,6 +141,26 @@ def _careful(block: str, first: int, loops: Longs, notation: Notation) -> Floats
     values = read_distances(texts, lambda place: first + bisect_right(ends, place), notation)
     values[list(diagonal)] = list(diagonal.values())
     return values
+
+
+def _with_empty_cells(
+    document: Document, first: int, size: int, notation: Notation
+) -> Floats | None:
+    """The matrix, if each of its rows is a line whose tabs or semicolons show the empty cells."""
+    text = document.text[document.matrix.start : document.matrix.stop]
+    delimiter = ";" if ";" in text else "\t"
+    lines = _COMMENT.sub("", text).split("\n")
+    rows = [(number, line) for number, line in enumerate(lines, first) if line.strip(" \t;")]
+    if len(rows) != size or any(line.count(delimiter) < size - 1 for _, line in rows):
+        return None
+    matrix = np.empty((size, size))
+    for node, (number, line) in enumerate(rows):
+        cells = [cell.strip(' \t"') for cell in line.split(delimiter)]
+        if any(cells[size:]):
+            return None
+        cells[node] = "0"
+        matrix[node] = read_distances(cells[:size], ([number] * size).__getitem__, notation)
+    return matrix
 
 
 def _mirrored(values: Floats, size: int, lower: bool, diagonal: bool) -> Floats:

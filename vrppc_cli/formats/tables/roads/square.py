@@ -10,6 +10,7 @@ import numpy as np
 from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.distance_cells import read_distances
+from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
 from vrppc_cli.formats.tables.sheet import Row, Sheet, Start, filled_rows
@@ -34,6 +35,10 @@ def read_square(sheet: Sheet, start: Start, network: Network) -> str:
             raise InputError(f"the id {quoted(label)} has two rows", line=line)
         network.listed[node] = True
         network.matrix[node] = _values(list(in_node_order(cells)), node, line, notation)
+    if words(corner)[:1] in (["to"], ["destination"]):
+        network.notes.append(
+            f"distances are read from the row to the column, though the corner has {quoted(corner)}"
+        )
     return corner
 
 

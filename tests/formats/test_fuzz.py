@@ -1,0 +1,145 @@
+"""Damaged files of every kind: each is read, or refused with one line that names it."""
+
+import io
+import random
+import re
+import zipfile
+
+import openpyxl
+import pytest
+
+from tests.formats.helpers import CASES, case
+from vrppc_cli import InputError, read
+from vrppc_cli.formats.tables.roads import pairs
+from vrppc_cli.verify import check, read_claim
+
+REPORTED, SAMPLES = CASES / "reported", CASES.parent / "samples" / "version-1"
+ROUNDS = 300
+SCRAPS = [
+    *"\n\r\t ,;:\"'#-.e09\0\x1a\ufeff\u00a0\u2028²٣$",
+    *("nan", "inf", "1e999", "-1", "9" * 30, "1,234", "EOF\n", "depot", "Total", "\nCAPACITIES\n"),
+    *("\nVEHICLE_KINDS : 0\n", "\nVEHICLES : 0\n", "\nEDGE_WEIGHT_SECTION\n", "\nCAPACITY : 5\n"),
+    *("9223372036854775807", "(kg)", "(t)", " per 0 km", "=A1", "carrier", "penalty", "null", "{"),
+]
+PLAN = "customer,vehicle,position,load\n2,1,1,4\n3,1,2,5\n4,2,1,1\n5,carrier,,3\n"
+
+
+def damaged(text, rng):
+    for _ in range(rng.randint(1, 3)):
+        pieces = text.splitlines(keepends=True) if rng.random() < 0.4 else re.split(r"(\W)", text)
+        if pieces:
+            place = rng.randrange(len(pieces))
+            new = rng.choice([[], [rng.choice(SCRAPS)], [rng.choice(pieces)]])
+            pieces[place : place + rng.choice([0, 1, 1, 3, 999])] = new
+        text = "".join(pieces)
+    data = bytearray(text.encode(rng.choice(["utf-8"] * 5 + ["utf-16", "cp1252"]), "replace"))
+    if data and rng.random() < 0.1:
+        data[rng.randrange(len(data))] = rng.randrange(256)
+    return bytes(data)
+
+
+def assert_read_or_refused(reader, path, damage, rounds=ROUNDS):
+    rng, refused = random.Random(path.name), 0
+    for _ in range(rounds):
+        path.write_bytes(damage(rng))
+        try:
+            reader(path)
+        except InputError as error:
+            assert path.name in str(error)
+            assert len(str(error).splitlines()) == 1
+            refused += 1
+    assert 0 < refused < rounds
+
+
+def alone(path, **options):
+    assert read(path, **options).distance.min() == 0
+
+
+def as_customers(path):
+    alone(path, fleet=REPORTED / "units-differ-fleet.csv")
+
+
+def as_fleet(path):
+    alone(REPORTED / "units-differ.csv", fleet=path)
+
+
+def as_matrix(path):
+    alone(REPORTED / "roads.csv", fleet=REPORTED / "roads-fleet.csv", matrix=path)
+
+
+READERS = {
+    **dict.fromkeys(("mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp"), alone),
+    **dict.fromkeys(("half-distance.vrp", "reported/golden-taillard.txt"), alone),
+    **dict.fromkeys(("reported/closed-roads-inf.vrp", "reported/service-time-only.vrp"), alone),
+    **dict.fromkeys(("customers.csv", "customers-excel.csv"), as_customers),
+    "reported/units-differ.csv": as_customers,
+    **dict.fromkeys(("fleet.csv", "reported/row-a-vehicle-fleet.csv"), as_fleet),
+    "reported/units-differ-fleet.csv": as_fleet,
+    **dict.fromkeys(("reported/roads-matrix.csv", "reported/roads-pairs.csv"), as_matrix),
+}
+
+
+@pytest.mark.parametrize("file", READERS)
+def test_instances_and_tables(file, tmp_path):
+    text = case(file)
+    path = tmp_path / file.removeprefix("reported/")
+    assert_read_or_refused(READERS[file], path, lambda rng: damaged(text, rng))
+
+
+def test_both_parsers_of_pairs_agree(tmp_path, monkeypatch):
+    def outcome(large):
+        monkeypatch.setattr(pairs, "_LARGE", large)
+        try:
+            fleet = REPORTED / "roads-fleet.csv"
+            return read(REPORTED / "roads.csv", fleet=fleet, matrix=path).distance.tolist()
+        except InputError:
+            return None
+
+    rng, text, path = random.Random(0), case("reported/roads-pairs.csv"), tmp_path / "pairs.csv"
+    outcomes = []
+    for _ in range(ROUNDS):
+        path.write_bytes(damaged(text, rng))
+        outcomes.append(outcome(10**9))
+        assert outcome(0) == outcomes[-1]
+    assert None in outcomes and any(outcomes)
+
+
+@pytest.mark.parametrize("file", ["plan.csv", "plan.sol", "plan.json", "certificate.json"])
+def test_plans_and_certificates(file, tmp_path):
+    instance = read(SAMPLES / "one-way.vrp")
+    text = PLAN if file == "plan.csv" else (SAMPLES / f"one-way-{file}").read_text(encoding="utf-8")
+    assert_read_or_refused(
+        lambda path: check(instance, read_claim(path)),
+        tmp_path / file,
+        lambda rng: damaged(text, rng),
+    )
+
+
+def damaged_archive(rng):
+    data = bytearray((REPORTED / "workbook.xlsx").read_bytes())
+    data[rng.randrange(len(data))] = rng.randrange(256)
+    return data[: rng.choice([None, None, rng.randrange(len(data))])]
+
+
+def damaged_part(rng):
+    copy = io.BytesIO()
+    with zipfile.ZipFile(REPORTED / "workbook.xlsx") as old, zipfile.ZipFile(copy, "w") as new:
+        chosen = rng.choice(old.namelist())
+        for name in old.namelist():
+            data = old.read(name)
+            new.writestr(name, damaged(data.decode(), rng) if name == chosen else data)
+    return copy.getvalue()
+
+
+def damaged_cell(rng):
+    book, copy = openpyxl.load_workbook(REPORTED / "workbook.xlsx"), io.BytesIO()
+    cell = rng.choice(book.worksheets).cell(rng.randint(1, 8), rng.randint(1, 6))
+    cell.value = rng.choice([None, True, -1, 1e300, 0.5, *filter(str.isprintable, SCRAPS)])
+    cell.number_format = rng.choice(["General", "General", "h:mm", "yyyy-mm-dd", "0%"])
+    book.save(copy)
+    return copy.getvalue()
+
+
+@pytest.mark.parametrize("damage", [damaged_archive, damaged_part, damaged_cell])
+def test_workbooks(damage, tmp_path):
+    assert_read_or_refused(alone, tmp_path / "book.xlsx", damage, ROUNDS // 4)
