@@ -5,6 +5,7 @@ import re
 from functools import partial
 from math import inf
 
+import numpy as np
 import pytest
 
 from tests.cli.running import compared, vrppc
@@ -58,6 +59,7 @@ def test_ways_of_saving(roads, text, way):
         PAIRS.partition("\n")[2],
         PAIRS.replace("from,to,distance", "Origin ID,Destination ID,Distance (km)"),
         re.sub("(.*),(.*),", r"\2,\1,", PAIRS.replace("from,to,distance", "von,nach,km")),
+        PAIRS.replace("007,São João,6\n", "#\n007,São João,6\n"),
         PAIRS + "007,007,none\nold,depot,4\ndepot,007,2\n",
     ],
 )
@@ -94,6 +96,8 @@ def test_an_instance_that_needs_a_missing_pair_is_infeasible(roads):
         ("0,1,2\n3,0,4\n5,6,0\n", "expected a table with the ids"),
         (PAIRS + "depot,007,3\n", "two different distances"),
         (PAIRS.replace("007,depot", "007,depto"), "no customer has the id 'depto'"),
+        (PAIRS.replace(",6\n", ",-1\n"), "line 7: .* negative"),
+        (PAIRS.replace(",6\n", ",nan\n"), "line 7: .* must be a number"),
         (PAIRS.replace("distance", "minutes"), "no column distance"),
         (PAIRS.replace(",5\n", "\n"), "line 6: the row has 2 cells"),
         (PAIRS.replace("\n", ",4\n").replace(",4", ",toll", 1), "--ignore toll"),
@@ -102,6 +106,23 @@ def test_an_instance_that_needs_a_missing_pair_is_infeasible(roads):
 def test_refusals(roads, text, cause):
     with pytest.raises(InputError, match=cause):
         roads(text)
+
+
+@pytest.mark.parametrize("way", ["as it is", "semicolons"])
+def test_every_digit_of_a_distance_is_read(tmp_path, monkeypatch, way):
+    monkeypatch.setattr(pairs, "_LARGE", 0)
+    matrix = np.random.default_rng(0).random((20, 20)) * 100 * (1 - np.eye(20))
+    rows = "".join(f"{a},{b},{float(value)!r}\n" for (a, b), value in np.ndenumerate(matrix))
+    customers = "id,demand\n" + "".join(f"{node},0\n" for node in range(20))
+    instance = read_tables(tmp_path, customers, FLEET, WAYS[way](f"from,to,distance\n{rows}"))
+    assert instance.distance.tolist() == matrix.tolist()
+
+
+def test_ids_that_are_all_numbers_stay_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(pairs, "_LARGE", 0)
+    text = "from,to,distance\n0,07,1\n07,7,2\n7,0,3\n"
+    instance = read_tables(tmp_path, "id,demand\n0,0\n07,1\n7,1\n", FLEET, text)
+    assert instance.distance.tolist() == [[0, 1, inf], [inf, 0, 2], [3, inf, 0]]
 
 
 def test_a_corner_that_suggests_the_other_direction_gets_a_note(roads):

@@ -49,7 +49,7 @@ class TextSheet:
     def rows(self, start: Start) -> Iterator[Row]:
         """The rows from `start` on. Cells may end in spaces."""
         text = self.text
-        if '" ' in text and start.delimiter != " ":
+        if '"' in text and '" ' in text and start.delimiter != " ":  # the first search is quicker
             # The csv module cannot be strict about quotes and yet allow spaces after them.
             text = re.sub(rf'(?<![^{start.delimiter}\n])( *+"(?:[^"]|"")*+") *', r"\1", text)
         source = islice(chain.from_iterable(_blocks(text)), start.line - 1, None)

@@ -52,6 +52,12 @@ class Network:
         self.listed = np.zeros(len(ids), np.bool_)
         self.notes: list[str] = []
 
+    def start_pairs(self) -> None:
+        """Forget what an earlier attempt has read, and keep the two ends' labels apart."""
+        self.nodes, self.targets = Nodes(self.ids), Nodes(self.ids)
+        self.matrix.fill(math.nan)
+        self.listed.fill(False)
+
     def notation(self, start: Start, sample: Iterable[str]) -> Notation:
         return Notation((Cell(text, 0) for text in sample), self.notes, start.usual_mark)
 

@@ -1,20 +1,20 @@
 """Distances as rows of from, to and distance. For 2,000 customers that is 4 million rows."""
 
 import io
-import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Longs
+from vrppc_cli.arrays import Bools, Floats, Longs
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Ignored
-from vrppc_cli.formats.distance_cells import read_distances
+from vrppc_cli.formats.distance_cells import read_distances, with_closed_roads
+from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.tables.columns import Column, match_columns, spellings
-from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network, Nodes
+from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
 from vrppc_cli.formats.tables.unread import ROAD_RULES, Unread, check_unread
 from vrppc_cli.formats.text import quoted
@@ -52,7 +52,7 @@ class _Layout(NamedTuple):
 class _Batch(NamedTuple):
     tails: Longs
     heads: Longs
-    distances: list[str]
+    distances: list[str] | Floats
     others: list[Sequence[str]]
     line_of: Callable[[int], int]
 
@@ -86,28 +86,26 @@ def read_bare_pairs(sheet: Sheet, start: Start, network: Network) -> None:
 
 def _read(sheet: Sheet, layout: _Layout, network: Network) -> list[set[str]]:
     """Fill the network, and return values of each other column."""
-    network.targets = Nodes(network.ids)
+    sample, place = islice(filled_rows(sheet, layout.start), layout.skip, SAMPLE), layout.places[2]
+    notation = network.notation(layout.start, (row[place] for _, row in sample if row[place:]))
     if isinstance(sheet, TextSheet) and len(sheet.text) >= _LARGE:
         with suppress(ValueError):  # the slower way then reads it, or names the faulty line
-            return _enter(sheet, layout, network, _quick_batches(sheet, layout, network))
-        network.matrix.fill(math.nan)
-        network.listed.fill(False)
-    return _enter(sheet, layout, network, _batches(sheet, layout, network))
+            return _enter(
+                layout, network, notation, _quick_batches(sheet, layout, network, notation)
+            )
+    return _enter(layout, network, notation, _batches(sheet, layout, network))
 
 
 def _enter(
-    sheet: Sheet, layout: _Layout, network: Network, batches: Iterator[_Batch]
+    layout: _Layout, network: Network, notation: Notation, batches: Iterator[_Batch]
 ) -> list[set[str]]:
-    sample, place = islice(filled_rows(sheet, layout.start), layout.skip, SAMPLE), layout.places[2]
-    notation = network.notation(layout.start, (row[place] for _, row in sample if row[place:]))
+    network.start_pairs()
     values: list[set[str]] = [set() for _ in layout.others]
-    for tails, heads, texts, others, line_of in batches:
+    for tails, heads, cells, others, line_of in batches:
         known = (tails != STRANGER) & (heads != STRANGER)
         network.listed[tails[known]] = network.listed[heads[known]] = True
         used = known & (tails != heads)
-        for row in np.flatnonzero(~used).tolist():
-            texts[row] = "0"
-        lengths = read_distances(texts, line_of, notation)[used]
+        lengths = _lengths(cells, used, line_of, notation)
         roads = tails[used], heads[used]
         before = network.matrix[roads]
         network.matrix[roads] = lengths
@@ -117,10 +115,23 @@ def _enter(
             start, end = (quoted(network.ids[nodes[row]]) for nodes in (tails, heads))
             cause = f"the road from {start} to {end} has two different distances"
             raise InputError(cause, line=line_of(row))
-        for seen, cells in zip(values, others, strict=True):
-            new = islice(dict.fromkeys(cells), max(0, _JUDGED - len(seen)))
+        for seen, column in zip(values, others, strict=True):
+            new = islice(dict.fromkeys(column), max(0, _JUDGED - len(seen)))
             seen.update(cell.strip().casefold() for cell in new)
     return values
+
+
+def _lengths(
+    cells: list[str] | Floats, used: Bools, line_of: Callable[[int], int], notation: Notation
+) -> Floats:
+    """The distances in the `used` rows. The other rows may hold anything."""
+    if isinstance(cells, list):
+        for row in np.flatnonzero(~used).tolist():
+            cells[row] = "0"
+        return read_distances(cells, line_of, notation)[used]
+    if (lengths := with_closed_roads(cells[used])) is None:
+        raise ValueError("a distance is out of range")
+    return lengths
 
 
 def _batches(sheet: Sheet, layout: _Layout, network: Network) -> Iterator[_Batch]:
@@ -140,7 +151,9 @@ def _batches(sheet: Sheet, layout: _Layout, network: Network) -> Iterator[_Batch
         yield _Batch(tails, heads, texts, others, lines.__getitem__)
 
 
-def _quick_batches(sheet: TextSheet, layout: _Layout, network: Network) -> Iterator[_Batch]:
+def _quick_batches(
+    sheet: TextSheet, layout: _Layout, network: Network, notation: Notation
+) -> Iterator[_Batch]:
     """The same from pandas's parser. Raises `ValueError` unless all rows are whole and regular."""
     import pandas
 
@@ -150,33 +163,64 @@ def _quick_batches(sheet: TextSheet, layout: _Layout, network: Network) -> Itera
     unexplained, quotes = data.count(delimiter.encode(), offset), data.find(b'"', offset) >= 0
     stream = io.BytesIO(data)
     stream.seek(offset)
-    ends = layout.places[:2]
+    ends, options = layout.places[:2], _number_options(pandas.__version__, notation, delimiter)
+    kinds = dict.fromkeys(range(layout.width), "object")  # "category" would make 7 of 007
+    if options:
+        del kinds[layout.places[2]]  # numbers, in each batch that has nothing else there
+    empty: Any = {layout.places[2]: [""]}
     with pandas.read_csv(
         stream,
         sep=delimiter,
         header=None,
-        dtype={place: "category" if place in ends else "object" for place in range(layout.width)},
-        na_filter=False,
+        dtype=kinds,
+        keep_default_na=False,
+        na_values=empty,
         skipinitialspace=True,
         chunksize=_BATCH,
+        low_memory=False,
+        **options,
     ) as frames:
         for frame in frames:
             if frame.shape[1] != layout.width:
                 raise ValueError("the rows are not as wide as the header")
-            cells = {p: frame[p].tolist() for p in range(layout.width) if p not in ends}
             unexplained -= len(frame) * (layout.width - 1)
-            if quotes:
-                unexplained -= sum("".join(texts).count(delimiter) for texts in cells.values())
-            nodes = []
-            for place, known in zip(ends, (network.nodes, network.targets), strict=True):
-                labels, codes = frame[place].cat.categories, frame[place].cat.codes.to_numpy()
-                if not all(label.strip() for label in labels):
-                    raise ValueError("an id is missing")
-                unexplained -= int(
-                    np.array([text.count(delimiter) for text in labels])[codes].sum()
-                )
-                nodes.append(np.array([known[label] for label in labels])[codes])
-            others = [cells[place] for place in layout.others]
-            yield _Batch(nodes[0], nodes[1], cells[layout.places[2]], list(others), lambda _: 0)
+            distances = _distances(frame[layout.places[2]])
+            if quotes and isinstance(distances, list):
+                unexplained -= "".join(distances).count(delimiter)
+            codes, labels = {}, {}
+            for place in range(layout.width):
+                if place == layout.places[2]:
+                    continue
+                codes[place], found = pandas.factorize(frame[place].to_numpy())
+                labels[place] = found.tolist()
+                if codes[place].min() < 0:
+                    raise ValueError("a row has too few cells")
+                if quotes:
+                    inside = np.array([text.count(delimiter) for text in labels[place]])
+                    unexplained -= int(inside[codes[place]].sum())
+            if not all(label.strip() for place in ends for label in labels[place]):
+                raise ValueError("an id is missing")
+            tails, heads = (
+                np.array([nodes[label] for label in labels[place]])[codes[place]]
+                for place, nodes in zip(ends, (network.nodes, network.targets), strict=True)
+            )
+            yield _Batch(tails, heads, distances, [labels[p] for p in layout.others], lambda _: 0)
     if unexplained:  # pandas fills a short row up
         raise ValueError("a row has too few or too many cells")
+
+
+def _number_options(version: str, notation: Notation, delimiter: str) -> dict[str, Any]:
+    """How pandas reads the file's numbers exactly. Empty if it cannot be left to pandas."""
+    mark = "." if notation.decimal_points else "," if notation.decimal_commas else None
+    if mark in (None, delimiter):
+        return {}
+    exact = tuple(map(int, version.split(".")[:2])) >= (3, 1)  # which drops the option
+    return {"decimal": mark} | ({} if exact else {"float_precision": "round_trip"})
+
+
+def _distances(series: Any) -> list[str] | Floats:
+    if series.dtype.kind in "iuf":
+        values = np.array(series, np.float64)
+        values[np.isnan(values)] = np.inf  # an empty cell
+        return values
+    return list(map(str, series.fillna("").tolist()))
