@@ -11,7 +11,7 @@ import click
 
 from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
-from vrppc_cli.campaign.rows import Row, Settings, read_rows
+from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
@@ -21,7 +21,7 @@ from vrppc_cli.options import Options
 from vrppc_cli.reading import read
 from vrppc_cli.report.numbers import format_bound, format_seconds
 from vrppc_cli.report.styles import write_table
-from vrppc_cli.report.table import Cell, Column, Table, as_plain
+from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.stop import interruptible
 from vrppc_cli.verify import check, read_claim
 
@@ -53,7 +53,7 @@ def main(names: list[str], out: Path, jobs: int) -> None:
     common.finish([], failed=not all(record["valid"] for record in records))
 
 
-def certify(row: Row, path: Path) -> dict[str, Any]:
+def certify(row: InstanceRow, path: Path) -> dict[str, Any]:
     """The time is that of reading the instance and the file anew, and checking them."""
     assert row.task is not None
     record: dict[str, Any] = {"instance": row.name, "source": row.task.instance.source}
@@ -74,7 +74,7 @@ def certify(row: Row, path: Path) -> dict[str, Any]:
     }
 
 
-def summary(records: list[dict[str, Any]]) -> Table:
+def summary(records: list[dict[str, Any]]) -> ReportTable:
     rows = [
         [
             record["instance"],
@@ -92,8 +92,8 @@ def summary(records: list[dict[str, Any]]) -> Table:
         f"Verifying took {sum(times):.1f} CPU seconds in all and at most "
         f"{max(times, default=0):.2f}, on {machine.processor()}.",
     ]
-    columns = [Column(title, numeric=2 <= k <= 4) for k, title in enumerate(TITLES)]
-    return Table(columns, [list(map(Cell, row)) for row in rows], notes)
+    columns = [ReportColumn(title, numeric=2 <= k <= 4) for k, title in enumerate(TITLES)]
+    return ReportTable(columns, [list(map(ReportCell, row)) for row in rows], notes)
 
 
 if __name__ == "__main__":

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from vrppc_cli.campaign.rows import Row
+from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.files import replacing
 from vrppc_cli.results import gap_percent
 
 _STYLES = {"flow": ("#D55E00", "^"), "sp": ("#0072B2", "o")}
 
 
-def write_figure(rows: Sequence[Row], path: Path) -> None:
+def write_figure(rows: Sequence[InstanceRow], path: Path) -> None:
     figure = Figure(figsize=(10, 4.4), layout="constrained")
     gaps, times = figure.subplots(1, 2)
     for part, (colour, marker) in _STYLES.items():

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from importlib import metadata
 
 from vrppc_cli import machine
-from vrppc_cli.campaign.rows import Row
+from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.version import version
 
 
-def hardware_note(rows: Sequence[Row], jobs: int, wall_seconds: float | None) -> str:
+def hardware_note(rows: Sequence[InstanceRow], jobs: int, wall_seconds: float | None) -> str:
     facts = {
         "Processor": f"{machine.processor()}, {machine.cores()} cores",
         "System": f"{platform.system()} {platform.machine()}",

@@ -22,7 +22,7 @@ from vrppc_cli import catalogue, machine
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.instance import VehicleType
 from vrppc_cli.report.styles import write_table
-from vrppc_cli.report.table import Cell, Column, Table, as_plain
+from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 
 TEXTBOOK_CAP, VRPY_CAP, GROWTH_CAP, HUGE_CAP = 10.0, 20.0, 120.0, 60.0  # seconds
 
@@ -124,9 +124,11 @@ def main(parts: list[str], out: Path) -> None:
             continue
         notes.append(f"On {machine.processor()}. _s: CPU seconds; wall_s: wall-clock seconds.")
         columns = [
-            Column(key, numeric=not isinstance(value, str)) for key, value in rows[0].items()
+            ReportColumn(key, numeric=not isinstance(value, str)) for key, value in rows[0].items()
         ]
-        table = Table(columns, [[_cell(value) for value in row.values()] for row in rows], notes)
+        table = ReportTable(
+            columns, [[_cell(value) for value in row.values()] for row in rows], notes
+        )
         write_table(out / name, ("md", "csv"), table, rows)
         click.echo(as_plain(table) + "\n")
 
@@ -148,8 +150,8 @@ def _ratio(rows: list[Figures], key: str, capped: int, cap: float) -> str:
     )
 
 
-def _cell(value: object) -> Cell:
-    return Cell(f"{value:.3f}" if isinstance(value, float) else str(value))
+def _cell(value: object) -> ReportCell:
+    return ReportCell(f"{value:.3f}" if isinstance(value, float) else str(value))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from benchmarks.figure import write_figure
 from benchmarks.hardware import hardware_note
 from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
-from vrppc_cli.campaign.rows import Row, Settings, read_rows
+from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign
 from vrppc_cli.campaign.store import Store, make_folder
 from vrppc_cli.cli import common
@@ -28,7 +28,7 @@ from vrppc_cli.report.footnotes import mean_gap
 from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.records import Record, records
 from vrppc_cli.report.styles import write_table
-from vrppc_cli.report.table import Cell, Column, Table, as_plain
+from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.stop import interruptible
 
 STYLES = ("md", "csv", "latex")
@@ -72,7 +72,7 @@ def main(
     common.finish([], failed=any(row.outcome.error for row in rows))
 
 
-def write_paper(rows: Sequence[Row], settings: Settings, out: Path) -> None:
+def write_paper(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> None:
     for group in (1, 2, 3):
         if chosen := [row for row in rows if row.entry and row.entry.group == group]:
             table = comparison_table(chosen, settings)
@@ -80,7 +80,7 @@ def write_paper(rows: Sequence[Row], settings: Settings, out: Path) -> None:
     write_figure(rows, out / "gap_and_time.png")
 
 
-def write_cuts(rows: Sequence[Row], settings: Settings, out: Path) -> None:
+def write_cuts(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> None:
     assert settings.bound is not None
     notes = [
         f"{family}: mean gap {gap} (paper {mean_gap(members, 'sp', paper=True)}), "
@@ -93,10 +93,10 @@ def write_cuts(rows: Sequence[Row], settings: Settings, out: Path) -> None:
     _write(out / "table4", replace(table, notes=notes + table.notes), _records(rows, settings))
 
 
-def write_plans(rows: Sequence[Row], settings: Settings, out: Path) -> None:
+def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> None:
     assert settings.solve is not None
     baseline, seconds = _baseline(out / "pyvrp.csv")
-    costs: dict[str, Callable[[Row], float | None]] = {
+    costs: dict[str, Callable[[InstanceRow], float | None]] = {
         "solve": lambda row: row.outcome.solve.cost if row.outcome.solve else None,
         "PyVRP": lambda row: baseline.get(row.name),
     }
@@ -124,21 +124,21 @@ def write_plans(rows: Sequence[Row], settings: Settings, out: Path) -> None:
     notes.append("vs MLP: the cost in % above MLP. Below 0 it is a result on the rebuilt instance.")
     table, data = comparison_table(rows, settings), _records(rows, settings)
     table.columns[-1:-1] = [
-        Column("vs MLP", "solve"),
-        Column("cost", "PyVRP"),
-        Column("vs MLP", "PyVRP"),
+        ReportColumn("vs MLP", "solve"),
+        ReportColumn("cost", "PyVRP"),
+        ReportColumn("vs MLP", "PyVRP"),
     ]
     for row, cells, record in zip(rows, table.rows, data, strict=True):
         ours, theirs = (cost(row) for cost in costs.values())
         above, theirs_above = _above(row, ours), _above(row, theirs)
         texts = format_gap(above), format_cost(theirs, 2), format_gap(theirs_above)
-        cells[-1:-1] = map(Cell, texts)
+        cells[-1:-1] = map(ReportCell, texts)
         record |= {"above_mlp": above, "pyvrp_cost": theirs, "pyvrp_above_mlp": theirs_above}
     _write(out / "table5", replace(table, notes=notes + table.notes), data)
     _write_plan_files(rows, out / "plans")
 
 
-def _write_plan_files(rows: Sequence[Row], folder: Path) -> None:
+def _write_plan_files(rows: Sequence[InstanceRow], folder: Path) -> None:
     make_folder(folder)
     for row in rows:
         path, plan = folder / f"{row.name}.json", row.outcome.solve
@@ -159,30 +159,30 @@ def _baseline(path: Path) -> tuple[dict[str, float], list[float]]:
     return costs, [float(row["seconds"]) for row in rows]
 
 
-def _above(row: Row, cost: float | None) -> float | None:
+def _above(row: InstanceRow, cost: float | None) -> float | None:
     return None if cost is None or row.mlp is None else 100 * (cost - row.mlp) / row.mlp
 
 
-def _families(rows: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
+def _families(rows: Sequence[InstanceRow]) -> Iterator[tuple[str, list[InstanceRow]]]:
     for family, prefix in FAMILIES.items():
         yield family, [row for row in rows if row.name.startswith(prefix)]
 
 
-def _resources(rows: Sequence[Row], seconds: float | None) -> Iterator[str]:
+def _resources(rows: Sequence[InstanceRow], seconds: float | None) -> Iterator[str]:
     yield f"At most {seconds:g} s and one core an instance."
     peak, name = max((row.outcome.peak_megabytes or 0, row.name) for row in rows)
     if peak:
         yield f"Peak memory: {peak:.0f} MB, on {name}."
 
 
-def _records(rows: Sequence[Row], settings: Settings) -> list[Record]:
+def _records(rows: Sequence[InstanceRow], settings: Settings) -> list[Record]:
     return [
         record | {"peak_megabytes": row.outcome.peak_megabytes}
         for row, record in zip(rows, records(rows, settings), strict=True)
     ]
 
 
-def _write(stem: Path, table: Table, data: Sequence[Record]) -> None:
+def _write(stem: Path, table: ReportTable, data: Sequence[Record]) -> None:
     write_table(stem, STYLES, table, data)
     common.echo(f"{stem}: .md, .csv, .tex\n{as_plain(table)}\n")
 

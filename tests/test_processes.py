@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from vrppc_cli import lp, processes
-from vrppc_cli.campaign.worker import Worker
+from vrppc_cli.campaign.worker import WorkerProcess
 
 NEW_GROUP = 0x200
 
@@ -25,7 +25,7 @@ def windows(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", start)
 
 
-@pytest.mark.parametrize("start", [Worker, lambda: lp.create("cbc")._process._start()])
+@pytest.mark.parametrize("start", [WorkerProcess, lambda: lp.create("cbc")._process._start()])
 def test_children_are_kept_from_ctrl_c_on_windows(windows, start, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     with pytest.raises(Started) as started:

@@ -28,7 +28,7 @@ cdef enum:
     DEPOT = -1
     STEPS_PER_POLL = 4000000  # tile relaxations between looks at the clock: some 10 ms
 
-cdef struct Label:
+cdef struct BestTwo:
     double first, second
 
 TILE_SIZE = TILE
@@ -167,13 +167,13 @@ cdef class Table:
             self.relax(&best, base, &self.arcs[tile, 0, 0], <Offer*> &self.offers[0, 0],
                        predecessors, count)
             self.relaxations += TILE * max(count, 1)
-            _store(&best, <Label*> &self.labels[q, base, 0], &self.origins[q, base])
+            _store(&best, <BestTwo*> &self.labels[q, base, 0], &self.origins[q, base])
 
     cdef void _collect_offers(self, int q) noexcept nogil:
         """Extend each state by its own customer, where that brings the load to at most q."""
         cdef int i, before, width = self.tiles * TILE
         cdef Offer* offers = <Offer*> &self.offers[0, 0]
-        cdef const Label* labels = <Label*> &self.labels[0, 0, 0]
+        cdef const BestTwo* labels = <BestTwo*> &self.labels[0, 0, 0]
         cdef const short* origins = &self.origins[0, 0]
         cdef Py_ssize_t state
         for i in range(self.size):
@@ -244,7 +244,7 @@ cdef class Table:
             j = i
 
 
-cdef inline void _store(const Tile* tile, Label* labels, short* origins) noexcept nogil:
+cdef inline void _store(const Tile* tile, BestTwo* labels, short* origins) noexcept nogil:
     cdef int lane
     for lane in range(TILE):
         labels[lane].first = tile.first[lane]

@@ -1,6 +1,6 @@
 """Running tasks on a Dask cluster.
 
-A Dask worker computes each task in a `Worker` process, as the local executor does. So a crash
+A Dask worker computes each task in a `WorkerProcess`, as the local executor does. So a crash
 costs one row and not the Dask worker, and a task can be stopped, which a Dask thread cannot.
 """
 
@@ -18,7 +18,7 @@ from typing import Any
 
 from vrppc_cli.campaign.executor import Finished
 from vrppc_cli.campaign.task import Outcome, Task
-from vrppc_cli.campaign.worker import GRACE_SECONDS, POLL_SECONDS, Worker
+from vrppc_cli.campaign.worker import GRACE_SECONDS, POLL_SECONDS, WorkerProcess
 from vrppc_cli.errors import InputError
 from vrppc_cli.stop import Stop
 from vrppc_cli.version import version
@@ -173,7 +173,7 @@ def compute_on_worker(task: bytes, campaign: str) -> bytes:
 
     if interrupted():
         return pickle.dumps(Outcome())
-    with closing(Worker()) as worker:
+    with closing(WorkerProcess()) as worker:
         return pickle.dumps(worker.compute(pickle.loads(task), interrupted))
 
 

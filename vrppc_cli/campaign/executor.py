@@ -7,7 +7,7 @@ from typing import Protocol
 
 from vrppc_cli import machine
 from vrppc_cli.campaign.task import Outcome, Task
-from vrppc_cli.campaign.worker import POLL_SECONDS, Worker
+from vrppc_cli.campaign.worker import POLL_SECONDS, WorkerProcess
 from vrppc_cli.stop import Stop
 
 Finished = Generator[tuple[Task, Outcome], None, None]
@@ -31,7 +31,7 @@ class LocalExecutor:
 
     def run(self, tasks: Sequence[Task], stop: Stop) -> Finished:
         stop = stop.within(None)
-        idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+        idle: queue.SimpleQueue[WorkerProcess] = queue.SimpleQueue()
         threads = ThreadPoolExecutor(self._jobs)
         try:
             pending = {threads.submit(_compute, task, idle, stop): task for task in tasks}
@@ -46,11 +46,11 @@ class LocalExecutor:
                 idle.get().close()
 
 
-def _compute(task: Task, idle: "queue.SimpleQueue[Worker]", stop: Stop) -> Outcome:
+def _compute(task: Task, idle: "queue.SimpleQueue[WorkerProcess]", stop: Stop) -> Outcome:
     if stop.interrupted:
         return Outcome()
     try:
-        worker = _living(idle) or Worker()
+        worker = _living(idle) or WorkerProcess()
     except OSError as error:
         return Outcome(error=f"cannot start a worker: {error.strerror}")
     try:
@@ -59,7 +59,7 @@ def _compute(task: Task, idle: "queue.SimpleQueue[Worker]", stop: Stop) -> Outco
         idle.put(worker)
 
 
-def _living(idle: "queue.SimpleQueue[Worker]") -> Worker | None:
+def _living(idle: "queue.SimpleQueue[WorkerProcess]") -> WorkerProcess | None:
     try:
         while not (worker := idle.get_nowait()).alive:
             worker.close()

@@ -37,7 +37,7 @@ class Settings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class InstanceRow:
     """`entry` is the benchmark with the same data, if any. A row with no data has no task."""
 
     name: str
@@ -78,7 +78,7 @@ def read_rows(
     settings: Settings,
     note: Callable[[str], None],
     reading: Reading | None = None,
-) -> list[Row]:
+) -> list[InstanceRow]:
     """Rows for files and benchmark names, and then for a group: "1", "2", "3" or "all"."""
     entries = catalogue.entries(None if group == "all" else int(group)) if group else []
     reading = replace(reading or Reading(), distances=settings.distances)
@@ -96,11 +96,11 @@ def read_rows(
     return rows
 
 
-def instance_row(instance: Instance, settings: Settings) -> Row:
+def instance_row(instance: Instance, settings: Settings) -> InstanceRow:
     entry = catalogue.identify(instance)
     as_in_paper = entry and settings.distances is None and instance.distances == entry.distances
     flow_distances = PAPER_FLOW_DISTANCES if as_in_paper else instance.distances
-    return Row(
+    return InstanceRow(
         name=instance.name,
         source=instance.source,
         entry=entry,
@@ -115,9 +115,9 @@ def instance_row(instance: Instance, settings: Settings) -> Row:
     )
 
 
-def _missing_row(entry: Entry, settings: Settings, own_data: bool) -> Row:
+def _missing_row(entry: Entry, settings: Settings, own_data: bool) -> InstanceRow:
     """A benchmark with no data. The paper's figures hold for its own fleet and distances only."""
-    return Row(
+    return InstanceRow(
         name=entry.name,
         source="missing",
         entry=entry if own_data else None,

@@ -8,7 +8,7 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from vrppc_cli.campaign.executor import Executor
-from vrppc_cli.campaign.rows import Row
+from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.campaign.store import Store
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.errors import InputError
@@ -16,13 +16,13 @@ from vrppc_cli.stop import Stop
 
 
 def run_campaign(
-    rows: Sequence[Row],
+    rows: Sequence[InstanceRow],
     executor: Executor,
     stop: Stop,
     note: Callable[[str], None],
     store: Store | None = None,
     resume: bool = False,
-) -> list[Row]:
+) -> list[InstanceRow]:
     """The rows in the same order, with their outcomes. Equal tasks are computed once."""
     tasks = {row.task.key: row.task for row in reversed(rows) if row.task is not None}
     outcomes: dict[str, Outcome] = {}

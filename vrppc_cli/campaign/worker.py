@@ -26,7 +26,7 @@ _ONE_THREAD = dict.fromkeys(
 _GONE = object()
 
 
-class Worker:
+class WorkerProcess:
     """Runs `serve.py` in a process group of its own, so Ctrl-C reaches it through us alone."""
 
     def __init__(self) -> None:

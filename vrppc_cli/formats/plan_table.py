@@ -5,10 +5,10 @@ import re
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.notation import Cell, whole_number
-from vrppc_cli.formats.solution import Solution, StatedRoute
+from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.tables.columns import Column, find_header
 from vrppc_cli.formats.tables.sheet import TextSheet
-from vrppc_cli.formats.tables.table import Table
+from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.instance import MAX_CUSTOMERS
 
 CARRIER = "carrier"  # in place of a vehicle's number
@@ -21,10 +21,12 @@ def is_plan_table(text: str) -> bool:
     return find_header(TextSheet(text, ""), _COLUMNS)[1] >= 2
 
 
-def parse_plan_table(text: str) -> Solution:
+def parse_plan_table(text: str) -> StatedSolution:
     """The rows may be in any order. Other columns are not read."""
     limit = f"{MAX_CUSTOMERS} customers, the limit"
-    table = Table(TextSheet(text, ""), _COLUMNS, Context(), [], limit=MAX_CUSTOMERS, what=limit)
+    table = InputTable(
+        TextSheet(text, ""), _COLUMNS, Context(), [], limit=MAX_CUSTOMERS, what=limit
+    )
     table.require(*_COLUMNS)
     routes: dict[int, dict[int, str]] = {}
     outsourced = []
@@ -35,7 +37,7 @@ def parse_plan_table(text: str) -> Solution:
             continue
         stops = routes.setdefault(whole_number(vehicle, f"a vehicle other than {CARRIER}"), {})
         stops[_free_position(position, stops)] = name
-    return Solution(
+    return StatedSolution(
         routes=tuple(
             StatedRoute(vehicle, tuple(stops[place] for place in sorted(stops)))
             for vehicle, stops in routes.items()

@@ -31,7 +31,7 @@ class StatedRoute:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class StatedSolution:
     """What a file states; None where it is silent. Without `outsourced`, that is everyone else."""
 
     routes: tuple[StatedRoute, ...]
@@ -75,7 +75,7 @@ def format_sol(instance: Instance, result: SolveResult) -> str:
     return "\n".join(lines) + "\n"
 
 
-def read_solution(document: doc.Document) -> Solution:
+def read_solution(document: doc.Document) -> StatedSolution:
     """A solution file, or the output of `solve --json`, which has no version."""
     if "version" in document:
         doc.check_version(document, VERSION)
@@ -88,7 +88,7 @@ def read_solution(document: doc.Document) -> Solution:
         )
         for route in doc.field(document, "routes", doc.list_of(doc.mapping))
     )
-    return Solution(
+    return StatedSolution(
         routes=routes,
         by_position=False,
         outsourced=doc.optional(document, "outsourced", doc.list_of(_customer)),
@@ -99,7 +99,7 @@ def read_solution(document: doc.Document) -> Solution:
     )
 
 
-def parse_sol(text: str) -> Solution:
+def parse_sol(text: str) -> StatedSolution:
     """Lines other than routes, the cost and the distance rule are remarks, as in CVRPLIB."""
     routes: list[StatedRoute] = []
     settings: dict[str, str] = {}
@@ -114,7 +114,7 @@ def parse_sol(text: str) -> Solution:
         raise InputError(
             "expected a solution or a certificate: JSON, a table, or lines like 'Route #1: 3 2'"
         )
-    return Solution(
+    return StatedSolution(
         routes=tuple(routes),
         by_position=True,
         single_precision=True,

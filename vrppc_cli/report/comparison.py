@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vrppc_cli.campaign.rows import Row, Settings
+from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.report.footnotes import footnotes, mark, summary
 from vrppc_cli.report.numbers import (
     format_bound,
@@ -11,59 +11,59 @@ from vrppc_cli.report.numbers import (
     format_seconds,
     printed_gap,
 )
-from vrppc_cli.report.table import Cell, Column, Table
+from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable
 
 _BOUND_TITLES = ("LPL", "t(s)", "gap")
 _SOLVE_TITLES = ("cost", "bound", "gap", "t(s)", "status")
 
 
-def comparison_table(rows: Sequence[Row], settings: Settings) -> Table:
-    columns = [Column("instance", numeric=False), Column("MLP")]
+def comparison_table(rows: Sequence[InstanceRow], settings: Settings) -> ReportTable:
+    columns = [ReportColumn("instance", numeric=False), ReportColumn("MLP")]
     for part in settings.parts:
         titles = _SOLVE_TITLES if part == "solve" else _BOUND_TITLES
-        columns += [Column(title, part, numeric=title != "status") for title in titles]
+        columns += [ReportColumn(title, part, numeric=title != "status") for title in titles]
         if part == "sp" and settings.strengthened:
-            columns += [Column("LPL", "paper's sp"), Column("gap", "paper's sp")]
-    columns.append(Column("source", numeric=False))
+            columns += [ReportColumn("LPL", "paper's sp"), ReportColumn("gap", "paper's sp")]
+    columns.append(ReportColumn("source", numeric=False))
     notes = [*summary(rows, settings), *footnotes(rows, settings)]
-    return Table(columns, [_cells(row, settings) for row in rows], notes)
+    return ReportTable(columns, [_cells(row, settings) for row in rows], notes)
 
 
-def _cells(row: Row, settings: Settings) -> list[Cell]:
-    cells = [Cell(row.name), Cell(format_cost(row.mlp, 1))]
+def _cells(row: InstanceRow, settings: Settings) -> list[ReportCell]:
+    cells = [ReportCell(row.name), ReportCell(format_cost(row.mlp, 1))]
     for part in settings.parts:
         cells += _solve_cells(row) if part == "solve" else _bound_cells(row, part, settings)
         if part == "sp" and settings.strengthened:
             paper = row.paper_lpl("sp")
-            cells += [Cell(format_bound(paper, 1)), _gap(row, paper)]
-    return [*cells, Cell(row.source)]
+            cells += [ReportCell(format_bound(paper, 1)), _gap(row, paper)]
+    return [*cells, ReportCell(row.source)]
 
 
-def _bound_cells(row: Row, part: str, settings: Settings) -> list[Cell]:
+def _bound_cells(row: InstanceRow, part: str, settings: Settings) -> list[ReportCell]:
     bound = row.lower_bound(part)
     text = _absence(row, part) if bound is None else format_bound(bound, 1)
     seconds = format_seconds(row.seconds(part))
-    return [Cell(text, mark(row, part, settings)), Cell(seconds), _gap(row, bound)]
+    return [ReportCell(text, mark(row, part, settings)), ReportCell(seconds), _gap(row, bound)]
 
 
-def _solve_cells(row: Row) -> list[Cell]:
+def _solve_cells(row: InstanceRow) -> list[ReportCell]:
     plan = row.outcome.solve
     if plan is None:
-        return [Cell(_absence(row, "solve")), *[Cell("-")] * (len(_SOLVE_TITLES) - 1)]
+        return [ReportCell(_absence(row, "solve")), *[ReportCell("-")] * (len(_SOLVE_TITLES) - 1)]
     return [
-        Cell(format_cost(plan.cost, 2)),
-        Cell(format_bound(plan.lower_bound, 2)),
-        Cell(format_gap(plan.gap)),
-        Cell(format_seconds(plan.seconds)),
-        Cell(plan.status),
+        ReportCell(format_cost(plan.cost, 2)),
+        ReportCell(format_bound(plan.lower_bound, 2)),
+        ReportCell(format_gap(plan.gap)),
+        ReportCell(format_seconds(plan.seconds)),
+        ReportCell(plan.status),
     ]
 
 
-def _gap(row: Row, bound: float | None) -> Cell:
-    return Cell(format_gap(printed_gap(row.mlp, bound), 1))
+def _gap(row: InstanceRow, bound: float | None) -> ReportCell:
+    return ReportCell(format_gap(printed_gap(row.mlp, bound), 1))
 
 
-def _absence(row: Row, part: str) -> str:
+def _absence(row: InstanceRow, part: str) -> str:
     """Why a part has no value."""
     if row.task is None:
         return "no data"

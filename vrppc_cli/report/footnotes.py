@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
-from vrppc_cli.campaign.rows import Row, Settings
+from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds, printed_gap, truncate
 from vrppc_cli.report.phrases import DISTANCES, counted
 
@@ -19,7 +19,7 @@ _SOURCES = {
 }
 
 
-def mark(row: Row, part: str, settings: Settings) -> str:
+def mark(row: InstanceRow, part: str, settings: Settings) -> str:
     """The mark of a flow or sp value."""
     bound, paper, status = row.lower_bound(part), row.paper_lpl(part), row.status(part)
     if bound is None:
@@ -31,13 +31,13 @@ def mark(row: Row, part: str, settings: Settings) -> str:
     return "" if truncate(bound) == truncate(paper) else _DIFFERS
 
 
-def summary(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
+def summary(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     for part in settings.parts:
         if figures := ", ".join(_figures(rows, part, settings)):
             yield f"{_label(part, settings)}: {figures}."
 
 
-def mean_gap(rows: Sequence[Row], part: str, paper: bool = False) -> str | None:
+def mean_gap(rows: Sequence[InstanceRow], part: str, paper: bool = False) -> str | None:
     """Over the rows where we have a gap. With `paper`, the paper's mean over the same rows."""
     ours = [row for row in rows if row.lower_bound(part) is not None]
     if part == "solve":
@@ -49,7 +49,7 @@ def mean_gap(rows: Sequence[Row], part: str, paper: bool = False) -> str | None:
     return f"{format_gap(mean(gaps))}%" if gaps else None
 
 
-def footnotes(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
+def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     bounds = [part for part in settings.parts if part != "solve"]
     marks = [(row, part, mark(row, part, settings)) for row in rows for part in bounds]
     for row, part, sign in marks:
@@ -73,7 +73,7 @@ def _label(part: str, settings: Settings) -> str:
     return f"sp ({settings.bound.routes}{' with cuts' if settings.bound.cuts else ''})"
 
 
-def _figures(rows: Sequence[Row], part: str, settings: Settings) -> Iterator[str]:
+def _figures(rows: Sequence[InstanceRow], part: str, settings: Settings) -> Iterator[str]:
     times = [seconds for row in rows if (seconds := row.seconds(part)) is not None]
     if gap := mean_gap(rows, part):
         beside = part == "sp" and settings.strengthened
@@ -84,7 +84,7 @@ def _figures(rows: Sequence[Row], part: str, settings: Settings) -> Iterator[str
         yield counted(len(times), "instance")
 
 
-def _conventions(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
+def _conventions(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     if settings.bound is not None:
         yield "MLP: the paper's best upper bound. LPL: lower bound, truncated. gap: % of MLP."
     if settings.solve is not None:
@@ -98,7 +98,7 @@ def _conventions(rows: Sequence[Row], settings: Settings) -> Iterator[str]:
         yield f"Times are ours, on one core of {' or '.join(processors)}."
 
 
-def _distances(rows: Sequence[Row]) -> Iterator[str]:
+def _distances(rows: Sequence[InstanceRow]) -> Iterator[str]:
     """The commonest rule comes last, and needs no list of names."""
     names = {rule: [row.name for row in rows if row.distances == rule] for rule in DISTANCES}
     rules = sorted((rule for rule in names if names[rule]), key=lambda rule: len(names[rule]))

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from vrppc_cli.campaign.rows import Row, Settings
+from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.report.text import spreadsheet
 from vrppc_cli.results import gap_percent
 
 Record = dict[str, object]
 
 
-def records(rows: Sequence[Row], settings: Settings) -> list[Record]:
+def records(rows: Sequence[InstanceRow], settings: Settings) -> list[Record]:
     return [_record(row, settings) for row in rows]
 
 
@@ -23,7 +23,7 @@ def as_csv(table: Sequence[Record]) -> str:
     return pandas.DataFrame(safe, dtype=object).to_csv(index=False, lineterminator="\n")
 
 
-def _record(row: Row, settings: Settings) -> Record:
+def _record(row: InstanceRow, settings: Settings) -> Record:
     record: Record = {
         "instance": row.name,
         "group": row.entry and row.entry.group,

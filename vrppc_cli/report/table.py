@@ -24,7 +24,7 @@ _PREAMBLE = r"""% Compile this file by itself, or \input it in a document that l
 \fi"""
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     """Neighbours with the same `group` share a heading."""
 
     title: str
@@ -32,28 +32,28 @@ class Column(NamedTuple):
     numeric: bool = True
 
 
-class Cell(NamedTuple):
+class ReportCell(NamedTuple):
     text: str
     mark: str = ""
 
 
 @dataclass(frozen=True)
-class Table:
-    columns: list[Column]
-    rows: list[list[Cell]]
+class ReportTable:
+    columns: list[ReportColumn]
+    rows: list[list[ReportCell]]
     notes: list[str]
 
 
-def as_plain(table: Table) -> str:
+def as_plain(table: ReportTable) -> str:
     return "\n".join([_tabulated(table, "simple", printable), "", *map(printable, table.notes), ""])
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: ReportTable) -> str:
     notes = [f"- {markdown(note)}" for note in table.notes]
     return "\n".join([_tabulated(table, "pipe", markdown), "", *notes, ""])
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: ReportTable) -> str:
     """One tabular a page, so that no package but booktabs is needed."""
     wide = len(table.columns) > _PORTRAIT_COLUMNS
     lines = [_PREAMBLE.replace("ORIENTATION", "landscape" if wide else "portrait")]
@@ -68,7 +68,7 @@ def as_latex(table: Table) -> str:
     return "\n".join([*lines, r"\endgroup", r"\csname vrppcend\endcsname", ""])
 
 
-def _tabulated(table: Table, style: str, escape: Callable[[str], str]) -> str:
+def _tabulated(table: ReportTable, style: str, escape: Callable[[str], str]) -> str:
     titles = []
     for group, columns in groupby(table.columns, lambda column: column.group):
         first, *others = (column.title for column in columns)
@@ -85,7 +85,7 @@ def _tabulated(table: Table, style: str, escape: Callable[[str], str]) -> str:
     return "\n".join(line.rstrip() for line in text.replace(_PAD, " ").split("\n"))
 
 
-def _latex_header(table: Table) -> list[str]:
+def _latex_header(table: ReportTable) -> list[str]:
     headings, rules, first = [], [], 1
     for group, columns in groupby(table.columns, lambda column: column.group):
         span = len(list(columns))
@@ -97,6 +97,6 @@ def _latex_header(table: Table) -> list[str]:
     return [" & ".join(headings) + r" \\", " ".join(rules), titles + r" \\"]
 
 
-def _latex_cell(cell: Cell) -> str:
+def _latex_cell(cell: ReportCell) -> str:
     mark = rf"\rlap{{\textsuperscript{{{latex(cell.mark)}}}}}" if cell.mark else ""
     return latex(cell.text) + mark

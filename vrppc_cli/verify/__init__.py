@@ -5,7 +5,7 @@ import os
 from vrppc_cli.formats import certificate, document, solution
 from vrppc_cli.formats.certificate import Certificate
 from vrppc_cli.formats.plan_table import is_plan_table, parse_plan_table
-from vrppc_cli.formats.solution import Solution
+from vrppc_cli.formats.solution import StatedSolution
 from vrppc_cli.formats.text import located, read_text
 from vrppc_cli.instance import Instance
 from vrppc_cli.verify.bound import check_certificate
@@ -14,7 +14,7 @@ from vrppc_cli.verify.verdict import Verdict
 
 MAX_BYTES = 64_000_000  # a certificate for the most customers has under 1 MB
 
-Claim = Certificate | Solution
+Claim = Certificate | StatedSolution
 
 
 def read_claim(path: str | os.PathLike[str]) -> Claim:

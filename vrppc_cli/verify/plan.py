@@ -11,7 +11,7 @@ import numpy as np
 
 from vrppc_cli.arrays import Floats
 from vrppc_cli.distances import distance_matrix
-from vrppc_cli.formats.solution import Solution, StatedRoute
+from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import Instance, VehicleType, vehicle_type
 from vrppc_cli.options import DistanceRule
@@ -19,12 +19,12 @@ from vrppc_cli.verify.stated import agrees, explanation, single_precision_error
 from vrppc_cli.verify.verdict import Verdict, other_data
 
 
-def check_solution(instance: Instance, solution: Solution) -> Verdict:
+def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:
     return _Checker(instance, solution).verdict()
 
 
 class _Checker:
-    def __init__(self, instance: Instance, solution: Solution) -> None:
+    def __init__(self, instance: Instance, solution: StatedSolution) -> None:
         self.instance, self.solution = instance, solution
         self.names = instance.ids
         if solution.by_position:

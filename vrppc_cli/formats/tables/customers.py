@@ -14,7 +14,7 @@ from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.tables.columns import Column, find_header, spellings
 from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet
-from vrppc_cli.formats.tables.table import Table, some_lines
+from vrppc_cli.formats.tables.table import InputTable, some_lines
 from vrppc_cli.formats.tables.unread import CUSTOMER_RULES, Missing, looks_like_money
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.instance import MAX_CUSTOMERS, Instance
@@ -63,7 +63,7 @@ def parse_customers(
         notes: list[str] = []
         limit = f"{MAX_CUSTOMERS} customers, the limit"
         columns = _COLUMNS if matrix is None else _WITH_MATRIX
-        table = Table(sheet, columns, context, notes, limit=MAX_CUSTOMERS + 1, what=limit)
+        table = InputTable(sheet, columns, context, notes, limit=MAX_CUSTOMERS + 1, what=limit)
         axes = _axes(table, notes, needed=matrix is None)
         table.require("demand")
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
@@ -105,7 +105,7 @@ def parse_customers(
         )
 
 
-def _axes(table: Table, notes: list[str], *, needed: bool) -> tuple[str, str] | None:
+def _axes(table: InputTable, notes: list[str], *, needed: bool) -> tuple[str, str] | None:
     """The columns that hold the coordinates. Beside a matrix they only serve to draw the plan."""
     plane, globe = ("x", "y"), ("latitude", "longitude")
     found = [[axis for axis in axes if axis in table.columns] for axes in (plane, globe)]
@@ -126,7 +126,7 @@ def _axes(table: Table, notes: list[str], *, needed: bool) -> tuple[str, str] | 
     return axes
 
 
-def _named_depot(table: Table) -> int | None:
+def _named_depot(table: InputTable) -> int | None:
     """The row with the id "depot", or else with that word in another cell, such as a type."""
     ids = table.columns.get("id", [])
     rows = [row for row, cell in enumerate(ids) if cell.text.casefold() == "depot"]
@@ -136,11 +136,11 @@ def _named_depot(table: Table) -> int | None:
     return rows[0] if rows else None
 
 
-def _unloaded(table: Table, row: int) -> bool:
+def _unloaded(table: InputTable, row: int) -> bool:
     return not table.columns["demand"][row].text.strip("0.,")
 
 
-def _coordinates(table: Table, notation: Notation, axes: tuple[str, str]) -> Floats:
+def _coordinates(table: InputTable, notation: Notation, axes: tuple[str, str]) -> Floats:
     columns = []
     for axis in axes:
         what = axis if axis in _DEGREES else f"{axis} coordinate"
@@ -153,7 +153,7 @@ def _coordinates(table: Table, notation: Notation, axes: tuple[str, str]) -> Flo
     return np.column_stack(columns)
 
 
-def _demands(table: Table, notation: Notation, named: int | None) -> list[float]:
+def _demands(table: InputTable, notation: Notation, named: int | None) -> list[float]:
     cells, depot = list(table.columns["demand"]), named or 0
     if cells[depot].text in ("", "-"):
         cells[depot] = Cell("0", cells[depot].line)
@@ -165,7 +165,7 @@ def _demands(table: Table, notation: Notation, named: int | None) -> list[float]
     return demands
 
 
-def _ids(table: Table, order: list[int], demands: list[float], notes: list[str]) -> list[str]:
+def _ids(table: InputTable, order: list[int], demands: list[float], notes: list[str]) -> list[str]:
     if "id" not in table.columns:
         notes.append("there is no id column, so the customers are numbered from 1")
         return [str(node) for node in range(len(order))]

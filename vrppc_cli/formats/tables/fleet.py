@@ -9,7 +9,7 @@ from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.notation import whole_number
 from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.sheet import Sheet
-from vrppc_cli.formats.tables.table import Table, some_lines
+from vrppc_cli.formats.tables.table import InputTable, some_lines
 from vrppc_cli.formats.tables.unread import (
     FLEET_RULES,
     Missing,
@@ -87,7 +87,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
     with located(sheet.file):
         remarks: list[str] = []
         limit = f"{MAX_VEHICLE_ROWS} vehicle types, the limit"
-        table = Table(sheet, _COLUMNS, context, remarks, limit=MAX_VEHICLE_ROWS, what=limit)
+        table = InputTable(sheet, _COLUMNS, context, remarks, limit=MAX_VEHICLE_ROWS, what=limit)
         table.require("capacity")
         table.check_no_total("count", "capacity")
         table.check_widths()
@@ -120,7 +120,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         )
 
 
-def _missing(table: Table) -> list[Missing]:
+def _missing(table: InputTable) -> list[Missing]:
     columns = (
         Missing("count", looks_like_count),
         Missing("fixed_cost", looks_like_money),
@@ -132,7 +132,7 @@ def _missing(table: Table) -> list[Missing]:
     return missing
 
 
-def _lists_names(table: Table) -> bool:
+def _lists_names(table: InputTable) -> bool:
     """Whether a column such as `Trucks` names them instead of counting them."""
     if "count" not in table.columns or "name" in table.columns:
         return False
@@ -141,7 +141,7 @@ def _lists_names(table: Table) -> bool:
     return named and name_key(table.title("count")) in ("vehicles", "trucks", "vans")
 
 
-def _role_of_numbers(table: Table) -> str:
+def _role_of_numbers(table: InputTable) -> str:
     """Whether a column such as `No.` holds each row's "count" or its "name"."""
     texts = [cell.text for cell in table.columns["number"]]
     if not all(re.fullmatch(r"([1-9][0-9]*|0)([.,]0+)?|unlimited|inf|", text) for text in texts):
@@ -159,7 +159,7 @@ def _role_of_numbers(table: Table) -> str:
     raise InputError(cause, line=table.header_line)
 
 
-def _counts(table: Table, repeated: bool, remarks: list[str]) -> list[int | None]:
+def _counts(table: InputTable, repeated: bool, remarks: list[str]) -> list[int | None]:
     """`repeated` is whether two rows are alike, which rows of unlimited types would not be."""
     if "count" in table.columns:
         cells = table.columns["count"]

@@ -15,7 +15,7 @@ from vrppc_cli.formats.lines import MAX_LINE_LENGTH, MAX_TITLE_LINES
 DELIMITERS = ",;\t|"
 _BLOCK = 1 << 20  # characters
 
-Row = tuple[int, list[str]]  # a line's number and its cells
+SheetRow = tuple[int, list[str]]  # a line's number and its cells
 
 
 class Start(NamedTuple):
@@ -46,7 +46,7 @@ class TextSheet:
                         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
                 yield Start(number, delimiter), cells
 
-    def rows(self, start: Start) -> Iterator[Row]:
+    def rows(self, start: Start) -> Iterator[SheetRow]:
         """The rows from `start` on. Cells may end in spaces."""
         text = self.text
         if '"' in text and '" ' in text and start.delimiter != " ":  # the first search is quicker
@@ -69,13 +69,13 @@ class TextSheet:
 class GridSheet:
     """The rows of a workbook's sheet that hold something, each up to its last value."""
 
-    cells: list[Row]
+    cells: list[SheetRow]
     file: str
 
     def top(self, delimiters: str = "") -> Iterator[tuple[Start, list[str]]]:
         return ((Start(line, ""), row) for line, row in self.cells[:MAX_TITLE_LINES])
 
-    def rows(self, start: Start) -> Iterator[Row]:
+    def rows(self, start: Start) -> Iterator[SheetRow]:
         """The rows from `start` on, filled up to the width of the first."""
         width = 0
         for line, row in self.cells:
@@ -87,7 +87,7 @@ class GridSheet:
 Sheet = TextSheet | GridSheet
 
 
-def filled_rows(sheet: Sheet, start: Start) -> Iterator[Row]:
+def filled_rows(sheet: Sheet, start: Start) -> Iterator[SheetRow]:
     """The rows from `start` on with their cells trimmed, but for blank rows and comments."""
     for line, row in sheet.rows(start):
         cells = list(map(str.strip, row)) if start.delimiter else row

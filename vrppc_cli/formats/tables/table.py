@@ -10,8 +10,8 @@ from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.headings import Heading, name_key
 from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.tables.columns import MAX_COLUMNS, Columns, find_header, match_columns
-from vrppc_cli.formats.tables.sheet import Row, Sheet, TextSheet, filled_rows
-from vrppc_cli.formats.tables.unread import Missing, Rule, Unread, check_unread
+from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, TextSheet, filled_rows
+from vrppc_cli.formats.tables.unread import ColumnRule, Missing, Unread, check_unread
 from vrppc_cli.formats.text import quoted
 
 MAX_TABLE_BYTES = 16_000_000
@@ -22,7 +22,7 @@ _DIGITS = re.compile(r'[\s"+-]*[0-9][0-9.,]*[\s"]*')
 _MONEY = ("price", "fixed_cost", "rate")
 
 
-class Table:
+class InputTable:
     """The cells of the `columns`. `notes` is told of the other columns, and of defaults."""
 
     def __init__(
@@ -66,7 +66,7 @@ class Table:
         return self._titles[self._places[column]]
 
     def check_unread(
-        self, rules: Sequence[Rule], missing: Collection[Missing], but_row: int | None = None
+        self, rules: Sequence[ColumnRule], missing: Collection[Missing], but_row: int | None = None
     ) -> None:
         """Refuse the columns that are not read and yet would change the problem."""
         settled = {*self._places.values(), *self._dropped}
@@ -176,7 +176,7 @@ def some_lines(cells: Sequence[Cell]) -> str:
     return f"line{'s' * (len(cells) > 1)} {shown}{more}"
 
 
-def _narrow(rows: Iterator[Row]) -> Iterator[Row]:
+def _narrow(rows: Iterator[SheetRow]) -> Iterator[SheetRow]:
     for line, row in rows:
         if len(row) > MAX_COLUMNS:
             raise InputError(f"a table may have at most {MAX_COLUMNS} columns", line=line)

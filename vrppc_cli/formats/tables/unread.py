@@ -83,7 +83,7 @@ def _mostly(pattern: re.Pattern[str], column: Unread) -> bool:
     return 2 * sum(bool(pattern.fullmatch(v[:100])) for v in column.stated) > len(column.stated)
 
 
-class Rule(NamedTuple):
+class ColumnRule(NamedTuple):
     """A column states `what` if its name has the `pattern` as whole words, and it `binds`."""
 
     what: str
@@ -108,71 +108,79 @@ _LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
 _SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
 
 CUSTOMER_RULES = (
-    Rule("time windows", _WINDOWS),
-    Rule("time windows", r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
-    Rule("time windows", r"\w+", _times_of_day),
-    Rule(
+    ColumnRule("time windows", _WINDOWS),
+    ColumnRule("time windows", r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
+    ColumnRule("time windows", r"\w+", _times_of_day),
+    ColumnRule(
         "pickups",
         r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung",
         _set,
     ),
-    Rule(
+    ColumnRule(
         "limits on which vehicle serves a customer",
         rf"{_SKILLS}|^(vehicles?|trucks?)( types?| id| size| class)?$|tail ?lift|liftgate|hazmat"
         r"|(required?|requires|assigned|needs?|only|fixed) (\w+ )?(vehicles?|trucks?|vans?|driver)"
         r"|(vehicles?|trucks?|vans?) (required|only)|refrigerat\w+|reefer",
         _set,
     ),
-    Rule(
+    ColumnRule(
         "rules on who may be outsourced",
         r"^(is )?(required|mandatory|compulsory)$|must|(fleet|carrier) only"
         r"|no (carrier|outsourc\w+)",
         _set,
     ),
-    Rule(
+    ColumnRule(
         "rules on who may be outsourced",
         r"^(is )?optional$|outsource?able|(can|may|allow) (be )?outsourc\w+",
         _unset,
     ),
-    Rule("rules on the order of visits", r"preced\w+|predecessors?|successors?|same route", _set),
-    Rule("groups of customers", r"exclusive", _set),
-    Rule("several depots", r"^(is |assigned |home )?(depot|warehouse)( id| name)?$", _varied),
-    Rule("several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied),
-    Rule("repeated visits", r"frequency|^visits$|visits per", _above_one),
-    Rule("limits on a route", _LIMIT),
+    ColumnRule(
+        "rules on the order of visits", r"preced\w+|predecessors?|successors?|same route", _set
+    ),
+    ColumnRule("groups of customers", r"exclusive", _set),
+    ColumnRule("several depots", r"^(is |assigned |home )?(depot|warehouse)( id| name)?$", _varied),
+    ColumnRule(
+        "several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied
+    ),
+    ColumnRule("repeated visits", r"frequency|^visits$|visits per", _above_one),
+    ColumnRule("limits on a route", _LIMIT),
 )
 FLEET_RULES = (
-    Rule("costs of time or of stops", r"\w+", _per_time),
-    Rule("costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set),
-    Rule("time windows", rf"{_WINDOWS}|breaks?"),
-    Rule("time windows", r"\w+", _times_of_day),
-    Rule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
-    Rule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
-    Rule(
+    ColumnRule("costs of time or of stops", r"\w+", _per_time),
+    ColumnRule(
+        "costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set
+    ),
+    ColumnRule("time windows", rf"{_WINDOWS}|breaks?"),
+    ColumnRule("time windows", r"\w+", _times_of_day),
+    ColumnRule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
+    ColumnRule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
+    ColumnRule(
         "limits on a route",
         r"(?!max(imum)? speed)(" + _LIMIT + r"|range|shifts?|duration|hours|stops|autonomy"
         r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$"
         r"|^[dtl] ?max$|reichweite|hochst\w+|(arbeits|fahr|lenk)zeit|schicht\w*|jornada"
         r"|autonomi[ae]|duree|duracao|duracion|limite)",
     ),
-    Rule(
+    ColumnRule(
         "second capacities",
         r"(?<!fuel )(?<!tank )(?<!engine )capacit\w+|cap|volume|vol|payload|weight|pallets?"
         r"|m3|cbm|kg|cube|compartments?",
         _numeric,
     ),
-    Rule("limits on which vehicle serves a customer", rf"{_SKILLS}|zones?|territory", _set),
-    Rule("several depots", r"depot|warehouse|^(home|base|origin)$", _varied),
-    Rule("other starts and ends than the depot", r"^(start|end)s? \w+"),
-    Rule("open routes", r"open routes?|one way", _set),
-    Rule("open routes", r"returns?|round ?trip", _unset),
-    Rule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
+    ColumnRule("limits on which vehicle serves a customer", rf"{_SKILLS}|zones?|territory", _set),
+    ColumnRule("several depots", r"depot|warehouse|^(home|base|origin)$", _varied),
+    ColumnRule("other starts and ends than the depot", r"^(start|end)s? \w+"),
+    ColumnRule("open routes", r"open routes?|one way", _set),
+    ColumnRule("open routes", r"returns?|round ?trip", _unset),
+    ColumnRule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
 )
 ROAD_RULES = (
-    Rule("flags for closed roads", r"closed|blocked|forbidden|one ?way|both ways|symmetric", _set),
-    Rule("flags for closed roads", r"open|allowed", _unset),
-    Rule("costs of single roads", r"tolls?|costs?|price|fee", _numeric),
-    Rule("limits on a road", _LIMIT),
+    ColumnRule(
+        "flags for closed roads", r"closed|blocked|forbidden|one ?way|both ways|symmetric", _set
+    ),
+    ColumnRule("flags for closed roads", r"open|allowed", _unset),
+    ColumnRule("costs of single roads", r"tolls?|costs?|price|fee", _numeric),
+    ColumnRule("limits on a road", _LIMIT),
 )
 
 _MONEY = (
@@ -234,7 +242,7 @@ class Missing(NamedTuple):
 
 
 def check_unread(
-    columns: Iterable[Unread], rules: Sequence[Rule], missing: Collection[Missing], line: int
+    columns: Iterable[Unread], rules: Sequence[ColumnRule], missing: Collection[Missing], line: int
 ) -> None:
     """Refuse, all at once, the columns that state a constraint or may be a missing column."""
     refused: dict[str, list[str]] = {}

@@ -14,7 +14,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Ignored, ignore_flags
 from vrppc_cli.formats.headings import name_key, without_unit, words
 from vrppc_cli.formats.notation import Stored
-from vrppc_cli.formats.tables.sheet import GridSheet, Row
+from vrppc_cli.formats.tables.sheet import GridSheet, SheetRow
 from vrppc_cli.formats.text import quoted
 
 MAX_UNPACKED_BYTES = 64_000_000  # of all XML parts; enough for a matrix of about 1,200 customers
@@ -100,7 +100,7 @@ class Workbook:
         with self._reading():
             return GridSheet(list(self._rows(name)), f"{self._file}, sheet {name}")
 
-    def _rows(self, name: str) -> Iterator[Row]:
+    def _rows(self, name: str) -> Iterator[SheetRow]:
         """The rows that hold something."""
         values = _cells(self._values[name])
         formulas = repeat(()) if self._formulas is None else _cells(self._formulas[name])

@@ -13,7 +13,7 @@ from vrppc_cli.formats.distance_cells import read_distances
 from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
-from vrppc_cli.formats.tables.sheet import Row, Sheet, Start, filled_rows
+from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, Start, filled_rows
 from vrppc_cli.formats.text import quoted
 
 
@@ -62,8 +62,8 @@ def _places(labels: list[str], network: Network, line: int) -> list[int]:
 
 
 def _labelled(
-    rows: Iterator[Row], network: Network, line: int
-) -> tuple[str, list[str], Iterator[Row]]:
+    rows: Iterator[SheetRow], network: Network, line: int
+) -> tuple[str, list[str], Iterator[SheetRow]]:
     """The corner, the ids of the columns, and the rows, each with its id first.
 
     R writes no corner, and pandas may write no ids before the rows.
