@@ -263,3 +263,21 @@ def test_the_written_model_has_the_bound_as_its_value(tmp_path, name, cost):
     reader.readModel(str(tmp_path / name))
     reader.run()
     assert reader.getObjectiveValue() == pytest.approx(bound.lower_bound)
+
+
+@pytest.mark.parametrize(("step", "calls"), [("__init__", 0), ("add_arcs", 0), ("solve", 2)])
+def test_running_out_of_memory_keeps_the_proven_bound(step, calls, monkeypatch, tmp_path):
+    instance, lines = catalogue.load("CE-01"), []
+    whole = run(instance, listener=lines.append)
+    original, left = getattr(FlowModel, step), iter(range(calls))
+
+    def failing(*arguments):
+        if next(left, None) is None:
+            raise MemoryError
+        return original(*arguments)
+
+    monkeypatch.setattr(FlowModel, step, failing)
+    result = run(instance, write_lp=tmp_path / "model.lp")
+    assert result.status == "memory_limit"
+    assert 0 < result.lower_bound == lines[calls].lower_bound < whole.lower_bound
+    assert not (tmp_path / "model.lp").exists()

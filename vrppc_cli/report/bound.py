@@ -29,6 +29,8 @@ def bound_notes(
     result: BoundResult, certificate: Path | None, claimed: float | None
 ) -> Iterator[str]:
     """What the table does not show. `claimed` is an upper bound that the user gave."""
+    if result.flow is not None and result.flow.status == "memory_limit":
+        yield "memory ran out: the flow bound is the best proven by then, and no model is written"
     if result.sp is not None:
         yield from result.sp.notes
         if certificate is not None and result.sp.lower_bound is None:

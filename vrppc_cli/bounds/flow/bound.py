@@ -40,14 +40,15 @@ def flow_bound(
     """The LP bound of Bolduc's model, or the best proven by `stop` or `options.time_limit`.
 
     `write_lp` gets the last restricted model. Its value is the bound if the status is optimal.
+    Running out of memory may leave the model half changed, so none is written then.
     """
     stop = stop.within(options.time_limit)
     parameters = parameters or FlowParameters()
     network = build_network(instance)
     best = cheapest_arc_bound(network, parameters.chunk_entries)
-    model = FlowModel(network, options.solver, best, parameters)
+    model = None
 
-    def report(iteration: int, master: float | None) -> None:
+    def report(iteration: int, master: float | None, columns: int) -> None:
         if listener is not None:
             listener(
                 Progress(
@@ -56,25 +57,29 @@ def flow_bound(
                     seconds=stop.elapsed,
                     lower_bound=best,
                     master=master,
-                    columns=model.columns,
+                    columns=columns,
                 )
             )
 
     status: Status = "optimal"
     try:
+        model = FlowModel(network, options.solver, best, parameters)
         if math.isinf(best) or overloaded(instance):
             raise _Infeasible
-        report(0, None)
+        report(0, None, model.columns)
         _add_starting_arcs(model, stop)
         for iteration, (bound, solution) in enumerate(_rounds(model, options.solver, stop), 1):
             best = max(best, bound)
-            report(iteration, solution.objective)
+            report(iteration, solution.objective, model.columns)
     except Stopped:
         status = stop.reason
     except _Infeasible:
         status = "infeasible"
+    except MemoryError:
+        status = "memory_limit"
     seconds = stop.elapsed
-    if write_lp is not None:
+    if write_lp is not None and status != "memory_limit":
+        assert model is not None
         model.write(write_lp)
     lower_bound = None if status == "infeasible" else float(best)
     return FlowBound(lower_bound=lower_bound, status=status, seconds=seconds)
