@@ -5,7 +5,14 @@ import math
 import numpy as np
 import pytest
 
-from vrppc_cli.distances import EARTH_RADIUS_KM, distance_matrix, is_symmetric, shortest_arcs_in
+from vrppc_cli.distances import (
+    EARTH_RADIUS_KM,
+    both_ways,
+    distance_matrix,
+    is_symmetric,
+    shortest_arcs_in,
+    shortlist,
+)
 
 SIZE = 300
 POINTS = np.random.default_rng(0).uniform(-80, 80, (SIZE, 2))
@@ -39,3 +46,18 @@ def test_one_arc_breaks_the_symmetry(arc):
 def test_the_shortest_arc_in_is_not_the_diagonal():
     distance = np.array([[0, 5, math.inf], [2, 0, math.inf], [3, 0, 0]])
     assert shortest_arcs_in(distance).tolist() == [2, 0, math.inf]
+
+
+def test_rows_are_combined_with_their_columns():
+    matrix = np.random.default_rng(1).random((SIZE, SIZE))
+    assert np.array_equal(list(both_ways(matrix, False, np.add)), matrix + matrix.T)
+
+
+@pytest.mark.parametrize("count", [1, 66, 5000])
+@pytest.mark.parametrize("values", [3, 10**6])
+def test_a_shortlist_has_the_least_lengths_and_their_ties(count, values):
+    lengths = np.random.default_rng(2).integers(0, values, 5000).astype(float)
+    wanted = np.flatnonzero(lengths <= sorted(lengths)[count - 1])
+    listed = shortlist(lengths, count)
+    assert set(wanted) <= set(listed)
+    assert len(listed) <= 20 * len(wanted)

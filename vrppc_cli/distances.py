@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats
+from vrppc_cli.arrays import Bools, Floats, Longs
 from vrppc_cli.options import DistanceRule
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
@@ -13,6 +13,7 @@ EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # So is a computed entry of a matrix, such as 3.0000000000000004, relative to itself.
 _ROUNDING_SLACK = 4 * np.finfo(np.float64).eps
 _TILE = 128  # rows and columns at a time, so that temporaries stay in the processor's cache
+_SAMPLE_STEP, _LEAST_SAMPLE = 8, 256  # shorter rows gain nothing from a sample
 # Programs without infinity mark a closed road with the largest 64-bit integer, signed or not, or
 # the largest double. A spreadsheet may keep only three digits of it.
 _LARGEST = ((9.22e18, 9.224e18), (1.84e19, 1.845e19), (1.79e308, np.inf))
@@ -48,6 +49,34 @@ def is_symmetric(distance: Floats) -> bool:
         np.array_equal(distance[rows, columns], distance[columns, rows].T)
         for rows, columns in _upper_tiles(len(distance))
     )
+
+
+def both_ways(distance: Floats, symmetric: bool, combine: np.ufunc) -> Iterator[Floats]:
+    """Node by node, its row combined with its column, or just its row if `symmetric`.
+
+    Columns are read tile by tile, and a row stays in the processor's cache while it is used.
+    """
+    if symmetric:
+        yield from distance
+        return
+    for first in range(0, len(distance), _TILE):
+        rows = slice(first, first + _TILE)
+        block = np.empty_like(distance[rows])
+        for start in range(0, len(distance), _TILE):
+            columns = slice(start, start + _TILE)
+            combine(distance[rows, columns], distance[columns, rows].T, out=block[:, columns])
+        yield from block
+
+
+def shortlist(lengths: Floats, count: int) -> Longs:
+    """Ascending positions, among them those of the `count` least lengths and of all their ties.
+
+    The `count` least of a sample are no less than those of the whole, and quicker to find.
+    """
+    sample = lengths[::_SAMPLE_STEP]
+    if len(sample) < max(count, _LEAST_SAMPLE):
+        return np.arange(len(lengths))
+    return np.flatnonzero(lengths <= np.partition(sample, count - 1)[count - 1])
 
 
 def shortest_arcs_in(distance: Floats) -> Floats:

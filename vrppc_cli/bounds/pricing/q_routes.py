@@ -8,9 +8,11 @@ from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts
+from vrppc_cli.distances import both_ways, shortlist
 from vrppc_cli.stop import Stop
 
 _TRACE_ROOM = 2_000_000  # visits traced for one type in one run
+_ROWS_PER_POLL = 256
 
 
 class Tables:
@@ -23,29 +25,36 @@ class Tables:
         parameters: PricingParameters,
         instruction_set: str | None = None,
     ) -> None:
+        stop.check()
         self.problem = problem
         self.nodes = _tiled(problem.distance, problem.routed)
-        levels = int(problem.capacities.max()) + 1
-        self.forward = self.backward = _pricing.Table(
-            self.nodes, problem.grid.loads, levels, instruction_set
-        )
-        if not problem.symmetric:
-            self.backward = _pricing.Table(self.nodes, problem.grid.loads, levels, instruction_set)
         self._loaded: tuple[Floats, float] | None = None
         self._tile = np.zeros(problem.customers + 1, np.int64)
         self._tile[self.nodes] = np.arange(len(self.nodes)) // _pricing.TILE_SIZE
         self._near = np.zeros((self._tile.max() + 1, problem.customers + 1), bool)
         count = min(parameters.predecessors + 1, len(self.nodes))
-        for first in range(0, len(self.nodes), 256):
+        for node, apart in enumerate(both_ways(problem.distance, problem.symmetric, np.add)):
+            if node % _ROWS_PER_POLL == 0:
+                stop.check()
+            if problem.grid.loads[node]:
+                lengths = apart.take(self.nodes)
+                close = shortlist(lengths, count)
+                nearest = close[lengths[close].argpartition(count - 1)[:count]]
+                self._near[self._tile[node], self.nodes[nearest]] = True
+        # A table holds a copy of the distances, so it is allocated only if there is time left.
+        levels = int(problem.capacities.max()) + 1
+        stop.check()
+        self.forward = self.backward = _pricing.Table(
+            self.nodes, problem.grid.loads, levels, instruction_set
+        )
+        if not problem.symmetric:
             stop.check()
-            block = self.nodes[first : first + 256]
-            apart = _apart(problem.distance, block[:, None], self.nodes)
-            nearest = self.nodes[np.argpartition(apart, count - 1, axis=1)[:, :count]]
-            self._near[self._tile[block, None], nearest] = True
+            self.backward = _pricing.Table(self.nodes, problem.grid.loads, levels, instruction_set)
         self._share_neighbours()
 
     def fill(self, group: Group, top: int, two_cycles: bool, exact: bool, stop: Stop) -> None:
         if not (self._loaded and self._loaded[0] is group.arcs and self._loaded[1] == group.rate):
+            stop.check()
             self.forward.set_costs(group.arcs, group.rate)
             if self.backward is not self.forward:
                 self.backward.set_costs(group.arcs.T, group.rate)

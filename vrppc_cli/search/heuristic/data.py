@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.distances import both_ways, is_symmetric, shortlist
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
-_BLOCK = 256  # rows at a time, so that temporaries stay small
 
 
 class ScaledVehicles(NamedTuple):
@@ -46,14 +46,15 @@ def prepare(instance: Instance, parameters: HeuristicParameters) -> AnnealingDat
         for vehicles, capacity in zip(usable_fleet(instance), capacities, strict=True)
     )
     distance = instance.distance
-    symmetric = instance.matrix is None or np.array_equal(distance, distance.T)
+    symmetric = instance.matrix is None or is_symmetric(distance)
     inbound = distance if symmetric else distance.T
-    neighbours = _neighbours(distance, inbound, parameters.neighbours)
+    neighbours = _neighbours(distance, symmetric, parameters.neighbours)
     temperature_unit, customer_cost = _scales(instance, fleet, demands, neighbours, parameters)
+    closed = 0 if instance.matrix is None else sum(np.count_nonzero(np.isinf(r)) for r in distance)
     return AnnealingData(
         distance=distance,
         inbound=inbound,
-        open_road_share=sum(int(np.isfinite(row).sum()) for row in distance) / distance.size,
+        open_road_share=(distance.size - int(closed)) / distance.size,
         prices=instance.prices,
         demands=demands,
         fleet=fleet,
@@ -84,23 +85,22 @@ def _machine_loads(instance: Instance) -> tuple[Longs, list[int]]:
     return np.array(demands, np.int64), [min(capacity, total) for capacity in capacities]
 
 
-def _neighbours(distance: Floats, inbound: Floats, most: int) -> Ints:
+def _neighbours(distance: Floats, symmetric: bool, most: int) -> Ints:
     """By the shorter of the two directions. Customers with no open road between them come last."""
     size = len(distance)
     count = min(most, size - 2)
     result = np.empty((size, count), np.int32)
-    for first in range(0, size, _BLOCK):
-        rows = np.arange(first, min(size, first + _BLOCK))
-        apart = np.minimum(distance[rows], inbound[rows])
-        np.minimum(apart, np.finfo(np.float64).max, out=apart)
-        apart[:, 0] = apart[rows - first, rows] = np.inf
+    if not count:
+        return result
+    for node, lengths in enumerate(both_ways(distance, symmetric, np.minimum)):
+        # The depot and the node itself may be among the least, so two more are kept.
+        close = shortlist(lengths, count + 2)
+        listed = lengths[close]
+        close = close[listed <= np.partition(listed, count + 1)[count + 1]]
         # Ties go to the next numbers: the same on every machine, but not for every customer.
-        for row, lengths, limit in zip(
-            rows, apart, np.partition(apart, count - 1)[:, count - 1], strict=True
-        ):
-            close = np.flatnonzero(lengths <= limit)
-            close = np.r_[close[close > row], close[close <= row]]
-            result[row] = close[np.argsort(lengths[close], kind="stable")[:count]]
+        first, own, after = close.searchsorted((1, node, node + 1))
+        close = np.concatenate((close[after:], close[first:own]))
+        result[node] = close[lengths[close].argsort(kind="stable")[:count]]
     return result
 
 
