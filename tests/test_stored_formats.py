@@ -9,6 +9,7 @@ import shutil
 from dataclasses import fields, replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.cli.running import vrppc
@@ -81,6 +82,7 @@ DECISIONS = {
         "name": ("other", NEITHER),
         "source": ("original", NEITHER),
         "notes": (("a note",), NEITHER),
+        "_noisy_demands": (np.array([0, 7.000000000000001, 5]), NEITHER),
     },
     VehicleType: {
         "count": (1, BOTH),
@@ -88,6 +90,7 @@ DECISIONS = {
         "fixed_cost": (5, BOTH),
         "rate": (2, BOTH),
         "name": ("Van", NEITHER),
+        "_noisy_capacity": (20.000000000000004, NEITHER),
     },
     Options: {
         "formulation": ("sp", KEY),

@@ -38,6 +38,7 @@ class VehicleType:
     fixed_cost: float = 0.0
     rate: float = 1.0
     name: str = field(default="", compare=False)
+    _noisy_capacity: float | None = field(default=None, compare=False, repr=False)  # as given
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -51,7 +52,10 @@ class VehicleType:
             if not (isinstance(value, float) and 0 <= value <= MAX_VALUE):  # NumPy is slow at one
                 value = _array(f"a vehicle's {name.replace('_', ' ')}", value, ())
             object.__setattr__(self, name, float(value) + 0.0)
-        object.__setattr__(self, "capacity", without_noise(self.capacity))
+        given, noisy = self.capacity, self._noisy_capacity
+        object.__setattr__(self, "capacity", without_noise(given))
+        if noisy is None or without_noise(noisy) != given:  # else `replace` has passed it on
+            object.__setattr__(self, "_noisy_capacity", None if given == self.capacity else given)
 
 
 class Loads(NamedTuple):
@@ -86,6 +90,7 @@ class Instance:
     name: str
     source: Source
     notes: tuple[str, ...]
+    _noisy_demands: Floats | None  # as given, if that differs from `demands`
 
     def __init__(
         self,
@@ -101,14 +106,18 @@ class Instance:
         name: str = "instance",
         source: Source = "file",
         notes: tuple[str, ...] = (),
+        _noisy_demands: Floats | None = None,
     ) -> None:
-        loads = _array("demands", demands, None)
+        loads = given = _array("demands", demands, None)
         size = len(loads)
         if not 1 <= size - 1 <= MAX_CUSTOMERS:
             raise InputError(f"an instance has 1 to {MAX_CUSTOMERS} customers, not {size - 1}")
         if loads[0] != 0:
             raise InputError("the depot (node 0) must have no demand")
-        loads = _array("demands", [without_noise(load) for load in loads.tolist()], None)
+        loads = _cleaned(given)
+        # Where both agree, `replace` has passed the noisy demands on.
+        if _noisy_demands is None or not np.array_equal(_cleaned(_noisy_demands), given):
+            _noisy_demands = None if np.array_equal(given, loads) else given
         if coordinates is None and matrix is None:
             raise InputError("an instance needs coordinates or a distance matrix")
         if not all(isinstance(vehicle, VehicleType) for vehicle in fleet):
@@ -136,6 +145,7 @@ class Instance:
             "name": name,
             "source": source,
             "notes": tuple(notes),
+            "_noisy_demands": _noisy_demands,
         }
         self.__dict__.update(values)
 
@@ -165,6 +175,9 @@ class Instance:
 
     @cached_property
     def _fingerprint(self) -> str:
+        return self._hash(self.demands, usable_fleet(self))
+
+    def _hash(self, demands: Floats, vehicles: "tuple[Vehicles, ...]") -> str:
         """A hash of all that decides a plan's cost. Names and ids do not enter.
 
         Stored files hold it, so every byte hashed here is part of their format. Data of a new
@@ -172,12 +185,12 @@ class Instance:
         """
         digest = hashlib.sha256()
         geometry = self.matrix if self.matrix is not None else self.coordinates
-        for array in (self.demands, self.prices, geometry):
+        for array in (demands, self.prices, geometry):
             digest.update((np.asarray(array) + 0.0).astype("<f8").tobytes())
         fleet = ", ".join(
             f"Vehicles(number={kind.number}, capacity={kind.capacity!r}, "
             f"fixed_cost={kind.fixed_cost!r}, rate={kind.rate!r})"
-            for kind in sorted(usable_fleet(self))
+            for kind in sorted(vehicles)
         )
         digest.update(f"({self.geographic!r}, {self.distances!r}, [{fleet}])".encode())
         return digest.hexdigest()
@@ -197,10 +210,14 @@ def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
 
     Every type index in the bounds and the search refers to this tuple.
     """
+    return _merged(instance, [vehicle.capacity for vehicle in instance.fleet])
+
+
+def _merged(instance: Instance, capacities: list[float]) -> tuple[Vehicles, ...]:
     counts: Counter[tuple[float, float, float]] = Counter()
-    for vehicle in instance.fleet:
+    for vehicle, capacity in zip(instance.fleet, capacities, strict=True):
         count = instance.customers if vehicle.count is None else vehicle.count
-        counts[vehicle.capacity, vehicle.fixed_cost, vehicle.rate] += count
+        counts[capacity, vehicle.fixed_cost, vehicle.rate] += count
     return tuple(
         Vehicles(min(count, instance.customers), *kind) for kind, count in counts.items() if count
     )
@@ -218,6 +235,20 @@ def fingerprint(instance: Instance) -> str:
     return instance._fingerprint
 
 
+def noisy_fingerprint(instance: Instance) -> str:
+    """The fingerprint with the loads as given, which the first release stored.
+
+    It only recognises a file. What the file claims may be false for the loads without noise.
+    """
+    demands = instance.demands if instance._noisy_demands is None else instance._noisy_demands
+    return instance._hash(demands, _merged(instance, noisy_capacities(instance)))
+
+
+def noisy_capacities(instance: Instance) -> list[float]:
+    """The capacities as given, by entry of `instance.fleet`."""
+    return [vehicle._noisy_capacity or vehicle.capacity for vehicle in instance.fleet]
+
+
 def vehicle_type(instance: Instance, number: int) -> VehicleType | None:
     """The type of a plan's vehicle, if any. Vehicles count from 1; an unlimited type has n."""
     if number >= 1:
@@ -230,6 +261,10 @@ def vehicle_type(instance: Instance, number: int) -> VehicleType | None:
 
 def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
     return instance if rule == instance.distances else replace(instance, distances=rule)
+
+
+def _cleaned(demands: Floats) -> Floats:
+    return _array("demands", [without_noise(demand) for demand in demands.tolist()], None)
 
 
 def _array(

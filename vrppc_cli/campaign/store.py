@@ -40,6 +40,13 @@ class Store:
             return None
         if outcome is not None:
             self._export(task, outcome)
+        elif task.noisy_key != task.key:
+            # Noise can keep a customer off a full vehicle, so that row's bounds may be too high.
+            for noisy in (self._folder / "rows").glob(f"*-{task.noisy_key}.json"):
+                self._note(
+                    f"{noisy} was computed with the rounding errors in the loads; "
+                    f"computing {task.instance.name} again"
+                )
         return outcome
 
     def save(self, task: Task, outcome: Outcome) -> None:

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from vrppc_cli.instance import Instance, fingerprint
+from vrppc_cli.instance import Instance, fingerprint, noisy_capacities, noisy_fingerprint
 from vrppc_cli.options import DistanceRule, Options, SolveOptions
 from vrppc_cli.results import FlowBound, SetPartitioningBound, SolveResult, Status
 
@@ -41,9 +41,20 @@ class Task:
     @cached_property
     def key(self) -> str:
         """Names the data and the settings in saved rows, so its definition must never change."""
+        return self._key(fingerprint(self.instance), [v.capacity for v in self.instance.fleet])
+
+    @property
+    def noisy_key(self) -> str:
+        """The key with the loads as given, under which the first release saved the row."""
+        return self._key(noisy_fingerprint(self.instance), noisy_capacities(self.instance))
+
+    def _key(self, data: str, capacities: list[float]) -> str:
         # Plans and certificates depend on the ids and the fleet's order; fingerprints do not.
-        fleet = [[v.count, v.capacity, v.fixed_cost, v.rate] for v in self.instance.fleet]
-        return digest([fingerprint(self.instance), self.instance.ids, fleet, self.settings])[:24]
+        fleet = [
+            [v.count, capacity, v.fixed_cost, v.rate]
+            for v, capacity in zip(self.instance.fleet, capacities, strict=True)
+        ]
+        return digest([data, self.instance.ids, fleet, self.settings])[:24]
 
 
 @dataclass(frozen=True, kw_only=True)

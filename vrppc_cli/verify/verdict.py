@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from vrppc_cli.instance import Instance, fingerprint, with_distances
+from vrppc_cli.instance import Instance, fingerprint, noisy_fingerprint, with_distances
 from vrppc_cli.options import DistanceRule
 
 
@@ -22,8 +22,13 @@ class Verdict:
 
 def other_data(instance: Instance, stated: str | None, rule: DistanceRule | None) -> list[str]:
     """The problem with a file whose fingerprint is not the instance's."""
-    if stated is None or stated == fingerprint(instance):
+    if stated is None or _names(stated, instance):
         return []
-    if rule is not None and stated == fingerprint(with_distances(instance, rule)):
+    if rule is not None and _names(stated, with_distances(instance, rule)):
         return [f"the file was made for {rule} distances, not for {instance.distances} distances"]
     return ["the file was made for other data: the demands, prices, distances or fleet differ"]
+
+
+def _names(stated: str, instance: Instance) -> bool:
+    """No check relies on this for soundness: each claim is judged on the loads without noise."""
+    return stated == fingerprint(instance) or stated == noisy_fingerprint(instance)
