@@ -35,10 +35,11 @@ SP_ROUNDING = 2.0**-51
 # less. Both are a few times what column generation converges to, so an integral LP closes a node.
 OPTIMAL_RELATIVE_GAP = 2e-7
 OPTIMAL_ABSOLUTE_GAP = 5e-4
-# ... but never less than this share, which is what sums of doubles can still resolve.
-OPTIMAL_ATTAINABLE_GAP = 1e-9
+# Large costs get this share instead, which the LP reaches with ease, up to a quarter of a unit.
+OPTIMAL_LARGE_GAP = 1e-9
+OPTIMAL_UNIT_GAP = 0.25
+# ... but it is never less than this share, which is what sums of doubles can still resolve. That
+# passes a quarter at a cost of 10¹³.
+OPTIMAL_ATTAINABLE_GAP = 2.5e-14
 # A sum of LP values this close to a whole number is that number.
 INTEGRALITY = 1e-5
-# HiGHS cannot tell apart integer solutions that are closer than its tolerances of 1e-6. Its
-# optimum is lowered by this much, and by more in proportion when it is above 100.
-MIP_RESOLUTION = 1e-4

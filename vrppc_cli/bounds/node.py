@@ -1,5 +1,6 @@
 """Solves the LP of one subproblem at a time: the root, or a node of the tree."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from vrppc_cli.bounds.cuts.active import ActiveCuts
@@ -8,8 +9,9 @@ from vrppc_cli.bounds.dual.column_generation import generate
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.master import Master
 from vrppc_cli.bounds.dual.proximal import ascend, multiplier_steps
-from vrppc_cli.bounds.dual.state import NodeState, Subproblem
+from vrppc_cli.bounds.dual.state import NodeState, Proof, Subproblem
 from vrppc_cli.bounds.parameters import BoundParameters
+from vrppc_cli.bounds.pricing.inspection import PoolPricer
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.pricer import Pricer, TooManyLabels
@@ -32,7 +34,7 @@ class NodeSolver:
         stop: Stop,
         *,
         listener: Listener | None = None,
-        solver: Solver = "highs",
+        solver: Solver | None = "highs",
         two_cycles: bool = False,
         families: Sequence[type[CutFamily]] = (),
         parameters: BoundParameters | None = None,
@@ -43,20 +45,40 @@ class NodeSolver:
         self.cuts = ActiveCuts(state, families, parameters.cuts)
         self.has_cuts = bool(families)
         self.ng: NgPricer | None = None
+        self.inspection = PoolPricer(parameters.pricing)
         self._listener = listener
         self._tables = Tables(state.problem, stop, parameters.pricing)
         self._q_routes = QRoutePricer(self._tables, two_cycles)
         self._q_stage = "q" if two_cycles else "q2"
 
     @property
+    def pooled(self) -> bool:
+        return self.state.formulation.pool is not None
+
+    @property
     def pricer(self) -> Pricer:
+        if self.pooled:
+            return self.inspection
         return self.ng or self._q_routes
 
     def lagrangian(self, stop: Stop) -> Lagrangian:
         return Lagrangian(self.state, self.pricer, stop, self._listener)
 
+    def proof(self, stop: Stop) -> Proof:
+        """The best exact L under the present rows. If there is none, the duals are priced."""
+        if self.state.proven == -math.inf:
+            self.lagrangian(stop).evaluate(self.state.duals, self.pricer.exact)
+        return self.state.proof
+
+    def subproblem(self) -> Subproblem:
+        neighbours = None if self.ng is None or self.pooled else self.ng.neighbourhoods.active()
+        return self.state.subproblem()._replace(neighbours=neighbours)
+
     def turn_to(self, subproblem: Subproblem) -> None:
         self.state.turn_to(subproblem)
+        if self.ng is not None and subproblem.neighbours is not None:
+            self.ng.neighbourhoods.include(subproblem.neighbours)
+            self.ng.learn(subproblem.routes)
         self._drop_cycles()
 
     def solve_q_routes(self, stop: Stop) -> None:
@@ -64,22 +86,21 @@ class NodeSolver:
         ascend(self.lagrangian(stop), self.parameters.proximal)
         self.solve(stop, self._q_stage, self.parameters.master.narrow_box)
 
-    def use_ng_routes(self, size: int, stop: Stop) -> None:
+    def use_ng_routes(self, size: int) -> None:
         """Price ng-routes from now on, with neighbourhoods that may grow to `size`."""
         if self.ng is None:
-            pricing, root = self.parameters.pricing, self.parameters.root
+            pricing = self.parameters.pricing
             near = Neighbourhoods(self.state.problem.distance, pricing.first_ng_size, size)
             self.ng = NgPricer(self._tables, near, not self.has_cuts, pricing)
             self.ng.learn(self.state.routes)
             self._drop_cycles()
-            self.step(stop, [0] * 2 * root.pricings_per_round + [self.ng.exact], root.step)
 
-    def solve(self, stop: Stop, stage: str, width: float, gap: float = 0.0) -> float:
+    def solve(
+        self, stop: Stop, stage: str, width: float, gap: float = 0.0, prove: bool = True
+    ) -> float:
         """Column generation from the state's duals; see `generate`. Returns the master's value."""
-        parameters = self.parameters.master
-        return self._insisting(
-            lambda: generate(self.lagrangian(stop), self.master, width, stage, gap, parameters)
-        )
+        settings = width, stage, gap, self.parameters.master, prove or self.pooled
+        return self._insisting(lambda: generate(self.lagrangian(stop), self.master, *settings))
 
     def step(self, stop: Stop, efforts: Sequence[int], length: float, decay: float = 1.0) -> bool:
         """Improve the duals with no LP; see `multiplier_steps`. False if cuts were rolled back."""
@@ -100,7 +121,9 @@ class NodeSolver:
 
     def grow(self) -> bool:
         """Forbid the cycles of the routes in use, as far as the neighbourhoods may grow."""
-        grown = self.ng is not None and self.ng.neighbourhoods.grow(self.state.point().routes)
+        if self.ng is None or self.pooled:
+            return False
+        grown = self.ng.neighbourhoods.grow(self.state.point().routes)
         if grown:
             self._drop_cycles()
         return grown
@@ -121,11 +144,12 @@ class NodeSolver:
                 self._roll_back()
 
     def _roll_back(self) -> None:
-        if not self.cuts.roll_back():
+        """Make labelling cheaper: with fewer cuts, or else with smaller neighbourhoods."""
+        if not (self.cuts.roll_back() or (self.ng and self.ng.neighbourhoods.shrink())):
             raise TooManyLabels
         self.state.counts["rollbacks"] += 1
 
     def _drop_cycles(self) -> None:
         """Drop the routes that are no ng-routes."""
-        if self.ng is not None:
+        if self.ng is not None and not self.pooled:
             self.state.keep(self.ng.neighbourhoods.allow(self.state.routes))

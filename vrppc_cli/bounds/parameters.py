@@ -56,8 +56,13 @@ class PricingParameters:
     first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
     most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
     least_patience: float = 1.0  # seconds that a run with penalties may take in any case
-    fixing_labels: int = 600_000  # arc fixing is optional, so it gives up sooner
-    paths_per_route: int = 100  # what enumeration may spend on the way
+    fixing_labels: int = 3_000_000  # arc fixing is optional, so it gives up sooner
+    most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration
+    sample_size: int = 20_000  # of the enumerations that tell how large the whole one would be
+    path_bytes_per_route: int = 300  # what enumeration may spend, for each route that it may list
+    joins_per_route: int = 1000  # likewise, in pairs of paths that it looks at
+    shortlist: int = 10_000  # routes of a pool that heuristic pricing looks at
+    pool_routes: int = 150  # that one inspection returns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +86,20 @@ class Rank1Parameters:
     halving_memory: int = 30  # a memory of this size halves a cut's merit
     first_memory: int = 12  # nodes; labelling slows sharply with the memories
     kept_memories: float = 0.7  # the quantile of their sizes from which a rollback drops cuts
+    # The denominator and the numerators of the cuts on four and five rows (Pecin et al., 2017).
+    patterns: tuple[tuple[int, ...], ...] = (
+        (3, 2, 1, 1, 1),
+        (2, 1, 1, 1, 1, 1),
+        (3, 1, 1, 1, 1, 1),
+        (3, 2, 2, 2, 1, 1),
+        (4, 2, 2, 1, 1, 1),
+        (4, 3, 1, 1, 1, 1),
+        (4, 3, 3, 2, 2, 1),
+        (5, 3, 2, 2, 1, 1),
+    )
+    seeds: int = 2  # triples of each customer from which those are sought
+    state_burden: float = 0.2  # what each further state of a counter adds to its memory's weight
+    long_route: float = 20.0  # stops on average: from here the memory is of edges, not of nodes
     least_weight: float = 1e-4  # of a route that separation looks at
 
 

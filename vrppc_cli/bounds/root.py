@@ -27,18 +27,29 @@ class Root:
         costly = parameters.costly_labels * (4 if stop.remaining < math.inf else 1)
         self._most_labels = parameters.tree_labels if for_tree else costly
 
-    def run(self) -> None:
-        node, stop = self._node, self._stop
+    def prepare(self) -> None:
+        """All that q-routes allow, and then the first duals for ng-routes."""
+        node = self._node
         if node.has_cuts:
             self._cut("cuts")
         if self._ng_size is not None:
-            node.use_ng_routes(self._ng_size, stop)
-            if not node.has_cuts:
-                self._grow_roughly()
-            else:
-                self._cut("ng+cuts")
-                if not self._for_tree:
-                    self._polish("ng+cuts", self._parameters.long_polish)
+            node.use_ng_routes(self._ng_size)
+            efforts = [0] * 2 * self._parameters.pricings_per_round + [node.pricer.exact]
+            node.step(self._stop, efforts, self._parameters.step)
+
+    def series(self, stage: str) -> float:
+        """One series, with its polish. Returns an estimate of the LP's value."""
+        self._rounds(stage)
+        return self._polish(stage, self._parameters.short_polish)
+
+    def run(self) -> None:
+        node, stop = self._node, self._stop
+        self.prepare()
+        if self._ng_size is not None and not node.has_cuts:
+            self._grow_roughly()
+        elif self._ng_size is not None:
+            self._cut("ng+cuts")
+            self._polish("ng+cuts", self._parameters.long_polish)
         stage = "+".join(["ng"] * (node.ng is not None) + ["cuts"] * node.has_cuts)
         node.solve(stop, stage, node.parameters.master.narrow_box)
         while node.grow():
@@ -56,8 +67,7 @@ class Root:
         node, parameters = self._node, self._parameters
         reached = node.state.bound
         for _ in range(parameters.most_series):
-            self._series(stage)
-            estimate = self._polish(stage, parameters.short_polish)
+            estimate = self.series(stage)
             gain, reached = estimate - reached, estimate
             lacking = node.state.cutoff() - estimate
             if self._costly() or (self._for_tree and gain < parameters.tree_tail * lacking):
@@ -67,7 +77,7 @@ class Root:
             if share < parameters.tail and not admitted:
                 return
 
-    def _series(self, stage: str) -> None:
+    def _rounds(self, stage: str) -> None:
         node, parameters, exact = self._node, self._parameters, self._node.pricer.exact
         for turn in range(parameters.rounds_per_series):
             if not node.separate(self._stop, self._by_type):

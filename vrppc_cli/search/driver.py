@@ -3,7 +3,9 @@
 import contextlib
 import math
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 from vrppc_cli.bounds.dual.state import CutOff, NodeState
 from vrppc_cli.bounds.model.problem import Problem
@@ -19,12 +21,20 @@ from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Plan, describe, make_plan
 from vrppc_cli.search.planner import Planner
 from vrppc_cli.search.tree.queue import Node, NodeQueue
+from vrppc_cli.search.tree.scout import Scout
 from vrppc_cli.search.tree.worker import Worker
 from vrppc_cli.stop import Stop, Stopped
 
+_WAIT = 0.05  # seconds between two looks at the clock, for a thread with no work
+
 
 class Search:
-    """One run. `start` is a plan to begin with. Afterwards `counts` tells what happened."""
+    """One run. `start` is a plan to begin with. Afterwards `counts` tells what happened.
+
+    The caller's thread solves the root, and is the only one to call the listener. All threads then
+    take nodes from one queue. The last of them also runs the heuristic: for its share of the time,
+    and whenever no node waits.
+    """
 
     def __init__(
         self,
@@ -40,69 +50,124 @@ class Search:
         self._instance, self._listener = instance, listener
         self._parameters = parameters = parameters or SearchParameters()
         self._stop = stop.within(options.time_limit)
-        self._problem = Problem(instance)
+        self._problem = Problem(instance, levels=parameters.tree.levels)
         self._incumbent = incumbent = Incumbent(self._problem, options.gap)
         incumbent.offer(make_plan(instance, ()))
         incumbent.offer(start)
-        beside = (options.threads or cores()) > 1
-        self._planner = Planner(instance, incumbent, options.seed, beside, parameters.schedule)
+        self._threads = options.threads or cores()
+        self._planner = Planner(instance, incumbent, options.seed, parameters.schedule)
         self._queue = NodeQueue(0.0)
-        self._root_bound = (
-            0.0  # holds for all plans, while the queue's is for those below the cutoff
-        )
+        self._states: list[NodeState] = []
+        # This holds for all plans, while the queue's bound is for those below the cutoff.
+        self._root_bound = 0.0
         self._reported = 0.0
         self._out_of_memory = False
 
     def run(self) -> SolveResult:
-        incumbent = self._incumbent
-        state = NodeState(self._problem, lambda: incumbent.cutoff)
-        self.counts = state.counts
+        state = self._new_state()
         # If no vehicle can serve anyone, the only plan there can be is known.
         self._root_bound = state.bound if len(self._problem.routed) else math.inf
         stop = self._stop.within(None, until=self._closed)
         if not self._closed():
             self._planner.start(stop)
-            with self._planner.running_beside(stop), contextlib.suppress(Stopped):
-                try:
-                    self._prove(state, stop)
-                except (TooManyLabels, MemoryError):
-                    self._out_of_memory = True
-                    self._planner.finish(stop)
+            proof = stop.within(None)
+            with ThreadPoolExecutor(self._threads) as threads:
+                others = [threads.submit(self._work, k, proof) for k in range(1, self._threads)]
+                self._work(0, proof, state)
+            for other in others:
+                other.result()
+            if self._out_of_memory:
+                self._planner.finish(stop)
+        self.counts = sum((state.counts for state in self._states), Counter())
         return self._result()
 
-    def _prove(self, state: NodeState, stop: Stop) -> None:
-        parameters, queue, planner = self._parameters, self._queue, self._planner
-        solver = NodeSolver(
-            state,
-            stop,
-            listener=self._relay,
-            families=parameters.cut_families,
-            parameters=parameters.bounds,
-        )
-        own = stop.within((1 - planner.share) * stop.remaining)
-        hopeful = self._instance.customers <= parameters.tree.provable_customers
+    def _work(self, number: int, stop: Stop, root: NodeState | None = None) -> None:
+        """One thread's part. When it ends, for whatever reason, so do the others."""
+        try:
+            with contextlib.suppress(Stopped):
+                self._take_nodes(number, stop, root)
+        finally:
+            stop.interrupt()
+
+    def _take_nodes(self, number: int, stop: Stop, root: NodeState | None) -> None:
+        queue, planner, plans = self._queue, self._planner, number == self._threads - 1
+        solver = worker = None
+        while not queue.finished:
+            stop.check()
+            if plans and root is None:
+                planner.catch_up(stop, self._threads)
+            node = None if root is not None else queue.take(number)
+            if root is None and node is None:
+                self._idle(number, plans, stop)
+                continue
+            children = None
+            try:
+                solver = solver or self._new_solver(root or self._new_state(), stop, number)
+                worker = worker or self._new_worker(solver, stop)
+                if node is None:
+                    children = [self._begin(solver, stop)]
+                else:
+                    children = worker.process(node, stop)
+            except (TooManyLabels, MemoryError):
+                self._out_of_memory, solver, worker = True, None, None
+            finally:
+                root = None
+                if children is None:
+                    queue.give_up(number)
+                else:
+                    queue.replace(number, children)
+            if number == 0:
+                self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
+
+    def _idle(self, number: int, plans: bool, stop: Stop) -> None:
+        queue = self._queue
+        if plans and self._parameters.schedule.heuristic:
+            self._planner.improve(stop.within(None, lambda: queue.waiting > 0 or queue.finished))
+        queue.wait(_WAIT)
+        if number == 0 and self._log_is_due():
+            self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
+
+    def _begin(self, solver: NodeSolver, stop: Stop) -> Node:
+        """The root with its first cuts, or with all that it can bear if a proof is out of reach."""
+        tree, share = self._parameters.tree, self._planner.share if self._threads == 1 else 0.0
+        own = stop.within((1 - share) * stop.remaining)
+        hopeful = self._instance.customers <= tree.provable_customers
         try:
             with contextlib.suppress(Stopped, CutOff, TooManyLabels):
                 solver.solve_q_routes(own)
-                Root(solver, parameters.tree.ng_size, own, for_tree=hopeful).run()
+                root = Root(solver, tree.ng_size, own, for_tree=hopeful)
+                root.prepare() if hopeful else root.run()
         finally:
-            self._root_bound = state.bound
-        queue.replace(0, [Node(state.subproblem())])
-        worker = Worker(solver, self._incumbent, lambda lp: planner.guide(lp, stop), parameters)
-        while True:
-            planner.catch_up(stop)
-            stop.check()
-            if (node := queue.take(0, self._incumbent.cutoff)) is None:
-                return
-            try:
-                children = worker.process(node, stop)
-            finally:
-                queue.hold(0, state.bound)
-            if children is None:
-                queue.give_up(0)
-            else:
-                queue.replace(0, children)
-            self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
+            self._root_bound = solver.state.bound
+        return Node(solver.subproblem())
+
+    def _new_state(self) -> NodeState:
+        self._states.append(state := NodeState(self._problem, lambda: self._incumbent.cutoff))
+        return state
+
+    def _new_solver(self, state: NodeState, stop: Stop, number: int | None = None) -> NodeSolver:
+        """With a `number`, its bounds count for what that worker holds."""
+        parameters = self._parameters
+        pricing, pairs = parameters.bounds.pricing, (self._threads + 1) // 2
+        pricing = replace(pricing, most_routes=pricing.most_routes // pairs)  # to share the memory
+        dense = self._instance.customers <= parameters.tree.dense_customers
+        return NodeSolver(
+            state,
+            stop,
+            listener=None if number is None else partial(self._relay, number),
+            solver=None if dense else "highs",
+            families=parameters.cut_families,
+            parameters=replace(parameters.bounds, pricing=pricing),
+        )
+
+    def _new_worker(self, solver: NodeSolver, stop: Stop) -> Worker:
+        incumbent, parameters = self._incumbent, self._parameters
+        if not parameters.schedule.heuristic:
+            return Worker(solver, incumbent, parameters)
+        state = NodeState(self._problem, lambda: incumbent.cutoff)
+        guide = self._planner.guide
+        scout = Scout(partial(self._new_solver, state, stop), incumbent, parameters, guide)
+        return Worker(solver, incumbent, parameters, guide, scout.search)
 
     def _bound(self) -> float:
         """No plan costs less."""
@@ -111,12 +176,14 @@ class Search:
     def _closed(self) -> bool:
         return self._bound() >= self._incumbent.cutoff
 
-    def _relay(self, progress: Progress) -> None:
-        """Take over the bound of the root or of the present node, and pass the line on."""
-        self._queue.hold(0, progress.lower_bound)
-        late = self._stop.elapsed - self._reported > self._parameters.schedule.report_seconds
-        if late or not self._queue.taken:
+    def _relay(self, number: int, progress: Progress) -> None:
+        """Take over the bound of the worker's node, and pass the first worker's lines on."""
+        self._queue.hold(number, progress.lower_bound)
+        if number == 0 and (self._log_is_due() or not self._queue.taken):
             self._report(progress)
+
+    def _log_is_due(self) -> bool:
+        return self._stop.elapsed - self._reported > self._parameters.schedule.report_seconds
 
     def _report(self, progress: Progress) -> None:
         self._reported, plan = self._stop.elapsed, self._incumbent.plan
@@ -124,7 +191,7 @@ class Search:
             self._listener(
                 replace(
                     progress,
-                    iteration=self.counts["iterations"],
+                    iteration=sum(state.counts["iterations"] for state in self._states),
                     seconds=self._stop.elapsed,
                     lower_bound=self._incumbent.rounded(self._bound()),
                     incumbent=plan.cost if plan else None,

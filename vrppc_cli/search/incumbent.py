@@ -12,7 +12,9 @@ from vrppc_cli.search.plan import Plan, Tour, make_plan
 from vrppc_cli.tolerances import (
     OPTIMAL_ABSOLUTE_GAP,
     OPTIMAL_ATTAINABLE_GAP,
+    OPTIMAL_LARGE_GAP,
     OPTIMAL_RELATIVE_GAP,
+    OPTIMAL_UNIT_GAP,
 )
 
 _MOST_GRAINS = 1e8  # in a plan's cost; with more, rounding errors could hide one
@@ -31,7 +33,7 @@ class Incumbent:
 
     def offer(self, plan: Plan | None) -> None:
         with self._lock:
-            if plan is not None and (self.plan is None or plan.cost < self.plan.cost * (1 - 1e-13)):
+            if plan is not None and (self.plan is None or plan.cost < self.plan.cost):
                 self.plan = plan
 
     def offer_routes(self, routes: Iterable[Tour]) -> None:
@@ -42,7 +44,8 @@ class Incumbent:
         """A plan is optimal when none is cheaper by more than this."""
         cost = self._problem.scale if self.plan is None else self.plan.cost
         usual = min(OPTIMAL_ABSOLUTE_GAP, OPTIMAL_RELATIVE_GAP * cost)
-        return max(usual, OPTIMAL_ATTAINABLE_GAP * cost, 1e-300)
+        large = min(OPTIMAL_LARGE_GAP * cost, OPTIMAL_UNIT_GAP)
+        return max(usual, large, OPTIMAL_ATTAINABLE_GAP * cost, 1e-300)
 
     @property
     def optimal_from(self) -> float:

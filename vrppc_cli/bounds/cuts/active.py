@@ -23,7 +23,8 @@ class ActiveCuts:
 
     def separate(self, robust_only: bool, by_type: bool, stop: Stop) -> int:
         """One round on the state's solution. Returns the number of new cuts."""
-        turn = Round(self._state.point(), self._state.rows.listed, by_type, stop)
+        pooled = self._state.formulation.pool is not None
+        turn = Round(self._state.point(), self._state.rows.listed, by_type or pooled, pooled, stop)
         families = (family for family in self._families if family.robust or not robust_only)
         return self._add(row for family in families for row in family.separate(turn))
 
@@ -38,12 +39,20 @@ class ActiveCuts:
         duals = state.duals[state.problem.base_rows :]
         paying = duals[~state.rows.robust & (duals > 0)]
         least = parameters.least_dual * float(paying.mean()) if len(paying) else 0.0
+        if state.formulation.pool is not None:
+            least = 0.0
         idle = {}
         for row, dual in zip(state.rows.listed, duals.tolist(), strict=True):
             busy = row.decision or dual > (0.0 if row.rule.robust else least)
             idle[row] = 0 if busy else self._idle.get(row, 0) + 1
         self._idle = idle
         state.set_rows([row for row in idle if idle[row] <= parameters.patience * row.rule.robust])
+
+    def for_pool(self, row: Row) -> Row:
+        """The strongest form of a cut."""
+        for family in self._families:
+            row = family.for_pool(row)
+        return row
 
     def admit_costlier(self) -> bool:
         """Allow cuts that slow the pricing more. False if no family has any."""
@@ -59,6 +68,8 @@ class ActiveCuts:
 
     def _add(self, cuts: Iterable[Row]) -> int:
         rows = self._state.rows.listed
+        if self._state.formulation.pool is not None:
+            cuts = map(self.for_pool, cuts)
         present = {row.content for row in rows}
         new = {row.content: row for row in cuts if row.content not in present}
         self._state.set_rows([*rows, *new.values()])

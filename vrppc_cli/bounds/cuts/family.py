@@ -17,6 +17,7 @@ class Round(NamedTuple):
     point: Point
     rows: Sequence[Row]  # those in the model now
     by_type: bool  # whether pricing can afford rows that tell the vehicle types apart
+    pooled: bool  # whether a pool prices the rows, so that none is costly
     stop: Stop
 
 
@@ -40,6 +41,10 @@ class CutFamily(ABC):
     def repair(self, point: Point) -> list[Row]:
         """Cuts against a whole solution that is no plan, however costly they are to price."""
         return []
+
+    def for_pool(self, row: Row) -> Row:
+        """A stronger form of one of its cuts, which only a pool can price. Others stay as is."""
+        return row
 
     def admit_costlier(self) -> bool:
         """Progress has slowed: allow cuts that slow the pricing more. False if there are none."""

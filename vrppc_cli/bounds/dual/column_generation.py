@@ -4,6 +4,7 @@ import math
 
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.master import Master, MasterSolution
+from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.parameters import MasterParameters
 from vrppc_cli.errors import SolverError
 from vrppc_cli.tolerances import (
@@ -21,10 +22,12 @@ def generate(
     stage: str,
     gap: float,
     parameters: MasterParameters,
+    prove: bool = True,
 ) -> float:
     """Solve the LP over all routes, from a box of `width` scales around the state's duals.
 
-    Returns the master's value. A `gap` above zero accepts a bound that much below it.
+    Returns the master's value. A `gap` above zero accepts a proof that much below it. Unless
+    it is to `prove` a bound, heuristic pricing has the last word.
     """
     state, scale = lagrangian.state, lagrangian.state.problem.scale
     state.trim_weights(parameters.first_routes_per_row * len(state.formulation.rhs) + 50)
@@ -36,9 +39,9 @@ def generate(
         if len(state.routes) > room:
             state.trim(room * 2 // 3)
             room += room // 20
-        added = _closed(state.bound, solution, gap) or _add_routes(lagrangian, solution, gap)
+        added = _closed(state, solution, gap) or _add_routes(lagrangian, solution, gap, prove)
         lagrangian.report(stage, None if solution.boxed else solution.objective)
-        if _closed(state.bound, solution, gap) or not (added or solution.boxed):
+        if _closed(state, solution, gap) or not (added or solution.boxed):
             return solution.objective
         if not added:
             if width > parameters.suspicious_width:
@@ -49,11 +52,11 @@ def generate(
             master.centre_on(solution.duals, width * scale)
 
 
-def _add_routes(lagrangian: Lagrangian, solution: MasterSolution, gap: float) -> bool:
+def _add_routes(lagrangian: Lagrangian, solution: MasterSolution, gap: float, prove: bool) -> bool:
     """Price with rising effort until there are routes that can gain something worth an LP."""
     state, exact = lagrangian.state, lagrangian.pricer.exact
     negligible = max(gap, _tolerance(solution.objective))
-    for effort in range(exact + 1):
+    for effort in range(exact + prove):
         value, priced = lagrangian.evaluate(solution.duals, effort)
         if solution.objective - value > negligible or effort == exact:
             if solution.boxed and solution.objective - value <= negligible:
@@ -67,11 +70,11 @@ def _tolerance(value: float) -> float:
     return max(SP_ATTAINABLE_GAP * abs(value), min(SP_ABSOLUTE_GAP, SP_RELATIVE_GAP * abs(value)))
 
 
-def _closed(bound: float, solution: MasterSolution, gap: float) -> bool:
-    value = solution.objective
+def _closed(state: NodeState, solution: MasterSolution, gap: float) -> bool:
+    value, bound = solution.objective, state.bound
     if solution.boxed:
         return False
     if gap:
-        return value - bound <= gap
+        return value - state.proven <= gap
     tenths = [math.floor(10 * number * (1 + PRINT_SLACK)) for number in (bound, value)]
     return value - bound <= _tolerance(value) and tenths[0] >= tenths[1]

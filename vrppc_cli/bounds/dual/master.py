@@ -16,13 +16,14 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli import lp
-from vrppc_cli.arrays import Floats, Ints, Sparse
+from vrppc_cli.arrays import Floats, Ints, Sparse, join_vectors, take_vectors, unit_vectors
 from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.model._columns import reduced_costs
-from vrppc_cli.bounds.model.routes import Routes, join_vectors, take_vectors, unit_vectors
+from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method
+from vrppc_cli.lp.dense import DenseProgram
 from vrppc_cli.options import Solver
 from vrppc_cli.stop import Stop
 from vrppc_cli.tolerances import PRIMAL_ZERO
@@ -41,11 +42,12 @@ class MasterSolution(NamedTuple):
 class Master:
     """Follows the state's edits at each `solve`, and hands the primal solution back to it."""
 
-    def __init__(self, state: NodeState, solver: Solver) -> None:
+    def __init__(self, state: NodeState, solver: Solver | None) -> None:
+        """Without a `solver`, the LP is solved by the dense simplex kernel."""
         problem = state.problem
         customers = np.arange(problem.customers)
         self._state, self._problem = state, problem
-        self._lp = lp.create(solver)
+        self._lp = DenseProgram() if solver is None else lp.create(solver)
         self._rows: tuple[Row, ...] = ()
         self._serials = np.zeros(0, np.int64)
         self._centre = np.zeros(state.problem.base_rows)
@@ -101,13 +103,20 @@ class Master:
         boxed = bool(values[self._box : self._first].any())
         return MasterSolution(solution.objective * self._unit + offset, duals, boxed)
 
-    def probe(self, rows: Sequence[Row], stop: Stop) -> Floats:
-        """How much each row alone would raise the LP over the routes that are there now."""
+    def probe(self, rows: Sequence[Row], iterations: int, enough: float, stop: Stop) -> Floats:
+        """How much each row alone would raise the LP over the routes that are there now.
+
+        A trial may end after so many `iterations`, or once it has gained `enough`.
+        """
         state = self._state
         self._follow()
         trial, free = Rows(state.problem, rows), np.full(len(rows), -np.inf)
+        entries = self._entries(trial, state.routes)
+        if isinstance(self._lp, DenseProgram):
+            gains = self._lp.probe(trial.rhs, entries, iterations, enough / self._unit, stop)
+            return gains * self._unit
         places = _indices(len(state.formulation.rhs) + np.arange(len(rows)))
-        self._add_rows(trial, free, state.routes)
+        self._lp.add_rows(free, -free, entries)
         values = np.empty(len(rows) + 1)
         try:
             for k in range(len(rows) + 1):
@@ -159,18 +168,18 @@ class Master:
         self._rows = wanted
         if kept < len(wanted):
             new = Rows(state.problem, wanted[kept:])
-            self._add_rows(new, new.rhs, state.routes.take(np.arange(routes)))
+            entries = self._entries(new, state.routes.take(np.arange(routes)))
+            self._lp.add_rows(new.rhs, np.full(len(new), np.inf), entries)
             self._method = "dual"
 
-    def _add_rows(self, rows: Rows, lower: Floats, routes: Routes) -> None:
+    def _entries(self, rows: Rows, routes: Routes) -> Sparse:
         block = np.zeros((len(rows), self._first + len(routes)))
         block[:, : len(self._problem.priced)] = rows.outsourcing[:, self._problem.priced]
         block[:, self._first - 1] = 1.0
         block[:, self._first :] = rows.coefficients(routes).T
         where = np.nonzero(block)
         starts = _indices(np.searchsorted(where[0], np.arange(len(rows) + 1)))
-        entries = Sparse(starts, _indices(where[1]), block[where])
-        self._lp.add_rows(lower, np.full(len(rows), np.inf), entries)
+        return Sparse(starts, _indices(where[1]), block[where])
 
 
 def write_master(state: NodeState, solver: Solver, path: Path) -> None:
@@ -184,7 +193,7 @@ def write_master(state: NodeState, solver: Solver, path: Path) -> None:
     program.write(path)
 
 
-def _add_columns(program: lp.LinearProgram, costs: Floats, entries: Sparse) -> None:
+def _add_columns(program: lp.LinearProgram | DenseProgram, costs: Floats, entries: Sparse) -> None:
     program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), entries)
 
 

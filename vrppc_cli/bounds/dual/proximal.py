@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
+from vrppc_cli.arrays import Floats, join_vectors, unit_vectors
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.model._columns import proximal_step
-from vrppc_cli.bounds.model.routes import Routes, join_vectors, unit_vectors
+from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import ProximalParameters
 
 

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats
+from vrppc_cli._sparse import edit_indices
+from vrppc_cli.arrays import Bools, Floats, Sparse
 from vrppc_cli.bounds.model._columns import route_keys
 from vrppc_cli.bounds.model.columns import Columns
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.point import Point
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
@@ -34,14 +36,17 @@ class Proof(NamedTuple):
 class Subproblem(NamedTuple):
     """Immutable: the plans that keep `rows` and drive only `allowed` arcs cost `bound` or more.
 
-    `routes` and `duals` are a warm start. The duals may stop short of the last rows.
+    With a `pool`, only its routes may be used. `routes`, `duals` and the ng `neighbours` are a
+    warm start. The duals may stop short of the last rows.
     """
 
     bound: float
     rows: tuple[Row, ...]
     allowed: Bools | None
+    pool: Pool | None
     routes: Routes
     duals: Floats
+    neighbours: Bools | None = None
 
 
 class NodeState:
@@ -83,6 +88,11 @@ class NodeState:
         used = np.flatnonzero(self.weights > 0)
         return Point(self.problem, self.routes.take(used), self.weights[used], self.z)
 
+    @property
+    def proven(self) -> float:
+        """The best exact L under the present rows, which may be below an inherited bound."""
+        return self.proof.value if self.proof.rows is self.rows else -math.inf
+
     def gap(self) -> float:
         """What the bound lacks to the cutoff. Raises `CutOff` unless that is more than nothing."""
         gap = self.cutoff() - self.bound
@@ -92,7 +102,7 @@ class NodeState:
 
     def accept(self, proof: Proof) -> None:
         """Take note of an exact L under the present formulation. May raise `CutOff`."""
-        if proof.value > self.proof.value or self.proof.rows is not proof.rows:
+        if proof.value > self.proven:
             self.proof = proof
         self.raise_bound(proof.value)
 
@@ -149,7 +159,12 @@ class NodeState:
             self.duals = np.r_[self.duals[:base], self.duals[base:][kept], np.zeros(len(new))]
             stacked = Rows(self.problem, [listed[place] for place in kept] + new)
             self.formulation = replace(self.formulation, rows=stacked)
-            self.columns = replace(self.columns, matrix=self.formulation.entries(self.routes))
+            renumbered = np.full(base + len(listed), -1, np.int32)
+            renumbered[:base] = np.arange(base)
+            renumbered[base:][kept] = base + np.arange(len(kept))
+            block = Rows(self.problem, new).coefficients(self.routes)
+            matrix = edit_indices(*self.columns.matrix, renumbered, block, base + len(kept))
+            self.columns = replace(self.columns, matrix=Sparse(*matrix))
 
     def set_allowed(self, allowed: Bools | None) -> None:
         """Remove the other arcs, and the routes that use them."""
@@ -157,15 +172,22 @@ class NodeState:
         if allowed is not None:
             self.keep(self.routes.within(allowed))
 
+    def set_pool(self, pool: Pool | None) -> None:
+        self.formulation = replace(self.formulation, pool=pool)
+
     def subproblem(self) -> Subproblem:
-        allowed = self.formulation.allowed
-        return Subproblem(self.bound, self.rows.listed, allowed, self.routes, self.duals)
+        allowed, pool = self.formulation.allowed, self.formulation.pool
+        return Subproblem(self.bound, self.rows.listed, allowed, pool, self.routes, self.duals)
 
     def turn_to(self, subproblem: Subproblem) -> None:
-        """Start on another subproblem. Routes that are here and use only its arcs stay."""
-        bound, rows, allowed, routes, duals = subproblem
+        """Start on another subproblem. Routes that are here stay, if they are known to be its."""
+        bound, rows, allowed, pool, routes, duals, _ = subproblem
         self.bound, self.proof = bound, self.proof._replace(value=-math.inf)
+        self.set_pool(pool)
         self.set_allowed(allowed)
+        if pool is not None:
+            keys = route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)
+            self.keep(np.isin(self.columns.keys, keys))
         self.set_rows(rows)
         base = self.problem.base_rows
         known = dict(zip(rows, duals[base:].tolist(), strict=False))

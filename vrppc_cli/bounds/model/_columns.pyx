@@ -69,23 +69,6 @@ def route_entries(const int[::1] starts, const int[::1] nodes, int customers,
     return result[0], result[1][:end], result[2][:end]
 
 
-def select(const int[::1] starts, const long long[::1] chosen):
-    """The starts of the `chosen` vectors once packed, and where their entries come from."""
-    cdef int count = chosen.shape[0], k, entry, end = 0
-    packed = np.zeros(count + 1, np.int32)
-    cdef int[::1] offsets = packed
-    for k in range(count):
-        offsets[k + 1] = offsets[k] + starts[chosen[k] + 1] - starts[chosen[k]]
-    result = np.empty(offsets[count], np.int64)
-    cdef long long[::1] sources = result
-    with nogil:
-        for k in range(count):
-            for entry in range(starts[chosen[k]], starts[chosen[k] + 1]):
-                sources[end] = entry
-                end += 1
-    return packed, result
-
-
 def reduced_costs(const int[::1] starts, const int[::1] rows, const double[::1] values,
                   const double[::1] costs, const double[::1] duals):
     """Each sparse column's cost, less its entries times the duals of their rows."""
@@ -139,6 +122,24 @@ def count_entries(const uint8_t[:, ::1] inside, const int[::1] starts, const int
                 for k in range(sets):
                     counts[k] += here[k] > before[k]
                 before = here
+    return result
+
+
+def count_visits(const uint8_t[:, ::1] inside, const int[::1] starts, const int[::1] nodes,
+                 const int[::1] chosen):
+    """The `chosen` routes' visits to each set, as (chosen, sets). `inside` is (nodes, sets)."""
+    cdef Py_ssize_t route, place, k, sets = inside.shape[1]
+    result = np.zeros((chosen.shape[0], sets), np.int32)
+    cdef int[:, ::1] table = result
+    cdef int* counts
+    cdef const uint8_t* here
+    with nogil:
+        for route in range(table.shape[0]):
+            counts = &table[route, 0]
+            for place in range(starts[chosen[route]], starts[chosen[route] + 1]):
+                here = &inside[nodes[place], 0]
+                for k in range(sets):
+                    counts[k] += here[k]
     return result
 
 

@@ -31,12 +31,37 @@ class ArcCharges(NamedTuple):
     amounts: Floats
 
 
+class ServiceCharges(NamedTuple):
+    """A route pays once if it serves at least `least[k]` members of set k."""
+
+    sets: Sets
+    least: Ints
+    amounts: Floats  # (sets, types)
+
+
+class Rank1Arrays(NamedTuple):
+    """Rank-1 cuts as `_counters.pyx` takes them. `reach` has the nodes in each memory."""
+
+    starts: Ints
+    members: Ints
+    numerators: Ints
+    denominators: Ints
+    edge_starts: Ints
+    edges: Ints
+    reach: Sets
+    full: bool
+
+
+_NONE, _ZERO = np.zeros(0, np.int32), np.zeros(1, np.int32)
+NO_CUTS = Rank1Arrays(
+    _ZERO, _NONE, _NONE, _NONE, _ZERO, _NONE.reshape(0, 2), Sets(_ZERO, _NONE), False
+)
+
+
 class Penalties(NamedTuple):
     """A route pays `amounts[k]` times its coefficient in rank-1 cut k. No amount is negative."""
 
-    inside: Flags  # (cuts, nodes)
-    sets: Sets
-    memories: Sets
+    cuts: Rank1Arrays
     amounts: Floats
 
 
@@ -47,4 +72,5 @@ class Charges:
         self.per_route: Floats = np.zeros(types)
         self.per_entry: list[SetCharges] = []
         self.per_arc: list[ArcCharges] = []
+        self.per_set: list[ServiceCharges] = []
         self.penalties: Penalties | None = None

@@ -19,6 +19,7 @@ import numpy as np
 
 from vrppc_cli.arrays import Bools, Floats, Sparse
 from vrppc_cli.bounds.model import _columns
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Rows
@@ -27,11 +28,15 @@ from vrppc_cli.tolerances import SP_ROUNDING
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
-    """Immutable. Routes may drive the `allowed` arcs, by tail and head; None allows them all."""
+    """Immutable. Routes may drive the `allowed` arcs, by tail and head; None allows them all.
+
+    With a `pool`, its routes are the only ones.
+    """
 
     problem: Problem
     rows: Rows
     allowed: Bools | None = None
+    pool: Pool | None = None
 
     @cached_property
     def rhs(self) -> Floats:

@@ -22,6 +22,8 @@ _CHEAP_STATES, _CHEAP_LEVELS = 1_000_000, 10_000
 _ENOUGH_LEVELS = 1_000
 # Walks are traced and stored visit by visit, so their length needs a limit of its own.
 _LONG_WALK = 1_000
+# On long routes, keep some tens of levels for the average customer.
+_LEVELS_PER_STOP = 20
 
 
 class Grid(NamedTuple):
@@ -45,9 +47,10 @@ def table_grid(loads: Loads, labelling: bool = True) -> Grid:
     most_levels = MAX_STATES // (max(count, len(loads.demands) - 1) if labelling else count)
     grid = load_grid(loads, min(_EXACT_STATES // count, _EXACT_LEVELS, most_levels))
     if not grid.exact:
-        # On long routes, keep some tens of levels for the average customer.
         stops = min(count, max(loads.capacities) * count // max(1, sum(routed)))
-        wanted = max(min(_CHEAP_STATES // count, _CHEAP_LEVELS), _ENOUGH_LEVELS, 20 * stops)
+        wanted = max(
+            min(_CHEAP_STATES // count, _CHEAP_LEVELS), _ENOUGH_LEVELS, _LEVELS_PER_STOP * stops
+        )
         grid = load_grid(loads, min(wanted, most_levels))
     if max(grid.capacities, default=0) > most_levels:
         raise InputError(
@@ -63,6 +66,19 @@ def check_vehicle_types(types: int) -> None:
             f"the fleet has {types:,} different vehicle types, and the limit is "
             f"{MAX_VEHICLE_TYPES:,}: give similar vehicles the same capacity and costs"
         )
+
+
+def search_grid(loads: Loads, levels: int) -> Grid:
+    """A grid for labelling, which carries the true loads and needs the table only for bounds."""
+    grid = table_grid(loads)
+    routed = grid.loads[grid.loads > 0]
+    largest = max(grid.capacities, default=0)
+    stops = min(len(routed), largest * len(routed) // max(1, int(routed.sum())))
+    levels = max(levels, _LEVELS_PER_STOP * stops)
+    if largest <= 2 * levels:
+        return grid
+    coarse = load_grid(loads, levels)
+    return coarse if max(coarse.capacities) < largest else grid
 
 
 def load_grid(loads: Loads, levels: int) -> Grid:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vrppc_cli.arrays import Bools, Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import route_lengths
-from vrppc_cli.bounds.model.grid import table_grid
+from vrppc_cli.bounds.model.grid import search_grid, table_grid
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.distances import is_symmetric, shortest_arcs_in
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
@@ -20,7 +20,10 @@ class Problem:
     Without `labelling`, the grid may be too fine for any pricer but that of q-routes.
     """
 
-    def __init__(self, instance: Instance, labelling: bool = True) -> None:
+    def __init__(
+        self, instance: Instance, labelling: bool = True, levels: int | None = None
+    ) -> None:
+        """`levels` asks for a grid with about that many units to a vehicle, or fewer."""
         fleet = usable_fleet(instance)
         self.instance = instance
         self.customers = instance.customers
@@ -30,7 +33,9 @@ class Problem:
         self.rates = np.array([kind.rate for kind in fleet], float)
         self.prices = instance.prices
         self.loads = exact_loads(instance)
-        self.grid = table_grid(self.loads, labelling)
+        self.grid = (
+            table_grid(self.loads, labelling) if levels is None else search_grid(self.loads, levels)
+        )
         self.capacities = np.array(self.grid.capacities, np.int64)
         self.symmetric = instance.matrix is None or is_symmetric(instance.distance)
         self.distance, self.open_arcs = _without_closed_roads(instance)

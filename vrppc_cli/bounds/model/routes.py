@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Ints, Longs, Sparse
-from vrppc_cli.bounds.model._columns import select
+from vrppc_cli._sparse import take
+from vrppc_cli.arrays import Bools, Ints, Longs, joined_starts
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Routes:
         if not parts:
             return Routes.of([])
         return Routes(
-            _joined_starts([part.starts for part in parts]),
+            joined_starts([part.starts for part in parts]),
             np.concatenate([part.nodes for part in parts]),
             np.concatenate([part.types for part in parts]),
         )
@@ -40,8 +40,8 @@ class Routes:
         return len(self.types)
 
     def take(self, chosen: Longs) -> "Routes":
-        starts, sources = select(self.starts, chosen)
-        return Routes(starts, self.nodes[sources], self.types[chosen])
+        starts, nodes = take(self.starts, chosen, self.nodes)
+        return Routes(starts, nodes, self.types[chosen])
 
     def listed(self) -> list[tuple[int, tuple[int, ...]]]:
         starts, nodes = self.starts.tolist(), self.nodes.tolist()
@@ -60,26 +60,3 @@ class Routes:
         """Whether each route uses only `allowed` arcs."""
         tails, heads, owners = self.arcs()
         return np.asarray(np.bincount(owners[~allowed[tails, heads]], minlength=len(self)) == 0)
-
-
-def unit_vectors(indices: Longs, value: float) -> Sparse:
-    starts = np.arange(len(indices) + 1, dtype=np.int32)
-    return Sparse(starts, indices.astype(np.int32), np.full(len(indices), value))
-
-
-def take_vectors(matrix: Sparse, chosen: Longs) -> Sparse:
-    starts, sources = select(matrix.starts, chosen)
-    return Sparse(starts, matrix.indices[sources], matrix.values[sources])
-
-
-def join_vectors(*parts: Sparse) -> Sparse:
-    return Sparse(
-        _joined_starts([part.starts for part in parts]),
-        np.concatenate([part.indices for part in parts]),
-        np.concatenate([part.values for part in parts]),
-    )
-
-
-def _joined_starts(parts: list[Ints]) -> Ints:
-    sizes = np.concatenate([np.zeros(1, np.int32), *(part[1:] - part[:-1] for part in parts)])
-    return np.cumsum(sizes, dtype=np.int32)

@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -46,6 +47,14 @@ class Rule(ABC):
     @classmethod
     @abstractmethod
     def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block: ...
+
+    def decision_for_pool(self, decision: "Row", problem: Problem) -> "Row | None":
+        """A row that follows from a decision on this rule, whatever the order of a route's stops.
+
+        A pool keeps one order of each route, perhaps not the one that the decision is about. None
+        drops the decision there, which is always valid.
+        """
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +97,14 @@ class Rows:
         self.rhs: Floats = self._signs * [row.rhs for row in rows]
         self.robust: Bools = np.array([row.rule.robust for row in rows], bool)
         self.outsourcing = np.zeros((len(rows), problem.customers + 1))
+        if owners := [place for place, row in enumerate(rows) if row.outsourcing]:
+            terms = [rows[place].outsourcing_terms for place in owners]
+            nodes, values = np.concatenate(terms).T
+            at = np.repeat(owners, [len(part) for part in terms])
+            np.add.at(self.outsourcing, (at, nodes.astype(int)), self._signs[at] * values)
         places: dict[type[Rule], list[int]] = {}
         for place, row in enumerate(rows):
             places.setdefault(type(row.rule), []).append(place)
-            if row.outsourcing:
-                nodes, values = row.outsourcing_terms.T
-                np.add.at(self.outsourcing[place], nodes.astype(int), self._signs[place] * values)
         self._blocks = [
             (np.array(chosen), kind.stack(problem, [rows[place].rule for place in chosen]))
             for kind, chosen in places.items()
@@ -129,5 +140,5 @@ def node_flags(problem: Problem, sets: Sequence[Sequence[int]]) -> Flags:
     """Of shape (sets, nodes): 1 where the set has the node."""
     flags = np.zeros((len(sets), problem.customers + 1), np.uint8)
     owners = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
-    flags[owners, np.fromiter((node for members in sets for node in members), int)] = 1
+    flags[owners, np.fromiter(chain.from_iterable(sets), int)] = 1
     return flags

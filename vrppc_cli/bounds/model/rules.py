@@ -1,17 +1,17 @@
-"""The robust coefficient rules, on which most cuts and branching decisions are built."""
+"""The coefficient rules, on which most cuts and branching decisions are built."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from vrppc_cli.arrays import Floats
-from vrppc_cli.bounds.model._columns import count_entries
-from vrppc_cli.bounds.model.charges import ArcCharges, Charges, SetCharges, Sets
+from vrppc_cli.bounds.model._columns import count_entries, count_visits
+from vrppc_cli.bounds.model.charges import ArcCharges, Charges, ServiceCharges, SetCharges, Sets
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.bounds.model.rows import Block, Rule, node_flags
+from vrppc_cli.bounds.model.rows import Block, Row, Rule, node_flags
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,9 @@ class PerVehicle(Rule):
     @classmethod
     def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
         return _PerVehicleBlock(problem, rules)
+
+    def decision_for_pool(self, decision: Row, problem: Problem) -> Row:
+        return decision
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,25 @@ class Entries(Rule):
     def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
         return _EntriesBlock(problem, rules)
 
+    def decision_for_pool(self, decision: Row, problem: Problem) -> Row | None:
+        return decision if len(self.members) == 1 else None
+
+
+@dataclass(frozen=True)
+class Serves(Rule):
+    """A route of type t has `weights[t]` if it serves at least `least` of the members, else 0.
+
+    Only a pool can price this rule.
+    """
+
+    members: tuple[int, ...]
+    least: int
+    weights: tuple[float, ...]
+
+    @classmethod
+    def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
+        return _ServesBlock(problem, rules)
+
 
 @dataclass(frozen=True)
 class ArcFlow(Rule):
@@ -47,6 +69,12 @@ class ArcFlow(Rule):
     @classmethod
     def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
         return _ArcFlowBlock(problem, rules)
+
+    def decision_for_pool(self, decision: Row, problem: Problem) -> Row | None:
+        """Two customers whose arc is driven are on one route."""
+        if decision.sense == "<=" or 0 in (self.tail, self.head):
+            return None
+        return replace(decision, rule=Serves((self.tail, self.head), 2, (1.0,) * problem.types))
 
 
 class _PerVehicleBlock(Block):
@@ -81,6 +109,27 @@ class _EntriesBlock(Block):
     def reach(self) -> Floats:
         """Entries are priced as the visits to the set less the arcs inside it."""
         return np.asarray(2 * np.diff(self._sets.starts) * np.abs(self._weights).max(axis=1))
+
+
+class _ServesBlock(Block):
+    def __init__(self, problem: Problem, rules: Sequence[Serves]) -> None:
+        inside = node_flags(problem, [rule.members for rule in rules])
+        self._sets = Sets.of(inside)
+        self._by_node = inside.T.copy()
+        self._least = np.array([rule.least for rule in rules], np.int32)
+        self._weights = np.array([rule.weights for rule in rules], float)  # (rules, types)
+
+    def coefficients(self, routes: Routes) -> Floats:
+        everyone = np.arange(len(routes), dtype=np.int32)
+        counts = count_visits(self._by_node, routes.starts, routes.nodes, everyone)
+        return np.asarray((counts >= self._least) * self._weights.T[routes.types])
+
+    def charge(self, amounts: Floats, charges: Charges) -> None:
+        by_type = self._weights * amounts[:, None]
+        charges.per_set.append(ServiceCharges(self._sets, self._least, by_type))
+
+    def reach(self) -> Floats:
+        return np.asarray(np.diff(self._sets.starts) * np.abs(self._weights).max(axis=1))
 
 
 class _ArcFlowBlock(Block):

@@ -1,19 +1,25 @@
 from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.pricing._labelling import Labels
 from vrppc_cli.stop import Stop
 
-MAX_CUSTOMERS: int
-
-class Enumeration:
+class Paths:
     def __init__(
         self,
-        forward: Labels,
-        backward: Labels,
+        labels: Labels,
+        opposite: Labels,
+        counters: Counters,
         distance: Floats,
         capacities: Longs,
-        heaviest: Longs,
         limits: Floats,
     ) -> None: ...
-    def run(
-        self, most_paths: int, most_routes: int, stop: Stop
-    ) -> tuple[Ints, Ints, Ints] | None: ...
+    @property
+    def count(self) -> int: ...
+    def grow(self, most_bytes: int, stop: Stop) -> bool: ...
+    def sort(self) -> None: ...
+
+class Concatenation:
+    def __init__(
+        self, forward: Paths, backward: Paths, capacity: int, heaviest: int, limit: float
+    ) -> None: ...
+    def run(self, most_routes: int, most_work: int, stop: Stop) -> tuple[Ints, Ints] | None: ...

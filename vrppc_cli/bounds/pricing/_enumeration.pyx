@@ -1,151 +1,400 @@
 """Lists the elementary routes below a reduced cost (Baldacci, Christofides and Mingozzi, 2008).
 
-Of the paths through the same customers to the same last one, only the shortest is kept, with the
-least reduced cost of them all. So each set that any cheap route serves is listed, in its
-shortest order. A path that ends at the depot is a route.
+Paths grow from both ends to half the capacity, and are then joined. Rank-1 cuts count with full
+memory, so a path's counters depend on its set of customers alone. Of the paths through one set to
+one last customer only the shortest is kept, with the least reduced cost of them all. So each set
+that any cheap route serves is listed, in an order that is no longer than that route's.
 """
 
 import numpy as np
 
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libc.stdlib cimport free
-from libc.string cimport memcmp, memset
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
 
-from vrppc_cli.bounds.pricing._labelling cimport WORDS, Arc, Labels, Resources, Vector, advance, penalty, push
+from vrppc_cli.bounds.model._counters cimport (PLANES, Counters, advance, join_below, pad_for_join,
+                                               total)
+from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Labels, Resources, Vector,
+                                                  level_of, push)
 
 cdef enum:
-    SET_WORDS = 4
-    PATHS_PER_POLL = 20000
+    STEPS_PER_POLL = 4000000
 
-MAX_CUSTOMERS = 64 * SET_WORDS - 1
-
+# A path from the depot. Its customers as a bit set, and then its counters, follow it in memory.
 cdef struct Path:
-    uint64_t visited[SET_WORDS]
-    uint64_t state[WORDS]
     double cost, length
     long long load
-    int level, node, parent, stops
+    uint64_t key  # a hash of its customers
+    int node, parent, stops
+    int levels  # the sum of its stops' levels
+
+# A set of customers that two paths serve together, by the shortest such pair.
+cdef struct Pair:
+    double length
+    uint64_t key
+    int ahead, back
+
+# Open addressing. A slot holds 0, or the upper half of a key and then 1 + the index of an item.
+cdef struct Index:
+    uint64_t* slots
+    uint64_t mask
 
 
-cdef class Enumeration:
-    """`forward` and `backward` must hold all labels below `limits`, for these types' costs."""
+cdef bint _reserve(Index* index, int count) noexcept nogil:
+    """Keep the table at most half full. False if memory has run out."""
+    cdef uint64_t size = 2 * (index.mask + 1) if index.slots else 1024, old, new
+    cdef uint64_t* slots
+    if index.slots and 2 * <uint64_t> count < index.mask:
+        return True
+    slots = <uint64_t*> malloc(size * sizeof(uint64_t))
+    if slots == NULL:
+        return False
+    memset(slots, 0, size * sizeof(uint64_t))
+    for old in range(index.mask + 1 if index.slots else 0):
+        if index.slots[old]:
+            new = index.slots[old] >> 32 & (size - 1)
+            while slots[new]:
+                new = (new + 1) & (size - 1)
+            slots[new] = index.slots[old]
+    free(index.slots)
+    index.slots, index.mask = slots, size - 1
+    return True
 
-    cdef Labels forward
+
+cdef inline uint64_t* _visited(const Path* path) noexcept nogil:
+    return <uint64_t*> (path + 1)
+
+
+cdef class Paths:
+    """The elementary paths in one direction that may begin a route below its type's limit.
+
+    They go one step past half the capacity. `labels` gives the arcs and the prizes. `opposite`
+    has all labels of the other direction below `limits`, which bound how a path can end; their
+    counters must be in the same slots as the full-memory `counters`. `distance` is (tail, head).
+    """
+
+    cdef Labels labels, opposite
     cdef Resources resources
+    cdef Counters counters
     cdef Vector paths
-    cdef int[::1] table  # open addressing; −1 is free
-    cdef const double[:, ::1] distance
-    cdef double[:, ::1] completions
-    cdef const long long[::1] capacities, heaviest
+    cdef Index index
+    cdef size_t stride
+    cdef int set_words
+    cdef long long work
+    cdef const double[:, :] distance
+    cdef double[:, ::1] completions  # (levels, nodes): the cheapest end, less the type's limit
+    cdef const long long[::1] capacities
     cdef const double[::1] limits
-    cdef int found
+    cdef const uint64_t[::1] keys
+    # Set by `sort`: the paths up to half-way by node, level and cost. Each `parent` is its origin.
+    cdef unsigned char[::1] halves
+    cdef int[::1] blocks  # where those of one node and level start
+    cdef double[:, ::1] cheapest  # (nodes, levels): the least cost up to that level
 
-    def __init__(self, Labels forward, Labels backward, distance, capacities, heaviest, limits):
-        self.forward, self.resources, self.distance = forward, forward.resources, distance
-        self.capacities, self.heaviest, self.limits = capacities, heaviest, limits
-        if self.resources.size - 1 > MAX_CUSTOMERS:
-            raise ValueError("too many customers to enumerate")
-        completions = np.full((max(capacities) + 1, self.resources.size), INFINITY)
+    def __init__(self, Labels labels, Labels opposite, Counters counters, distance, capacities,
+                 limits):
+        self.labels, self.opposite, self.resources = labels, opposite, labels.resources
+        self.counters, self.distance = counters, distance
+        self.capacities, self.limits = capacities, limits
+        if not counters.full or counters.words != labels.words:
+            raise ValueError("the counters do not match the labels'")
+        size = self.resources.size
+        self.set_words = (size + 63) // 64
+        self.stride = sizeof(Path) + sizeof(uint64_t) * (self.set_words + PLANES * counters.words)
+        self.keys = np.random.default_rng(0).integers(1 << 64, size=size, dtype=np.uint64)
+        completions = np.full((max(capacities) + 1, size), INFINITY)
         for capacity, limit in zip(capacities, limits):
-            rest = np.asarray(backward.cheapest)[capacity::-1] - limit
+            rest = np.asarray(opposite.cheapest)[capacity::-1] - limit
             completions[:capacity + 1] = np.minimum(completions[:capacity + 1], rest)
+        completions[:, 0] = INFINITY
         self.completions = completions
 
     def __dealloc__(self):
         free(self.paths.items)
+        free(self.index.slots)
 
-    def run(self, int most_paths, int most_routes, stop):
-        """Starts, nodes and types (as places in `limits`), or None if there are too many."""
-        cdef int turn = 0, poll
+    @property
+    def count(self):
+        return self.paths.count
+
+    def grow(self, long long most_bytes, stop):
+        """Make all paths. False if they take more memory than that."""
+        cdef int turn = 0, most = min(2 ** 30, most_bytes // (self.stride + 32))
         cdef bint room = True
-        cdef Path* root = <Path*> push(&self.paths, sizeof(Path))
+        cdef void* root = push(&self.paths, self.stride)
         if root == NULL:
-            raise MemoryError
-        memset(root, 0, sizeof(Path))
-        self.table = np.full(2 << (most_paths + self.resources.size).bit_length(), -1, np.int32)
+            return False
+        memset(root, 0, self.stride)
         # Paths are appended in the order of their number of stops, so each is final at its turn.
         while room and turn < self.paths.count:
             stop.check()
-            poll = turn + PATHS_PER_POLL
+            self.work = self.opposite.work = 0
             with nogil:
-                while room and turn < min(poll, self.paths.count):
-                    room = self._extend(turn)
-                    room &= self.paths.count <= most_paths and self.found <= most_routes
+                while (room and turn < self.paths.count
+                       and self.work + self.opposite.work < STEPS_PER_POLL):
+                    room = self._extend(turn) and self.paths.count <= most
                     turn += 1
-        return self._routes() if room else None
+        free(self.index.slots)
+        self.index.slots = NULL
+        return room
+
+    def sort(self):
+        """Prepare the paths up to half-way for being joined to others."""
+        cdef int size = self.resources.size, levels = self.labels.half + 1, k, level
+        cdef Path* path
+        costs = np.empty(self.paths.count)
+        cells = np.empty(self.paths.count, np.int32)
+        cdef double[::1] cost_view = costs
+        cdef int[::1] cell_view = cells
+        for k in range(self.paths.count):
+            path = self.at(k)
+            level = self.level(path)
+            cost_view[k], cell_view[k] = path.cost, path.node * levels + level
+            if level >= levels:
+                cell_view[k] = -1
+        chosen = np.flatnonzero(cells >= 0)
+        cdef const long long[::1] order = chosen[np.argsort(costs[chosen], kind="stable")]
+        counts = np.bincount(cells[chosen], minlength=size * levels)
+        self.blocks = np.r_[0, np.cumsum(counts)].astype(np.int32)
+        cdef int[::1] ends = np.array(self.blocks)
+        self.halves = np.empty(len(chosen) * self.stride, np.uint8)
+        self.cheapest = np.full((size, levels), INFINITY)
+        with nogil:
+            for k in range(order.shape[0]):
+                path = <Path*> &self.halves[ends[cell_view[order[k]]] * self.stride]
+                ends[cell_view[order[k]]] += 1
+                memcpy(path, self.at(order[k]), self.stride)
+                path.parent, level = order[k], self.level(path)
+                self.cheapest[path.node, level] = min(self.cheapest[path.node, level], path.cost)
+        self.cheapest = np.minimum.accumulate(self.cheapest, axis=1)
+
+    cdef inline Path* at(self, int index) noexcept nogil:
+        return <Path*> (self.paths.items + index * self.stride)
+
+    cdef inline int level(self, const Path* path) noexcept nogil:
+        return level_of(self.resources, path.levels, path.load)
 
     cdef bint _extend(self, int index) noexcept nogil:
-        cdef Path old = (<Path*> self.paths.items)[index], new
-        cdef const Arc* arcs = <Arc*> self.forward.arcs.items
-        cdef int a, i = old.node, j
-        if i == 0 and index > 0:
+        """False if memory has run out."""
+        cdef const Path* old = self.at(index)
+        cdef const Arc* arcs = <Arc*> self.labels.arcs.items
+        cdef uint64_t state[PLANES * MOST_WORDS]
+        cdef int a, j, word, i = old.node, level = self.level(old), words = self.counters.words
+        cdef double cost, length
+        cdef uint64_t slot
+        cdef Path* new
+        if level > self.labels.half:
             return True
-        for a in range(self.forward.arc_starts[i], self.forward.arc_starts[i + 1]):
+        for a in range(self.labels.arc_starts[i], self.labels.arc_starts[i + 1]):
             j = arcs[a].head
-            if not old.cost + arcs[a].cost + self.completions[old.level, j] < 0:
+            self.work += 1
+            cost = old.cost + arcs[a].cost
+            if not cost + self.completions[level, j] < 0 or _visited(old)[j // 64] >> j % 64 & 1:
                 continue
-            if old.visited[j // 64] >> j % 64 & 1:
+            if old.load + self.resources.loads[j] > self.labels.heaviest:
                 continue
-            new = old
-            new.cost += arcs[a].cost
-            new.length += self.distance[i, j]
-            new.node, new.parent = j, index
-            if j != 0:
-                new.visited[j // 64] |= <uint64_t> 1 << j % 64
-                new.cost += penalty(self.resources, old.state, i, &self.resources.members[j, 0], j)
-                new.cost -= self.forward.prizes[j]
-                new.level += self.resources.levels[j]
-                new.load += self.resources.loads[j]
-                new.stops += 1
-                advance(self.resources, old.state, i, j, new.state)
-            if new.load <= self.forward.heaviest and not self._store(&new):
+            self.work += 40
+            if not self._can_finish(old, level, j, cost):
+                continue
+            cost -= self.labels.prizes[j]
+            for word in range(words):
+                cost += total(advance(_visited(old) + self.set_words + PLANES * word, ~0ULL,
+                                      self.counters.visits + j * words + word,
+                                      state + PLANES * word), &self.counters.amounts[j, 64 * word])
+            length = old.length + self.distance[i, j]
+            if not _reserve(&self.index, self.paths.count):
                 return False
+            new = self._find(old, j, &slot)
+            if new != NULL:
+                new.cost = min(new.cost, cost)
+                if length < new.length:
+                    new.length, new.parent = length, index
+                continue
+            new = <Path*> push(&self.paths, self.stride)
+            if new == NULL:
+                return False
+            self.index.slots[slot] |= self.paths.count
+            old = self.at(index)  # it may have moved
+            new[0] = Path(cost, length, old.load + self.resources.loads[j], old.key ^ self.keys[j],
+                          j, index, old.stops + 1, old.levels + self.resources.levels[j])
+            memcpy(_visited(new), _visited(old), self.set_words * sizeof(uint64_t))
+            _visited(new)[j // 64] |= <uint64_t> 1 << j % 64
+            memcpy(_visited(new) + self.set_words, state, PLANES * words * sizeof(uint64_t))
         return True
 
-    cdef bint _store(self, const Path* new) noexcept nogil:
-        cdef uint64_t key = new.node
-        cdef int word, slot, mask = self.table.shape[0] - 1
-        cdef Path* old
-        for word in range(SET_WORDS):
-            key = (key ^ new.visited[word]) * <uint64_t> 0x9E3779B97F4A7C15
-            key ^= key >> 32
-        slot = key & mask
-        while self.table[slot] >= 0:
-            old = <Path*> self.paths.items + self.table[slot]
-            if old.node == new.node and not memcmp(old.visited, new.visited, sizeof(new.visited)):
-                old.cost = min(old.cost, new.cost)
-                for word in range(WORDS):
-                    old.state[word] &= new.state[word]
-                if new.length < old.length:
-                    old.length, old.parent = new.length, new.parent
+    cdef bint _can_finish(self, const Path* path, int level, int j, double cost) noexcept nogil:
+        """Whether an opposite label at j makes a cheap route of the path, which costs this to j."""
+        cdef uint64_t padded[PLANES * MOST_WORDS]
+        cdef uint64_t memory = 0
+        cdef int place, node, kind
+        for place in range(self.resources.neighbours.shape[1]):
+            node = self.resources.neighbours[j, place]
+            memory |= (_visited(path)[node // 64] >> node % 64 & 1) << place
+        pad_for_join(self.counters, _visited(path) + self.set_words, 0, j, padded)
+        for kind in range(self.limits.shape[0]):
+            if self.capacities[kind] > level and self.opposite.finishes(
+                j, self.capacities[kind] - level, self.labels.heaviest - path.load,
+                self.limits[kind] - cost, memory, padded
+            ):
                 return True
-            slot = (slot + 1) & mask
-        self.table[slot] = self.paths.count
-        old = <Path*> push(&self.paths, sizeof(Path))
+        return False
+
+    cdef Path* _find(self, const Path* old, int j, uint64_t* free_slot) noexcept nogil:
+        """The path that goes on from `old`'s set to j. If none, NULL, and its slot is begun."""
+        cdef uint64_t tag = (old.key + 3 * self.keys[j]) >> 32, slot = tag & self.index.mask
+        cdef uint64_t differ
+        cdef Path* other
+        cdef int word
+        while self.index.slots[slot]:
+            if self.index.slots[slot] >> 32 == tag:
+                other = self.at(<int> (self.index.slots[slot] & 0xFFFFFFFFULL) - 1)
+                differ = other.node != j
+                for word in range(self.set_words):
+                    differ |= _visited(other)[word] ^ _visited(old)[word] ^ (
+                        <uint64_t> (word == j // 64) << j % 64)
+                if not differ:
+                    return other
+            slot = (slot + 1) & self.index.mask
+        self.index.slots[slot], free_slot[0] = tag << 32, slot
+        return NULL
+
+
+cdef class Concatenation:
+    """The sets that one vehicle type can serve for less than `limit`. `backward` must be sorted."""
+
+    cdef Paths forward, backward
+    cdef Vector pairs
+    cdef Index index
+    cdef int capacity
+    cdef long long heaviest, work
+    cdef double limit
+
+    def __init__(self, Paths forward, Paths backward, int capacity, long long heaviest,
+                 double limit):
+        self.forward, self.backward = forward, backward
+        self.capacity, self.heaviest, self.limit = capacity, heaviest, limit
+
+    def __dealloc__(self):
+        free(self.pairs.items)
+        free(self.index.slots)
+
+    def run(self, int most_routes, long long most_work, stop):
+        """The starts and the nodes of the routes, or None if they are too many.
+
+        Paths are taken in a scattered order, so that the first few tell early what is to come.
+        """
+        cdef long long count = self.forward.paths.count, turn = 0, spent = 0, index
+        cdef long long chunks = (count + 63) // 64, leap = int(0.618 * chunks) | 1
+        cdef bint room = True
+        while np.gcd(leap, chunks) > 1:
+            leap += 1
+        while room and turn < chunks:
+            stop.check()
+            self.work = 0
+            with nogil:
+                while room and turn < chunks and self.work < STEPS_PER_POLL:
+                    for index in range(turn * leap % chunks * 64, turn * leap % chunks * 64 + 64):
+                        if 0 < index < count:
+                            room &= self._join(index) and self.pairs.count <= most_routes
+                    turn += 1
+            spent += self.work
+            room &= turn < 100 or turn == chunks or spent / turn * chunks < most_work
+        return self._routes() if room else None
+
+    cdef bint _join(self, int index) noexcept nogil:
+        """Join a forward path to each backward one. False if memory has run out."""
+        cdef const Path* ahead = self.forward.at(index)
+        cdef const Path* back
+        cdef const Arc* arcs = <Arc*> self.forward.labels.arcs.items
+        cdef const double* amounts = &self.forward.counters.amounts[0, 0]
+        cdef uint64_t padded[PLANES * MOST_WORDS]
+        cdef int i = ahead.node, level = self.forward.level(ahead), half = self.forward.labels.half
+        cdef int a, j, q, k, word, set_words = self.forward.set_words
+        cdef int words = self.forward.counters.words
+        cdef size_t stride = self.forward.stride
+        cdef long long spare = self.heaviest - ahead.load
+        cdef uint64_t common
+        cdef double limit
+        if level > self.capacity or spare < 0:
+            return True
+        pad_for_join(self.forward.counters, _visited(ahead) + set_words, 0, 0, padded)
+        for a in range(self.forward.labels.arc_starts[i], self.forward.labels.arc_starts[i + 1]):
+            j = arcs[a].head
+            if j != 0 and level <= half:  # it was extended, so here it only goes home
+                break
+            self.work += 1
+            if _visited(ahead)[j // 64] >> j % 64 & 1:
+                continue
+            limit = self.limit - ahead.cost - arcs[a].cost
+            q = min(self.capacity - level, half) if j else 0
+            while q >= 0 and self.backward.cheapest[j, q] < limit:
+                for k in range(self.backward.blocks[j * (half + 1) + q],
+                               self.backward.blocks[j * (half + 1) + q + 1]):
+                    back = <Path*> &self.backward.halves[k * stride]
+                    self.work += 1
+                    if back.cost >= limit:
+                        break
+                    common = back.load > spare
+                    for word in range(set_words):
+                        common |= _visited(ahead)[word] & _visited(back)[word]
+                    if common or join_below(back.cost, limit, padded, _visited(back) + set_words,
+                                            words, amounts) >= limit:
+                        continue
+                    if not self._store(index, back, self.forward.distance[i, j]):
+                        return False
+                q -= 1
+        return True
+
+    cdef bint _store(self, int index, const Path* back, double arc) noexcept nogil:
+        cdef const Path* ahead = self.forward.at(index)
+        cdef Pair new = Pair(ahead.length + arc + back.length, ahead.key ^ back.key, index,
+                             back.parent)
+        cdef uint64_t tag = new.key >> 32, slot, differ
+        cdef Pair* old
+        cdef int word
+        self.work += 20
+        if not _reserve(&self.index, self.pairs.count):
+            return False
+        slot = tag & self.index.mask
+        while self.index.slots[slot]:
+            if self.index.slots[slot] >> 32 == tag:
+                old = <Pair*> self.pairs.items + (self.index.slots[slot] & 0xFFFFFFFFULL) - 1
+                differ = 0
+                for word in range(self.forward.set_words):
+                    differ |= (_visited(ahead)[word] ^ _visited(back)[word]
+                               ^ _visited(self.forward.at(old.ahead))[word]
+                               ^ _visited(self.backward.at(old.back))[word])
+                if not differ:
+                    if new.length < old.length:
+                        old[0] = new
+                    return True
+            slot = (slot + 1) & self.index.mask
+        old = <Pair*> push(&self.pairs, sizeof(Pair))
         if old == NULL:
             return False
-        old[0] = new[0]
-        self.found += new.node == 0
+        old[0] = new
+        self.index.slots[slot] = tag << 32 | self.pairs.count
         return True
 
     cdef _routes(self):
-        cdef const Path* paths = <Path*> self.paths.items
-        cdef int index, kind, step, place, end = 0
-        chosen = [
-            (index, kind)
-            for index in range(1, self.paths.count) if paths[index].node == 0
-            for kind in range(self.limits.shape[0])
-            if paths[index].cost < self.limits[kind] and paths[index].load <= self.heaviest[kind]
-            and paths[index].level <= self.capacities[kind]
-        ]
-        starts = np.cumsum([0] + [paths[index].stops for index, _ in chosen], dtype=np.int32)
-        nodes = np.empty(starts[len(chosen)], np.int32)
-        cdef int[::1] out = nodes
-        for index, _ in chosen:
-            end += paths[index].stops
-            step = paths[index].parent
-            for place in range(paths[index].stops):
-                out[end - 1 - place] = paths[step].node
-                step = paths[step].parent
-        return starts, nodes, np.array([kind for _, kind in chosen], np.int32)
+        cdef const Pair* pairs = <Pair*> self.pairs.items
+        cdef const Path* path
+        cdef int k, place, middle
+        starts = np.zeros(self.pairs.count + 1, np.int32)
+        cdef int[::1] offsets = starts, out
+        with nogil:
+            for k in range(self.pairs.count):
+                offsets[k + 1] = (offsets[k] + self.forward.at(pairs[k].ahead).stops
+                                  + self.backward.at(pairs[k].back).stops)
+        nodes = out = np.empty(offsets[self.pairs.count], np.int32)
+        with nogil:
+            for k in range(self.pairs.count):
+                path = self.forward.at(pairs[k].ahead)
+                middle = offsets[k] + path.stops
+                for place in range(middle - 1, offsets[k] - 1, -1):
+                    out[place], path = path.node, self.forward.at(path.parent)
+                path = self.backward.at(pairs[k].back)
+                for place in range(middle, offsets[k + 1]):
+                    out[place], path = path.node, self.backward.at(path.parent)
+        return starts, np.asarray(nodes)

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from vrppc_cli.bounds.pricing._labelling cimport Arc, Label, Labels, carried, penalty
+from vrppc_cli.bounds.model._counters cimport PLANES, join_below, pad_for_join
+from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Label, Labels, Scan, carried,
+                                                  label_at, next_label, scan_of, state_of)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -36,9 +39,9 @@ cdef class Join:
         self.ends = np.full((size, per_node, 3), -1, np.int32)
         while state < states:
             stop.check()
-            self.work = 0
+            self.work = backward.work = 0
             with nogil:
-                while state < states and self.work < STEPS_PER_POLL:
+                while state < states and self.work + backward.work < STEPS_PER_POLL:
                     self._join_state(state // size, state % size)
                     state += 1
 
@@ -64,11 +67,14 @@ cdef class Join:
         return starts, nodes[:starts[len(found)]], np.asarray(self.costs)[found[:, 0], found[:, 1]]
 
     cdef void _join_state(self, int q, int i) noexcept nogil:
+        """Join the forward labels of level q at node i."""
         cdef int first = self.forward.upto[q - 1, i] if q else 0, end = self.forward.upto[q, i]
         cdef int room = min(self.capacity - q, self.backward.last), a, j, k
-        cdef const Label* labels = <Label*> self.forward.stores[i].items
         cdef const Arc* arcs = <Arc*> self.forward.arcs.items
-        cdef double rest
+        cdef const Label* label
+        cdef uint64_t padded[PLANES * MOST_WORDS]
+        cdef uint64_t memory
+        cdef double rest, start
         self.work += 1
         if first == end:
             return
@@ -80,38 +86,49 @@ cdef class Join:
             self.work += 1
             rest = arcs[a].cost + self.backward.cheapest[room, j]
             for k in range(first, end):
-                if not labels[k].cost + rest < self.costs[i, self.per_node - 1]:
+                label = label_at(self.forward, i, k)
+                if not label.cost + rest < self.costs[i, self.per_node - 1]:
                     break
                 if self.marking and self.used[i, j]:
                     break
-                self._join_label(i, k, j, self.backward.upto[room, j], arcs[a].cost)
+                self.work += 40
+                start = label.cost + arcs[a].cost
+                memory = carried(self.forward.resources, label.memory, i, j)
+                pad_for_join(self.forward.counters, state_of(label), arcs[a].link, j, padded)
+                if self.marking:
+                    self.used[i, j] = self.backward.finishes(
+                        j, room, self.heaviest - label.load, self.costs[i, 0] - start, memory,
+                        padded)
+                else:
+                    self._keep_best(i, k, j, room, start, memory, padded)
 
-    cdef void _join_label(self, int i, int k, int j, int count, double arc) noexcept nogil:
-        cdef const Label* ahead = <Label*> self.forward.stores[i].items + k
-        cdef const Label* back = <Label*> self.backward.stores[j].items
-        cdef uint64_t memory = carried(self.forward.resources, ahead.memory, i, j)
-        cdef double start = ahead.cost + arc, cost
+    cdef void _keep_best(self, int i, int k, int j, int room, double start, uint64_t memory,
+                         const uint64_t* padded) noexcept nogil:
+        """Try forward label k at i, which costs `start` up to j, with the backward labels there."""
+        cdef long long spare = self.heaviest - label_at(self.forward, i, k).load
+        cdef const double* amounts = &self.forward.counters.amounts[j, 0]
         cdef double* limit = &self.costs[i, self.per_node - 1]
-        cdef int other = count - 1, place
-        while other >= 0 and start + back[other].least < limit[0]:
-            cost = start + back[other].cost
-            if (cost < limit[0] and memory & back[other].memory == 0
-                    and ahead.load + back[other].load <= self.heaviest):
-                cost += penalty(self.forward.resources, ahead.state, i, back[other].state, j)
-                if cost < limit[0] and self.marking:
-                    self.used[i, j] = True
-                    break
-                if cost < limit[0]:
-                    place = self.per_node - 1
-                    while place > 0 and self.costs[i, place - 1] > cost:
-                        self.costs[i, place] = self.costs[i, place - 1]
-                        self._set_ends(i, place, self.ends[i, place - 1, 0],
-                                       self.ends[i, place - 1, 1], self.ends[i, place - 1, 2])
-                        place -= 1
-                    self.costs[i, place] = cost
-                    self._set_ends(i, place, k, j, other)
-            other -= 1
-        self.work += 4 + count - other
+        cdef Scan scan = scan_of(j, self.backward.upto[room, j], limit[0] - start, INFINITY, memory)
+        cdef int other, place
+        cdef const Label* back
+        cdef double cost
+        while (other := next_label(self.backward, &scan)) >= 0:
+            back = label_at(self.backward, j, other)
+            self.work += 4
+            if memory & back.memory or back.load > spare:
+                continue
+            cost = join_below(start + back.cost, limit[0], padded, state_of(back),
+                              self.backward.words, amounts)
+            if cost < limit[0]:
+                place = self.per_node - 1
+                while place > 0 and self.costs[i, place - 1] > cost:
+                    self.costs[i, place] = self.costs[i, place - 1]
+                    self._set_ends(i, place, self.ends[i, place - 1, 0],
+                                   self.ends[i, place - 1, 1], self.ends[i, place - 1, 2])
+                    place -= 1
+                self.costs[i, place] = cost
+                self._set_ends(i, place, k, j, other)
+                scan.mesh.cost = <float> (limit[0] - start)
 
     cdef inline void _set_ends(self, int i, int place, int k, int j, int other) noexcept nogil:
         self.ends[i, place, 0], self.ends[i, place, 1], self.ends[i, place, 2] = k, j, other
@@ -121,7 +138,7 @@ cdef int _length(Labels labels, int node, int index) noexcept nogil:
     cdef int length = 0
     cdef const Label* label
     while node != 0:
-        label = <Label*> labels.stores[node].items + index
+        label = label_at(labels, node, index)
         node, index, length = label.parent_node, label.parent, length + 1
     return length
 
@@ -130,5 +147,5 @@ cdef void _write(Labels labels, int node, int index, int* out, int step) noexcep
     cdef const Label* label
     while node != 0:
         out[0] = node
-        label = <Label*> labels.stores[node].items + index
+        label = label_at(labels, node, index)
         node, index, out = label.parent_node, label.parent, out + step

@@ -1,51 +1,69 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
-cdef extern from "_bits.h" nogil:
-    int lowest_bit(uint64_t word)
+from vrppc_cli.bounds.model._counters cimport Counters, lowest_bit
+
+cdef extern from "_sieve.h" nogil:
+    enum: SIEVE_LABELS
+    ctypedef struct Sieve:
+        float cost[16]
+        float owed[16]
+        uint32_t memory[16]
+        float least
+    ctypedef struct Mesh:
+        float cost, owed
+        uint32_t barred
+    ctypedef uint32_t (*Sift)(const Sieve* sieves, int* at, const Mesh* mesh) noexcept nogil
+    uint32_t sift_portable(const Sieve* sieves, int* at, const Mesh* mesh)
+    Sift best_sift()
 
 cdef enum:
-    WORDS = 4  # of subset-row state bits
+    MOST_WORDS = 8  # of counters in a state
     ABSENT = 255  # in `Resources.places`
 
+# A walk from the depot. Its state of counters follows it in memory.
 cdef struct Label:
     double cost
-    double least  # the least cost of this and all earlier labels at its node
-    double owed  # the cost plus every penalty that its state may still bring
-    long long load
     uint64_t memory  # by place in the node's neighbourhood
-    uint64_t state[WORDS]
+    long long load
     int parent
-    int first  # the first label of its level at its node
-    short parent_node
+    int parent_node
 
 cdef struct Candidate:
     double cost
     int parent
     short parent_node, node
 
+cdef struct Arc:
+    double cost
+    int head
+    int link  # see `Counters.links`
+
 cdef struct Vector:
-    void* items
-    int count, room
+    char* items
+    size_t room  # in bytes
+    int count
 
 
 cdef class Resources:
     cdef int size
-    cdef bint shared
+    cdef double levels_per_load
     cdef const int[::1] levels
     cdef const long long[::1] loads
     cdef const int[:, ::1] neighbours
     cdef const unsigned char[:, ::1] places
-    cdef uint64_t[:, ::1] members, memories
-    cdef int[:, ::1] cuts
-    cdef double[:, ::1] penalties
+    cdef public Counters counters
 
 
 cdef class Labels:
     cdef Resources resources
+    cdef Counters counters
     cdef Vector* stores
+    cdef Vector* sieves
     cdef Vector* pending
+    cdef Sift sift
     cdef Vector ordered, arcs
-    cdef int capacity, half, reach, last, per_state
+    cdef size_t stride
+    cdef int capacity, half, reach, last, per_state, words
     cdef long long heaviest, most, work, waiting
     cdef bint crossing, failed
     cdef readonly long long count
@@ -54,49 +72,63 @@ cdef class Labels:
     cdef double[:, ::1] cheapest, arrivals
     cdef const double[::1] prizes
     cdef double[:, ::1] completions
+    cdef void* opposite
+    cdef const long long[::1] type_capacities
+    cdef const double[::1] type_limits
 
     cdef void _settle(self, int q) noexcept nogil
-    cdef void _offer(self, const Candidate* candidate, int first) noexcept nogil
+    cdef void _offer(self, const Candidate* candidate) noexcept nogil
+    cdef void _store(self, int node, const Label* label, float owed) noexcept nogil
     cdef void _extend(self, int q, int i) noexcept nogil
-
-
-cdef struct Arc:
-    double cost
-    int head
+    cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc) noexcept nogil
+    cdef bint finishes(self, int node, int room, long long spare, double limit, uint64_t memory,
+                       const uint64_t* padded) noexcept nogil
 
 
 cdef void* push(Vector* vector, size_t width) noexcept nogil
 
 
-cdef inline double penalty(Resources resources, const uint64_t* a, int i, const uint64_t* b,
-                           int j) noexcept nogil:
-    """The sum of the penalties of the cuts that are among bits `a` at i and bits `b` at j."""
-    cdef double total = 0
-    cdef uint64_t bits
-    cdef int word, slot
-    for word in range(WORDS):
-        bits = a[word] & b[word]
-        while bits:
-            slot = 64 * word + lowest_bit(bits)
-            if resources.cuts[i, slot] == resources.cuts[j, slot]:
-                total += resources.penalties[j, slot]
-            bits &= bits - 1
-    return total
+cdef inline Label* label_at(Labels labels, int node, int index) noexcept nogil:
+    return <Label*> (labels.stores[node].items + index * labels.stride)
 
 
-cdef inline void advance(Resources resources, const uint64_t* state, int i, int j,
-                         uint64_t* out) noexcept nogil:
-    """The subset-row state after a step from i to j."""
-    cdef uint64_t bits
-    cdef int word, slot
-    for word in range(WORDS):
-        bits = out[word] = state[word] & resources.memories[j, word]
-        while bits and resources.shared:
-            slot = lowest_bit(bits)
-            if resources.cuts[i, 64 * word + slot] != resources.cuts[j, 64 * word + slot]:
-                out[word] ^= <uint64_t> 1 << slot
-            bits &= bits - 1
-        out[word] ^= resources.members[j, word]
+# The labels at one node that pass a mesh, from the last sieve to the first.
+cdef struct Scan:
+    Mesh mesh
+    int node, end, at
+    uint32_t bits
+
+
+cdef inline Scan scan_of(int node, int end, double cost, double owed,
+                         uint64_t barred) noexcept nogil:
+    """Only the labels before `end` take part."""
+    return Scan(Mesh(<float> cost, <float> owed, <uint32_t> barred), node, end,
+                (end + SIEVE_LABELS - 1) // SIEVE_LABELS, 0)
+
+
+cdef inline int next_label(Labels labels, Scan* scan) noexcept nogil:
+    """The index of the next label that may pass, or −1."""
+    cdef int index
+    while True:
+        if scan.bits == 0:
+            index = scan.at = scan.at - 1
+            scan.bits = labels.sift(<Sieve*> labels.sieves[scan.node].items, &scan.at, &scan.mesh)
+            labels.work += 2 + index - scan.at
+            if scan.bits == 0:
+                return -1
+        index = scan.at * SIEVE_LABELS + lowest_bit(scan.bits)
+        scan.bits &= scan.bits - 1
+        if index < scan.end:
+            return index
+
+
+cdef inline uint64_t* state_of(const Label* label) noexcept nogil:
+    return <uint64_t*> (label + 1)
+
+
+cdef inline int level_of(Resources resources, int least, long long load) noexcept nogil:
+    """A walk's level: the sum of its stops' levels, or what its true load shows if that is more."""
+    return max(least, <int> (load * resources.levels_per_load))
 
 
 cdef inline uint64_t carried(Resources resources, uint64_t memory, int i, int j) noexcept nogil:

@@ -1,22 +1,24 @@
 from vrppc_cli.arrays import Flags, Floats, Ints, Longs
+from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.stop import Stop
 
 NOT_A_NEIGHBOUR: int
+STATE_WORDS: int
 
 class Resources:
-    def __init__(self, levels: Ints, loads: Longs, neighbours: Ints, places: Flags) -> None: ...
-    def clear_cuts(self) -> None: ...
-    def set_cuts(
-        self, members: Flags, starts: Ints, memories: Ints, penalties: Floats, order: Longs
-    ) -> int: ...
+    counters: Counters
+    def __init__(
+        self, levels: Ints, loads: Longs, levels_per_load: float, neighbours: Ints, places: Flags
+    ) -> None: ...
 
 class Labels:
     count: int
-    def __init__(self, size: int, capacity: int) -> None: ...
-    def set_arcs(self, costs: Floats, rate: float, mask: Flags | None) -> None: ...
+    def __init__(self, size: int, capacity: int, portable: bool = False) -> None: ...
+    def set_arcs(
+        self, resources: Resources, costs: Floats, rate: float, mask: Flags | None
+    ) -> None: ...
     def run(
         self,
-        resources: Resources,
         prizes: Floats,
         completions: Floats,
         half: int,

@@ -1,31 +1,41 @@
-"""Labelling over ng-routes (Baldacci, Mingozzi and Roberti, 2011) with subset-row penalties.
+"""Labelling over ng-routes (Baldacci, Mingozzi and Roberti, 2011) with rank-1 penalties.
 
 A label is a walk from the depot. Its *level* is its load on the q-route table's grid, and labels
-are settled level by level. Its `load` is the true one, which differs only on a coarse grid.
+are settled level by level. Its `load` is the true one, which differs only on a coarse grid. The
+levels of the two parts of a real route never add up to more than the capacity's.
 """
 
 import numpy as np
 
-from libc.math cimport INFINITY
-from libc.stdlib cimport calloc, free, qsort, realloc
-from libc.string cimport memset
+from libc.math cimport INFINITY, NAN
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcpy, memset
+
+from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, pad_for_join, total,
+                                               visit_penalty)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
 
 NOT_A_NEIGHBOUR = ABSENT
+STATE_WORDS = MOST_WORDS
+
+cdef struct Draft:
+    Label label
+    uint64_t state[PLANES * MOST_WORDS]
 
 
 cdef void* push(Vector* vector, size_t width) noexcept nogil:
     """Room for one more item, or NULL if memory has run out."""
+    cdef size_t used = vector.count * width, room = used + used // 2 + 16 * width
     cdef void* items
-    if vector.count == vector.room:
-        items = realloc(vector.items, (vector.room + vector.room // 2 + 16) * width)
+    if used + width > vector.room:
+        items = realloc(vector.items, room)
         if items == NULL:
             return NULL
-        vector.items, vector.room = items, vector.room + vector.room // 2 + 16
+        vector.items, vector.room = <char*> items, room
     vector.count += 1
-    return <char*> vector.items + (vector.count - 1) * width
+    return vector.items + used
 
 
 cdef void _release(Vector* vector) noexcept nogil:
@@ -34,74 +44,41 @@ cdef void _release(Vector* vector) noexcept nogil:
 
 
 cdef class Resources:
-    """What a walk must keep track of, by node.
+    """What a walk must keep track of. All arrays are by node.
 
     `neighbours[i]` lists i's neighbourhood, i first, and `places[i, j]` is j's place in it.
-    Each subset-row cut gets one of 256 state bits; cuts whose memories are disjoint can share one.
+    A true load times `levels_per_load` is at most its level. `counters` is set before each run.
     """
 
-    def __init__(self, levels, loads, neighbours, places):
-        self.size = len(levels)
+    def __init__(self, levels, loads, double levels_per_load, neighbours, places):
+        self.size, self.levels_per_load = len(levels), levels_per_load
         self.levels, self.loads, self.neighbours, self.places = levels, loads, neighbours, places
-        self.members = np.zeros((self.size, WORDS), np.uint64)
-        self.memories = np.zeros((self.size, WORDS), np.uint64)
-        self.cuts = np.empty((self.size, 64 * WORDS), np.int32)
-        self.penalties = np.empty((self.size, 64 * WORDS))
-
-    def clear_cuts(self):
-        self.members[:, :] = 0
-        self.memories[:, :] = 0
-        self.shared = False
-
-    def set_cuts(self, const unsigned char[:, ::1] members, const int[::1] starts,
-                 const int[::1] memories, const double[::1] penalties, const long long[::1] order):
-        """Take the cuts in `order`. One that finds no free bit is left out, which lowers costs."""
-        cdef int place, cut, k, word, node, slot, taken = 0
-        cdef uint64_t used, bit
-        self.clear_cuts()
-        self.shared = order.shape[0] > 64 * WORDS
-        for place in range(order.shape[0]):
-            cut = order[place]
-            slot = -1 if self.shared else place
-            for word in range(WORDS if self.shared else 0):
-                used = 0
-                for k in range(starts[cut], starts[cut + 1]):
-                    used |= self.memories[memories[k], word]
-                if ~used:
-                    slot = 64 * word + lowest_bit(~used)
-                    break
-            if slot >= 0:
-                taken += 1
-                word, bit = slot // 64, <uint64_t> 1 << slot % 64
-                for k in range(starts[cut], starts[cut + 1]):
-                    node = memories[k]
-                    self.memories[node, word] |= bit
-                    self.members[node, word] |= bit * members[cut, node]
-                    self.cuts[node, slot], self.penalties[node, slot] = cut, penalties[cut]
-        return taken
 
 
 cdef class Labels:
     """The undominated walks in one direction.
 
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
+    `sieves[i]` has a rough copy of them, with what each *owes*: its cost plus a share of each
+    penalty, by how far its counter has come. A label that dominates another never owes more.
     `pending[q]` has the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
     """
 
-    def __cinit__(self, int size, int capacity):
+    def __cinit__(self, int size, int capacity, bint portable=False):
         self.capacity = capacity
+        self.sift = <Sift> sift_portable if portable else best_sift()
         self.arc_starts = np.zeros(size + 1, np.int32)
         self.offsets = np.zeros(size + 1, np.int32)
         self.upto = np.zeros((capacity + 1, size), np.int32)  # labels at a node up to a level
         self.cheapest = np.empty((capacity + 1, size))  # and the least of their costs
         self.arrivals = np.empty((capacity + 1, size))  # likewise, of the walks just arriving
         # One block, so that freeing needs none of the arrays above: they may be gone by then.
-        self.stores = <Vector*> calloc(size + capacity + 2, sizeof(Vector))
+        self.stores = <Vector*> calloc(2 * size + capacity + 2, sizeof(Vector))
         if self.stores == NULL:
             raise MemoryError
-        self.pending = self.stores + size
-        self.stores[size + capacity + 1].count = -1
+        self.sieves, self.pending = self.stores + size, self.stores + 2 * size
+        self.pending[capacity + 1].count = -1
 
     def __dealloc__(self):
         cdef Vector* vector = self.stores
@@ -112,11 +89,17 @@ cdef class Labels:
         free(self.ordered.items)
         free(self.arcs.items)
 
-    def set_arcs(self, const double[:, :] costs, double rate, const unsigned char[:, :] mask):
+    def set_arcs(self, Resources resources, const double[:, :] costs, double rate,
+                 const unsigned char[:, :] mask):
         """Use the finite arcs that `mask` marks, or all if it is None."""
         cdef int i, j
         cdef Arc* arc
         cdef bint masked = mask is not None
+        self.resources, self.counters = resources, resources.counters
+        self.words = self.counters.words
+        if self.words > MOST_WORDS:
+            raise ValueError("too many counters for a label")
+        self.stride = sizeof(Label) + self.words * PLANES * sizeof(uint64_t)
         self.arcs.count = 0
         with nogil:
             for i in range(costs.shape[0]):
@@ -126,9 +109,10 @@ cdef class Labels:
                         if arc == NULL:
                             raise MemoryError
                         arc.cost, arc.head = rate * costs[i, j], j
+                        arc.link = self.counters.links[i, j]
                 self.arc_starts[i + 1] = self.arcs.count
 
-    def run(self, Resources resources, const double[::1] prizes, double[:, ::1] completions,
+    def run(self, const double[::1] prizes, double[:, ::1] completions,
             int half, long long heaviest, int per_state, long long most, stop):
         """Make all labels up to level `half`. False if that takes more than `most` labels.
 
@@ -136,19 +120,17 @@ cdef class Labels:
         `per_state` labels of one level, which makes the run heuristic.
         """
         cdef int i
-        cdef Label* root
-        self.resources, self.prizes, self.completions = resources, prizes, completions
+        cdef Draft root
+        self.prizes, self.completions = prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
         self.last = self.reach = half
         self.crossing = False
-        self.count, self.waiting, self.failed = 0, 0, False
+        self.count, self.waiting, self.failed = -1, 0, False
         self.arrivals[:half + 1, :] = INFINITY
-        for i in range(resources.size + self.capacity + 1):
+        for i in range(2 * self.resources.size + self.capacity + 1):
             self.stores[i].count = 0
-        root = <Label*> push(&self.stores[0], sizeof(Label))
-        if root == NULL:
-            raise MemoryError
-        memset(root, 0, sizeof(Label))
+        memset(&root, 0, sizeof(Draft))
+        self._store(0, &root.label, 0)
         return self._sweep(0, 0, stop)
 
     def cross(self, Labels opposite, const long long[::1] capacities, const double[::1] limits,
@@ -159,21 +141,25 @@ cdef class Labels:
         included, bound it far better than the q-route table does.
         """
         cdef int q, j, kind
+        cdef int rise = self.resources.levels_per_load > 0  # what a true load may add to a step
+        cdef int longest = np.max(self.resources.levels) + rise
         cdef long long room
         cdef double least
         with nogil:
             for q in range(reach + 1):
                 for j in range(1, self.resources.size):
                     least = INFINITY
-                    if self.resources.levels[j] and q + self.resources.levels[j] > self.half:
+                    if self.resources.levels[j] and q + self.resources.levels[j] + rise > self.half:
                         for kind in range(capacities.shape[0]):
-                            room = capacities[kind] - q - self.resources.levels[j]
+                            room = capacities[kind] - max(q + self.resources.levels[j],
+                                                          self.half + 1)
                             if room >= 0:
                                 least = min(least, opposite.arrivals[room, j] - limits[kind])
                     self.completions[q, j] = least - self.prizes[j]
         self.reach, self.crossing = reach, True
-        self.last = min(self.capacity, reach + np.max(self.resources.levels))
-        return self._sweep(max(0, self.half + 1 - np.max(self.resources.levels)), self.half + 1, stop)
+        self.opposite, self.type_capacities, self.type_limits = <void*> opposite, capacities, limits
+        self.last = min(self.capacity, reach + longest)
+        return self._sweep(max(0, self.half + 1 - longest), self.half + 1, stop)
 
     def _sweep(self, int start, int new, stop):
         """Go through the levels from `start`: settle those from `new`, extend those in reach."""
@@ -192,7 +178,7 @@ cdef class Labels:
                         q, i = q + 1, 0
                     self.failed |= self.count + self.waiting // 4 > self.most
         if self.failed:
-            for i in range(size + self.capacity + 1):
+            for i in range(2 * size + self.capacity + 1):
                 _release(&self.stores[i])
         return not self.failed
 
@@ -202,8 +188,8 @@ cdef class Labels:
         cdef Candidate* unordered = <Candidate*> pending.items
         cdef Candidate* ordered
         cdef int size = self.resources.size, k, j, first = 0, before
-        while self.ordered.room < pending.count:
-            self.ordered.count = self.ordered.room
+        while self.ordered.room < pending.count * sizeof(Candidate):
+            self.ordered.count = self.ordered.room // sizeof(Candidate)
             if push(&self.ordered, sizeof(Candidate)) == NULL:
                 self.failed = True
                 return
@@ -218,7 +204,7 @@ cdef class Labels:
             self.offsets[unordered[k].node] += 1
         self.waiting -= pending.count
         pending.count = 0
-        if pending.room > 4096:
+        if pending.room > 65536:
             _release(pending)
         for j in range(size):
             before = self.stores[j].count
@@ -226,61 +212,88 @@ cdef class Labels:
             for k in range(first, self.offsets[j]):
                 if self.stores[j].count - before >= self.per_state:
                     break
-                self._offer(&ordered[k], before)
+                self._offer(&ordered[k])
             first = self.offsets[j]
-            k = self.upto[q, j] = self.stores[j].count
-            self.cheapest[q, j] = (<Label*> self.stores[j].items)[k - 1].least if k else INFINITY
+            self.upto[q, j] = self.stores[j].count
+            self.cheapest[q, j] = self.cheapest[q - 1, j] if q else INFINITY if j else 0
+            if self.stores[j].count > before:
+                self.cheapest[q, j] = min(self.cheapest[q, j], label_at(self, j, before).cost)
             if 0 < q <= self.half:
                 self.arrivals[q, j] = self.arrivals[q - 1, j]
         self.work += size
 
-    cdef void _offer(self, const Candidate* candidate, int first) noexcept nogil:
+    cdef void _offer(self, const Candidate* candidate) noexcept nogil:
         """Store the candidate unless a label at its node dominates it."""
-        cdef int j = candidate.node, k = self.stores[j].count - 1, start, other
-        cdef Label* labels = <Label*> self.stores[j].items
-        cdef Label* parent = <Label*> self.stores[candidate.parent_node].items + candidate.parent
-        cdef Label new
-        cdef const double* penalties = &self.resources.penalties[j, 0]
-        new.cost = candidate.cost
-        new.least = min(new.cost, labels[k].least) if k >= 0 else new.cost
+        cdef int i = candidate.parent_node, j = candidate.node, k
+        cdef int word, link = self.counters.links[i, j], words = self.words
+        cdef const Label* parent = label_at(self, i, candidate.parent)
+        cdef const Label* other
+        cdef const double* amounts = &self.counters.amounts[j, 0]
+        cdef const double* units = &self.counters.unit_amounts[j, 0]
+        cdef double owed = candidate.cost
+        cdef uint64_t* state
+        cdef Draft draft
+        cdef Label* new = &draft.label
+        new.cost, new.parent, new.parent_node = candidate.cost, candidate.parent, i
         new.load = parent.load + self.resources.loads[j]
-        new.memory = carried(self.resources, parent.memory, candidate.parent_node, j) | 1
-        new.parent, new.parent_node = candidate.parent, candidate.parent_node
-        advance(self.resources, parent.state, candidate.parent_node, j, new.state)
-        new.owed = new.cost + penalty(self.resources, new.state, j, new.state, j)
-        new.first = first
-        # Level by level downwards, and within a level from the cheapest, the likeliest to win.
-        while k >= 0 and labels[k].least <= new.cost:
-            start = other = labels[k].first
-            while other <= k and labels[other].cost <= new.cost:
-                if _dominates(&labels[other], &new, penalties):
-                    self.work += other - start + 8
-                    return
-                other += 1
-            self.work += other - start + 2
-            k = start - 1
-        parent = <Label*> push(&self.stores[j], sizeof(Label))
-        if parent == NULL:
+        new.memory = carried(self.resources, parent.memory, i, j) | 1
+        for word in range(words):
+            state = draft.state + PLANES * word
+            advance(state_of(parent) + PLANES * word, self.counters.kept[link, word],
+                    self.counters.visits + j * words + word, state)
+            owed += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
+                     + 4 * total(state[2], units + 64 * word))
+        cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, owed, ~new.memory)
+        while (k := next_label(self, &scan)) >= 0:
+            other = label_at(self, j, k)
+            self.work += 4
+            if ((other.cost <= new.cost) & (other.memory & ~new.memory == 0)
+                    & (other.load <= new.load)
+                    and _dominates(state_of(other), draft.state, words, amounts,
+                                   new.cost - other.cost)):
+                return
+        self._store(j, new, owed)
+
+    cdef void _store(self, int node, const Label* label, float owed) noexcept nogil:
+        cdef int k, lane = self.stores[node].count % SIEVE_LABELS
+        cdef Vector* sieves = &self.sieves[node]
+        cdef Sieve* sieve
+        cdef void* stored
+        if self.failed or (lane == 0 and push(sieves, sizeof(Sieve)) == NULL):
             self.failed = True
-        else:
-            parent[0] = new
-            self.count += 1
+            return
+        sieve = <Sieve*> sieves.items + sieves.count - 1
+        if lane == 0:
+            memset(sieve, 0, sizeof(Sieve))
+            sieve.least = (sieve - 1).least if sieves.count > 1 else INFINITY
+            for k in range(SIEVE_LABELS):
+                sieve.cost[k] = NAN  # it passes no mesh
+        stored = push(&self.stores[node], self.stride)
+        if stored == NULL:
+            self.failed = True
+            return
+        memcpy(stored, label, self.stride)
+        sieve.cost[lane], sieve.owed[lane] = <float> label.cost, owed
+        sieve.memory[lane] = <uint32_t> label.memory
+        sieve.least = min(sieve.least, sieve.cost[lane])
+        self.count += 1
 
     cdef void _extend(self, int q, int i) noexcept nogil:
         """Make candidates of the labels of level q at node i."""
-        cdef int first = self.upto[q - 1, i] if q else 0, end = self.upto[q, i], a, j, k
-        cdef const Label* labels = <Label*> self.stores[i].items
+        cdef int first = self.upto[q - 1, i] if q else 0, end = self.upto[q, i], a, j, k, level
+        cdef const Label* label
         cdef const Arc* arcs = <Arc*> self.arcs.items
         cdef const double* completions = &self.completions[q, 0]
         cdef Candidate* candidate
-        cdef double limit, cost, best, paid
+        cdef double limit, best, paid
         # The q-route table may pair the visit to j with the next one, for half a penalty. If it
         # is paired with an earlier one here, only the other half may be added to that bound.
-        cdef double counted = 0.5 if not self.crossing else 1.0
+        cdef double counted = 1.0 if self.crossing else 0.5
+        cdef long long load
         cdef uint64_t barred
         if first == end:
             return
-        best = labels[first].cost
+        best = label_at(self, i, first).cost
         self.work += self.arc_starts[i + 1] - self.arc_starts[i]
         for a in range(self.arc_starts[i], self.arc_starts[i + 1]):
             j = arcs[a].head
@@ -295,53 +308,107 @@ cdef class Labels:
             if self.resources.places[i, j] != ABSENT:
                 barred = <uint64_t> 1 << self.resources.places[i, j]
             for k in range(first, end):
-                if labels[k].cost >= limit:
+                label = label_at(self, i, k)
+                if label.cost >= limit:
                     break
                 self.work += 4
-                if labels[k].memory & barred:
+                load = label.load + self.resources.loads[j]
+                if label.memory & barred or load > self.heaviest:
                     continue
-                paid = penalty(self.resources, labels[k].state, i, &self.resources.members[j, 0], j)
-                cost = labels[k].cost + paid
-                if (labels[k].cost + counted * paid < limit
-                        and labels[k].load + self.resources.loads[j] <= self.heaviest):
-                    candidate = <Candidate*> push(&self.pending[q + self.resources.levels[j]],
-                                                  sizeof(Candidate))
-                    if candidate == NULL:
-                        self.failed = True
-                        return
-                    candidate.cost = cost + arcs[a].cost - self.prizes[j]
-                    candidate.parent, candidate.parent_node, candidate.node = k, i, j
-                    self.waiting += 1
+                level = level_of(self.resources, q + self.resources.levels[j], load)
+                if level > self.last or (self.crossing and level <= self.half):
+                    continue
+                paid = 0
+                if arcs[a].link:
+                    paid = visit_penalty(self.counters, state_of(label), arcs[a].link, j)
+                if label.cost + counted * paid >= limit:
+                    continue
+                if q > self.half and not self._can_finish(label, q, i, arcs + a):
+                    continue
+                candidate = <Candidate*> push(&self.pending[level], sizeof(Candidate))
+                if candidate == NULL:
+                    self.failed = True
+                    return
+                candidate.cost = label.cost + paid + arcs[a].cost - self.prizes[j]
+                candidate.parent, candidate.parent_node, candidate.node = k, i, j
+                self.waiting += 1
+
+    cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc) noexcept nogil:
+        """Whether a label past half-way, the arc and an opposite label make a cheap route."""
+        cdef uint64_t padded[PLANES * MOST_WORDS]
+        cdef uint64_t memory = carried(self.resources, label.memory, i, arc.head)
+        cdef int kind
+        pad_for_join(self.counters, state_of(label), arc.link, arc.head, padded)
+        for kind in range(self.type_limits.shape[0]):
+            if self.type_capacities[kind] > q and (<Labels> self.opposite).finishes(
+                arc.head, self.type_capacities[kind] - q, self.heaviest - label.load,
+                self.type_limits[kind] - label.cost - arc.cost, memory, padded
+            ):
+                return True
+        return False
+
+    cdef bint finishes(self, int node, int room, long long spare, double limit, uint64_t memory,
+                       const uint64_t* padded) noexcept nogil:
+        """Whether some label at `node` ends a walk from the other side for less than `limit`.
+
+        It may have `room` levels and `spare` load, and nothing of `memory`.
+        """
+        cdef Scan scan = scan_of(node, self.upto[room, node], limit, INFINITY, memory)
+        cdef const Label* other
+        cdef const double* amounts = &self.counters.amounts[node, 0]
+        cdef int k
+        while (k := next_label(self, &scan)) >= 0:
+            other = label_at(self, node, k)
+            self.work += 4
+            if (other.memory & memory == 0 and other.load <= spare and join_below(
+                    other.cost, limit, padded, state_of(other), self.words, amounts) < limit):
+                return True
+        return False
 
 
-cdef inline bint _dominates(const Label* a, const Label* b, const double* penalties) noexcept nogil:
-    """Whether `a` stays no dearer than `b` even if it pays each penalty that only it is near."""
-    cdef double slack = b.cost - a.cost
+cdef inline bint _dominates(const uint64_t* a, const uint64_t* b, int words,
+                            const double* amounts, double slack) noexcept nogil:
+    """Whether `slack` covers the penalty of each cut whose counter is higher in a than in b."""
     cdef uint64_t bits
     cdef int word
-    if (a.owed > b.owed) | (a.memory & ~b.memory != 0) | (a.load > b.load):
-        return False
-    for word in range(WORDS):
-        bits = a.state[word] & ~b.state[word]
+    for word in range(words):
+        bits = a[0] & ~b[0]
+        bits = (a[1] & ~b[1]) | (bits & (a[1] | ~b[1]))
+        bits = (a[2] & ~b[2]) | (bits & (a[2] | ~b[2]))
         while bits:
-            slack -= penalties[64 * word + lowest_bit(bits)]
+            slack -= amounts[64 * word + lowest_bit(bits)]
             if slack < 0:
                 return False
             bits &= bits - 1
+        a, b = a + PLANES, b + PLANES
     return True
 
 
-cdef int _by_cost(const void* a, const void* b) noexcept nogil:
-    cdef double left = (<Candidate*> a).cost, right = (<Candidate*> b).cost
-    return (left > right) - (left < right)
-
-
 cdef void _sort(Candidate* items, int count) noexcept nogil:
+    """By cost. The C library's qsort would call a function for each comparison."""
     cdef int k, place
+    cdef double a, b, pivot
     cdef Candidate item
-    if count > 160:
-        qsort(items, count, sizeof(Candidate), _by_cost)
-        return
+    while count > 24:
+        a, b = items[count // 4].cost, items[count // 2].cost
+        pivot = max(min(a, b), min(max(a, b), items[count - count // 4].cost))
+        place = 0
+        for k in range(count):  # with no branch to mispredict
+            item, items[k] = items[k], items[place]
+            items[place] = item
+            place += item.cost < pivot
+        if place == 0:  # the pivot is the least cost: set its equals aside
+            for k in range(count):
+                if not items[k].cost > pivot:
+                    items[k], items[place] = items[place], items[k]
+                    place += 1
+        elif 2 * place > count:
+            _sort(items + place, count - place)
+            count = place
+            continue
+        else:
+            _sort(items, place)
+        items, count = items + place, count - place
     for k in range(1, count):
         item, place = items[k], k
         while place > 0 and items[place - 1].cost > item.cost:

@@ -9,39 +9,57 @@ import numpy as np
 
 from vrppc_cli.arrays import Bools, Floats
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.bounds.pricing._enumeration import MAX_CUSTOMERS, Enumeration
-from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing.enumeration import Enumerator
+from vrppc_cli.bounds.pricing.ng_routes import NgPricer, counters_for
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
 from vrppc_cli.stop import Stop
 
 
 class Reduction(NamedTuple):
+    """If `complete`, `routes` has each set of customers that a route of such a plan serves.
+
+    Its order there is no longer than that route's. Otherwise `routes` is a sample of the cheapest.
+    """
+
     arcs: Bools
-    routes: Routes | None  # None if there are too many
+    routes: Routes
+    complete: bool
+    size: float  # of a complete enumeration, as `Enumerator` estimates it
+
+
+def walk_limits(costs: RouteCosts, minima: Floats, gap: float) -> Floats:
+    """By type: what a walk must cost less than. `gap` is the cutoff less the L of these duals."""
+    return np.asarray(gap + np.minimum(0, minima) - costs.constants)
 
 
 def reduce(
-    ng: NgPricer, costs: RouteCosts, minima: Floats, gap: float, most_routes: int, stop: Stop
+    ng: NgPricer, costs: RouteCosts, minima: Floats, gap: float, worth: float, stop: Stop
 ) -> Reduction:
-    """`gap` is the cutoff less the L of these `costs` and `minima`. May raise `TooManyLabels`."""
+    """Enumeration goes ahead if its size seems to be at most `worth`. May raise `TooManyLabels`."""
     problem, parameters = costs.formulation.problem, ng.parameters
-    limits = gap + np.minimum(0, minima) - costs.constants
+    limits, room = walk_limits(costs, minima, gap), parameters.most_routes
     used = np.zeros(problem.distance.shape, np.uint8)
-    listed: list[Routes] | None = [] if problem.customers <= MAX_CUSTOMERS else None
-    ng.set_penalties(costs)
-    for group in costs.groups():
+    complete, size = room > 0, 0.0
+    samples: list[Routes] = []
+    listed: list[Routes] = []
+    ng.resources.counters = counters_for(costs, share=not complete)
+    # The largest vehicles first: if there are too many routes, they show it.
+    for group in sorted(costs.groups(), key=lambda group: -problem.capacities[group.types].max()):
         ng.label(costs, group, limits, stop, ng.exact, parameters.fixing_labels, whole=True)
         for kind in group.types.tolist():
             ng.join(kind, float(limits[kind]), stop, used)
-        if listed is not None:
-            types = group.types
-            room = problem.capacities[types], ng.heaviest[types], limits[types]
-            found = Enumeration(ng.forward, ng.backward, problem.distance, *room).run(
-                parameters.paths_per_route * most_routes, most_routes - sum(map(len, listed)), stop
-            )
-            if found is None:
-                listed = None
-            else:
-                listed.append(Routes(found[0], found[1], types[found[2]].astype(np.int32)))
+        if not parameters.most_routes:
+            continue
+        enumerator = Enumerator(ng, costs, group, stop)
+        sample, expected = enumerator.survey(limits, gap)
+        samples.append(sample)
+        size += expected
+        # Once some work is spent, it is worth more to go on.
+        complete &= size <= min(parameters.most_routes, worth * (2 if listed else 1))
+        if complete and (found := enumerator.routes(limits, room)) is not None:
+            listed.append(found)
+            room -= len(found)
+        elif complete:
+            complete, size = False, max(size, 2.0 * parameters.most_routes)
     arcs = (used | used.T if problem.symmetric else used) > 0
-    return Reduction(arcs, None if listed is None else Routes.joined(listed))
+    return Reduction(arcs, Routes.joined(listed if complete else samples), complete, size)

@@ -37,6 +37,24 @@ class Neighbourhoods:
         self._possible[0] = NOT_A_NEIGHBOUR
         self.places = np.where(self._possible < first, self._possible, np.uint8(NOT_A_NEIGHBOUR))
 
+    def active(self) -> Bools:
+        """Which of `members` are in the neighbourhoods now, as a copy."""
+        places = np.take_along_axis(self.places, self.members, axis=1)
+        return np.asarray(places != NOT_A_NEIGHBOUR)
+
+    def include(self, active: Bools) -> None:
+        """Grow by what another's `active` has, as far as these may grow."""
+        nodes, places = np.nonzero(active)
+        members = self.members[nodes, places]
+        self.places[nodes, members] = self._possible[nodes, members]
+
+    def shrink(self) -> bool:
+        """Halve the size that they may have. False if each is down to the node itself."""
+        largest = int(self.places.max(where=self.places != NOT_A_NEIGHBOUR, initial=0))
+        for places in (self.places, self._possible):
+            places[places > largest // 2] = NOT_A_NEIGHBOUR
+        return largest > 0
+
     def allow(self, routes: Routes) -> Bools:
         """Whether each route is an ng-route."""
         allowed = np.ones(len(routes), bool)

@@ -5,11 +5,13 @@ import time
 import numpy as np
 
 from vrppc_cli.arrays import Flags, Floats
-from vrppc_cli.bounds.model.grid import load_grid
+from vrppc_cli.bounds.model._counters import Counters
+from vrppc_cli.bounds.model.charges import NO_CUTS
+from vrppc_cli.bounds.model.grid import Grid, load_grid
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing._joining import Join
-from vrppc_cli.bounds.pricing._labelling import Labels, Resources
+from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels, Resources
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_customers
 from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
@@ -47,19 +49,22 @@ class NgPricer:
             self.backward = Labels(size, capacity)
         levels = problem.grid.loads.astype(np.int32)
         self.resources = Resources(
-            levels, true.loads, neighbourhoods.members, neighbourhoods.places
+            levels,
+            true.loads,
+            _levels_per_load(problem.grid, true),
+            neighbourhoods.members,
+            neighbourhoods.places,
         )
         self._two_cycles = two_cycles
         self._completions = np.full((capacity + 1, size), np.inf)
         near = np.zeros((size, size), np.uint8)
-        near[
-            np.arange(size)[:, None], nearest_customers(problem.distance, parameters.successors + 1)
-        ] = 1
+        nearest = nearest_customers(problem.distance, parameters.successors + 1)
+        near[np.arange(size)[:, None], nearest] = 1
         near[0] = 1
         self._near = near | near.T
 
     def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
-        # Subset rows can be given up, so they may not take most of the time that is left.
+        # Rank-1 cuts can be given up, so they may not take most of the time that is left.
         patience = max(self.parameters.least_patience, stop.remaining / 10)
         patience_or_none = None if costs.penalties is None else patience
         try:
@@ -70,7 +75,7 @@ class NgPricer:
 
     def _price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
         capacities = self.tables.problem.capacities
-        self.set_penalties(costs)
+        self.resources.counters = counters_for(costs, share=True)
         minima, routes, reduced = np.empty(len(capacities)), [], []
         labels, started = 0, time.monotonic()
         for group in costs.groups():
@@ -98,15 +103,6 @@ class NgPricer:
         self._near[tails, heads] = self._near[heads, tails] = 1
         self.tables.learn(routes)
 
-    def set_penalties(self, costs: RouteCosts) -> None:
-        if costs.penalties is None:
-            self.resources.clear_cuts()
-        else:
-            inside, _, memories, amounts = costs.penalties
-            active = np.flatnonzero(amounts > 0)
-            active = active[np.argsort(-amounts[active], kind="stable")]
-            self.resources.set_cuts(inside, *memories, amounts, active)
-
     def label(
         self,
         costs: RouteCosts,
@@ -131,10 +127,14 @@ class NgPricer:
             sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
         completions = self._completions
         room = self.heaviest[group.types].max(), per_state, most_labels
+        # Where arc fixing has left few arcs, heuristic runs can afford them all.
+        few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
         for labels, _, arcs, table in sides:
             table.completions(capacities, limits, completions[: half + 1])
-            labels.set_arcs(arcs, group.rate, self._near if sparse else None)
-            if not labels.run(self.resources, group.prizes, completions, half, *room, stop):
+            labels.set_arcs(
+                self.resources, arcs, group.rate, self._near if sparse and not few else None
+            )
+            if not labels.run(group.prizes, completions, half, *room, stop):
                 raise TooManyLabels
         for labels, opposite, _, _ in sides if whole else sides[:1]:
             reach = top if whole else half
@@ -147,3 +147,25 @@ class NgPricer:
         return Join(
             self.forward, self.backward, *room, limit, self.parameters.routes_per_node, used, stop
         )
+
+
+def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters:
+    """Counters for the cuts that have a penalty. If there are too many, the least are left out."""
+    cuts, amounts = costs.penalties or (NO_CUTS, np.zeros(0))
+    if cuts.full:
+        raise ValueError("labelling takes rank-1 cuts with limited memory only")
+    active = np.flatnonzero(amounts > 0)
+    active = active[np.argsort(-amounts[active], kind="stable")]
+    size = costs.formulation.problem.customers + 1
+    return Counters(size, cuts, amounts, active, STATE_WORDS, share, full)
+
+
+def _levels_per_load(grid: Grid, true: Grid) -> float:
+    """By what a true load may be multiplied, for a level that no real route's part exceeds.
+
+    Rounding each demand down loses more than rounding their sum. That cannot be won back where a
+    capacity was cut down to the sum of all rounded demands.
+    """
+    if grid.exact or true.unit >= grid.unit or max(grid.capacities) >= grid.loads.sum():
+        return 0.0
+    return float(true.unit / grid.unit) * (1 - 1e-12)

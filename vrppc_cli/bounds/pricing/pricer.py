@@ -7,6 +7,7 @@ import numpy as np
 
 from vrppc_cli.arrays import Floats, Longs
 from vrppc_cli.bounds.model._columns import add_inside
+from vrppc_cli.bounds.model._counters import add_half_penalties
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.stop import Stop
@@ -36,15 +37,24 @@ class RouteCosts:
         problem = formulation.problem
         self.formulation = formulation
         self.duals = duals
+        self._cost_weight = cost_weight
         self._rates = cost_weight * problem.rates
         self._charges = charges = formulation.rows.charges(duals[problem.base_rows :])
         self.constants = cost_weight * problem.fixed_costs + charges.per_route
         self.penalties = charges.penalties
+        self.per_set = charges.per_set
         # A walk that costs less than this has a reduced cost of zero or below.
         self.break_even = -self.constants - duals[problem.customers : problem.base_rows]
         self.thresholds = self.break_even - SP_REDUCED_COST * problem.scale
 
-    def groups(self) -> Iterator[Group]:
+    def same_as(self, other: "RouteCosts") -> bool:
+        identical = self.formulation is other.formulation and self.duals is other.duals
+        return identical and self._cost_weight == other._cost_weight
+
+    def groups(self, with_sets: bool = False) -> Iterator[Group]:
+        """A pricer that also charges `per_set` says so by `with_sets`."""
+        if self.per_set and not with_sets:
+            raise ValueError("only a pool can price rows on the sets that routes serve")
         alike: dict[tuple[float, bytes], list[int]] = {}
         for kind, rate in enumerate(self._rates.tolist()):
             entries = (part.amounts[:, kind] + 0.0 for part in self._charges.per_entry)
@@ -53,14 +63,11 @@ class RouteCosts:
             yield self._group(np.array(types), rate)
 
     def penalised(self, group: Group) -> Group:
-        """The group with half of each penalty on the arcs between the cut's members.
-
-        k members in a row drive k − 1 such arcs and pay ⌊k / 2⌋ penalties, so no walk costs more.
-        """
+        """The group with a part of the penalties on its arcs, so that no walk costs more."""
         if self.penalties is None:
             return group
         arcs = group.rate * group.arcs
-        add_inside(arcs, *self.penalties.sets, self.penalties.amounts / 2)
+        add_half_penalties(arcs, *self.penalties)
         return group._replace(rate=1.0, arcs=arcs)
 
     def _group(self, types: Longs, rate: float) -> Group:

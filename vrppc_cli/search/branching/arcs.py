@@ -12,7 +12,8 @@ from vrppc_cli.search.branching.rule import BranchingRule, Subject
 class ArcRule(BranchingRule):
     """A subject is the tail and the head."""
 
-    probes = 8
+    probes = 16
+    with_pool = False
 
     def values(self, point: Point) -> Iterable[tuple[Subject, float]]:
         tails, heads, flows = point.flows

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vrppc_cli.arrays import Bools
 from vrppc_cli.bounds.model.point import Point
-from vrppc_cli.bounds.model.rows import Outsourcing, Rule
+from vrppc_cli.bounds.model.pool import Pool
+from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
 from vrppc_cli.bounds.model.rules import Entries
 from vrppc_cli.search.branching.rule import BranchingRule, Subject
 
@@ -25,3 +27,7 @@ class AssignmentRule(BranchingRule):
         node, served_by = subject
         weights = tuple(float(kind == served_by) for kind in range(self.problem.types))
         return Entries((node,), weights), ()
+
+    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools:
+        serving = pool.served(subject[:1], self.problem.customers + 1) > 0
+        return np.asarray(serving & ((pool.types == subject[1]) == (decision.sense == "<=")))

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vrppc_cli.arrays import Bools
 from vrppc_cli.bounds.model.point import Point
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
 from vrppc_cli.bounds.model.rules import PerVehicle
 from vrppc_cli.search.branching.rule import BranchingRule, Subject
@@ -25,3 +27,7 @@ class OutsourcingRule(BranchingRule):
     def closed_arcs(self, subject: Subject, decision: Row) -> list[tuple[int, int]]:
         others = range(self.problem.customers + 1) if decision.sense == ">=" else ()
         return [arc for other in others for arc in ((subject[0], other), (other, subject[0]))]
+
+    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools | None:
+        size = self.problem.customers + 1
+        return pool.served(subject, size) > 0 if decision.sense == ">=" else None

@@ -7,8 +7,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from vrppc_cli.arrays import Bools
 from vrppc_cli.bounds.dual.state import Subproblem
 from vrppc_cli.bounds.model.point import Point
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
 from vrppc_cli.tolerances import INTEGRALITY
@@ -23,6 +25,8 @@ class BranchingRule(ABC):
     """
 
     probes: ClassVar[int] = 4  # how many of its sums strong branching tries at a node
+    with_pool: ClassVar[bool] = True  # whether it takes part where a pool has replaced labelling
+    without_pool: ClassVar[bool] = True
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -42,6 +46,10 @@ class BranchingRule(ABC):
     def implied_by_arcs(self, decision: Row) -> bool:
         """Whether removing the closed arcs enforces the decision, so that it needs no row."""
         return False
+
+    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools | None:
+        """The routes of a pool that no plan with this decision has, if there are any."""
+        return None
 
 
 class Branch(NamedTuple):
@@ -68,15 +76,27 @@ class Branch(NamedTuple):
             child = parent
             if not self.rule.implied_by_arcs(decision):
                 child = child._replace(rows=(*parent.rows, decision))
-            if closed := self.rule.closed_arcs(self.subject, decision):
+            if parent.pool is not None:
+                child = self._without_closed_routes(child._replace(rows=(*parent.rows, decision)))
+            elif closed := self.rule.closed_arcs(self.subject, decision):
                 shape = self.rule.problem.distance.shape
                 allowed = np.ones(shape, bool) if parent.allowed is None else parent.allowed.copy()
                 allowed[tuple(np.array(closed).T)] = False
                 child = child._replace(allowed=allowed)
             yield child
 
+    def _without_closed_routes(self, child: Subproblem) -> Subproblem:
+        def thinned(pool: Pool) -> Pool:
+            closed = self.rule.closed_routes(self.subject, child.rows[-1], pool)
+            return pool if closed is None else pool.keeping(~closed)
 
-def fractional(rules: Iterable[BranchingRule], point: Point) -> list[Branch]:
+        assert child.pool is not None
+        routes = thinned(Pool.of(child.routes)).routes()
+        return child._replace(pool=thinned(child.pool), routes=routes)
+
+
+def fractional(rules: Iterable[BranchingRule], point: Point, pooled: bool) -> list[Branch]:
     """All the sums of these rules that are not whole."""
+    rules = (rule for rule in rules if (rule.with_pool if pooled else rule.without_pool))
     branches = (Branch(rule, *item) for rule in rules for item in rule.values(point))
     return [branch for branch in branches if branch.fraction > INTEGRALITY]

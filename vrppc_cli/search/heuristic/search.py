@@ -74,6 +74,12 @@ class Heuristic:
             self._publish()
         return self._checked()
 
+    def begin(self, stop: Stop, start: Plan | None = None) -> None:
+        """A first run, whose plan joins the population. So does `start`, if it has routes."""
+        for plan in (start, self.run(stop, self.usual_moves)):
+            if plan is not None and plan.routes:
+                self._population.offer(plan)
+
     def improve(self, stop: Stop) -> Plan | None:
         """Search until `stop` is due, and return `best`. A later call carries on from here."""
         parameters = self._parameters.population

@@ -2,85 +2,180 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
-from vrppc_cli.bounds.dual.state import CutOff
+from vrppc_cli.bounds.dual.state import CutOff, Subproblem
 from vrppc_cli.bounds.node import NodeSolver
-from vrppc_cli.bounds.pricing.fixing import reduce
-from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
+from vrppc_cli.bounds.reduction import fix_arcs, sample_routes, thin_pool
+from vrppc_cli.bounds.root import Root
 from vrppc_cli.search.branching.rule import Branch, fractional
 from vrppc_cli.search.branching.strong import StrongBranching
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Tour
-from vrppc_cli.search.tree import final_mip
-from vrppc_cli.search.tree.queue import Node
+from vrppc_cli.search.tree.exhaustion import exhaust
+from vrppc_cli.search.tree.queue import Fixing, Node
 from vrppc_cli.stop import Stop
+
+Sampler = Callable[[], Subproblem | None]  # makes a subproblem whose pool is a sample of the routes
 
 
 class Worker:
-    """One thread's means to solve nodes. `guide` gets each LP's routes, to make plans from."""
+    """One thread's means to solve nodes.
+
+    To make plans from, `guide` gets the routes of each LP, and `scout` is offered samples.
+    """
 
     def __init__(
         self,
         solver: NodeSolver,
         incumbent: Incumbent,
-        guide: Callable[[list[Tour]], None],
         parameters: SearchParameters,
+        guide: Callable[[list[Tour], Stop], None] = lambda routes, stop: None,
+        scout: Callable[[Sampler, Stop], None] | None = None,
     ) -> None:
         self._solver, self._state = solver, solver.state
-        self._incumbent, self._guide, self._parameters = incumbent, guide, parameters.tree
+        self._incumbent, self._parameters = incumbent, parameters.tree
+        self._guide, self._scout = guide, scout
         self._rules = [rule(solver.state.problem) for rule in parameters.branching_rules]
-        self._strong = StrongBranching(solver.master, parameters.tree)
+        self._strong = StrongBranching(solver, parameters.branching)
+        self._fixing = Fixing()
 
     def process(self, node: Node, stop: Stop) -> list[Node] | None:
         """The nodes that have this one's plans below the cutoff, or None if it cannot be split."""
         try:
+            if node.subproblem.pool is None:
+                self._solver.use_ng_routes(self._parameters.ng_size)
             self._solver.turn_to(node.subproblem)
-            self._solver.use_ng_routes(self._parameters.ng_size, stop)
+            self._fixing = node.fixing
             return self._split(node, stop)
         except CutOff:
             return []
 
     def _split(self, node: Node, stop: Stop) -> list[Node] | None:
-        solver, state, parameters = self._solver, self._state, self._parameters
-        value, fixed_at, scale = math.inf, node.fixed_at, state.problem.scale
-        try:
-            value = self._solve(stop)
-        finally:
-            if node.forecast is not None:
+        solver, state = self._solver, self._state
+        if node.forecast is not None:
+            value = math.inf
+            try:
+                value = self._solve(stop)
+            finally:
                 self._strong.learn(node.forecast, value)
-        self._guide(state.point().heaviest_first())
-        by_type = state.problem.customers <= solver.parameters.cuts.typed_customers
-        while True:
-            gap, before = state.gap(), value
-            if gap < parameters.worth_fixing * fixed_at:
-                fixed_at = gap
-                self._reduce(stop)
-            if not solver.pricing_is_costly(solver.parameters.root.tree_labels, stop):
-                solver.separate(stop, by_type)
-            value = self._solve(stop)
-            if value - before < parameters.worth_a_round * min(gap, scale):
-                break
+        if not solver.pooled:
+            self._cut_with_labelling(node.forecast is None, stop)
+        value = self._solve(stop)
+        if solver.pooled:
+            value = self._cut_with_pool(value, stop)
+            self._guide(state.point().heaviest_first(), stop)
         while not (branches := self._branches()):
             if not solver.cuts.repair():
+                self._last_resort(stop)
                 return None
             self._solve(stop)
-        branch, forecasts = self._strong.choose(branches, value, state.gap(), stop)
+        branch, forecasts = self._strong.choose(branches, value, stop)
         state.counts["branchings"] += 1
+        state.counts["branchings_on_pools"] += solver.pooled
         duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
         state.counts["branchings_with_cuts"] += any(y > 0 and not row.decision for row, y in duals)
-        state.trim(parameters.kept_routes * state.problem.customers)
-        children = zip(branch.children(state.subproblem()), forecasts, strict=True)
-        return [Node(child, fixed_at, forecast) for child, forecast in children]
+        state.trim(self._parameters.kept_routes * len(state.duals))
+        children = zip(branch.children(solver.subproblem()), forecasts, strict=True)
+        return [Node(child, self._fixing, forecast) for child, forecast in children]
+
+    def _cut_with_labelling(self, root: bool, stop: Stop) -> None:
+        """Series of cuts, each followed by arc fixing, until they tail off or there is a pool."""
+        solver, state, parameters = self._solver, self._state, self._parameters
+        if root:
+            self._series(root, stop)
+        tailing = False
+        while True:
+            self._guide(state.point().heaviest_first(), stop)
+            if root and self._scout and state.gap() > parameters.wide_gap * state.problem.scale:
+                # Arc fixing is slow and weak at such a gap, which a better plan may narrow.
+                self._scout(partial(sample_routes, solver, self._gap() / 2, stop), stop)
+            ending = tailing or solver.pricing_is_costly(parameters.most_labels, stop)
+            self._reduce(ending, stop)
+            if ending or solver.pooled:
+                return
+            before, worth = state.bound, parameters.worth_a_series * self._gap()
+            self._series(root, stop)
+            tailing = state.bound - before < worth and not (root and solver.cuts.admit_costlier())
+
+    def _series(self, root: bool, stop: Stop) -> None:
+        solver, parameters = self._solver, self._parameters
+        if parameters.proximal > (not root):
+            Root(solver, parameters.ng_size, stop, for_tree=True).series("tree")
+            return
+        by_type = self._state.problem.customers <= solver.parameters.cuts.typed_customers
+        for _ in range(parameters.rounds_per_proof):
+            if not solver.separate(stop, by_type):
+                break
+            solver.solve(stop, "tree", parameters.box, self._roughness(), prove=False)
+        self._solve(stop)
+
+    def _reduce(self, ending: bool, stop: Stop) -> None:
+        """Fix arcs if the gap has shrunk, and enumerate if that is less work than what it saves.
+
+        That is another series of cuts, or a whole subtree if those are `ending`.
+        """
+        solver, state, parameters = self._solver, self._state, self._parameters
+        assert solver.ng is not None
+        per_label = parameters.pool_per_label[ending]
+        worth = parameters.small_pool + per_label * solver.ng.labels
+        while not solver.pooled and (
+            state.gap() < parameters.worth_fixing * self._fixing.gap
+            or self._fixing.refused < self._fixing.size <= worth
+        ):
+            gap = state.gap()
+            size, sample = fix_arcs(solver, worth, stop)
+            self._fixing = Fixing(gap, size, worth)
+            if self._scout and sample is not None:
+                self._scout(partial(_same, sample), stop)
+
+    def _cut_with_pool(self, value: float, stop: Stop) -> float:
+        """Rounds of cuts, each followed by thinning the pool. Returns the LP's value."""
+        solver, state, parameters = self._solver, self._state, self._parameters
+        tried_at, tailing = math.inf, False
+        while True:
+            excesses, pool = thin_pool(solver, stop), state.formulation.pool
+            assert pool is not None
+            if len(pool) <= min(parameters.exhaustible_routes, tried_at / 2):
+                tried_at = len(pool)
+                if exhaust(state.problem, pool, excesses, self._incumbent, parameters.exhaustion):
+                    state.counts["exhaustions"] += 1
+                    raise CutOff
+            before, worth = value, parameters.worth_a_round * self._gap()
+            if tailing or not solver.separate(stop, True):
+                return self._solve(stop)
+            value = self._solve(stop)
+            tailing = value - before < worth
+
+    def _last_resort(self, stop: Stop) -> None:
+        """The LP's solution is a plan, but rounding errors keep the bound below the cutoff.
+
+        The gap is then so small that the plans within it can usually all be tried.
+        """
+        solver, state, parameters = self._solver, self._state, self._parameters
+        if not solver.pooled:
+            fix_arcs(solver, math.inf, stop)
+        if solver.pooled:
+            excesses, pool = thin_pool(solver, stop), state.formulation.pool
+            assert pool is not None
+            if exhaust(state.problem, pool, excesses, self._incumbent, 20 * parameters.exhaustion):
+                raise CutOff
 
     def _branches(self) -> list[Branch]:
-        return fractional(self._rules, self._state.point())
+        return fractional(self._rules, self._state.point(), self._solver.pooled)
+
+    def _gap(self) -> float:
+        """The gap, or the cost of one customer if that is less, as it is while there is no plan."""
+        return min(self._state.gap(), self._state.problem.scale)
+
+    def _roughness(self) -> float:
+        return self._parameters.rough * self._gap()
 
     def _solve(self, stop: Stop) -> float:
         """Solve the node's LP: roughly, unless its solution is whole."""
-        state, box = self._state, self._parameters.box
-        rough = self._parameters.rough * min(state.gap(), state.problem.scale)
-        value = self._solver.solve(stop, "tree", box, rough)
+        box = self._parameters.pool_box if self._solver.pooled else self._parameters.box
+        value = self._solver.solve(stop, "tree", box, self._roughness())
         if not self._branches():
             self._offer_solution()
             value = self._solver.solve(stop, "tree", box)
@@ -98,19 +193,6 @@ class Worker:
         self._incumbent.offer_routes(chosen)
         self._state.gap()
 
-    def _reduce(self, stop: Stop) -> None:
-        """Fix arcs, and try to close the node by enumeration."""
-        state, ng = self._state, self._solver.ng
-        assert ng is not None
-        try:
-            self._solver.lagrangian(stop).evaluate(state.duals, ng.exact)
-            proof, most = state.proof, self._parameters.most_routes
-            costs = RouteCosts(state.formulation, proof.duals)
-            arcs, routes = reduce(ng, costs, proof.minima, state.cutoff() - proof.value, most, stop)
-        except TooManyLabels:
-            return
-        if routes is not None:
-            state.counts["enumerations"] += 1
-            state.raise_bound(final_mip.close(state, proof.duals, routes, self._incumbent, stop))
-        state.counts["fixings"] += 1
-        state.set_allowed(arcs)
+
+def _same(sample: Subproblem) -> Subproblem:
+    return sample

@@ -1,12 +1,18 @@
 """Capacity cuts as a family."""
 
+from dataclasses import replace
+
 from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
-from vrppc_cli.bounds.model.rules import Entries, PerVehicle
+from vrppc_cli.bounds.model.rules import Entries, PerVehicle, Serves
 from vrppc_cli.bounds.parameters import CutParameters
+
+
+class CapacityEntries(Entries):
+    """Marks this family's rows. Another's cut on entries need not hold for visits."""
 
 
 class CapacityCuts(CutFamily):
@@ -18,6 +24,12 @@ class CapacityCuts(CutFamily):
         point, limit = turn.point, self.parameters.capacity.cuts_per_round
         cuts = self._separator.separate(point.flows, point.z, limit, turn.by_type, turn.stop)
         return [as_row(self.problem, cut) for cut in cuts]
+
+    def for_pool(self, row: Row) -> Row:
+        """These cuts hold for the vehicles that visit the set, however often they enter it."""
+        if not isinstance(row.rule, CapacityEntries):
+            return row
+        return replace(row, rule=Serves(row.rule.members, 1, row.rule.weights))
 
     def repair(self, point: Point) -> list[Row]:
         """Against routes that are overloaded by less than pricing can see."""
@@ -34,5 +46,5 @@ class CapacityCuts(CutFamily):
 def as_row(problem: Problem, cut: CapacityCut) -> Row:
     # Every route enters the set of all customers once, so such a row needs no arc costs.
     everyone = len(cut.members) == problem.customers
-    rule = PerVehicle(cut.entering) if everyone else Entries(cut.members, cut.entering)
+    rule = PerVehicle(cut.entering) if everyone else CapacityEntries(cut.members, cut.entering)
     return Row(rule, ">=", cut.rhs, tuple(zip(cut.members, cut.outsourcing, strict=True)))

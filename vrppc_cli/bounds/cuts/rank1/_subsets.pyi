@@ -1,8 +1,16 @@
-from vrppc_cli.arrays import Flags, Floats, Ints
+from typing import Any
+
+from vrppc_cli.arrays import Floats, Ints
 
 class SubsetSearch:
     def __init__(self, starts: Ints, nodes: Ints, values: Floats, distance: Floats) -> None: ...
-    def around(self, customer: int, least: float) -> list[tuple[tuple[int, ...], float, int]]: ...
-    def memory(self, chosen: tuple[int, ...]) -> tuple[int, ...]: ...
-
-def count_pairs(member: Flags, memory: Flags, starts: Ints, nodes: Ints) -> Floats: ...
+    def around(
+        self, customer: int, patterns: Ints, seeds: int, least: float
+    ) -> list[tuple[tuple[int, ...], tuple[int, ...], int, float]]: ...
+    def memory(
+        self,
+        members: tuple[int, ...],
+        numerators: tuple[int, ...],
+        denominator: int,
+        by_edges: bool,
+    ) -> tuple[Any, ...]: ...

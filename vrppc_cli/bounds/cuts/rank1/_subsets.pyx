@@ -1,237 +1,300 @@
-"""The search for violated subset rows, and for their smallest memories.
+"""The search for violated rank-1 cuts, and for their smallest memories.
 
-With full memory a route that visits the members c times has the coefficient (c − c mod 2) / 2.
-So a row's left side follows from the members' coverage and the routes with an odd c, which are
-the exclusive or of the members' bit sets.
+The search keeps, for each route, the sum of the numerators of the members that it serves. One
+pass over the routes then tells, for every customer at once, what it would add as a member. A
+repeated visit counts once here, which can only understate a violation.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t
 
 import numpy as np
 
-cdef extern from "_bits.h" nogil:
-    int lowest_bit(uint64_t word)
-
 cdef double TINY = 1e-6
 cdef enum:
-    PARTNERS = 24  # of a customer: half are the nearest, and half share the most routes with it
-    TRIPLES = 8  # kept for each customer
+    MOST_MEMBERS = 5
+    PARTNERS = 16  # of a customer: half are the nearest, and half share half their routes with it
+    TRIPLES = 6  # kept for each customer
+    MOST_GAPS = 10  # between a route's visits to members, for which the best are chosen
 
 
 cdef class SubsetSearch:
+    """Route k has the weight `values[k]` and the stops `nodes[starts[k]:starts[k + 1]]`."""
+
     cdef const int[::1] starts, nodes
     cdef const double[::1] values
     cdef const double[:, ::1] distance
-    cdef int[::1] first_visit, visitors, remembered, places, counts
-    cdef double[::1] coverage, shared
-    cdef uint64_t[:, ::1] odd
-    cdef uint8_t[::1] state  # by node: 1 in the memory, 2 a member
-    cdef int partners[PARTNERS]
-    cdef int width
+    cdef int[::1] first_stop, stops  # by route: its distinct customers
+    cdef int[::1] first_route, routes  # by customer: the routes that serve it
+    cdef int[::1] sums, seen, touched, places, near, stamps
+    cdef double[::1] gains
+    cdef uint8_t[::1] numerator, remembered  # by node
+    cdef uint8_t[:, ::1] linked  # by both ends of an edge
+    cdef int members[MOST_MEMBERS]
+    cdef int shares[MOST_MEMBERS]
+    cdef int count, denominator, clock
+    cdef double value  # the left side of the cut on the members that are in
 
     def __init__(self, starts, nodes, values, distance):
         self.starts, self.nodes, self.values, self.distance = starts, nodes, values, distance
-        size = len(distance)
-        routes = np.repeat(np.arange(len(values), dtype=np.int32), np.diff(starts))
-        order = np.argsort(nodes, kind="stable")
-        self.visitors = routes[order]
-        self.first_visit = np.searchsorted(nodes[order], np.arange(size + 1)).astype(np.int32)
-        self.coverage = np.bincount(nodes, values[routes], size)
-        odd = np.zeros((size, len(values) // 64 + 1), np.uint64)
-        np.bitwise_xor.at(odd, (nodes, routes // 64), np.uint64(1) << (routes % 64).astype("u8"))
-        self.odd = odd
-        self.shared, self.state = np.zeros(size), np.zeros(size, np.uint8)
-        self.remembered, self.places = np.zeros(size, np.int32), np.zeros(len(nodes), np.int32)
-        self.counts = np.zeros(len(values), np.int32)
+        size, count = len(distance), len(values)
+        pairs = np.unique(np.repeat(np.arange(count), np.diff(starts)) * size + nodes)
+        owners, stops = (pairs // size).astype(np.int32), (pairs % size).astype(np.int32)
+        order = np.argsort(stops, kind="stable")
+        self.stops, self.routes = stops, owners[order]
+        self.first_stop = np.searchsorted(owners, np.arange(count + 1)).astype(np.int32)
+        self.first_route = np.searchsorted(stops[order], np.arange(size + 1)).astype(np.int32)
+        self.sums, self.seen = np.zeros((2, count), np.int32)
+        self.touched, self.near, self.stamps = np.zeros((3, size), np.int32)
+        self.places, self.gains = np.zeros(len(nodes), np.int32), np.zeros(size)
+        self.numerator, self.remembered = np.zeros((2, size), np.uint8)
+        self.linked = np.zeros((size, size), np.uint8)
 
-    def around(self, int customer, double least):
-        """Sets with `customer` that are violated by `least`: (members, violation, memory size)."""
-        cdef int members[5]
+    def around(self, int customer, const int[:, ::1] patterns, int seeds, double least):
+        """Cuts near `customer` that are violated by `least`: (members, numerators, p, violation).
+
+        Triples are tried in full. The best `seeds` of them start a local search for each row of
+        `patterns`, which is p and then four or five numerators, padded with 0.
+        """
         cdef int triples[TRIPLES][2]
         cdef double scores[TRIPLES]
-        cdef int j, k, slot, kept = 0
-        cdef double score
+        cdef int kept, slot, pattern, k, turn
+        cdef double violation
         found = []
-        members[0] = customer
-        self.report(members, 1, least, found)
-        self.choose_partners(customer)
-        for j in range(self.width):
-            for k in range(j):
-                members[1], members[2] = self.partners[j], self.partners[k]
-                score = self.violation(members, 3)
-                if kept == TRIPLES and score <= scores[kept - 1] + TINY:
-                    continue
-                kept = min(kept + 1, TRIPLES)
-                slot = kept - 1
-                while slot and scores[slot - 1] + TINY < score:
-                    scores[slot] = scores[slot - 1]
-                    triples[slot][0], triples[slot][1] = triples[slot - 1][0], triples[slot - 1][1]
-                    slot -= 1
-                scores[slot], triples[slot][0], triples[slot][1] = score, members[1], members[2]
+        with nogil:
+            kept = self.best_triples(customer, triples, scores)
         for slot in range(kept):
-            members[1], members[2] = triples[slot][0], triples[slot][1]
-            self.report(members, 3, least, found)
-            if slot % 4 == 0 and self.extend(members) > scores[slot] + TINY:
-                self.report(members, 5, least, found)
+            if scores[slot] >= least:
+                members = tuple(sorted((customer, triples[slot][0], triples[slot][1])))
+                found.append((members, (1, 1, 1), 2, scores[slot]))
+        for slot in range(min(kept, seeds)):
+            for pattern in range(patterns.shape[0]):
+                with nogil:
+                    turn = slot + pattern + customer
+                    self.members[turn % 3] = customer
+                    self.members[(turn + 1) % 3] = triples[slot][0]
+                    self.members[(turn + 2) % 3] = triples[slot][1]
+                    violation = self.local_search(&patterns[pattern, 0])
+                if violation >= least:
+                    cut = sorted([(self.members[k], self.shares[k]) for k in range(self.count)])
+                    found.append((*zip(*cut), self.denominator, violation))
         return found
 
-    def memory(self, chosen):
-        """The members and the nodes that must be remembered to keep the whole violation."""
-        cdef int members[5]
-        for k, member in enumerate(chosen):
-            members[k] = member
-        count = self.remember(members, len(chosen))
-        return tuple(sorted(np.asarray(self.remembered)[:count].tolist()))
+    def memory(self, members, numerators, int denominator, bint by_edges):
+        """The nodes, or the edges, to remember so that no route's coefficient falls."""
+        cdef int node, route, k
+        added = []
+        self.denominator = denominator
+        self.clock += 1
+        for node, share in zip(members, numerators):
+            self.numerator[node] = share
+        for node in members:
+            for k in range(self.first_route[node], self.first_route[node + 1]):
+                route = self.routes[k]
+                if self.seen[route] != self.clock:
+                    self.seen[route] = self.clock
+                    self.remember(route, by_edges, added)
+        for node in members:
+            self.numerator[node] = 0
+        for item in added:
+            if by_edges:
+                node, k = item
+                self.linked[node, k] = self.linked[k, node] = 0
+            else:
+                node = item
+                self.remembered[node] = 0
+        return tuple(sorted(added))
 
-    cdef report(self, int *members, int count, double least, list found):
-        cdef double violation = self.violation(members, count)
-        if violation >= least:
-            chosen = tuple(sorted([members[k] for k in range(count)]))
-            found.append((chosen, violation, self.remember(members, count)))
+    cdef void change(self, int node, int share) noexcept nogil:
+        """Add `share` to the customer's numerator."""
+        cdef int k, route, p = self.denominator
+        cdef uint8_t before
+        self.numerator[node] += share
+        for k in range(self.first_route[node], self.first_route[node + 1]):
+            route = self.routes[k]
+            before = self.sums[route]
+            self.sums[route] += share
+            self.value += self.values[route] * (_floor(self.sums[route], p) - _floor(before, p))
 
-    cdef double violation(self, int *members, int count) noexcept nogil:
-        cdef double total = 0.0
-        cdef uint64_t bits
-        cdef int word, k
-        for k in range(count):
-            total += self.coverage[members[k]]
-        for word in range(self.odd.shape[1]):
-            bits = 0
-            for k in range(count):
-                bits ^= self.odd[members[k], word]
-            while bits:
-                total -= self.values[64 * word + lowest_bit(bits)]
-                bits &= bits - 1
-        return total / 2 - count // 2
+    cdef int gather(self, int count, int share) noexcept nogil:
+        """List in `touched` the customers that would add something with this numerator.
 
-    cdef void choose_partners(self, int customer) noexcept nogil:
-        """Among those who share some of the customer's routes, but not all of them."""
-        cdef int visit, route, place, node, k, best, count = 0
-        cdef double score, top
-        for visit in range(self.first_visit[customer], self.first_visit[customer + 1]):
-            route = self.visitors[visit]
-            for place in range(self.starts[route], self.starts[route + 1]):
-                node = self.nodes[place]
-                if node != customer and self.values[route] < 1 - TINY:
-                    if self.shared[node] == 0:
-                        self.remembered[count] = node
-                        count += 1
-                    self.shared[node] += self.values[route]
-        self.width = 0
-        while self.width < min(count, PARTNERS):
-            best, top = self.width, -INFINITY
-            for k in range(self.width, count):
-                node = self.remembered[k]
-                if self.width < PARTNERS // 2:
-                    score = -self.distance[customer, node]
-                else:
-                    score = -abs(self.shared[node] - 0.5)
-                if score > top:
-                    best, top = k, score
-            node = self.remembered[best]
-            self.remembered[best], self.remembered[self.width] = self.remembered[self.width], node
-            self.partners[self.width] = node
-            self.width += 1
-        for k in range(count):
-            self.shared[self.remembered[k]] = 0
+        What they add is in `gains`. The routes of the first `count` members are looked at.
+        """
+        cdef int member, k, route, place, node, width = 0, p = self.denominator
+        self.clock += 1
+        for member in range(count):
+            for k in range(self.first_route[self.members[member]],
+                           self.first_route[self.members[member] + 1]):
+                route = self.routes[k]
+                if self.seen[route] == self.clock or (
+                        _floor(self.sums[route] + share, p) == _floor(self.sums[route], p)):
+                    continue
+                self.seen[route] = self.clock
+                for place in range(self.first_stop[route], self.first_stop[route + 1]):
+                    node = self.stops[place]
+                    if self.stamps[node] != self.clock:
+                        self.stamps[node], self.gains[node] = self.clock, 0
+                        self.touched[width] = node
+                        width += self.numerator[node] == 0
+                    self.gains[node] += self.values[route]
+        return width
 
-    cdef double extend(self, int *members) noexcept nogil:
-        """Add the best two partners to a triple, and then exchange members while that helps."""
-        cdef int j, k, slot, before, fourth = 0, fifth = 0
-        cdef double score, best = -INFINITY
-        cdef bint improved = True
-        for j in range(self.width):
-            for k in range(j):
-                members[3], members[4] = self.partners[j], self.partners[k]
-                score = self.violation(members, 5)
-                if score > best + TINY and distinct(members):
-                    best, fourth, fifth = score, members[3], members[4]
-        members[3], members[4] = fourth, fifth
-        while improved and fourth:
-            improved = False
-            for slot in range(1, 5):
-                for k in range(self.width):
-                    before, members[slot] = members[slot], self.partners[k]
-                    score = self.violation(members, 5)
-                    if score > best + TINY and distinct(members):
-                        best, improved = score, True
-                    else:
-                        members[slot] = before
+    cdef int best_addition(self, int count, int share) noexcept nogil:
+        """The customer that adds most, of equals the nearest to the members; 0 if none."""
+        cdef int k, node, best = 0, member
+        cdef double top = 0, closest = INFINITY, apart
+        for k in range(self.gather(count, share)):
+            node = self.touched[k]
+            if self.gains[node] > top - TINY:
+                apart = 0
+                for member in range(count):
+                    apart += self.distance[self.members[member], node]
+                if self.gains[node] > top + TINY or apart < closest:
+                    best, top, closest = node, self.gains[node], apart
         return best
 
-    cdef int remember(self, int *members, int count) noexcept nogil:
-        """Fill `remembered`. Routes with an even number of visits leave no choice and go first."""
-        cdef int k, visit, route, parity, size = count
-        for k in range(count):
-            self.state[members[k]], self.remembered[k] = 2, members[k]
-            for visit in range(self.first_visit[members[k]], self.first_visit[members[k] + 1]):
-                self.counts[self.visitors[visit]] += 1
-        for parity in range(2):
-            for k in range(count):
-                for visit in range(self.first_visit[members[k]], self.first_visit[members[k] + 1]):
-                    route = self.visitors[visit]
-                    if self.counts[route] % 2 == parity:
-                        if self.counts[route] > 1:
-                            size = self.pair_visits(route, size)
-                        self.counts[route] = 0
-        for k in range(size):
-            self.state[self.remembered[k]] = 0
-        return size
+    cdef int best_triples(self, int customer, int[TRIPLES][2] triples,
+                          double* scores) noexcept nogil:
+        """The most violated triples of the customer, one of its partners, and anyone else."""
+        cdef int partners, j, k, third, slot, kept = 0
+        cdef double score
+        self.denominator, self.value, self.members[0] = 2, 0, customer
+        self.change(customer, 1)
+        partners = self.choose_partners(customer)
+        for j in range(partners):
+            self.members[1] = self.near[j]
+            self.change(self.near[j], 1)
+            third = self.best_addition(2, 1)
+            score = self.value + self.gains[third] - 1
+            self.change(self.near[j], -1)
+            for k in range(kept):
+                if triples[k][0] == third and triples[k][1] == self.near[j]:
+                    third = 0
+            if third == 0 or (kept == TRIPLES and score <= scores[kept - 1] + TINY):
+                continue
+            kept = min(kept + 1, TRIPLES)
+            slot = kept - 1
+            while slot and scores[slot - 1] + TINY < score:
+                scores[slot] = scores[slot - 1]
+                triples[slot][0], triples[slot][1] = triples[slot - 1][0], triples[slot - 1][1]
+                slot -= 1
+            scores[slot], triples[slot][0], triples[slot][1] = score, self.near[j], third
+        self.change(customer, -1)
+        return kept
 
-    cdef int pair_visits(self, int route, int size) noexcept nogil:
-        """Remember the nodes within each pair of visits. An odd visit out saves the most nodes."""
-        cdef int place, k, count = 0, extra = 0, least = 0, skipped = 0
-        for place in range(self.starts[route], self.starts[route + 1]):
-            if self.state[self.nodes[place]] == 2:
-                self.places[count] = place
-                if count % 2 == 0 and extra < least:
-                    least, skipped = extra, count
+    cdef int choose_partners(self, int customer) noexcept nogil:
+        """Fill `near` from those who share some of the customer's routes, but not all."""
+        cdef int k, best, count = 0, width = 0
+        cdef double score, top
+        for k in range(self.gather(1, 1)):
+            if self.gains[self.touched[k]] < 1 - TINY:
+                self.near[count] = self.touched[k]
                 count += 1
-            elif count and self.state[self.nodes[place]] == 0:
-                extra += 1 if count % 2 else -1
+        while width < min(count, PARTNERS):
+            best, top = width, -INFINITY
+            for k in range(width, count):
+                if width < PARTNERS // 2:
+                    score = -self.distance[customer, self.near[k]]
+                else:
+                    score = -abs(self.gains[self.near[k]] - 0.5)
+                if score > top:
+                    best, top = k, score
+            self.near[best], self.near[width] = self.near[width], self.near[best]
+            width += 1
+        return width
+
+    cdef double local_search(self, const int* pattern) noexcept nogil:
+        """Complete the first three members, then exchange members and numerators while it helps."""
+        cdef int k, other, best, total = 0, idle = 0
+        cdef double record
+        self.denominator, self.value, self.count = pattern[0], 0, 0
+        while self.count < MOST_MEMBERS and pattern[1 + self.count]:
+            k = self.count
+            self.shares[k] = pattern[1 + k]
+            if k >= 3:
+                self.members[k] = self.best_addition(k, self.shares[k])
+                if self.members[k] == 0:
+                    total = -1
+                    break
+            self.change(self.members[k], self.shares[k])
+            total, self.count = total + self.shares[k], k + 1
         k = 0
-        while k + 1 < count:
-            if count % 2 and k == skipped:
-                k += 1
-            for place in range(self.places[k] + 1, self.places[k + 1]):
-                if self.state[self.nodes[place]] == 0:
-                    self.state[self.nodes[place]], self.remembered[size] = 1, self.nodes[place]
-                    size += 1
-            k += 2
-        return size
+        while total > 0 and idle < self.count:
+            record, idle = self.value, idle + 1
+            self.change(self.members[k], -self.shares[k])
+            best = self.best_addition(self.count, self.shares[k])
+            if best and self.value + self.gains[best] > record + TINY:
+                self.members[k], idle = best, 1
+            self.change(self.members[k], self.shares[k])
+            for other in range(k):
+                if self.shares[other] != self.shares[k]:
+                    record = self.value
+                    self.exchange(k, other)
+                    if self.value > record + TINY:
+                        idle = 0
+                    else:
+                        self.exchange(k, other)
+            k = (k + 1) % self.count
+        record = self.value
+        for k in range(self.count):
+            self.change(self.members[k], -self.shares[k])
+        return record - total // self.denominator if total > 0 else -INFINITY
+
+    cdef void exchange(self, int a, int b) noexcept nogil:
+        self.change(self.members[a], self.shares[b] - self.shares[a])
+        self.change(self.members[b], self.shares[a] - self.shares[b])
+        self.shares[a], self.shares[b] = self.shares[b], self.shares[a]
+
+    cdef remember(self, int route, bint by_edges, list added):
+        """Keep those gaps between the route's visits to members that need the fewest additions."""
+        cdef int prices[MOST_GAPS]
+        cdef int place, gap, node, visits = 0, total = 0, choice, state, paid, price
+        cdef int best = -1, least = 2 ** 30
+        for place in range(self.starts[route], self.starts[route + 1]):
+            if self.numerator[self.nodes[place]]:
+                self.places[visits] = place
+                visits, total = visits + 1, total + self.numerator[self.nodes[place]]
+        if total < self.denominator:
+            return
+        if visits - 1 <= MOST_GAPS:
+            for gap in range(visits - 1):
+                prices[gap] = 0
+                for place in range(self.places[gap], self.places[gap + 1]):
+                    prices[gap] += self.lacks(place, by_edges)
+            for choice in range(1 << visits - 1):
+                state, paid, price = self.numerator[self.nodes[self.places[0]]], 0, 0
+                for gap in range(visits - 1):
+                    if choice >> gap & 1:
+                        price += prices[gap]
+                    else:
+                        state = 0
+                    state += self.numerator[self.nodes[self.places[gap + 1]]]
+                    if state >= self.denominator:
+                        state, paid = state - self.denominator, paid + 1
+                if paid == total // self.denominator and price < least:
+                    best, least = choice, price
+        for gap in range(visits - 1):
+            if best >= 0 and not best >> gap & 1:
+                continue
+            for place in range(self.places[gap], self.places[gap + 1]):
+                if self.lacks(place, by_edges):
+                    node, total = self.nodes[place], self.nodes[place + 1]
+                    if by_edges:
+                        self.linked[node, total] = self.linked[total, node] = 1
+                        added.append((min(node, total), max(node, total)))
+                    else:
+                        self.remembered[node] = 1
+                        added.append(node)
+
+    cdef inline bint lacks(self, int place, bint by_edges) noexcept nogil:
+        """Whether the memory lacks the stop at this place, or the edge that leaves it."""
+        cdef int node = self.nodes[place], after = self.nodes[place + 1]
+        if by_edges:
+            return not (self.linked[node, after] or (self.numerator[node] and self.numerator[after]))
+        return not (self.remembered[node] or self.numerator[node])
 
 
-cdef inline bint distinct(int *members) noexcept nogil:
-    cdef int j, k
-    for j in range(5):
-        for k in range(j):
-            if members[j] == members[k]:
-                return False
-    return True
-
-
-def count_pairs(const uint8_t[:, ::1] member, const uint8_t[:, ::1] memory,
-                const int[::1] starts, const int[::1] nodes):
-    """The coefficients, as (routes, cuts). `member` and `memory` are (nodes, cuts)."""
-    cdef Py_ssize_t route, place, cut, cuts = member.shape[1]
-    table = np.empty((starts.shape[0] - 1, cuts))
-    cdef double[:, ::1] result = table
-    cdef int[::1] tally = np.zeros(cuts, np.int32)
-    cdef uint8_t[::1] bits = np.zeros(cuts, np.uint8)
-    cdef int *counts = &tally[0]
-    cdef uint8_t *state = &bits[0]
-    cdef const uint8_t *flips
-    cdef const uint8_t *keeps
-    with nogil:
-        for route in range(result.shape[0]):
-            for place in range(starts[route], starts[route + 1]):
-                flips, keeps = &member[nodes[place], 0], &memory[nodes[place], 0]
-                for cut in range(cuts):
-                    counts[cut] += state[cut] & flips[cut]
-                for cut in range(cuts):
-                    state[cut] = (state[cut] & keeps[cut]) ^ flips[cut]
-            for cut in range(cuts):
-                result[route, cut] = counts[cut]
-                counts[cut], state[cut] = 0, 0
-    return table
+cdef inline int _floor(int total, int p) noexcept nogil:
+    """total // p, for a total below 3 p."""
+    return (total >= p) + (total >= 2 * p)

@@ -1,44 +1,72 @@
-"""The search for violated subset-row cuts."""
+"""The search for violated rank-1 cuts on one to five customers."""
 
 from collections import Counter
+from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints
+from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.cuts.rank1._subsets import SubsetSearch
-from vrppc_cli.bounds.cuts.rank1.rule import SubsetRow
+from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import Rank1Parameters
 from vrppc_cli.stop import Stop
 
+Memory = Literal["nodes", "edges", "full"]
+Multipliers = tuple[tuple[int, ...], tuple[int, ...], int]  # members, numerators, denominator
 
-def separate_subset_rows(
-    starts: Ints,
-    nodes: Ints,
-    values: Floats,
+
+def separate_rank1(
+    routes: Routes,
+    weights: Floats,
     distance: Floats,
+    memory: Memory,
     limit: int,
+    admit: Callable[[Rank1], Rank1 | None],
     stop: Stop,
     parameters: Rank1Parameters,
-) -> list[SubsetRow]:
-    """At most `limit` violated cuts, by violation with a preference for small memories."""
-    used, lengths = values > 0, np.diff(starts)
-    nodes = nodes[starts[0] : starts[-1]][np.repeat(used, lengths)]
-    if not len(nodes):
+) -> list[Rank1]:
+    """At most `limit` violated cuts, by violation with a preference for small memories.
+
+    `admit` may change a cut before it is weighed, or refuse it.
+    """
+    used = np.flatnonzero(weights > parameters.least_weight)
+    if not len(used):
         return []
-    starts = np.r_[0, np.cumsum(lengths[used])].astype(np.int32)
-    search = SubsetSearch(starts, nodes, values[used], np.ascontiguousarray(distance))
-    merits: dict[tuple[int, ...], float] = {}
+    routes, weights = routes.take(used), weights[used]
+    search = SubsetSearch(routes.starts, routes.nodes, weights, np.ascontiguousarray(distance))
+    patterns = np.array([(*row, 0)[:6] for row in parameters.patterns], np.int32).reshape(-1, 6)
+    violations = _revisits(routes, weights, len(distance), parameters.least_violation)
     for customer in range(1, len(distance)):
         if stop.due():
             break
-        for members, violation, memory in search.around(customer, parameters.least_violation):
-            merits[members] = violation / (parameters.halving_memory + memory)
-    cuts: list[SubsetRow] = []
+        found = search.around(customer, patterns, parameters.seeds, parameters.least_violation)
+        for members, numerators, denominator, violation in found:
+            violations[members, numerators, denominator] = violation
+    merits: dict[Multipliers, tuple[float, Rank1]] = {}
+    for multipliers, violation in violations.items():
+        if memory == "full":
+            cut = Rank1(*multipliers, full=True)
+        elif memory == "edges":
+            cut = Rank1(*multipliers, edges=search.memory(*multipliers, True))
+        else:
+            cut = Rank1(*multipliers, nodes=search.memory(*multipliers, False))
+        if (admitted := admit(cut)) is not None:
+            burden = admitted.memory_size * (1 + parameters.state_burden * (cut.denominator - 2))
+            merits[multipliers] = violation / (parameters.halving_memory + burden), admitted
+    cuts: list[Rank1] = []
     touched: Counter[int] = Counter()
-    for members in sorted(merits, key=merits.__getitem__, reverse=True):
-        if len(cuts) >= limit:
-            break
-        if all(touched[member] < parameters.most_overlap for member in members):
-            touched.update(members)
-            cuts.append(SubsetRow(members, search.memory(members)))
+    for _, cut in sorted(merits.values(), key=lambda item: -item[0]):
+        if len(cuts) < limit and all(touched[i] < parameters.most_overlap for i in cut.members):
+            touched.update(cut.members)
+            cuts.append(cut)
     return cuts
+
+
+def _revisits(routes: Routes, weights: Floats, size: int, least: float) -> dict[Multipliers, float]:
+    """The cuts on one customer, which forbid visiting it twice."""
+    owners = np.repeat(np.arange(len(routes)), np.diff(routes.starts))
+    pairs, visits = np.unique(owners * size + routes.nodes, return_counts=True)
+    sides = np.bincount(pairs % size, visits // 2 * weights[pairs // size], size)
+    return {((i,), (1,), 2): float(sides[i]) for i in np.flatnonzero(sides >= least).tolist()}

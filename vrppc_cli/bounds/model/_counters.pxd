@@ -1,0 +1,106 @@
+from libc.stdint cimport uint64_t
+
+cdef extern from "_bits.h" nogil:
+    int lowest_bit(uint64_t word)
+
+cdef enum:
+    PLANES = 3  # the bits of one counter, which holds 0 to 7
+
+# What a visit to one node does to 64 counters, each of them a bit in three planes.
+cdef struct Visit:
+    uint64_t add[PLANES]  # the node's numerator m, or 0 if it is no member
+    uint64_t wrap[PLANES]  # 8 + m − p for members: adding it overflows when the cut is paid
+    uint64_t pad[PLANES]  # 8 − p, for every cut that reaches the node
+
+
+cdef class Counters:
+    cdef readonly int words
+    cdef readonly bint full
+    cdef int size
+    cdef object block
+    cdef Visit* visits  # (nodes, words)
+    cdef int[:, ::1] links  # (tail, head): a row of `kept`
+    cdef uint64_t[:, ::1] kept  # (links, words): the counters that survive an arc
+    cdef int[:, ::1] cuts  # (nodes, slots)
+    cdef double[:, ::1] amounts, unit_amounts  # (nodes, slots); the latter divided by p − 1
+
+
+cdef inline uint64_t overflow(uint64_t a0, uint64_t a1, uint64_t a2,
+                              const uint64_t* b) noexcept nogil:
+    """The counters in which a + b reaches 8."""
+    cdef uint64_t carry = a0 & b[0]
+    carry = (a1 & b[1]) | (carry & (a1 | b[1]))
+    return (a2 & b[2]) | (carry & (a2 | b[2]))
+
+
+cdef inline void add_planes(uint64_t a0, uint64_t a1, uint64_t a2, uint64_t b0, uint64_t b1,
+                            uint64_t b2, uint64_t* out) noexcept nogil:
+    """a + b modulo 8."""
+    cdef uint64_t carry = a0 & b0
+    out[0] = a0 ^ b0
+    out[1] = a1 ^ b1 ^ carry
+    out[2] = a2 ^ b2 ^ ((a1 & b1) | (carry & (a1 | b1)))
+
+
+cdef inline uint64_t advance(const uint64_t* state, uint64_t kept, const Visit* visit,
+                             uint64_t* out) noexcept nogil:
+    """One word of counters after an arc and a visit. Returns those that are paid."""
+    cdef uint64_t s0 = state[0] & kept, s1 = state[1] & kept, s2 = state[2] & kept
+    cdef uint64_t paid = overflow(s0, s1, s2, visit.wrap)
+    add_planes(s0, s1, s2, (visit.wrap[0] & paid) | (visit.add[0] & ~paid),
+               (visit.wrap[1] & paid) | (visit.add[1] & ~paid),
+               (visit.wrap[2] & paid) | (visit.add[2] & ~paid), out)
+    return paid
+
+
+cdef inline double total(uint64_t bits, const double* amounts) noexcept nogil:
+    cdef double result = 0
+    while bits:
+        result += amounts[lowest_bit(bits)]
+        bits &= bits - 1
+    return result
+
+
+cdef inline double visit_penalty(Counters counters, const uint64_t* state, int link,
+                                 int head) noexcept nogil:
+    """What a walk in this state pays for driving the link and visiting its head."""
+    cdef const Visit* visits = counters.visits + head * counters.words
+    cdef double result = 0
+    cdef uint64_t kept
+    cdef int word
+    for word in range(counters.words):
+        kept = counters.kept[link, word]
+        result += total(overflow(state[0] & kept, state[1] & kept, state[2] & kept,
+                                 visits[word].wrap), &counters.amounts[head, 64 * word])
+        state += PLANES
+    return result
+
+
+cdef inline void pad_for_join(Counters counters, const uint64_t* state, int link, int head,
+                              uint64_t* out) noexcept nogil:
+    """The state after the link, plus 8 − p: the form that `join_below` takes."""
+    cdef const Visit* visit = counters.visits + head * counters.words
+    cdef uint64_t kept
+    cdef int word
+    for word in range(counters.words):
+        kept = counters.kept[link, word]
+        add_planes(state[0] & kept, state[1] & kept, state[2] & kept,
+                   visit.pad[0], visit.pad[1], visit.pad[2], out)
+        state, out, visit = state + PLANES, out + PLANES, visit + 1
+
+
+cdef inline double join_below(double cost, double limit, const uint64_t* padded,
+                              const uint64_t* state, int words,
+                              const double* amounts) noexcept nogil:
+    """`cost` plus the cuts whose two counters together reach p. It may stop short at `limit`."""
+    cdef uint64_t bits
+    cdef int word
+    for word in range(words):
+        bits = overflow(state[0], state[1], state[2], padded)
+        while bits:
+            cost += amounts[64 * word + lowest_bit(bits)]
+            if cost >= limit:
+                return cost
+            bits &= bits - 1
+        state, padded = state + PLANES, padded + PLANES
+    return cost

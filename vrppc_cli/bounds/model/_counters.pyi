@@ -1,0 +1,19 @@
+from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.bounds.model.charges import Rank1Arrays
+
+class Counters:
+    words: int
+    full: bool
+    def __init__(
+        self,
+        size: int,
+        cuts: Rank1Arrays,
+        amounts: Floats,
+        order: Longs,
+        most_words: int,
+        share: bool,
+        full: bool,
+    ) -> None: ...
+    def coefficients(self, starts: Ints, nodes: Ints, out: Floats) -> None: ...
+
+def add_half_penalties(arcs: Floats, cuts: Rank1Arrays, amounts: Floats) -> None: ...

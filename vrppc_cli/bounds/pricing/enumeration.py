@@ -1,0 +1,85 @@
+"""Lists the routes below a reduced cost, and tells beforehand how much work that would be.
+
+The *size* of an enumeration is its number of routes, plus a third of its number of paths. Its time
+and its memory are about proportional to that.
+"""
+
+import math
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.pricing._enumeration import Concatenation, Paths
+from vrppc_cli.bounds.pricing.ng_routes import NgPricer, counters_for
+from vrppc_cli.bounds.pricing.pricer import Group, RouteCosts
+from vrppc_cli.stop import Stop
+
+_FIRST_SHARE = 1 / 16  # of the gap
+# Sizes grow like the power p of the gap, where p + 1 itself grows like this power of the gap.
+_CURVATURE = 0.43
+
+
+class Enumerator:
+    """For one group of vehicle types. `ng` must hold the group's labels, all the way."""
+
+    def __init__(self, ng: NgPricer, costs: RouteCosts, group: Group, stop: Stop) -> None:
+        self._ng, self._types, self._stop = ng, group.types, stop
+        self._problem = costs.formulation.problem
+        self._counters = counters_for(costs, share=False, full=True)
+        self._size = 0.0  # of the last run
+
+    def survey(self, limits: Floats, gap: float) -> tuple[Routes, float]:
+        """Enumerate within growing shares of the gap, which is cheap while they are small.
+
+        Returns the last of those lists, and the size to expect for the whole gap.
+        """
+        wanted = self._ng.parameters.sample_size
+        sample, sizes, share = Routes.of([]), [], _FIRST_SHARE
+        while (found := self.routes(limits - (1 - share) * gap, 8 * wanted)) is not None:
+            sample = found
+            sizes.append((share, self._size))
+            expected = _extrapolated(sizes, 1.0)
+            if len(sizes) > 1 and (share >= 0.5 or 2 * self._size > wanted):
+                return sample, expected
+            step = 2.0
+            while step > 1.2 and len(sizes) > 1 and _extrapolated(sizes, step * share) > wanted:
+                step *= 0.9
+            share *= step
+        return sample, math.inf
+
+    def routes(self, limits: Floats, most_size: int) -> Routes | None:
+        """The walks that cost less than their type's limit, or None if they are too many."""
+        ng, problem, types, stop = self._ng, self._problem, self._types, self._stop
+        sides = [(ng.forward, ng.backward, problem.distance)]
+        if ng.backward is not ng.forward:
+            sides.append((ng.backward, ng.forward, problem.distance.T))
+        halves, capacities = [], problem.capacities[types]
+        memory = (ng.parameters.path_bytes_per_route * most_size + 100_000) // len(sides)
+        for labels, opposite, distance in sides:
+            paths = Paths(labels, opposite, self._counters, distance, capacities, limits[types])
+            if not paths.grow(memory, stop):
+                return None
+            halves.append(paths)
+        halves[-1].sort()
+        listed, work = [], ng.parameters.joins_per_route * most_size + 100_000
+        for kind in types[np.argsort(-capacities, kind="stable")].tolist():
+            room = problem.capacities[kind], ng.heaviest[kind], float(limits[kind])
+            found = Concatenation(halves[0], halves[-1], *room).run(most_size, work, stop)
+            if found is None:
+                return None
+            listed.append(Routes(*found, np.full(len(found[0]) - 1, kind, np.int32)))
+            most_size -= len(listed[-1])
+        self._size = sum(map(len, listed)) + sum(paths.count for paths in halves) / 3
+        return Routes.joined(listed)
+
+
+def _extrapolated(sizes: list[tuple[float, float]], share: float) -> float:
+    """The size at this share of the gap, from the last two pairs of a share and a size."""
+    if len(sizes) < 2:
+        return math.inf
+    (before, small), (last, large) = sizes[-2:]
+    power = max(0.0, math.log(large / small) / math.log(last / before))
+    middle = math.sqrt(before * last)
+    bend = ((share / middle) ** _CURVATURE - (last / middle) ** _CURVATURE) / _CURVATURE
+    return large * math.exp(min(100.0, (power + 1) * bend - math.log(share / last)))

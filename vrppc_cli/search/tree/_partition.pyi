@@ -1,0 +1,16 @@
+from vrppc_cli.arrays import Floats, Ints
+
+class Partition:
+    def __init__(
+        self,
+        customers: int,
+        starts: Ints,
+        nodes: Ints,
+        types: Ints,
+        excesses: Floats,
+        costs: Floats,
+        vehicles: Floats,
+        bound: float,
+        cutoff: float,
+    ) -> None: ...
+    def search(self, most_work: int) -> tuple[bool, Ints | None]: ...

@@ -1,0 +1,41 @@
+"""Closes a node with a small pool by trying every plan that its gap leaves room for."""
+
+import numpy as np
+
+from vrppc_cli.bounds.model.pool import Pool
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.reduction import Excesses
+from vrppc_cli.search.incumbent import Incumbent
+from vrppc_cli.search.plan import make_plan
+from vrppc_cli.search.tree._partition import Partition
+
+
+def exhaust(
+    problem: Problem, pool: Pool, excesses: Excesses, incumbent: Incumbent, most_work: int
+) -> bool:
+    """Offer the best plan found. True if the pool holds no other below the cutoff."""
+    routes, priced = pool.routes(), problem.priced
+    carrier = Routes.of((-1, (node,)) for node in priced.tolist())
+    costs = np.r_[problem.route_costs(routes), problem.prices[priced]]
+    excess = np.r_[excesses.routes, excesses.outsourcing]
+    order = np.argsort(excess, kind="stable")
+    items = Routes.joined([routes, carrier]).take(order)
+    complete, best = Partition(
+        problem.customers,
+        items.starts,
+        items.nodes,
+        items.types,
+        excess[order],
+        costs[order],
+        problem.counts,
+        excesses.bound,
+        incumbent.cutoff,
+    ).search(most_work)
+    if best is None:
+        return complete
+    driven = best[items.types[best] >= 0].astype(np.int64)
+    plan = make_plan(problem.instance, items.take(driven).listed())
+    incumbent.offer(plan)
+    # The pool may have a route that is overloaded by less than 64 bits can tell.
+    return complete and plan is not None
