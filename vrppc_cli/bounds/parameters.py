@@ -60,7 +60,7 @@ class PricingParameters:
     most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration
     sample_size: int = 20_000  # of the enumerations that tell how large the whole one would be
     path_bytes_per_route: int = 300  # what enumeration may spend, for each route that it may list
-    joins_per_route: int = 1000  # likewise, in pairs of paths that it looks at
+    joins_per_route: int = 1000  # the pairs of paths that take as long as listing one route
     shortlist: int = 10_000  # routes of a pool that heuristic pricing looks at
     pool_routes: int = 150  # that one inspection returns
 
@@ -129,7 +129,7 @@ class RootParameters:
     last_step: float = 0.05  # of a polish, relative to its first
     exact_runs: int = 16  # the time to keep for the proof, in exact pricing runs
     costly_labels: int = 400_000  # an exact run of this size takes a second or so
-    tree_labels: int = 100_000  # a tree needs exact pricing again and again
+    tree_labels: int = 300_000  # a tree needs exact pricing again and again
     tree_tail: float = 0.3  # of the gap to the cutoff: branching gains more than a slower series
 
 

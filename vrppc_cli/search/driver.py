@@ -18,7 +18,7 @@ from vrppc_cli.options import SolveOptions
 from vrppc_cli.results import Listener, Progress, SolveResult, Status, gap_percent
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
-from vrppc_cli.search.plan import Plan, describe, make_plan
+from vrppc_cli.search.plan import Plan, Tour, describe, make_plan
 from vrppc_cli.search.planner import Planner
 from vrppc_cli.search.tree.queue import Node, NodeQueue
 from vrppc_cli.search.tree.scout import Scout
@@ -103,7 +103,7 @@ class Search:
             children = None
             try:
                 solver = solver or self._new_solver(root or self._new_state(), stop, number)
-                worker = worker or self._new_worker(solver, stop)
+                worker = worker or self._new_worker(solver, stop, plans)
                 if node is None:
                     children = [self._begin(solver, stop)]
                 else:
@@ -122,7 +122,7 @@ class Search:
     def _idle(self, number: int, plans: bool, stop: Stop) -> None:
         queue = self._queue
         if plans and self._parameters.schedule.heuristic:
-            self._planner.improve(stop.within(None, lambda: queue.waiting > 0 or queue.finished))
+            self._planner.improve(stop, stop.within(None, lambda: queue.waiting > 0))
         queue.wait(_WAIT)
         if number == 0 and self._log_is_due():
             self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
@@ -160,13 +160,19 @@ class Search:
             parameters=replace(parameters.bounds, pricing=pricing),
         )
 
-    def _new_worker(self, solver: NodeSolver, stop: Stop) -> Worker:
+    def _new_worker(self, solver: NodeSolver, stop: Stop, plans: bool) -> Worker:
         incumbent, parameters = self._incumbent, self._parameters
         if not parameters.schedule.heuristic:
             return Worker(solver, incumbent, parameters)
         state = NodeState(self._problem, lambda: incumbent.cutoff)
-        guide = self._planner.guide
-        scout = Scout(partial(self._new_solver, state, stop), incumbent, parameters, guide)
+        planner = self._planner
+
+        def guide(routes: list[Tour], stop: Stop) -> None:
+            planner.guide(routes, stop)
+            if plans:
+                planner.catch_up(stop, self._threads)
+
+        scout = Scout(partial(self._new_solver, state, stop), incumbent, parameters, planner.guide)
         return Worker(solver, incumbent, parameters, guide, scout.search)
 
     def _bound(self) -> float:

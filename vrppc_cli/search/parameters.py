@@ -34,6 +34,7 @@ class TreeParameters:
     rough: float = 0.02  # of the gap: a fractional LP need not converge further
     rounds_per_proof: int = 3  # of cuts with heuristic pricing, before exact pricing follows
     worth_a_series: float = 0.08  # of the gap: what those rounds must gain for more to follow
+    worth_costlier: float = 0.02  # if they gain less than that but more than this, the root goes on
     most_labels: int = 300_000  # in an exact run: beyond this, branching is cheaper than cuts
     wide_gap: float = 0.7  # in scales: beyond it, better plans are sought before arcs are fixed
     worth_fixing: float = 0.85  # arcs are fixed anew when the gap is down to this share
@@ -69,7 +70,7 @@ class ScheduleParameters:
     first_seconds: float = 3.0  # and at most
     shares: tuple[float, float] = (0.15, 0.75)  # of the time after that, by number of customers
     patience: float = 3.0  # times what the last better plan took; then it gets only
-    idle_share: float = 0.03  # this share
+    idle_share: float = 0.08  # this share
     scout_share: float = 0.4  # of the time so far, for one search among a sample of the routes
     guided_moves: int = 40  # for each customer, from an LP solution
     guided_heat: float = 0.2

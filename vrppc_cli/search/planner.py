@@ -1,9 +1,10 @@
 """The heuristic's part in `solve`: when it runs, and for how long."""
 
+import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import cached_property
 
 from vrppc_cli.instance import Instance
@@ -38,13 +39,12 @@ class Planner:
         return Heuristic(self._instance, self._seed, found=self._found)
 
     def start(self, stop: Stop) -> None:
-        """Find a first plan, or improve the one that was given."""
-        parameters, plan = self._parameters, self._incumbent.plan
+        """Find a first plan."""
+        parameters = self._parameters
         if parameters.heuristic:
-            own = stop.within(
-                min(parameters.first_seconds, parameters.first_share * stop.remaining)
-            )
-            self._timed(lambda: self._main.begin(own, plan))
+            seconds = min(parameters.first_seconds, parameters.first_share * stop.remaining)
+            with self._timing():
+                self._main.adopt(self._main.run(stop.within(seconds), self._main.usual_moves))
 
     def catch_up(self, stop: Stop, threads: int) -> None:
         """Take the share of the time so far, in slices that grow with it.
@@ -54,14 +54,16 @@ class Planner:
         parameters, worked = self._parameters, threads * stop.elapsed
         idle = parameters.patience * self._useful + parameters.idle_share * worked
         owed = (min(self.share * worked, idle) - self._spent) / (1 - self.share)
-        if owed > 0.1 * stop.elapsed:
-            self.improve(stop.within(owed))
+        if owed > 0.05 * stop.elapsed:
+            self.improve(stop, stop.within(owed))
 
-    def improve(self, stop: Stop) -> None:
-        """One slice of the main search, which lasts until `stop` unless that is far off."""
+    def improve(self, stop: Stop, enough: Stop | None = None) -> None:
+        """One slice of the main search. The run that is going on when it is `enough` may end."""
         if self._parameters.heuristic:
-            own = stop.within(self._parameters.longest_slice)
-            self._timed(lambda: self._main.improve(own))
+            with self._timing():
+                if self._incumbent.plan is not self._main.best:
+                    self._main.adopt(self._incumbent.plan)
+                self._main.improve(stop.within(self._parameters.longest_slice), enough)
 
     def finish(self, stop: Stop) -> None:
         """Use the time that is left, if that is limited, since the proof can go no further."""
@@ -78,9 +80,10 @@ class Planner:
             moves = parameters.guided_moves * self._instance.customers
             self._guided[thread].run(stop, moves, routes, parameters.guided_heat)
 
-    def _timed(self, search: Callable[[], object]) -> None:
+    @contextlib.contextmanager
+    def _timing(self) -> Iterator[None]:
         self._began = time.monotonic() - self._spent
-        search()
+        yield
         self._spent = time.monotonic() - self._began
 
     def _found(self, plan: Plan) -> None:

@@ -19,6 +19,7 @@ class Paths:
     def sort(self) -> None: ...
 
 class Concatenation:
+    spent: int
     def __init__(
         self, forward: Paths, backward: Paths, capacity: int, heaviest: int, limit: float
     ) -> None: ...

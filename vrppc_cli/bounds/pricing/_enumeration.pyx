@@ -268,6 +268,7 @@ cdef class Concatenation:
     cdef Index index
     cdef int capacity
     cdef long long heaviest, work
+    cdef readonly long long spent  # steps in all
     cdef double limit
 
     def __init__(self, Paths forward, Paths backward, int capacity, long long heaviest,
@@ -284,7 +285,7 @@ cdef class Concatenation:
 
         Paths are taken in a scattered order, so that the first few tell early what is to come.
         """
-        cdef long long count = self.forward.paths.count, turn = 0, spent = 0, index
+        cdef long long count = self.forward.paths.count, turn = 0, index
         cdef long long chunks = (count + 63) // 64, leap = int(0.618 * chunks) | 1
         cdef bint room = True
         while np.gcd(leap, chunks) > 1:
@@ -298,8 +299,8 @@ cdef class Concatenation:
                         if 0 < index < count:
                             room &= self._join(index) and self.pairs.count <= most_routes
                     turn += 1
-            spent += self.work
-            room &= turn < 100 or turn == chunks or spent / turn * chunks < most_work
+            self.spent += self.work
+            room &= turn < 100 or turn == chunks or self.spent / turn * chunks < most_work
         return self._routes() if room else None
 
     cdef bint _join(self, int index) noexcept nogil:

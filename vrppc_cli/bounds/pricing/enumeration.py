@@ -1,7 +1,8 @@
 """Lists the routes below a reduced cost, and tells beforehand how much work that would be.
 
 The *size* of an enumeration is its number of routes, plus a third of its number of paths. Its time
-and its memory are about proportional to that.
+and its memory are about proportional to that. Where a route is found in very many ways, it counts
+for several.
 """
 
 import math
@@ -62,15 +63,17 @@ class Enumerator:
                 return None
             halves.append(paths)
         halves[-1].sort()
-        listed, work = [], ng.parameters.joins_per_route * most_size + 100_000
+        listed, spent, work = [], 0, 2 * ng.parameters.joins_per_route * most_size + 100_000
         for kind in types[np.argsort(-capacities, kind="stable")].tolist():
             room = problem.capacities[kind], ng.heaviest[kind], float(limits[kind])
-            found = Concatenation(halves[0], halves[-1], *room).run(most_size, work, stop)
-            if found is None:
+            joining = Concatenation(halves[0], halves[-1], *room)
+            if (found := joining.run(most_size, work, stop)) is None:
                 return None
+            spent += joining.spent
             listed.append(Routes(*found, np.full(len(found[0]) - 1, kind, np.int32)))
             most_size -= len(listed[-1])
-        self._size = sum(map(len, listed)) + sum(paths.count for paths in halves) / 3
+        size = max(sum(map(len, listed)), spent / ng.parameters.joins_per_route)
+        self._size = size + sum(paths.count for paths in halves) / 3
         return Routes.joined(listed)
 
 

@@ -74,19 +74,23 @@ class Heuristic:
             self._publish()
         return self._checked()
 
-    def begin(self, stop: Stop, start: Plan | None = None) -> None:
-        """A first run, whose plan joins the population. So does `start`, if it has routes."""
-        for plan in (start, self.run(stop, self.usual_moves)):
-            if plan is not None and plan.routes:
-                self._population.offer(plan)
+    def adopt(self, plan: Plan | None) -> None:
+        """Let a plan from `run`, or from elsewhere, join the population."""
+        if plan is not None and plan.routes and plan not in self._population.plans:
+            self._population.offer(plan)
+            if self.best is None or plan.cost < self.best.cost:
+                self.best = plan
 
-    def improve(self, stop: Stop) -> Plan | None:
-        """Search until `stop` is due, and return `best`. A later call carries on from here."""
-        parameters = self._parameters.population
+    def improve(self, stop: Stop, enough: Stop | None = None) -> Plan | None:
+        """Search until `stop` is due, and return `best`. A later call carries on from here.
+
+        Once `enough` is due, no further run begins.
+        """
+        parameters, enough = self._parameters.population, enough or stop
         seconds = parameters.initial_time_share * stop.remaining
         if seconds < parameters.least_seconds * self._instance.customers**2:
-            self._reheat(stop)
-        while self._searchable and not stop.due():
+            self._reheat(enough)
+        while self._searchable and not stop.due() and not enough.due():
             if self._population.failures >= parameters.patience:
                 self._population = Population(parameters)
             if self._population.full:

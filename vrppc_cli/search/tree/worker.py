@@ -95,9 +95,12 @@ class Worker:
             self._reduce(ending, stop)
             if ending or solver.pooled:
                 return
-            before, worth = state.bound, parameters.worth_a_series * self._gap()
+            before, gap = state.bound, self._gap()
             self._series(root, stop)
-            tailing = state.bound - before < worth and not (root and solver.cuts.admit_costlier())
+            gain = (state.bound - before) / gap
+            slow = gain < parameters.worth_a_series
+            admitted = slow and root and gain > parameters.worth_costlier
+            tailing = slow and not (admitted and solver.cuts.admit_costlier())
 
     def _series(self, root: bool, stop: Stop) -> None:
         solver, parameters = self._solver, self._parameters
