@@ -42,6 +42,7 @@ class MasterParameters:
     suspicious_width: float = 30.0  # a box that binds even so suggests that there is no plan
     hopeless_width: float = 1e40  # only a failing solver gets here
     routes_per_row: int = 4  # past this the LP is purged; the limit then grows, against cycling
+    most_rough_lps: int = 12  # in a solve that is to prove nothing
     first_routes_per_row: int = 3  # proximal steps spread their weight over far more tied routes
 
 

@@ -17,6 +17,7 @@ from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
 from vrppc_cli.bounds.node import NodeSolver
+from vrppc_cli.bounds.pricing.all_routes import all_routes
 from vrppc_cli.bounds.pricing.fixing import reduce, walk_limits
 from vrppc_cli.bounds.pricing.inspection import walk_costs
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
@@ -52,6 +53,16 @@ def fix_arcs(node: NodeSolver, worth: float, stop: Stop) -> tuple[float, Subprob
     state.counts["fixings"] += 1
     state.set_allowed(found.arcs)
     return found.size, pooled if len(found.routes) else None
+
+
+def list_all_routes(node: NodeSolver, most_sets: int, stop: Stop) -> None:
+    """Turn the root to a pool of all routes, if at most so many sets of customers fit a vehicle."""
+    state = node.state
+    most_sets = min(most_sets, node.parameters.pricing.most_routes // state.problem.types)
+    if (routes := all_routes(state.problem, most_sets, stop)) is not None:
+        state.counts["enumerations"] += 1
+        costs = RouteCosts(state.formulation, node.proof(stop).duals)
+        state.turn_to(_with_pool(node, routes, costs, stop))
 
 
 def sample_routes(node: NodeSolver, gap: float, stop: Stop) -> Subproblem | None:

@@ -40,6 +40,10 @@ class Root:
     def series(self, stage: str) -> float:
         """One series, with its polish. Returns an estimate of the LP's value."""
         self._rounds(stage)
+        return self.settle(stage)
+
+    def settle(self, stage: str) -> float:
+        """A polish alone."""
         return self._polish(stage, self._parameters.short_polish)
 
     def run(self) -> None:

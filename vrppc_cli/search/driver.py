@@ -11,6 +11,7 @@ from vrppc_cli.bounds.dual.state import CutOff, NodeState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
+from vrppc_cli.bounds.reduction import list_all_routes
 from vrppc_cli.bounds.root import Root
 from vrppc_cli.instance import Instance
 from vrppc_cli.machine import cores
@@ -135,8 +136,10 @@ class Search:
         try:
             with contextlib.suppress(Stopped, CutOff, TooManyLabels):
                 solver.solve_q_routes(own)
+                list_all_routes(solver, tree.tiny_sets, own)
                 root = Root(solver, tree.ng_size, own, for_tree=hopeful)
-                root.prepare() if hopeful else root.run()
+                if not solver.pooled:
+                    root.prepare() if hopeful else root.run()
         finally:
             self._root_bound = solver.state.bound
         return Node(solver.subproblem())

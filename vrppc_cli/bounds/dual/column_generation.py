@@ -1,5 +1,6 @@
 """Column generation on the stabilised master, until the proven bound meets its value."""
 
+import itertools
 import math
 
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
@@ -27,22 +28,24 @@ def generate(
     """Solve the LP over all routes, from a box of `width` scales around the state's duals.
 
     Returns the master's value. A `gap` above zero accepts a proof that much below it. Unless
-    it is to `prove` a bound, heuristic pricing has the last word.
+    it is to `prove` a bound, heuristic pricing has the last word, and the number of LPs is limited.
     """
     state, scale = lagrangian.state, lagrangian.state.problem.scale
     state.trim_weights(parameters.first_routes_per_row * len(state.formulation.rhs) + 50)
     room = parameters.routes_per_row * len(state.formulation.rhs) + 200
     master.centre_on(state.duals, width * scale)
-    while True:
+    for turn in itertools.count(1):
         solution = master.solve(lagrangian.stop)
         state.set_duals(solution.duals)
+        if not prove and turn >= parameters.most_rough_lps:
+            break
         if len(state.routes) > room:
             state.trim(room * 2 // 3)
             room += room // 20
         added = _closed(state, solution, gap) or _add_routes(lagrangian, solution, gap, prove)
         lagrangian.report(stage, None if solution.boxed else solution.objective)
         if _closed(state, solution, gap) or not (added or solution.boxed):
-            return solution.objective
+            break
         if not added:
             if width > parameters.suspicious_width:
                 lagrangian.refute(solution.duals)
@@ -50,6 +53,7 @@ def generate(
                 raise SolverError("column generation does not converge with this solver")
             width *= parameters.widening
             master.centre_on(solution.duals, width * scale)
+    return solution.objective
 
 
 def _add_routes(lagrangian: Lagrangian, solution: MasterSolution, gap: float, prove: bool) -> bool:

@@ -6,10 +6,12 @@ import numpy as np
 
 from vrppc_cli.arrays import Bools, Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import route_lengths
-from vrppc_cli.bounds.model.grid import search_grid, table_grid
+from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_grid
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.distances import is_symmetric, shortest_arcs_in
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+
+_FINEST_GRID = 2**60  # true loads are added in 64 bits
 
 
 class Problem:
@@ -58,6 +60,11 @@ class Problem:
         room = sum(int(m) * q for m, q in zip(self.counts, self.loads.capacities, strict=True))
         too_much = sum(self.loads.demands[node] for node in required) > room
         return too_much or not self.grid.loads[required].all()
+
+    @cached_property
+    def true_grid(self) -> Grid:
+        """The loads as they are, or as nearly as 64 bits can hold them."""
+        return self.grid if self.grid.exact else load_grid(self.loads, _FINEST_GRID)
 
     @cached_property
     def floor_duals(self) -> Floats:

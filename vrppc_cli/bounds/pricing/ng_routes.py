@@ -7,7 +7,7 @@ import numpy as np
 from vrppc_cli.arrays import Flags, Floats
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.model.charges import NO_CUTS
-from vrppc_cli.bounds.model.grid import Grid, load_grid
+from vrppc_cli.bounds.model.grid import Grid
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing._joining import Join
@@ -16,8 +16,6 @@ from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_cust
 from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.stop import Stop, Stopped
-
-_FINEST_GRID = 2**60  # true loads are added in 64 bits
 
 
 class NgPricer:
@@ -37,7 +35,7 @@ class NgPricer:
     ) -> None:
         problem = tables.problem
         size, capacity = problem.customers + 1, int(problem.capacities.max())
-        true = problem.grid if problem.grid.exact else load_grid(problem.loads, _FINEST_GRID)
+        true = problem.true_grid
         self.tables = tables
         self.parameters = parameters
         self.exact = len(parameters.labels_per_state)

@@ -57,7 +57,7 @@ class Worker:
         if node.forecast is not None:
             value = math.inf
             try:
-                value = self._solve(stop)
+                value = self._steps(stop).settle("tree") if self._costly() else self._solve(stop)
             finally:
                 self._strong.learn(node.forecast, value)
         if not solver.pooled:
@@ -104,8 +104,8 @@ class Worker:
 
     def _series(self, root: bool, stop: Stop) -> None:
         solver, parameters = self._solver, self._parameters
-        if parameters.proximal > (not root):
-            Root(solver, parameters.ng_size, stop, for_tree=True).series("tree")
+        if root or self._costly():
+            self._steps(stop).series("tree")
             return
         by_type = self._state.problem.customers <= solver.parameters.cuts.typed_customers
         for _ in range(parameters.rounds_per_proof):
@@ -165,6 +165,14 @@ class Worker:
             if exhaust(state.problem, pool, excesses, self._incumbent, 20 * parameters.exhaustion):
                 raise CutOff
 
+    def _costly(self) -> bool:
+        """Whether the many pricing runs of column generation would take long."""
+        ng, pooled = self._solver.ng, self._solver.pooled
+        return ng is not None and not pooled and ng.labels >= self._parameters.simplex_labels
+
+    def _steps(self, stop: Stop) -> Root:
+        return Root(self._solver, self._parameters.ng_size, stop, for_tree=True)
+
     def _branches(self) -> list[Branch]:
         return fractional(self._rules, self._state.point(), self._solver.pooled)
 
@@ -178,7 +186,11 @@ class Worker:
     def _solve(self, stop: Stop) -> float:
         """Solve the node's LP: roughly, unless its solution is whole."""
         box = self._parameters.pool_box if self._solver.pooled else self._parameters.box
-        value = self._solver.solve(stop, "tree", box, self._roughness())
+        if self._costly():
+            narrow = self._solver.parameters.master.narrow_box
+            value = self._solver.solve(stop, "tree", narrow, self._roughness(), prove=False)
+        else:
+            value = self._solver.solve(stop, "tree", box, self._roughness())
         if not self._branches():
             self._offer_solution()
             value = self._solver.solve(stop, "tree", box)
