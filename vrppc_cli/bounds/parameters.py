@@ -52,7 +52,8 @@ class PricingParameters:
 
     predecessors: int = 6  # of each customer in heuristic q-route runs, at first
     successors: int = 12  # of each customer in heuristic labelling, at first
-    labels_per_state: tuple[int, ...] = (2, 12)  # in each of the heuristic efforts
+    labels_per_state: tuple[int, ...] = (3, 12, 32)  # in each of the heuristic efforts
+    sparse_efforts: int = 1  # so many of those keep to near arcs; the others find the far ones
     routes_per_node: int = 4  # that one labelling run returns
     first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
     most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
@@ -127,6 +128,8 @@ class RootParameters:
     slow: float = 5e-4  # below this share, costlier cuts are worth their cost
     short_polish: int = 2  # exact pricing runs
     long_polish: int = 4
+    unsettled: float = 0.08  # of the gap: while L lacks more to the estimate, a tree adds
+    extra_proofs: int = 4  # up to so many
     last_step: float = 0.05  # of a polish, relative to its first
     exact_runs: int = 16  # the time to keep for the proof, in exact pricing runs
     costly_labels: int = 400_000  # an exact run of this size takes a second or so

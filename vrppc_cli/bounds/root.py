@@ -103,11 +103,24 @@ class Root:
         Returns an estimate of that value.
         """
         node, length, exact = self._node, self._parameters.step, self._node.pricer.exact
-        efforts = [0, 0, exact - 1, 0, 0, exact - 1, 0, exact - 1, exact - 1, exact]
+        rough = min(1, exact - 1)
+        efforts = [0, 0, rough, 0, rough, 0, rough, exact - 1, rough, exact - 1, exact]
         decay = self._parameters.last_step ** (1 / (proofs * len(efforts)))
+        extra = self._parameters.extra_proofs if self._for_tree else 0
         while proofs:
             if node.step(self._stop, efforts, length, decay):
                 node.lagrangian(self._stop).report(stage)
                 length *= decay ** len(efforts)
                 proofs -= 1
-        return float((node.state.formulation.rhs * node.state.duals).sum())
+            if not proofs and extra and self._unsettled():
+                proofs, extra, decay = 1, extra - 1, 1.0
+        return self._estimate()
+
+    def _unsettled(self) -> bool:
+        """Whether L is so far below the LP's value that fixing and enumeration would suffer."""
+        state = self._node.state
+        gap = min(state.gap(), state.problem.scale)
+        return self._estimate() - state.proven > self._parameters.unsettled * gap
+
+    def _estimate(self) -> float:
+        return float((self._node.state.formulation.rhs * self._node.state.duals).sum())

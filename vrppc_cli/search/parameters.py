@@ -26,7 +26,7 @@ class TreeParameters:
     """The *gap* is what a node's bound lacks to the cutoff."""
 
     ng_size: int = 8
-    provable_customers: int = 130  # with more, further cuts raise the bound faster than branching
+    provable_customers: int = 200  # with more, further cuts raise the bound faster than branching
     levels: int = 300  # of the load grid; labels carry the true loads
     dense_customers: int = 600  # up to here the master is solved by the dense simplex kernel
     box: float = 0.1  # in scales: a branch moves the duals further than a cut
@@ -41,7 +41,7 @@ class TreeParameters:
     # The size up to which an enumeration is quicker than another series of cuts, and than a subtree:
     tiny_sets: int = 400_000  # if no more sets of customers fit a vehicle, all routes are listed
     small_pool: int = 100_000  # this,
-    pool_per_label: tuple[float, float] = (4, 30)  # plus this for each label of an exact run
+    pool_per_label: tuple[float, float] = (4, 12)  # plus this for each label of an exact run
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs
     worth_a_round: float = 0.04  # of the gap: what a round of cuts on a pool must gain
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted

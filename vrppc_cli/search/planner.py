@@ -31,7 +31,7 @@ class Planner:
         self._began = 0.0  # the clock's reading less `_spent`, while the main search runs
         # The more customers, the less hope of a proof.
         least, most = parameters.shares
-        share = min(most, max(least, instance.customers / 200 - 0.2))
+        share = min(most, max(least, instance.customers / 300 - 0.15))
         self.share = share if parameters.heuristic else 0.0
 
     @cached_property

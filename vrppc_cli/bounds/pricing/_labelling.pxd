@@ -63,7 +63,7 @@ cdef class Labels:
     cdef Sift sift
     cdef Vector ordered, arcs
     cdef size_t stride
-    cdef int capacity, half, reach, last, per_state, words
+    cdef int capacity, half, reach, last, per_state, rigour, words
     cdef long long heaviest, most, work, waiting
     cdef bint crossing, failed
     cdef readonly long long count

@@ -26,6 +26,7 @@ class Labels:
         per_state: int,
         most: int,
         stop: Stop,
+        rigour: int = 2,
     ) -> bool: ...
     def cross(
         self, opposite: Labels, capacities: Longs, limits: Floats, reach: int, stop: Stop

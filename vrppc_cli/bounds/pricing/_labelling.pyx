@@ -113,18 +113,19 @@ cdef class Labels:
                 self.arc_starts[i + 1] = self.arcs.count
 
     def run(self, const double[::1] prizes, double[:, ::1] completions,
-            int half, long long heaviest, int per_state, long long most, stop):
+            int half, long long heaviest, int per_state, long long most, stop, int rigour=2):
         """Make all labels up to level `half`. False if that takes more than `most` labels.
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
-        `per_state` labels of one level, which makes the run heuristic.
+        `per_state` labels of one level, which makes the run heuristic. So does a `rigour` below 2:
+        at 1 dominance sees the counters only in what a label owes, and at 0 it ignores memories.
         """
         cdef int i
         cdef Draft root
         self.prizes, self.completions = prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
         self.last = self.reach = half
-        self.crossing = False
+        self.crossing, self.rigour = False, rigour
         self.count, self.waiting, self.failed = -1, 0, False
         self.arrivals[:half + 1, :] = INFINITY
         for i in range(2 * self.resources.size + self.capacity + 1):
@@ -243,8 +244,11 @@ cdef class Labels:
                     self.counters.visits + j * words + word, state)
             owed += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
                      + 4 * total(state[2], units + 64 * word))
-        cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, owed, ~new.memory)
+        cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, owed,
+                                 ~new.memory if self.rigour else 0)
         while (k := next_label(self, &scan)) >= 0:
+            if self.rigour < 2:
+                return
             other = label_at(self, j, k)
             self.work += 4
             if ((other.cost <= new.cost) & (other.memory & ~new.memory == 0)

@@ -92,8 +92,12 @@ class NgPricer:
         priced = Priced.joined(routes, reduced, minima)
         if effort == self.exact:
             self.labels, self.seconds = labels, time.monotonic() - started
+        if not self._is_sparse(effort):
             self.learn(priced.routes)
         return priced
+
+    def _is_sparse(self, effort: int) -> bool:
+        return effort < min(self.exact, self.parameters.sparse_efforts)
 
     def learn(self, routes: Routes) -> None:
         """Let heuristic runs use these routes' arcs."""
@@ -117,8 +121,9 @@ class NgPricer:
         """
         tables, capacities = self.tables, self.tables.problem.capacities[group.types]
         top, limits = int(capacities.max()), limits[group.types]
-        half, sparse = top // 2, effort < self.exact
-        per_state = self.parameters.labels_per_state[effort] if sparse else 2**30
+        half, sparse = top // 2, self._is_sparse(effort)
+        per_state = (*self.parameters.labels_per_state, 2**30)[effort]
+        rigour = max(0, 2 + effort - self.exact)
         tables.fill(costs.penalised(group), top, self._two_cycles, not sparse, stop)
         sides = [(self.forward, self.backward, group.arcs, tables.backward)]
         if self.backward is not self.forward:
@@ -132,7 +137,7 @@ class NgPricer:
             labels.set_arcs(
                 self.resources, arcs, group.rate, self._near if sparse and not few else None
             )
-            if not labels.run(group.prizes, completions, half, *room, stop):
+            if not labels.run(group.prizes, completions, half, *room, stop, rigour):
                 raise TooManyLabels
         for labels, opposite, _, _ in sides if whole else sides[:1]:
             reach = top if whole else half
