@@ -145,7 +145,8 @@ class Search:
         return Node(solver.subproblem())
 
     def _new_state(self) -> NodeState:
-        self._states.append(state := NodeState(self._problem, lambda: self._incumbent.cutoff))
+        incumbent = self._incumbent  # a cycle through `self` would keep the states alive
+        self._states.append(state := NodeState(self._problem, lambda: incumbent.cutoff))
         return state
 
     def _new_solver(self, state: NodeState, stop: Stop, number: int | None = None) -> NodeSolver:
