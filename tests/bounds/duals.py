@@ -1,10 +1,13 @@
 """A small model with rows of every kind and arbitrary duals, and all of its real routes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tests import oracles
-from vrppc_cli.bounds.cuts.rank1.rule import SubsetRow
+from tests.bounds.cuts.solutions import random_rank1
 from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.model.grid import load_grid
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row
@@ -18,9 +21,28 @@ from vrppc_cli.stop import Stop
 CUSTOMERS = 7
 
 
-def random_state(seed, subset_rows=3):
+def coarse_problem(seed):
+    """Loads that fit or not by a few grams, some of them tiny, on a grid of 3 to 14 levels."""
+    rng, instance = np.random.default_rng(seed), oracles.random_instance(seed, CUSTOMERS)
+    grams = instance.demands * 1000 + rng.integers(-3, 4, CUSTOMERS + 1) * (1 + 100 * (seed % 2))
+    grams[0], grams[1] = 0, (grams[1], 0, 2, 10**6, grams[1])[seed % 5]
+    fleet = [replace(kind, capacity=kind.capacity * 1000) for kind in instance.fleet]
+    problem = Problem(replace(instance, demands=grams, fleet=fleet))
+    problem.grid = load_grid(problem.loads, 3 + seed % 12)
+    problem.capacities = np.array(problem.grid.capacities, np.int64)
+    assert not problem.grid.exact
+    return problem
+
+
+def ng_pricer(problem, size=CUSTOMERS, two_cycles=False, **tuning):
+    parameters = PricingParameters(**tuning)
+    neighbourhoods = Neighbourhoods(problem.distance, size, size)
+    return NgPricer(Tables(problem, Stop(), parameters), neighbourhoods, two_cycles, parameters)
+
+
+def random_state(seed, triples=3, problem=None):
     rng = np.random.default_rng(seed)
-    problem = Problem(oracles.random_instance(seed, CUSTOMERS))
+    problem = problem or Problem(oracles.random_instance(seed, CUSTOMERS))
 
     def some(count):
         return tuple(sorted((1 + rng.permutation(CUSTOMERS)[:count]).tolist()))
@@ -31,9 +53,9 @@ def random_state(seed, subset_rows=3):
         members = some(size)
         rule = PerVehicle(entering) if size == CUSTOMERS else Entries(members, entering)
         cuts.append(Row(rule, ">=", 1.0, tuple((node, 1.0) for node in members)))
-    for size in (1, *[3] * subset_rows, 5):
-        members = some(size)
-        cuts.append(SubsetRow(members, tuple(sorted({*members, *some(3)}))).cut())
+    for size in (1, *[3] * triples, 4, 5, 5):
+        memory = ("nodes", "edges")[rng.integers(2)]
+        cuts.append(random_rank1(rng, range(1, CUSTOMERS + 1), size, memory).cut())
     model = NodeState(problem)
     model.set_rows(cuts)
     model.duals = np.r_[
@@ -42,25 +64,21 @@ def random_state(seed, subset_rows=3):
     if seed % 3 == 0:
         allowed = rng.random(problem.distance.shape) < 0.9
         model.set_allowed(allowed & allowed.T if problem.symmetric else allowed)
-    neighbourhoods = Neighbourhoods(problem.distance, CUSTOMERS, CUSTOMERS)
-    tables = Tables(problem, Stop(), PricingParameters())
-    return model, NgPricer(tables, neighbourhoods, seed % 2 == 1, PricingParameters())
+    return model, ng_pricer(problem, two_cycles=seed % 2 == 1)
 
 
-def all_routes(model):
-    """A model with the same rows and arcs, and every elementary route."""
+def all_routes(model, rows=None):
+    """A model with the same arcs, the same rows unless others are given, and every real route."""
     problem = model.problem
     listed, paths = [], [()]
     for path in paths:
-        load = problem.instance.demands[list(path)].sum()
-        fitting = [
-            k for k, q in enumerate(problem.loads.capacities) if load <= q * problem.loads.unit
-        ]
+        load = sum(problem.loads.demands[node] for node in path)
+        fitting = [kind for kind, room in enumerate(problem.loads.capacities) if load <= room]
         if fitting:
             listed += [(kind, path) for kind in fitting if path]
-            paths += [(*path, node) for node in range(1, CUSTOMERS + 1) if node not in path]
+            paths += [(*path, node) for node in problem.routed.tolist() if node not in path]
     every = NodeState(problem)
-    every.set_rows(model.rows.listed)
+    every.set_rows(model.rows.listed if rows is None else rows)
     every.add(Routes.of(listed))
     every.set_allowed(model.formulation.allowed)
     return every

@@ -1,12 +1,17 @@
 """Labelling under rows of every kind, against all elementary routes."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from tests.bounds.duals import CUSTOMERS, all_routes, random_state
-from vrppc_cli.bounds.cuts.rank1.rule import SubsetRow
+from tests import oracles
+from tests.bounds.duals import CUSTOMERS, all_routes, coarse_problem, ng_pricer, random_state
+from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels
+from vrppc_cli.bounds.pricing.ng_routes import counters_for
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
 from vrppc_cli.stop import Stop
 
@@ -31,20 +36,62 @@ def test_full_neighbourhoods_price_elementary_routes(seed):
     check_minima(*random_state(seed))
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_more_cuts_than_state_bits(seed):
+@pytest.mark.parametrize("seed", range(60))
+def test_a_coarse_grid_prices_the_routes_that_really_fit(seed):
+    check_minima(*random_state(seed, problem=coarse_problem(seed)))
+
+
+def with_many_cuts(seed, copies):
     model, ng = random_state(seed)
     triples = list(itertools.combinations(range(1, CUSTOMERS + 1), 3))
-    cuts = [SubsetRow(triple, triple).cut() for triple in triples * 8]
+    cuts = [Rank1(triple, (1, 1, 1), 2).cut() for triple in triples * copies]
     model.set_rows(cuts)
     model.duals[model.problem.base_rows :] = np.random.default_rng(seed).uniform(0, 0.5, len(cuts))
-    assert len(cuts) > 256
+    return model, ng
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_more_cuts_than_state_bits(seed):
+    model, ng = with_many_cuts(seed, 16)
+    assert len(model.rows) > 64 * STATE_WORDS
     check_minima(model, ng)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cuts_that_find_no_counter_only_lower_the_minima(seed):
+    model, ng = with_many_cuts(seed, 40)
+    assert len(model.rows) * 3 / CUSTOMERS > 64 * STATE_WORDS  # the cuts at each customer
+    minima = ng.price(RouteCosts(model.formulation, model.duals), ng.exact, Stop()).minima
+    every, alpha = all_routes(model), model.duals[CUSTOMERS : model.problem.base_rows]
+    reduced = every.columns.reduced_costs(model.duals)
+    assert ((minima + alpha)[every.routes.types] <= reduced + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_many_labels_at_a_node_with_either_sieve(seed):
+    instance = oracles.random_instance(seed, CUSTOMERS)
+    fleet = [replace(instance.fleet[0], capacity=instance.demands.sum() - 1)]
+    model, _ = random_state(seed, 25, Problem(replace(instance, fleet=fleet)))
+    model.duals[:CUSTOMERS] += 200
+    problem, costs, results = model.problem, RouteCosts(model.formulation, model.duals), []
+    for portable in (False, True):
+        ng = ng_pricer(problem)
+        sides = [Labels(CUSTOMERS + 1, problem.capacities[0], portable=portable) for _ in range(2)]
+        ng.forward, ng.backward = sides[0], sides[not problem.symmetric]
+        priced = ng.price(costs, ng.exact, Stop())
+        counted = ng.label(
+            costs, next(costs.groups()), np.full(1, 1e4), Stop(), ng.exact, 10**6, True
+        )
+        assert ng.forward.count > 16 * CUSTOMERS
+        results.append((counted, priced.minima.tolist(), priced.routes.listed()))
+        check_minima(model, ng)
+    assert results[0] == results[1]
 
 
 @pytest.mark.parametrize("seed", range(1, 9))
 def test_heuristic_routes_have_the_reduced_costs_claimed(seed):
     model, ng = random_state(seed)
+    model.duals[:CUSTOMERS] += 30
     priced = ng.price(RouteCosts(model.formulation, model.duals), 0, Stop())
     for k in range(len(priced.routes)):
         if model.add(priced.routes.take(np.array([k]))):
@@ -57,15 +104,17 @@ def test_heuristic_routes_have_the_reduced_costs_claimed(seed):
 def test_the_label_limit_is_reported():
     model, ng = random_state(0)
     costs = RouteCosts(model.formulation, model.duals)
+    ng.resources.counters = counters_for(costs, share=True)
     with pytest.raises(TooManyLabels):
         ng.label(costs, next(costs.groups()), np.full(3, 1e9), Stop(), ng.exact, most_labels=3)
     check_minima(model, ng)
 
 
+@pytest.mark.parametrize("coarse", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_pruning_spares_a_route_that_only_just_prices_out(seed):
+def test_pruning_spares_a_route_that_only_just_prices_out(seed, coarse):
     """Completion bounds bite only when the best route's reduced cost is close to zero."""
-    model, ng = random_state(seed, subset_rows=25)
+    model, ng = random_state(seed, 25, coarse_problem(seed) if coarse else None)
     every, rng = all_routes(model), np.random.default_rng(seed)
     for _ in range(40):
         duals = np.r_[rng.uniform(40, 120, CUSTOMERS), model.duals[CUSTOMERS:]]

@@ -2,11 +2,13 @@
 
 import itertools
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from tests.oracles import random_instance
+from vrppc_cli.bounds.cuts.rank1.rule import Rank1
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
@@ -97,11 +99,30 @@ def entries(route, members):
     return sum(a not in members and b in members for a, b in itertools.pairwise((0, *route)))
 
 
-def pairs(route, members, memory):
-    state = count = 0
-    for node in route:
-        if node not in memory:
-            state = 0
-        elif node in members:
-            count, state = count + state, 1 - state
-    return count
+def rank1(route, cut):
+    """The coefficient of a route in a rank-1 cut, by its definition."""
+    near, numerators = (
+        {*cut.members, *cut.nodes},
+        dict(zip(cut.members, cut.numerators, strict=True)),
+    )
+    stretches = []
+    for tail, head in itertools.pairwise((0, *route)):
+        remembered = {tail, head} <= near or (tail, head) in cut.edges or (head, tail) in cut.edges
+        if not stretches or not (cut.full or remembered):
+            stretches.append(0)
+        stretches[-1] += numerators.get(head, 0)
+    return sum(stretch // cut.denominator for stretch in stretches)
+
+
+def random_rank1(rng, customers, size, memory):
+    """A cut on `size` of the customers, with any multipliers that the counters can hold."""
+    order = rng.permutation(list(customers)).tolist()
+    denominator = int(rng.choice([2, 2, 2, 3, 3, 4, 5, 6, 7, 8]))
+    numerators = tuple(rng.integers(1, denominator, size).tolist())
+    cut = Rank1(tuple(sorted(order[:size])), numerators, denominator, full=memory == "full")
+    if memory == "nodes":
+        return replace(cut, nodes=tuple(sorted(order[size : size + rng.integers(4)])))
+    if memory == "edges":
+        pairs = itertools.combinations(sorted(order[: size + 3]), 2)
+        return replace(cut, edges=tuple(pair for pair in pairs if rng.random() < 0.4))
+    return cut
