@@ -10,6 +10,7 @@ from tests import oracles
 from tests.search.test_driver import check, tree_alone
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Block, Row, Rows, Rule
+from vrppc_cli.bounds.model.rules import Serves
 from vrppc_cli.search.parameters import RULES, SearchParameters
 
 PAGE = Path(__file__).parents[1] / "docs" / "extending.md"
@@ -26,18 +27,28 @@ def test_the_example_finds_the_optimum(page):
     assert (page["result"].status, page["result"].cost) == ("optimal", 823.5)
 
 
-def test_a_family_and_a_rule_from_outside_take_part_in_proofs(page):
-    cuts, decisions = [], []
+@pytest.mark.parametrize(
+    ("family", "pools"), [("Subtours", False), ("Subtours", True), ("PooledSubtours", True)]
+)
+def test_a_family_and_a_rule_from_outside_take_part_in_proofs(page, family, pools):
+    cuts, lifted, decisions = [], [], []
 
-    class Family(page["Subtours"]):
+    class Family(page[family]):
         def separate(self, turn):
             cuts.extend(found := super().separate(turn))
             return found
 
+        def for_pool(self, row):
+            lifted.append(new := super().for_pool(row))
+            return new
+
     class Branching(page["CarrierCount"]):
         def closed_arcs(self, subject, decision):
-            decisions.append(decision)
+            decisions.append("without a pool")
             return ()
+
+        def closed_routes(self, subject, decision, pool):
+            decisions.append("on a pool")
 
     def giving_way(rule):
         class Polite(rule):
@@ -47,16 +58,18 @@ def test_a_family_and_a_rule_from_outside_take_part_in_proofs(page):
 
         return Polite
 
-    bare = tree_alone(0)
+    bare = tree_alone(10**5 if pools else 0, exhaustible_routes=0)
     parameters = SearchParameters(
         schedule=bare.schedule,
+        bounds=bare.bounds,
         tree=bare.tree,
         cut_families=(Family, *bare.cut_families),
         branching_rules=(Branching, *map(giving_way, RULES)),
     )
     for seed in range(100, 124):
         check(oracles.random_instance(seed, 9, required=0), parameters)
-    assert cuts and decisions
+    assert cuts and ("on a pool" if pools else "without a pool") in decisions
+    assert any(isinstance(row.rule, Serves) for row in lifted) == (family == "PooledSubtours")
 
 
 def test_a_row_without_a_whole_rule_is_refused():

@@ -15,6 +15,7 @@ from vrppc_cli.api import run_solve
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.parameters import BoundParameters, PricingParameters
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search.driver import Search
@@ -39,11 +40,12 @@ def check(instance, parameters=None, threads=1):
     return result
 
 
-def tree_alone(most_routes=400):
+def tree_alone(most_routes=400, **tree):
     """No heuristic and no cuts, but for those that repair a whole solution."""
     return SearchParameters(
         schedule=ScheduleParameters(heuristic=False),
-        tree=TreeParameters(most_routes=most_routes),
+        bounds=BoundParameters(pricing=PricingParameters(most_routes=most_routes)),
+        tree=TreeParameters(**tree),
         cut_families=tuple(
             type("Silent", (family,), {"separate": lambda *_: []}) for family in FAMILIES
         ),
@@ -144,8 +146,8 @@ def test_huge_arcs_do_not_blunt_the_proof(seed, cost):
     assert rough.lower_bound <= oracles.optimum(instance)
 
 
-def test_the_final_mip_claims_no_more_than_it_resolves(monkeypatch):
-    """With this scale HiGHS cannot tell the plans apart."""
+def test_a_badly_scaled_instance_gets_no_bound_above_its_optimum(monkeypatch):
+    """With this scale the LP cannot tell the plans apart."""
     monkeypatch.setattr(Problem, "scale", 2e11)
     for seed in range(10):
         instance, seen = oracles.forbidden_arcs(seed, 8, 1e12), []
