@@ -11,7 +11,7 @@ import numpy as np
 from tests.stress.proving import prove
 
 STARTS = ("no-plan", "incumbent")
-_ROUNDING = 1e-12  # relative: the oracle and the solver add the same costs in different orders
+_ROUNDING = 1e-14  # relative: the oracle and the solver add the same costs in different orders
 
 
 class Verdict(NamedTuple):
@@ -54,7 +54,7 @@ def faults(outcome, best, timed_out=False):
 
 def _tolerance(cost):
     """What the status `optimal` allows."""
-    return max(min(5e-4, 2e-7 * cost), 1e-9 * cost)
+    return max(min(5e-4, 2e-7 * cost), min(1e-9 * cost, 0.25), 2.5e-14 * cost)
 
 
 def just_above(instance, best):

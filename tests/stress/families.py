@@ -111,7 +111,7 @@ def long_routes(rng, size):
 
 def prohibitive_prices(rng, size):
     usual = _instance(rng, _any_costs(rng, size), room=rng.uniform(0.95, 1.1), required=0.6)
-    return replace(usual, prices=np.minimum(usual.prices, rng.choice([1e4, 1e6, 1e9])))
+    return replace(usual, prices=np.minimum(usual.prices, rng.choice([1e4, 1e6, 1e9, 5e11])))
 
 
 def packing(rng, size):

@@ -5,12 +5,13 @@ A heuristic would hide faulty pruning, by finding the optimum before the proof l
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import pytest
 
 from vrppc_cli.bounds.cuts.active import FAMILIES
+from vrppc_cli.bounds.model import grid
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search.driver import Search
@@ -23,7 +24,9 @@ EVENTS = {
     "branchings": "branchings",
     "branchings with cuts active": "branchings_with_cuts",
     "arcs fixed": "fixings",
-    "enumerations": "enumerations",
+    "pools": "enumerations",
+    "branchings on pools": "branchings_on_pools",
+    "exhaustions": "exhaustions",
     "recoveries from too many labels": "rollbacks",
 }
 
@@ -34,20 +37,38 @@ class Setting:
 
     forces: tuple[str, ...] = ()  # the events that it is there to bring about
     cuts: int | None = None  # of each family in a round; rounds are then few as well
-    subset_rows: bool = True
-    ng_size: int | None = None
-    fixing: bool = True
-    most_routes: int | None = None  # that enumeration may list
+    rank1: bool = True
+    tree: dict = field(default_factory=dict)  # values of `TreeParameters`
+    pricing: dict = field(default_factory=dict)  # values of `PricingParameters`
     most_labels: int | None = None  # in every fifth labelling run that the solver can do without
 
 
+_NO_FIXING = {"worth_fixing": 0.0}
+_EARLY_POOL = {"small_pool": 10**6, "exhaustible_routes": 5_000}
+_POOL_TO_THE_END = {"small_pool": 10**6, "exhaustible_routes": 0}
+
 SETTINGS = {
     "default": Setting(),
-    "branching": Setting(("branchings",), cuts=1, subset_rows=False, fixing=False),
-    "cuts": Setting(("branchings with cuts active",), cuts=2, fixing=False),
-    "fixing": Setting(("arcs fixed",), cuts=1, ng_size=8, most_routes=0),
-    "enumeration": Setting(("enumerations",), cuts=2, most_routes=1000),
-    "late-enumeration": Setting(("branchings", "enumerations"), cuts=1, most_routes=30),
+    "branching": Setting(("branchings",), cuts=1, rank1=False, tree=_NO_FIXING),
+    "cuts": Setting(("branchings with cuts active",), cuts=2, tree=_NO_FIXING),
+    "fixing": Setting(("arcs fixed",), cuts=1, tree={"ng_size": 8}, pricing={"most_routes": 0}),
+    "enumeration": Setting(("pools", "exhaustions"), cuts=2, tree=_EARLY_POOL),
+    "late-enumeration": Setting(("branchings", "pools"), cuts=1, pricing={"most_routes": 100}),
+    "pool-branching": Setting(("branchings on pools",), cuts=1, tree=_POOL_TO_THE_END),
+    "pool-without-cuts": Setting(("branchings on pools",), cuts=0, tree=_POOL_TO_THE_END),
+    "weak-pricing": Setting(
+        ("branchings",),
+        cuts=1,
+        tree=_NO_FIXING,
+        pricing={"labels_per_state": (1, 1), "successors": 2},
+    ),
+    "coarse-grid": Setting(("pools",), cuts=2, tree={**_POOL_TO_THE_END, "levels": 4}),
+    "tiny-samples": Setting(
+        ("pools",),
+        cuts=1,
+        tree=_POOL_TO_THE_END,
+        pricing={"sample_size": 5, "shortlist": 3, "pool_routes": 2},
+    ),
     "labels": Setting(("recoveries from too many labels",), cuts=4, most_labels=20),
 }
 
@@ -63,17 +84,20 @@ class Outcome(NamedTuple):
 def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0):
     """Solve under the named setting, as if a plan of `incumbent_cost` were known."""
     bounds, options = [], SolveOptions(time_limit=time_limit, threads=threads)
-    search = Search(
-        instance,
-        options,
-        Stop(),
-        lambda line: bounds.append(line.lower_bound),
-        start=None if incumbent_cost is None else Plan((), incumbent_cost),
-        parameters=_parameters(SETTINGS[setting]),
-    )
+    chosen = SETTINGS[setting]
     with pytest.MonkeyPatch.context() as patch:
-        if SETTINGS[setting].most_labels is not None:
-            patch.setattr(NgPricer, "label", _starved(SETTINGS[setting].most_labels))
+        if chosen.most_labels is not None:
+            patch.setattr(NgPricer, "label", _starved(chosen.most_labels))
+        if "levels" in chosen.tree:
+            patch.setattr(grid, "_LEVELS_PER_STOP", 1)
+        search = Search(
+            instance,
+            options,
+            Stop(),
+            lambda line: bounds.append(line.lower_bound),
+            start=None if incumbent_cost is None else Plan((), incumbent_cost),
+            parameters=_parameters(chosen),
+        )
         result = search.run()
     counts = {event: search.counts[name] for event, name in EVENTS.items()}
     return Outcome(result.status, result.cost, result.lower_bound, bounds, counts)
@@ -84,20 +108,15 @@ def _parameters(setting):
     root, tree, families = usual.bounds.root, usual.tree, FAMILIES
     if setting.cuts is not None:
         root = replace(root, most_series=1, rounds_per_series=1)
-        tree = replace(tree, worth_a_round=math.inf, worth_fixing=1.0)
+        tree = replace(tree, worth_a_series=math.inf, worth_a_round=math.inf, worth_fixing=1.0)
         families = tuple(
-            _at_most(setting.cuts if family.robust or setting.subset_rows else 0, family)
+            _at_most(setting.cuts if family.robust or setting.rank1 else 0, family)
             for family in FAMILIES
         )
-    if setting.ng_size is not None:
-        tree = replace(tree, ng_size=setting.ng_size)
-    if not setting.fixing:
-        tree = replace(tree, worth_fixing=0.0)
-    if setting.most_routes is not None:
-        tree = replace(tree, most_routes=setting.most_routes)
+    pricing = replace(usual.bounds.pricing, **setting.pricing)
     return SearchParameters(
-        bounds=replace(usual.bounds, root=root),
-        tree=tree,
+        bounds=replace(usual.bounds, root=root, pricing=pricing),
+        tree=replace(tree, **setting.tree),
         schedule=ScheduleParameters(heuristic=False, report_seconds=0.0),
         cut_families=families,
     )
@@ -106,7 +125,10 @@ def _parameters(setting):
 def _at_most(cuts, family):
     class Sparing(family):
         def separate(self, turn):
-            return super().separate(turn)[:cuts]
+            return super().separate(turn)[:cuts] if cuts else []
+
+        def admit_costlier(self):
+            return False
 
     return Sparing
 
