@@ -100,6 +100,8 @@ def solve(
     time_limit: float | None = 60.0,
     gap: float = 0.0,
     seed: int = 0,
+    threads: int | None = None,
+    start: str | os.PathLike[str] | None = None,
     progress: Listener | None = None,
 ) -> SolveResult:
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
@@ -107,9 +109,13 @@ def solve(
     A run that the time limit or Ctrl-C stops returns what it has, with that status.
     """
     _check_instance(instance)
-    options = SolveOptions(time_limit=time_limit, gap=gap, seed=seed)
+    options = SolveOptions(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
     with interruptible() as stop:
-        return run_solve(instance, options, stop, progress)
+        from vrppc_cli.search.driver import Search
+        from vrppc_cli.start import read_start
+
+        plan = None if start is None else read_start(instance, start)
+        return Search(instance, options, stop, progress, start=plan).run()
 
 
 def run_solve(

@@ -14,6 +14,7 @@ Solver = Literal["highs", "cbc", "cplex"]
 
 # A label keeps its ng-memory in one 64-bit word.
 MAX_NG_SIZE = 64
+MAX_THREADS = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +67,9 @@ class SolveOptions:
             raise InputError(f"the gap must be a percentage from 0 to 100, not {self.gap}")
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"the seed must be a whole number ≥ 0, not {self.seed}")
+        threads = 1 if self.threads is None else self.threads
+        if not isinstance(threads, Integral) or not 1 <= threads <= MAX_THREADS:
+            raise InputError(f"the threads must number from 1 to {MAX_THREADS}, not {threads}")
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

@@ -37,6 +37,8 @@ from vrppc_cli.options import Reading, SolveOptions
     show_default=True,
     help="Fix the random choices.",
 )
+@click.option("--threads", type=int, metavar="N", help="Use N cores.  [default: all]")
+@click.option("--start", metavar="FILE", help="Begin with this plan, in a format that verify reads.")
 @click.option(
     "--out",
     type=click.Path(path_type=Path, readable=False),

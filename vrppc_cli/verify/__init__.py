@@ -2,6 +2,7 @@
 
 import os
 
+from vrppc_cli.errors import InputError
 from vrppc_cli.formats import certificate, document, solution
 from vrppc_cli.formats.certificate import Certificate
 from vrppc_cli.formats.plan_table import is_plan_table, parse_plan_table
@@ -19,6 +20,13 @@ Claim = Certificate | StatedSolution
 
 def read_claim(path: str | os.PathLike[str]) -> Claim:
     return parse_claim(read_text(path, MAX_BYTES), os.fspath(path))
+
+
+def read_plan(path: str | os.PathLike[str]) -> StatedSolution:
+    claim = read_claim(path)
+    if not isinstance(claim, StatedSolution):
+        raise InputError("this certificate holds no plan", os.fspath(path))
+    return claim
 
 
 def parse_claim(text: str, file: str) -> Claim:

@@ -23,6 +23,14 @@ def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:
     return _Checker(instance, solution).verdict()
 
 
+def check_tours(
+    instance: Instance, solution: StatedSolution
+) -> tuple[Verdict, list[tuple[VehicleType, list[int]]]]:
+    """Also each route's vehicle, and its nodes from the depot to the depot."""
+    checker = _Checker(instance, solution)
+    return checker.verdict(), checker.tours
+
+
 class _Checker:
     def __init__(self, instance: Instance, solution: StatedSolution) -> None:
         self.instance, self.solution = instance, solution

@@ -1,0 +1,23 @@
+"""A plan that the user gives `solve` to begin with."""
+
+import os
+
+from vrppc_cli.errors import InputError
+from vrppc_cli.instance import Instance, usable_fleet
+from vrppc_cli.search.plan import Plan, make_plan
+from vrppc_cli.verify import read_plan
+from vrppc_cli.verify.plan import check_tours
+
+
+def read_start(instance: Instance, path: str | os.PathLike[str]) -> Plan:
+    """Raises `InputError` unless `verify` would accept the file's plan."""
+    verdict, tours = check_tours(instance, read_plan(path))
+    if not verdict.valid:
+        more = len(verdict.problems) - 1
+        rest = f", and {more} more that `vrppc verify` lists" if more else ""
+        raise InputError(f"the plan is invalid: {verdict.problems[0]}{rest}", os.fspath(path))
+    kinds = {tuple(kind[1:]): index for index, kind in enumerate(usable_fleet(instance))}
+    routes = [(kinds[v.capacity, v.fixed_cost, v.rate], tour[1:-1]) for v, tour in tours]
+    if (plan := make_plan(instance, routes)) is None:
+        raise InputError("the plan's cost is not a finite number", os.fspath(path))
+    return plan
