@@ -15,7 +15,7 @@ from vrppc_cli.api import run_solve
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.parameters import BoundParameters, PricingParameters
+from vrppc_cli.bounds.parameters import BoundParameters, PricingParameters, RootParameters
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search.driver import Search
@@ -44,7 +44,10 @@ def tree_alone(most_routes=400, **tree):
     """No heuristic and no cuts, but for those that repair a whole solution."""
     return SearchParameters(
         schedule=ScheduleParameters(heuristic=False),
-        bounds=BoundParameters(pricing=PricingParameters(most_routes=most_routes)),
+        bounds=BoundParameters(
+            pricing=PricingParameters(most_routes=most_routes),
+            root=RootParameters(pricings_per_round=2, short_polish=1),
+        ),
         tree=TreeParameters(**tree),
         cut_families=tuple(
             type("Silent", (family,), {"separate": lambda *_: []}) for family in FAMILIES

@@ -48,7 +48,7 @@ def test_plans_found_after_the_proof_has_ended_are_kept(monkeypatch, threads):
         failed.append(True)
         raise MemoryError
 
-    def improve(heuristic, _):
+    def improve(heuristic, *_):
         if failed and threading.current_thread() is threading.main_thread():
             run(heuristic, Stop(), 20_000)
             stop.interrupt()

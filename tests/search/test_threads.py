@@ -12,8 +12,8 @@ from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search.driver import Search
-from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.search.parameters import ScheduleParameters
+from vrppc_cli.search.planner import Planner
 from vrppc_cli.search.tree.scout import Scout
 from vrppc_cli.search.tree.worker import Worker
 from vrppc_cli.stop import Stop
@@ -107,8 +107,8 @@ def test_the_scouts_bounds_never_reach_the_listener(monkeypatch, threads):
 
     monkeypatch.setattr(Scout, "search", starved)
     monkeypatch.setattr(NodeState, "raise_bound", noting)
-    for method in ("begin", "run", "improve"):
-        monkeypatch.setattr(Heuristic, method, lambda *_: None)
+    for method in ("start", "catch_up", "improve", "guide"):
+        monkeypatch.setattr(Planner, method, lambda *_: None)
     parameters = replace(
         tree_alone(10**5, small_pool=0, pool_per_label=(0, 0), wide_gap=0.0),
         schedule=ScheduleParameters(report_seconds=0.0, scout_share=1e6),

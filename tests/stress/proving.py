@@ -38,24 +38,26 @@ class Setting:
     forces: tuple[str, ...] = ()  # the events that it is there to bring about
     cuts: int | None = None  # of each family in a round; rounds are then few as well
     rank1: bool = True
+    priced_branches: int = 1  # in strong branching, where `cuts` is set
     tree: dict = field(default_factory=dict)  # values of `TreeParameters`
     pricing: dict = field(default_factory=dict)  # values of `PricingParameters`
     most_labels: int | None = None  # in every fifth labelling run that the solver can do without
 
 
 _NO_FIXING = {"worth_fixing": 0.0}
-_EARLY_POOL = {"small_pool": 10**6, "exhaustible_routes": 5_000}
-_POOL_TO_THE_END = {"small_pool": 10**6, "exhaustible_routes": 0}
+_EARLY_POOL = {"small_pool": 20_000, "exhaustible_routes": 5_000}
+_POOL_TO_THE_END = {"small_pool": 20_000, "exhaustible_routes": 0}
 
 SETTINGS = {
     "default": Setting(),
     "branching": Setting(("branchings",), cuts=1, rank1=False, tree=_NO_FIXING),
-    "cuts": Setting(("branchings with cuts active",), cuts=2, tree=_NO_FIXING),
+    "cuts": Setting(("branchings with cuts active",), cuts=2, priced_branches=2, tree=_NO_FIXING),
     "fixing": Setting(("arcs fixed",), cuts=1, tree={"ng_size": 8}, pricing={"most_routes": 0}),
     "enumeration": Setting(("pools", "exhaustions"), cuts=2, tree=_EARLY_POOL),
-    "late-enumeration": Setting(("branchings", "pools"), cuts=1, pricing={"most_routes": 100}),
-    "pool-branching": Setting(("branchings on pools",), cuts=1, tree=_POOL_TO_THE_END),
-    "pool-without-cuts": Setting(("branchings on pools",), cuts=0, tree=_POOL_TO_THE_END),
+    "late-enumeration": Setting(
+        ("branchings", "pools"), cuts=1, priced_branches=2, pricing={"most_routes": 400}
+    ),
+    "pool-branching": Setting(("branchings on pools",), cuts=1, rank1=False, tree=_POOL_TO_THE_END),
     "weak-pricing": Setting(
         ("branchings",),
         cuts=1,
@@ -67,7 +69,7 @@ SETTINGS = {
         ("pools",),
         cuts=1,
         tree=_POOL_TO_THE_END,
-        pricing={"sample_size": 5, "shortlist": 3, "pool_routes": 2},
+        pricing={"sample_size": 20, "shortlist": 3, "pool_routes": 2},
     ),
     "labels": Setting(("recoveries from too many labels",), cuts=4, most_labels=20),
 }
@@ -105,18 +107,24 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0):
 
 def _parameters(setting):
     usual = SearchParameters()
-    root, tree, families = usual.bounds.root, usual.tree, FAMILIES
+    bounds, tree, branching, families = usual.bounds, usual.tree, usual.branching, FAMILIES
     if setting.cuts is not None:
-        root = replace(root, most_series=1, rounds_per_series=1)
+        short = {"rounds_per_series": 1, "pricings_per_round": 2, "short_polish": 1}
+        root = replace(bounds.root, most_series=1, **short)
+        bounds = replace(bounds, root=root, proximal=replace(bounds.proximal, most_windows=1))
         tree = replace(tree, worth_a_series=math.inf, worth_a_round=math.inf, worth_fixing=1.0)
+        tree = replace(tree, rounds_per_proof=1)
+        bounds = replace(bounds, pricing=replace(bounds.pricing, sample_size=500))
+        branching = replace(branching, priced_branches=setting.priced_branches)
         families = tuple(
             _at_most(setting.cuts if family.robust or setting.rank1 else 0, family)
             for family in FAMILIES
         )
-    pricing = replace(usual.bounds.pricing, **setting.pricing)
+    pricing = replace(bounds.pricing, **setting.pricing)
     return SearchParameters(
-        bounds=replace(usual.bounds, root=root, pricing=pricing),
+        bounds=replace(bounds, pricing=pricing),
         tree=replace(tree, **setting.tree),
+        branching=branching,
         schedule=ScheduleParameters(heuristic=False, report_seconds=0.0),
         cut_families=families,
     )

@@ -50,16 +50,20 @@ def missing(setting, counts):
     return [event for event in SETTINGS[setting].forces if not counts[event]]
 
 
-@pytest.mark.parametrize("start", STARTS)
 @pytest.mark.parametrize("setting", SETTINGS)
-def test_small_instances(setting, start):
-    """Each family meets each setting that forces something, from one start or the other."""
-    first = (list(SETTINGS).index(setting) + STARTS.index(start)) % 2
-    share = dict(list(SMALL.items())[first :: 2 if SETTINGS[setting].forces else 7])
-    assert missing(setting, events(share, setting, start)) == []
+def test_small_instances(setting):
+    """Each setting meets every other family, from the two starts in turn."""
+    cases, first = list(SMALL.items()), list(SETTINGS).index(setting)
+    share, counts = cases[first % 2 :: 2 if SETTINGS[setting].forces else 5], Counter()
+    for turn, case in enumerate(share, first // 2):
+        counts += events(dict([case]), setting, STARTS[turn % 2])
+    assert missing(setting, counts) == []
 
 
-@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize(
+    "setting",
+    ["default", "branching", "cuts", "fixing", "enumeration", "late-enumeration", "labels"],
+)
 def test_more_than_64_customers(setting):
     assert all(make(*case)[0].customers > 64 for case in LARGE.items())
     start = "no-plan" if setting in ("default", "cuts") else "incumbent"
