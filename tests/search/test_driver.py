@@ -48,7 +48,7 @@ def tree_alone(most_routes=400, **tree):
             pricing=PricingParameters(most_routes=most_routes),
             root=RootParameters(pricings_per_round=2, short_polish=1),
         ),
-        tree=TreeParameters(**tree),
+        tree=TreeParameters(**{"tiny_sets": 0} | tree),
         cut_families=tuple(
             type("Silent", (family,), {"separate": lambda *_: []}) for family in FAMILIES
         ),

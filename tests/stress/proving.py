@@ -47,9 +47,14 @@ class Setting:
 _NO_FIXING = {"worth_fixing": 0.0}
 _EARLY_POOL = {"small_pool": 20_000, "exhaustible_routes": 5_000}
 _POOL_TO_THE_END = {"small_pool": 20_000, "exhaustible_routes": 0}
+_ALL_ROUTES = {**_POOL_TO_THE_END, "tiny_sets": 10**5}
 
 SETTINGS = {
     "default": Setting(),
+    "no-listing": Setting(tree={"tiny_sets": 0}),
+    "all-routes": Setting(("branchings on pools",), cuts=0, tree=_ALL_ROUTES),
+    "all-routes-cuts": Setting(("branchings on pools",), cuts=1, tree=_ALL_ROUTES),
+    "costly-nodes": Setting(("branchings",), cuts=1, tree={**_NO_FIXING, "simplex_labels": 0}),
     "branching": Setting(("branchings",), cuts=1, rank1=False, tree=_NO_FIXING),
     "cuts": Setting(("branchings with cuts active",), cuts=2, priced_branches=2, tree=_NO_FIXING),
     "fixing": Setting(("arcs fixed",), cuts=1, tree={"ng_size": 8}, pricing={"most_routes": 0}),
@@ -113,7 +118,7 @@ def _parameters(setting):
         root = replace(bounds.root, most_series=1, **short)
         bounds = replace(bounds, root=root, proximal=replace(bounds.proximal, most_windows=1))
         tree = replace(tree, worth_a_series=math.inf, worth_a_round=math.inf, worth_fixing=1.0)
-        tree = replace(tree, rounds_per_proof=1)
+        tree = replace(tree, rounds_per_proof=1, tiny_sets=0)
         bounds = replace(bounds, pricing=replace(bounds.pricing, sample_size=500))
         branching = replace(branching, priced_branches=setting.priced_branches)
         families = tuple(

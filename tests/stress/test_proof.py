@@ -62,7 +62,16 @@ def test_small_instances(setting):
 
 @pytest.mark.parametrize(
     "setting",
-    ["default", "branching", "cuts", "fixing", "enumeration", "late-enumeration", "labels"],
+    [
+        "default",
+        "branching",
+        "cuts",
+        "fixing",
+        "enumeration",
+        "late-enumeration",
+        "labels",
+        "all-routes",
+    ],
 )
 def test_more_than_64_customers(setting):
     assert all(make(*case)[0].customers > 64 for case in LARGE.items())
