@@ -35,9 +35,7 @@ def test_the_optimum_of_what_is_read(row):
 
 
 @pytest.mark.parametrize("row", SOLVABLE)
-def test_solve_proves_the_optimum_and_its_table_verifies(row, tmp_path, request):
-    if row["file"] == "int-max-penalty.csv":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="the gap of optimal is relative"))
+def test_solve_proves_the_optimum_and_its_table_verifies(row, tmp_path):
     arguments, plan = [row["file"], *row["flags"].split(), "--json"], tmp_path / "plan.csv"
     expected = pytest.approx(float(row["optimum"]), abs=DIGITS, rel=0)
     result = json.loads(vrppc("solve", *arguments, "--out", plan).stdout)

@@ -93,6 +93,7 @@ class NodeSolver:
             near = Neighbourhoods(self.state.problem.distance, pricing.first_ng_size, size)
             self.ng = NgPricer(self._tables, near, not self.has_cuts, pricing)
             self.ng.learn(self.state.routes)
+            self.state.keep(self.state.problem.fit(self.state.routes))
             self._drop_cycles()
 
     def solve(

@@ -142,6 +142,8 @@ class Search:
                     root.prepare() if hopeful else root.run()
         finally:
             self._root_bound = solver.state.bound
+        if not solver.pooled:
+            solver.use_ng_routes(tree.ng_size)
         return Node(solver.subproblem())
 
     def _new_state(self) -> NodeState:

@@ -27,14 +27,14 @@ class TreeParameters:
 
     ng_size: int = 8
     provable_customers: int = 200  # with more, further cuts raise the bound faster than branching
-    levels: int = 300  # of the load grid; labels carry the true loads
+    levels: int = 1000  # of the load grid, if it would have over twice as many
     dense_customers: int = 600  # up to here the master is solved by the dense simplex kernel
     box: float = 0.1  # in scales: a branch moves the duals further than a cut
     pool_box: float = 0.3
     rough: float = 0.02  # of the gap: a fractional LP need not converge further
     rounds_per_proof: int = 3  # of cuts with heuristic pricing, before exact pricing follows
     worth_a_series: float = 0.08  # of the gap: what those rounds must gain for more to follow
-    worth_costlier: float = 0.02  # if they gain less than that but more than this, the root goes on
+    worth_costlier: float = 0.02  # with less than that but more than this, the root goes on
     most_labels: int = 300_000  # in an exact run: beyond this, branching is cheaper than cuts
     wide_gap: float = 0.7  # in scales: beyond it, better plans are sought before arcs are fixed
     worth_fixing: float = 0.85  # arcs are fixed anew when the gap is down to this share

@@ -49,6 +49,12 @@ class Problem:
         lengths = route_lengths(routes.starts, routes.nodes, self.distance)
         return np.asarray(self.fixed_costs[routes.types] + self.rates[routes.types] * lengths)
 
+    def fit(self, routes: Routes) -> Bools:
+        """Whether each route's true load fits its vehicle, which a coarse grid does not ensure."""
+        loads, capacities = self.true_grid.loads[routes.nodes], np.array(self.true_grid.capacities)
+        ends = np.r_[0, np.cumsum(loads)][routes.starts]  # their differences survive an overflow
+        return np.asarray(np.diff(ends) <= capacities[routes.types])
+
     def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
         """The arcs that stand for this one: on symmetric costs a route equals its reverse."""
         return [(tail, head), (head, tail)] if self.symmetric else [(tail, head)]
