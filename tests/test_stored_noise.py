@@ -42,7 +42,7 @@ def test_plans_verify(case):
     assert verdict["value"] == pytest.approx(stated(f"{case}-plan.json", "cost"))
 
 
-@pytest.mark.parametrize("case", ["spare", "full"])
+@pytest.mark.parametrize("case", ["spare", "full", "below", "long"])
 def test_true_certificates_verify(case):
     verdict = verify(case, f"{case}-certificate.json")
     assert verdict["valid"]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import document as doc
 from vrppc_cli.instance import Instance, fingerprint, usable_fleet
+from vrppc_cli.noise import without_noise
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.results import SetPartitioningBound
 
@@ -66,7 +67,9 @@ def read_certificate(document: doc.Document) -> Certificate:
         lower_bound=doc.field(document, "lower_bound", doc.number),
         unit=doc.field(document, "unit", _fraction),
         capacities={
-            doc.field(entry, "capacity", doc.number): doc.field(entry, "units", doc.integer)
+            without_noise(float(doc.field(entry, "capacity", doc.number))): doc.field(
+                entry, "units", doc.integer
+            )
             for entry in doc.field(document, "capacities", doc.list_of(doc.mapping))
         },
         loads=doc.field(document, "loads", doc.list_of(doc.integer)),
