@@ -13,7 +13,7 @@ COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
 KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
 	tests/stress/test_proof.py tests/verify
 
-.PHONY: help install kernels test asan stress lint tables table4 table5 bench certificates data clean
+.PHONY: help install kernels test asan stress lint tables table4 table5 proofs published bench certificates data clean
 
 # Targets run one at a time, except where a recipe calls make with $(TOGETHER).
 TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
@@ -67,6 +67,13 @@ table4: install ## Compute the bounds with ng-routes and cuts
 table5: install $(VENV)/has-bench ## Compute plans and their gaps, beside PyVRP's
 	$(BIN)/python -m benchmarks.pyvrp_baseline
 	$(BIN)/python -m benchmarks.tables plans
+
+proofs: install ## Time the proofs of the benchmarks with up to 150 customers
+	$(BIN)/python -m benchmarks.proofs small
+	$(BIN)/python -m benchmarks.proofs large
+
+published: install ## Prove 24 published optima, beside VRPSolverEasy's times from other hardware
+	$(BIN)/python -m benchmarks.proofs published
 
 bench: install $(VENV)/has-bench ## Measure time and memory, beside the baselines
 	$(BIN)/python -m benchmarks.speed

@@ -43,7 +43,7 @@ def open_wheel(path: Path) -> ZipFile:
     return ZipFile(io.BytesIO(content))
 
 
-def _download(folder: Path) -> Path:
+def download_wheel(folder: Path = ROOT / "build" / "bases") -> Path:
     if not any(folder.glob("*.whl")):
         pip = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps"]
         if subprocess.call([*pip, "--only-binary=:all:", "--dest", str(folder), REQUIREMENT]):
@@ -54,7 +54,7 @@ def _download(folder: Path) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--wheel", type=Path, help=f"a copy of the wheel of {REQUIREMENT}")
-    wheel = open_wheel(parser.parse_args().wheel or _download(ROOT / "build" / "bases"))
+    wheel = open_wheel(parser.parse_args().wheel or download_wheel())
     built = [
         (
             recipe,

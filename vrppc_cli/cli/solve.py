@@ -38,7 +38,7 @@ from vrppc_cli.options import Reading, SolveOptions
     help="Fix the random choices.",
 )
 @click.option("--threads", type=int, metavar="N", help="Use N cores.  [default: all]")
-@click.option("--start", metavar="FILE", help="Begin with this plan, in a format that verify reads.")
+@click.option("--start", metavar="FILE", help="Begin with this plan, in any format of verify.")
 @click.option(
     "--out",
     type=click.Path(path_type=Path, readable=False),

@@ -113,7 +113,7 @@ cdef class Simplex:
 
     def probe(self, const double[:, ::1] entries, const double[::1] lower, int most_iterations,
               double most_gain, stop):
-        """How much each row `entries[k]` · x ≥ `lower[k]` alone raises the optimum, at least.
+        """How much each row `entries[k]` · x ≥ `lower[k]` alone raises the optimum, roughly.
 
         The LP must be solved. `entries` is (rows to try, columns + 1), with −1 in the last place
         for the row's own logical. Each trial ends at either limit, and is undone.

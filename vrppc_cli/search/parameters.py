@@ -38,10 +38,11 @@ class TreeParameters:
     most_labels: int = 300_000  # in an exact run: beyond this, branching is cheaper than cuts
     wide_gap: float = 0.7  # in scales: beyond it, better plans are sought before arcs are fixed
     worth_fixing: float = 0.85  # arcs are fixed anew when the gap is down to this share
-    # The size up to which an enumeration is quicker than another series of cuts, and than a subtree:
     tiny_sets: int = 400_000  # if no more sets of customers fit a vehicle, all routes are listed
-    small_pool: int = 100_000  # this,
-    pool_per_label: tuple[float, float] = (4, 12)  # plus this for each label of an exact run
+    # An enumeration is worth its time up to this size, plus so much for each label of an exact run:
+    # the first number if it saves another series of cuts, and the second if it saves a subtree.
+    small_pool: int = 100_000
+    pool_per_label: tuple[float, float] = (4, 12)
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs
     worth_a_round: float = 0.04  # of the gap: what a round of cuts on a pool must gain
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted

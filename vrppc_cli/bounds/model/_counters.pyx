@@ -53,7 +53,7 @@ cdef class Counters:
                         visit.wrap[plane] |= bit * ((8 + numerators[k] - p) >> plane & 1)
                 for node in range(size if full else 0):
                     _reach(self, node, slot, cut, p, amounts[cut])
-                for k in range(edge_starts[cut], edge_starts[cut] if full else edge_starts[cut + 1]):
+                for k in range(edge_starts[cut], 0 if full else edge_starts[cut + 1]):
                     node, other = edges[k, 0], edges[k, 1]
                     if self.links[node, other] == 0:
                         self.links[node, other] = self.links[other, node] = count

@@ -95,6 +95,8 @@ cdef class Labels:
         cdef int i, j
         cdef Arc* arc
         cdef bint masked = mask is not None
+        if resources.counters is None:
+            raise ValueError("the resources have no counters")
         self.resources, self.counters = resources, resources.counters
         self.words = self.counters.words
         if self.words > MOST_WORDS:

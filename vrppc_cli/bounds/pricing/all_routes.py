@@ -43,7 +43,8 @@ def all_routes(problem: Problem, most_sets: int, stop: Stop) -> Routes | None:
 def _feasible_sets(problem: Problem, most: int) -> list[tuple[Longs, Longs]] | None:
     """For each number of stops: the sets as bits, in ascending order, and their loads."""
     demands, capacities = problem.true_grid.loads, problem.true_grid.capacities
-    sets, loads, layers = np.zeros(1, np.int64), np.zeros(1, np.int64), []
+    sets = loads = np.zeros(1, np.int64)
+    layers: list[tuple[Longs, Longs]] = []
     while True:
         grown = [
             (node, np.flatnonzero((sets < 1 << node) & (loads + demands[node] <= max(capacities))))
@@ -58,7 +59,9 @@ def _feasible_sets(problem: Problem, most: int) -> list[tuple[Longs, Longs]] | N
         layers.append((sets, loads))
 
 
-def _extended(smaller: Longs, lengths: Floats, sets: Longs, distance: Floats) -> tuple[Floats, Ints]:
+def _extended(
+    smaller: Longs, lengths: Floats, sets: Longs, distance: Floats
+) -> tuple[Floats, Ints]:
     """The lengths of the next layer, and the node before each path's last."""
     result = np.full((len(sets), len(distance)), np.inf)
     before = np.zeros(result.shape, np.int32)

@@ -70,7 +70,8 @@ def walk_costs(costs: RouteCosts, pool: Pool, chosen: Ints, stop: Stop) -> Float
             in_group[group.types] = 1
             add_walk_costs(*routes, in_group, group.arcs, group.rate, group.prizes, result[part])
         for rule in rules:
-            add_set_costs(*routes, problem.customers + 1, *rule, result[part])
+            arguments = *routes, problem.customers + 1, *rule, result[part]
+            add_set_costs(*arguments)
     return result
 
 
@@ -78,7 +79,7 @@ def _set_rules(costs: RouteCosts) -> list[_SetRules]:
     """The charges on sets and the penalties, both in the form that `add_set_costs` takes."""
     rules: list[_SetRules] = []
     for (starts, members), least, amounts in costs.per_set:
-        caps = amounts.any(axis=1).astype(np.int32)
+        caps = np.asarray(amounts.any(axis=1), np.int32)
         rules.append((starts, members, np.ones_like(members), least, caps, amounts))
     if costs.penalties is not None:
         cuts, penalties = costs.penalties

@@ -12,7 +12,7 @@ since they hold for zero demands too.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -40,6 +40,12 @@ class CapacityCut:
     entering: tuple[float, ...]
     outsourcing: tuple[float, ...]
     rhs: float
+
+    def image(self, mapping: Sequence[int]) -> "CapacityCut":
+        """The same cut on other customers, which must have the same demands."""
+        terms = sorted(zip((mapping[i] for i in self.members), self.outsourcing, strict=True))
+        members, outsourcing = zip(*terms, strict=True)
+        return replace(self, members=members, outsourcing=outsourcing)
 
 
 class _Knapsack(NamedTuple):

@@ -291,7 +291,7 @@ cdef class SubsetSearch:
         """Whether the memory lacks the stop at this place, or the edge that leaves it."""
         cdef int node = self.nodes[place], after = self.nodes[place + 1]
         if by_edges:
-            return not (self.linked[node, after] or (self.numerator[node] and self.numerator[after]))
+            return not (self.linked[node, after] or self.numerator[node] * self.numerator[after])
         return not (self.remembered[node] or self.numerator[node])
 
 
