@@ -11,7 +11,7 @@ INSTALL = VRPPC_NO_KERNELS=1 $(CACHING) -m pip install --quiet --disable-pip-ver
 	--no-build-isolation
 COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
 KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
-	tests/stress/test_proof.py tests/verify
+	tests/stress/test_proof.py tests/checker
 
 .PHONY: help install kernels test asan stress lint tables table4 table5 proofs published bench certificates data clean
 

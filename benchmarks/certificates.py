@@ -14,6 +14,7 @@ from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign
 from vrppc_cli.campaign.store import make_folder
+from vrppc_cli.checker import check, read_claim
 from vrppc_cli.cli import common
 from vrppc_cli.errors import InputError
 from vrppc_cli.files import write_atomically
@@ -23,7 +24,6 @@ from vrppc_cli.report.numbers import format_bound, format_seconds
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.stop import interruptible
-from vrppc_cli.verify import check, read_claim
 
 TITLES = ("instance", "source", "claimed", "proven", "verify t(s)", "verdict")
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         SetPartitioningBound,
         SolveResult,
     )
+    from vrppc_cli.verification import Verdict, verify
 
 __all__ = [
     "BoundResult",
@@ -31,13 +32,15 @@ __all__ = [
     "SolveResult",
     "SolverError",
     "VehicleType",
+    "Verdict",
     "bound",
     "read",
     "solve",
+    "verify",
 ]
 
 # Names are imported when first used, so that `vrppc --help` does not wait for NumPy.
-_HOMES = ("errors", "results", "instance", "reading", "api")
+_HOMES = ("errors", "results", "instance", "reading", "verification", "api")
 
 
 def __getattr__(name: str) -> object:

@@ -11,8 +11,8 @@ from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.model.grid import table_grid
 from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable, write_atomically
-from vrppc_cli.instance import Instance, exact_loads
+from vrppc_cli.files import check_writable
+from vrppc_cli.instance import Instance, check_instance, exact_loads
 from vrppc_cli.lp.base import model_format
 from vrppc_cli.options import Formulation, Options, RouteSet, SolveOptions, Solver
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
@@ -37,7 +37,7 @@ def bound(
 
     A run that the time limit or Ctrl-C stops returns what it has proven, with that status.
     """
-    _check_instance(instance)
+    check_instance(instance)
     options = Options(
         formulation=formulation,
         routes=routes,
@@ -54,12 +54,18 @@ def bound(
     proof_file = None if certificate is None else _proof_file(Path(certificate), options)
     with interruptible() as stop:
         result = run_bound(
-            instance, options, stop, progress, upper_bound=upper_bound, write_lp=model_file
+            instance,
+            options,
+            stop,
+            progress,
+            upper_bound=upper_bound,
+            write_lp=model_file,
+            certify=proof_file is not None,
         )
-        if proof_file is not None and result.sp is not None and result.sp.lower_bound is not None:
-            from vrppc_cli.formats.certificate import format_certificate
+        if proof_file is not None and result.sp is not None:
+            from vrppc_cli.formats.certificate import format_certificate, write_certificate
 
-            write_atomically(proof_file, format_certificate(instance, result.sp))
+            write_certificate(proof_file, format_certificate(instance, result.sp))
     return result
 
 
@@ -71,6 +77,7 @@ def run_bound(
     *,
     upper_bound: float | None = None,
     write_lp: Path | None = None,
+    certify: bool = False,
 ) -> BoundResult:
     """`bound` under the caller's `Stop`. Each formulation gets the time limit anew."""
     lp.require(options.solver)
@@ -81,7 +88,7 @@ def run_bound(
         flow = flow_bound(instance, options, stop, listener, write_lp)
         flow = replace(flow, gap=gap_percent(upper_bound, flow.lower_bound))
     if options.formulation != "flow":
-        sp = set_partitioning_bound(instance, options, stop, listener, write_lp)
+        sp = set_partitioning_bound(instance, options, stop, listener, write_lp, certify=certify)
         sp = replace(sp, gap=gap_percent(upper_bound, sp.lower_bound))
     return BoundResult(
         instance=instance.name,
@@ -102,20 +109,29 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     start: str | os.PathLike[str] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     progress: Listener | None = None,
 ) -> SolveResult:
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
 
     A run that the time limit or Ctrl-C stops returns what it has, with that status.
     """
-    _check_instance(instance)
+    check_instance(instance)
     options = SolveOptions(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    if certificate is not None:
+        check_writable(Path(certificate))
     with interruptible() as stop:
+        from vrppc_cli.formats.certificate import write_certificate
         from vrppc_cli.search.driver import Search
         from vrppc_cli.start import read_start
 
         plan = None if start is None else read_start(instance, start)
-        return Search(instance, options, stop, progress, start=plan).run()
+        certify = certificate is not None
+        search = Search(instance, options, stop, progress, start=plan, certify=certify)
+        result = search.run()
+        if certificate is not None:
+            write_certificate(Path(certificate), search.certificate(result))
+    return result
 
 
 def run_solve(
@@ -127,11 +143,6 @@ def run_solve(
     return Search(instance, options, stop, listener).run()
 
 
-def _check_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise TypeError(f"expected an Instance, as `read` returns, not {type(instance).__name__}")
-
-
 def _model_file(path: Path, options: Options) -> Path:
     if options.formulation == "both":
         raise InputError("--write-lp needs a single formulation: add --formulation sp or flow")
@@ -141,9 +152,7 @@ def _model_file(path: Path, options: Options) -> Path:
 
 
 def _proof_file(path: Path, options: Options) -> Path:
-    if options.formulation == "flow" or options.routes == "ng" or options.cuts:
-        raise InputError(
-            "a certificate covers the sp bound with --routes q or q2 and no cuts, not this bound"
-        )
+    if options.formulation == "flow":
+        raise InputError("a certificate covers the sp bound, not the flow bound")
     check_writable(path)
     return path

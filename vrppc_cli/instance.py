@@ -205,6 +205,11 @@ class Vehicles(NamedTuple):
     rate: float
 
 
+def check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise TypeError(f"expected an Instance, as `read` returns, not {type(instance).__name__}")
+
+
 def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
     """The fleet with equal vehicles merged, empty types dropped and counts capped at n.
 

@@ -74,7 +74,8 @@ class SetPartitioningBound:
     cuts: int = 0
     gap: float | None = None
     notes: tuple[str, ...] = ()
-    _proof: DualProof | None = field(default=None, repr=False, compare=False)
+    # The duals of a certificate of version 1, or the fields of one of version 2.
+    _proof: DualProof | dict[str, object] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,11 +2,11 @@
 
 import os
 
+from vrppc_cli.checker import read_plan
+from vrppc_cli.checker.plan import check_tours
 from vrppc_cli.errors import InputError
 from vrppc_cli.instance import Instance, usable_fleet
 from vrppc_cli.search.plan import Plan, make_plan
-from vrppc_cli.verify import read_plan
-from vrppc_cli.verify.plan import check_tours
 
 
 def read_start(instance: Instance, path: str | os.PathLike[str]) -> Plan:

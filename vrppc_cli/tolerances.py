@@ -43,3 +43,10 @@ OPTIMAL_UNIT_GAP = 0.25
 OPTIMAL_ATTAINABLE_GAP = 2.5e-14
 # A sum of LP values this close to a whole number is that number.
 INTEGRALITY = 1e-5
+
+
+def optimality_gap(cost: float) -> float:
+    """A plan of this cost is optimal when none is cheaper by more than this."""
+    usual = min(OPTIMAL_ABSOLUTE_GAP, OPTIMAL_RELATIVE_GAP * cost)
+    large = min(OPTIMAL_LARGE_GAP * cost, OPTIMAL_UNIT_GAP)
+    return max(usual, large, OPTIMAL_ATTAINABLE_GAP * cost, 1e-300)

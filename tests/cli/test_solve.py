@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.checker.proofs import no_plan, result_of
 from tests.cli.running import vrppc
-from tests.verify.proofs import no_plan, result_of
 
 CASES = Path(__file__).parents[1] / "cases"
 FLEET = CASES / "mixed-fleet.txt"
@@ -33,7 +33,8 @@ def test_the_written_plan_verifies(search, tmp_path, name):
     flags = ["--out", tmp_path / name, "--distances", "round", "--gap", 1, "--seed", 7, "--json"]
     result = vrppc("solve", FLEET, *flags)
     assert (result.exit_code, result.stderr) == (0, "")
-    assert calls == [{"time_limit": 60, "gap": 1, "seed": 7, "progress": None}]
+    unset = dict.fromkeys(["threads", "start", "certificate", "progress"])
+    assert calls == [{"time_limit": 60, "gap": 1, "seed": 7, **unset}]
     verdict = json.loads(vrppc("verify", FLEET, tmp_path / name, "--json").stdout)
     assert verdict["problems"] == []
     assert verdict["value"] == pytest.approx(json.loads(result.stdout)["cost"])

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.verify.proofs import TINY, TINY_DUALS, certificate_text, grid_proof
+from tests.checker.proofs import TINY, TINY_DUALS, certificate_text, grid_proof
+from vrppc_cli.checker import check, parse_claim, read_claim
 from vrppc_cli.errors import InputError
-from vrppc_cli.verify import check, parse_claim, read_claim
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SAMPLE = SAMPLES / "certificate-1.json"

@@ -10,8 +10,8 @@ import pytest
 
 from tests.formats.helpers import CASES, case
 from vrppc_cli import InputError, read
+from vrppc_cli.checker import check, read_claim
 from vrppc_cli.formats.tables.roads import pairs
-from vrppc_cli.verify import check, read_claim
 
 REPORTED, SAMPLES = CASES / "reported", CASES.parent / "samples" / "version-1"
 ROUNDS = 300

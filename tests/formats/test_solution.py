@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.verify.proofs import TINY, result_of
+from tests.checker.proofs import TINY, result_of
+from vrppc_cli.checker import check, parse_claim, read_claim
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.solution import format_sol, format_solution, solution_record
 from vrppc_cli.instance import VehicleType
 from vrppc_cli.report.plan_file import write_solution
-from vrppc_cli.verify import check, parse_claim, read_claim
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 RESULT = result_of(TINY, {2: (1, 2)})

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from tests.verify.proofs import TINY, no_plan, result_of
+from tests.checker.proofs import TINY, no_plan, result_of
 from vrppc_cli.report.plan import format_plan
 
 EXPECTED = """\

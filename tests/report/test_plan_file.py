@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from tests.verify.proofs import TINY, result_of
+from tests.checker.proofs import TINY, result_of
 from vrppc_cli import InputError, VehicleType
+from vrppc_cli.checker import check, parse_claim, read_claim
 from vrppc_cli.report.plan import format_plan
 from vrppc_cli.report.plan_file import format_plan_table, write_solution
 from vrppc_cli.report.route_map import write_map
-from vrppc_cli.verify import check, parse_claim, read_claim
 
 NAMED = replace(
     TINY,

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.verify.proofs import TINY, result_of
+from tests.checker.proofs import TINY, result_of
 from vrppc_cli.errors import InputError
 from vrppc_cli.report.route_map import check_map_path, write_map
 

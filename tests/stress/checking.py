@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tests.stress.proving import prove
+from vrppc_cli import checker
 
 STARTS = ("no-plan", "incumbent")
 _ROUNDING = 1e-14  # relative: the oracle and the solver add the same costs in different orders
@@ -20,16 +21,29 @@ class Verdict(NamedTuple):
     counts: dict[str, int]
 
 
-def check(instance, best, setting, start, threads=1, time_limit=30.0):
+def check(instance, best, setting, start, threads=1, time_limit=30.0, certify=False):
     """Prove `instance`, whose optimal cost is `best`. An exception is a fault like any other."""
     incumbent = just_above(instance, best) if start == "incumbent" else None
     started = time.monotonic()
     try:
-        outcome = prove(instance, setting, incumbent, threads, time_limit)
+        outcome = prove(instance, setting, incumbent, threads, time_limit, certify)
+        elapsed = time.monotonic() - started
+        unverified = list(certificate_faults(instance, outcome, best)) if certify else []
     except Exception:
         return Verdict([traceback.format_exc()], False, {})
-    timed_out = outcome.status == "time_limit" and time.monotonic() - started >= time_limit
-    return Verdict(list(faults(outcome, best, timed_out)), timed_out, outcome.counts)
+    timed_out = outcome.status == "time_limit" and elapsed >= time_limit
+    return Verdict([*faults(outcome, best, timed_out), *unverified], timed_out, outcome.counts)
+
+
+def certificate_faults(instance, outcome, best):
+    """The certificate must be valid, and prove nearly the reported bound but no more than is true."""
+    verdict = checker.check(instance, checker.parse_claim(outcome.certificate, "the certificate"))
+    yield from verdict.problems
+    reported = math.inf if outcome.lower_bound is None else outcome.lower_bound
+    if verdict.value is not None and not verdict.value <= best * (1 + _ROUNDING):
+        yield f"the verified {verdict.value!r} is above the optimum {best!r}"
+    elif verdict.value is not None and verdict.value < reported * (1 - 1e-9) - 1e-6:
+        yield f"the verified {verdict.value!r} is far below the reported {reported!r}"
 
 
 def faults(outcome, best, timed_out=False):

@@ -86,9 +86,10 @@ class Outcome(NamedTuple):
     lower_bound: float | None
     bounds: list[float]  # all that were reported on the way
     counts: dict[str, int]  # of each of `EVENTS`
+    certificate: str | None = None  # with no plan in it, since the incumbent may be made up
 
 
-def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0):
+def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, certify=False):
     """Solve under the named setting, as if a plan of `incumbent_cost` were known."""
     bounds, options = [], SolveOptions(time_limit=time_limit, threads=threads)
     chosen = SETTINGS[setting]
@@ -104,10 +105,12 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0):
             lambda line: bounds.append(line.lower_bound),
             start=None if incumbent_cost is None else Plan((), incumbent_cost),
             parameters=_parameters(chosen),
+            certify=certify,
         )
         result = search.run()
     counts = {event: search.counts[name] for event, name in EVENTS.items()}
-    return Outcome(result.status, result.cost, result.lower_bound, bounds, counts)
+    certificate = search.certificate(replace(result, cost=None)) if certify else None
+    return Outcome(result.status, result.cost, result.lower_bound, bounds, counts, certificate)
 
 
 def _parameters(setting):

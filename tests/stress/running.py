@@ -33,13 +33,16 @@ class Run(NamedTuple):
     setting: str
     start: str
     threads: int
+    certify: bool
 
     def command(self, time_limit):
         flags = " ".join(f"--{name} {value}" for name, value in self._asdict().items())
         return f'make stress STRESS="--runs 1 {flags} --time-limit {time_limit:g}"'
 
 
-def schedule(first_seed, skip=(), family=None, setting=None, start=None, threads=None):
+def schedule(
+    first_seed, skip=(), family=None, setting=None, start=None, threads=None, certify=None
+):
     """Runs without end. An argument that is None varies from run to run."""
     names = [setting] if setting else SETTINGS
     ways = list(itertools.product(names, [start] if start else STARTS))
@@ -49,7 +52,10 @@ def schedule(first_seed, skip=(), family=None, setting=None, start=None, threads
         if not family and chosen in skip:
             continue
         for way in rng.sample(ways, min(len(ways), _RUNS_PER_INSTANCE)):
-            yield Run(seed, chosen, *way, threads or rng.choice([1, 1, 1, 2]))
+            cores, certified = rng.choice([1, 1, 1, 2]), rng.random() < 0.5
+            yield Run(
+                seed, chosen, *way, threads or cores, certified if certify is None else certify
+            )
 
 
 _make = lru_cache(maxsize=4)(families.make)
@@ -57,7 +63,7 @@ _make = lru_cache(maxsize=4)(families.make)
 
 def _check(run, time_limit):
     instance, best = _make(run.family, run.seed)
-    return check(instance, best, run.setting, run.start, run.threads, time_limit)
+    return check(instance, best, run.setting, run.start, run.threads, time_limit, run.certify)
 
 
 def _verdicts(runs, jobs, time_limit):
@@ -94,6 +100,7 @@ def _verdicts(runs, jobs, time_limit):
 @click.option("--setting", type=click.Choice(list(SETTINGS)))
 @click.option("--start", type=click.Choice(STARTS))
 @click.option("--threads", type=click.IntRange(1), help="By default 1, and 2 in one run of four.")
+@click.option("--certify", type=bool, help="Write and verify a certificate. By default in half.")
 def main(runs, seconds, seed, jobs, time_limit, **fixed):
     if set(fixed["skip"]) == set(families.FAMILIES):
         raise click.UsageError("--skip leaves no family")
@@ -107,6 +114,7 @@ def main(runs, seconds, seed, jobs, time_limit, **fixed):
             totals["runs"] += 1
             totals["with two or more threads"] += run.threads > 1
             totals["with more than 64 customers"] += run.family in families.LARGE
+            totals["with a certificate"] += run.certify
             totals["at the time limit"] += verdict.timed_out
             totals["wrong"] += bool(verdict.faults)
             events.update({event: int(count > 0) for event, count in verdict.counts.items()})

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli.arrays import Floats
-from vrppc_cli.bounds.dual.state import Subproblem
+from vrppc_cli.bounds.dual.state import NodeState, Proof, Subproblem
 from vrppc_cli.bounds.model._columns import reduced_costs
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.pool import Pool
@@ -47,11 +47,12 @@ def fix_arcs(node: NodeSolver, worth: float, stop: Stop) -> tuple[float, Subprob
         return math.inf, None
     pooled = _with_pool(node, found.routes, costs, stop)
     if found.complete:
-        state.counts["enumerations"] += 1
-        state.turn_to(pooled)
+        _turn_to_pool(state, pooled, proof)
         return found.size, None
-    state.counts["fixings"] += 1
-    state.set_allowed(found.arcs)
+    # A checker would have to repeat the labelling, which takes longer than the fixing saves.
+    if state.argument is None:
+        state.counts["fixings"] += 1
+        state.set_allowed(found.arcs)
     return found.size, pooled if len(found.routes) else None
 
 
@@ -60,9 +61,9 @@ def list_all_routes(node: NodeSolver, most_sets: int, stop: Stop) -> None:
     state = node.state
     most_sets = min(most_sets, node.parameters.pricing.most_routes // state.problem.types)
     if (routes := all_routes(state.problem, most_sets, stop)) is not None:
-        state.counts["enumerations"] += 1
-        costs = RouteCosts(state.formulation, node.proof(stop).duals)
-        state.turn_to(_with_pool(node, routes, costs, stop))
+        proof = node.proof(stop)
+        costs = RouteCosts(state.formulation, proof.duals)
+        _turn_to_pool(state, _with_pool(node, routes, costs, stop), proof)
 
 
 def sample_routes(node: NodeSolver, gap: float, stop: Stop) -> Subproblem | None:
@@ -87,6 +88,7 @@ def thin_pool(node: NodeSolver, stop: Stop) -> Excesses:
     excesses = node.inspection.inspect(costs, stop) - floors[pool.types]
     kept = excesses < gap
     if not kept.all():
+        state.record("fix", proof)
         state.set_pool(pool.keeping(kept))
         own = (
             state.columns.reduced_costs(proof.duals)
@@ -96,6 +98,12 @@ def thin_pool(node: NodeSolver, stop: Stop) -> Excesses:
     prices = problem.prices[problem.priced]
     outsourcing = reduced_costs(*state.formulation.z_matrix, prices, proof.duals)
     return Excesses(proof.value, np.maximum(0, excesses[kept]), np.maximum(0, outsourcing))
+
+
+def _turn_to_pool(state: NodeState, pooled: Subproblem, proof: Proof) -> None:
+    state.counts["enumerations"] += 1
+    state.record("enumerate", proof)
+    state.turn_to(pooled._replace(argument=state.argument))
 
 
 def _with_pool(node: NodeSolver, routes: Routes, costs: RouteCosts, stop: Stop) -> Subproblem:

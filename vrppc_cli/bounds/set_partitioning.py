@@ -1,9 +1,12 @@
 """The set-partitioning bound, from the instance to the result."""
 
+import math
 from pathlib import Path
 
 from vrppc_cli.arrays import Floats
+from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.cuts.active import FAMILIES
+from vrppc_cli.bounds.dual.argument import Argument
 from vrppc_cli.bounds.dual.master import write_master
 from vrppc_cli.bounds.dual.state import CutOff, NodeState
 from vrppc_cli.bounds.model.problem import Problem
@@ -24,12 +27,17 @@ def set_partitioning_bound(
     listener: Listener | None = None,
     write_lp: Path | None = None,
     parameters: BoundParameters | None = None,
+    certify: bool = False,
 ) -> SetPartitioningBound:
-    """The best bound proven when the LP is solved, or at `stop` or `options.time_limit`."""
+    """The best bound proven when the LP is solved, or at `stop` or `options.time_limit`.
+
+    A q or q2 bound always has its proof, in its duals. Any other result has one with `certify`.
+    """
     stop = stop.within(options.time_limit)
     problem = Problem(instance)
     notes = [] if problem.grid.exact else [_coarse_note(problem)]
-    state = NodeState(problem)
+    argument = Argument() if certify else None
+    state = NodeState(problem, argument=argument)
     status: Status = "optimal"
     try:
         if problem.plainly_infeasible:
@@ -57,6 +65,13 @@ def set_partitioning_bound(
     seconds = stop.elapsed
     if write_lp is not None:
         write_master(state, options.solver, write_lp)
+    proof: DualProof | dict[str, object] | None = None
+    if status != "infeasible":
+        proof = _proof(problem, options, state.proof.duals)
+    if proof is None and argument is not None:
+        proof = argument_fields(
+            problem, argument, math.inf if status == "infeasible" else state.bound
+        )
     return SetPartitioningBound(
         lower_bound=None if status == "infeasible" else state.bound,
         status=status,
@@ -66,7 +81,7 @@ def set_partitioning_bound(
         columns=state.counts["columns"],
         cuts=len(state.rows),
         notes=tuple(notes),
-        _proof=None if status == "infeasible" else _proof(problem, options, state.proof.duals),
+        _proof=proof,
     )
 
 

@@ -36,7 +36,8 @@ def _flow(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
 
 def _sp(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
     assert task.bound is not None
-    sp = api.run_bound(task.instance, replace(task.bound, formulation="sp"), stop).sp
+    options = replace(task.bound, formulation="sp")
+    sp = api.run_bound(task.instance, options, stop, certify=task.certify).sp
     assert sp is not None
     certificate = None if sp._proof is None else format_certificate(task.instance, sp)
     return replace(outcome, sp=replace(sp, _proof=None), certificate=certificate)
@@ -44,7 +45,13 @@ def _sp(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
 
 def _solve(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
     assert task.solve is not None
-    return replace(outcome, solve=api.run_solve(task.instance, task.solve, stop))
+    if not task.certify:
+        return replace(outcome, solve=api.run_solve(task.instance, task.solve, stop))
+    from vrppc_cli.search.driver import Search
+
+    search = Search(task.instance, task.solve, stop, certify=True)
+    result = search.run()
+    return replace(outcome, solve=result, certificate=search.certificate(result))
 
 
 _PARTS = {"flow": _flow, "sp": _sp, "solve": _solve}

@@ -21,6 +21,7 @@ class Settings:
     bound: Options | None = field(default_factory=Options)
     solve: SolveOptions | None = None
     distances: DistanceRule | None = None
+    certify: bool = False
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -111,6 +112,7 @@ def instance_row(instance: Instance, settings: Settings) -> InstanceRow:
             flow_distances=flow_distances,
             bound=settings.bound,
             solve=settings.solve,
+            certify=settings.certify,
         ),
     )
 

@@ -19,6 +19,7 @@ class Task:
     flow_distances: DistanceRule
     bound: Options | None
     solve: SolveOptions | None
+    certify: bool = False  # whether to keep a certificate of the best bound, whatever it takes
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -36,6 +37,7 @@ class Task:
             "flow_distances": self.flow_distances,
             "bound": None if self.bound is None else _bound_settings(self.bound),
             "solve": None if self.solve is None else _solve_settings(self.solve),
+            **({"certificates": True} if self.certify else {}),
         }
 
     @cached_property
@@ -59,7 +61,7 @@ class Task:
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """The parts of a task that gave a result. `certificate` is the text of sp's certificate."""
+    """The parts of a task that gave a result. `certificate` is the text of one, of sp or solve."""
 
     flow: FlowBound | None = None
     sp: SetPartitioningBound | None = None

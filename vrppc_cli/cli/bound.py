@@ -37,7 +37,7 @@ from vrppc_cli.options import Formulation, Options, Reading
     "--certificate",
     type=click.Path(path_type=Path, readable=False),
     metavar="FILE",
-    help="Write the duals behind a q or q2 bound, for 'vrppc verify'.",
+    help="Write the proof of the sp bound, for 'vrppc verify'. A .gz file is packed.",
 )
 @click.option(
     "--write-lp",
@@ -65,11 +65,10 @@ def bound(
         from vrppc_cli.report.progress import ProgressLog
 
     instance = common.read_instance(source, reading)
-    certificate = settings["certificate"]
-    check_distinct([certificate, settings["write_lp"]], [source, *reading.files])
+    check_distinct([settings["certificate"], settings["write_lp"]], [source, *reading.files])
     result = api.bound(instance, progress=ProgressLog(common.log) if verbose else None, **settings)
     common.note_idle_flags(settings["formulation"], settings["routes"])
-    for text in bound_notes(result, certificate, settings["upper_bound"]):
+    for text in bound_notes(result, settings["upper_bound"]):
         common.note(text)
     if as_json:
         common.print_json(bound_record(result))

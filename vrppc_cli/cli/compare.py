@@ -51,6 +51,12 @@ if TYPE_CHECKING:
     metavar="N",
     help="Rows to compute at once, on one core each. [default: all cores]",
 )
+@click.option(
+    "--certificates",
+    "certify",
+    is_flag=True,
+    help="Keep a certificate of each row in --out: of its solve, or else of its sp bound.",
+)
 @click.option("--resume", is_flag=True, help="Reuse the complete rows that --out holds.")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @common.instance_options
@@ -61,6 +67,7 @@ def compare(
     out: Path | None,
     solve: bool,
     jobs: int | None,
+    certify: bool,
     resume: bool,
     scheduler: str | None,
     reading: Reading,
@@ -75,6 +82,8 @@ def compare(
         raise click.UsageError("Name some instances or give --group.")
     if resume and out is None:
         raise click.UsageError("--resume needs --out, the folder with the saved rows.")
+    if certify and out is None:
+        raise click.UsageError("--certificates needs --out, the folder to keep them in.")
     if jobs is not None and scheduler is not None:
         raise click.UsageError("--jobs does not go with --scheduler: the cluster has its workers.")
     options = Options(**bound)
@@ -90,7 +99,9 @@ def compare(
         if out is not None or style == "csv":
             import pandas  # noqa: F401  # now, so that it does not delay the end after Ctrl-C
 
-    settings = Settings(bound=options, solve=search if solve else None, distances=reading.distances)
+    settings = Settings(
+        bound=options, solve=search if solve else None, distances=reading.distances, certify=certify
+    )
     rows = read_rows(sources, group, settings, common.note, reading)
     store = None
     if out is not None:

@@ -51,6 +51,12 @@ from vrppc_cli.options import Reading, SolveOptions
     metavar="FILE",
     help="Draw the plan as .png or .svg.",
 )
+@click.option(
+    "--certificate",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Write the plan and the proof of its bound, for 'vrppc verify'. A .gz file is packed.",
+)
 @common.instance_options
 @common.json_option
 @common.verbose_option
@@ -77,7 +83,7 @@ def solve(
         from vrppc_cli.report.route_map import check_map_path, write_map
 
     instance = common.read_instance(source, reading)
-    check_distinct([out, plot], [source, *reading.files])
+    check_distinct([out, plot, settings["certificate"]], [source, *reading.files])
     if out is not None:
         check_solution_path(out)
     if plot is not None:

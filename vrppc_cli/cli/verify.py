@@ -22,19 +22,21 @@ def verify(
 ) -> None:
     """Check a plan or a bound's certificate.
 
-    FILE is a certificate from 'bound --certificate', or a plan as JSON, CSV or a CVRPLIB .sol file.
+    FILE is a certificate from 'bound' or 'solve', or a plan as JSON, CSV or a CVRPLIB .sol file.
     The distance rule is the one that FILE names, unless --distances is given. The exit code is 1
     if FILE is wrong or was made for other data.
     """
     with importing():
+        from vrppc_cli.checker import check, read_claim
+        from vrppc_cli.report.live import counting_steps
         from vrppc_cli.report.verdict import format_verdict, verdict_record
-        from vrppc_cli.verify import check, read_claim
 
     claim = read_claim(file)
     instance = common.read_instance(
         source, replace(reading, distances=reading.distances or claim.distances)
     )
-    verdict = check(instance, claim)
+    with counting_steps() as report:
+        verdict = check(instance, claim, report)
     if as_json:
         common.print_json(verdict_record(instance, verdict))
     else:

@@ -1,18 +1,24 @@
-"""Certificates: the duals behind a q or q2 bound, as versioned JSON."""
+"""Certificates as JSON. Version 1 has the duals of a q or q2 bound; see `argument.py` for 2."""
 
-import re
+import gzip
+import io
+import zlib
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from vrppc_cli.errors import InputError
+from vrppc_cli.files import write_atomically
 from vrppc_cli.formats import document as doc
+from vrppc_cli.formats.argument import StatedArgument, read_argument
+from vrppc_cli.formats.solution import solution_document
 from vrppc_cli.instance import Instance, fingerprint, usable_fleet
 from vrppc_cli.noise import without_noise
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.results import SetPartitioningBound
+from vrppc_cli.results import SetPartitioningBound, SolveResult
 
 FORMAT = "vrppc-certificate"
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,20 +37,15 @@ class Certificate:
 
 def format_certificate(instance: Instance, bound: SetPartitioningBound) -> str:
     proof = bound._proof
-    if bound.lower_bound is None:
-        raise InputError("an infeasible instance has no bound to certify")
-    if proof is None:
-        raise InputError("a certificate covers only a q or q2 bound without cuts")
+    if isinstance(proof, dict):
+        return format_argument(instance, proof, None)
+    if proof is None or bound.lower_bound is None:
+        raise InputError("this bound was computed without a certificate")
     sizes = (kind.capacity for kind in usable_fleet(instance))
     capacities = dict(sorted(zip(sizes, proof.capacities, strict=True)))
     return doc.dump(
         {
-            "format": FORMAT,
-            "version": VERSION,
-            "instance": instance.name,
-            "source": instance.source,
-            "fingerprint": fingerprint(instance),
-            "distances": instance.distances,
+            **_header(instance, 1),
             "routes": proof.routes,
             "lower_bound": float(bound.lower_bound),
             "unit": str(proof.unit),
@@ -58,14 +59,16 @@ def format_certificate(instance: Instance, bound: SetPartitioningBound) -> str:
     )
 
 
-def read_certificate(document: doc.Document) -> Certificate:
+def read_certificate(document: doc.Document) -> Certificate | StatedArgument:
     doc.check_version(document, VERSION)
+    if document["version"] == 2:
+        return read_argument(document)
     return Certificate(
         fingerprint=doc.field(document, "fingerprint", doc.string),
         distances=doc.field(document, "distances", doc.distance_rule),
         routes=doc.field(document, "routes", doc.one_of("q", "q2")),
         lower_bound=doc.field(document, "lower_bound", doc.number),
-        unit=doc.field(document, "unit", _fraction),
+        unit=doc.field(document, "unit", doc.fraction),
         capacities={
             without_noise(float(doc.field(entry, "capacity", doc.number))): doc.field(
                 entry, "units", doc.integer
@@ -77,7 +80,39 @@ def read_certificate(document: doc.Document) -> Certificate:
     )
 
 
-def _fraction(value: object) -> Fraction:
-    if not isinstance(value, str) or not re.fullmatch(r"[0-9]{1,999}(/[1-9][0-9]{0,999})?", value):
-        raise TypeError('a whole number or a fraction in a string, such as "5" or "1/10"')
-    return Fraction(value)
+def format_argument(instance: Instance, fields: doc.Document, plan: SolveResult | None) -> str:
+    """`fields` are those of the argument. Each row and each node gets a line."""
+    document = {**_header(instance, VERSION), **fields}
+    if plan is not None and plan.cost is not None:
+        document["plan"] = solution_document(instance, plan)
+    return doc.dump_lines(document)
+
+
+def write_certificate(path: Path, text: str) -> None:
+    packed = path.suffix.lower() == ".gz"
+    write_atomically(path, gzip.compress(text.encode(), 6, mtime=0) if packed else text)
+
+
+def unpacked(data: bytes, limit: int) -> bytes:
+    """The content of a gzipped file, or else `data` itself."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            content = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("this gzip file is damaged") from None
+    if len(content) > limit:
+        raise InputError(f"the file unpacks to more than the limit of {limit // 10**6} MB")
+    return content
+
+
+def _header(instance: Instance, version: int) -> doc.Document:
+    return {
+        "format": FORMAT,
+        "version": version,
+        "instance": instance.name,
+        "source": instance.source,
+        "fingerprint": fingerprint(instance),
+        "distances": instance.distances,
+    }

@@ -2,8 +2,10 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import TypeVar, cast, get_args
 
 from vrppc_cli.errors import InputError
@@ -15,7 +17,23 @@ Reader = Callable[[object], T]  # raises TypeError with what it expected
 
 
 def dump(document: Document) -> str:
-    text = json.dumps(document, indent=2, allow_nan=False, ensure_ascii=False) + "\n"
+    return _json(document, indent=2) + "\n"
+
+
+def dump_lines(document: Document) -> str:
+    """With a line for each field, and for each entry of a list."""
+
+    def lines(value: object) -> str:
+        if not isinstance(value, list) or not value:
+            return _json(value)
+        return "[\n" + ",\n".join(f"    {_json(entry)}" for entry in value) + "\n  ]"
+
+    fields = (f"  {_json(key)}: {lines(value)}" for key, value in document.items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _json(value: object, indent: int | None = None) -> str:
+    text = json.dumps(value, indent=indent, allow_nan=False, ensure_ascii=False)
     return text.encode(errors="backslashreplace").decode()  # a file's name may not be Unicode
 
 
@@ -110,6 +128,12 @@ def number(value: object) -> float:
     """The nearest double, which may be infinite or NaN."""
     exact = decimal(value)
     return math.nan if exact.is_nan() else float(exact)
+
+
+def fraction(value: object) -> Fraction:
+    if not isinstance(value, str) or not re.fullmatch(r"[0-9]{1,999}(/[1-9][0-9]{0,999})?", value):
+        raise TypeError('a whole number or a fraction in a string, such as "5" or "1/10"')
+    return Fraction(value)
 
 
 def _unique(pairs: list[tuple[str, object]]) -> Document:

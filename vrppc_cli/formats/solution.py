@@ -51,8 +51,12 @@ def solution_record(instance: Instance, result: SolveResult) -> dict[str, object
 
 
 def format_solution(instance: Instance, result: SolveResult) -> str:
+    return doc.dump(solution_document(instance, result))
+
+
+def solution_document(instance: Instance, result: SolveResult) -> doc.Document:
     header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(instance)}
-    return doc.dump({**header, **solution_record(instance, result)})
+    return {**header, **solution_record(instance, result)}
 
 
 def format_sol(instance: Instance, result: SolveResult) -> str:

@@ -1,7 +1,6 @@
 """The result of `bound`, for reading and as JSON."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from vrppc_cli.instance import Instance
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
@@ -25,16 +24,12 @@ def bound_record(result: BoundResult) -> dict[str, object]:
     }
 
 
-def bound_notes(
-    result: BoundResult, certificate: Path | None, claimed: float | None
-) -> Iterator[str]:
+def bound_notes(result: BoundResult, claimed: float | None) -> Iterator[str]:
     """What the table does not show. `claimed` is an upper bound that the user gave."""
     if result.flow is not None and result.flow.status == "memory_limit":
         yield "memory ran out: the flow bound is the best proven by then, and no model is written"
     if result.sp is not None:
         yield from result.sp.notes
-        if certificate is not None and result.sp.lower_bound is None:
-            yield f"{certificate} was not written: a certificate cannot cover infeasibility"
     proven = max(part.lower_bound or 0.0 for part in (result.flow, result.sp) if part is not None)
     if claimed is not None and claimed < proven * (1 - PRINT_SLACK):
         yield f"no plan costs as little as the upper bound {claimed:.15g}, so a gap is negative"

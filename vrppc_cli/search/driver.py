@@ -7,12 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
+from vrppc_cli.bounds.certificate import argument_fields
+from vrppc_cli.bounds.dual.argument import Argument
 from vrppc_cli.bounds.dual.state import CutOff, NodeState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.reduction import list_all_routes
 from vrppc_cli.bounds.root import Root
+from vrppc_cli.errors import SolverError
+from vrppc_cli.formats.certificate import format_argument
 from vrppc_cli.instance import Instance
 from vrppc_cli.machine import cores
 from vrppc_cli.options import SolveOptions
@@ -46,7 +50,9 @@ class Search:
         *,
         start: Plan | None = None,
         parameters: SearchParameters | None = None,
+        certify: bool = False,
     ) -> None:
+        self._argument = Argument() if certify else None
         self.counts: Counter[str] = Counter()
         self._instance, self._listener = instance, listener
         self._parameters = parameters = parameters or SearchParameters()
@@ -65,7 +71,7 @@ class Search:
         self._out_of_memory = False
 
     def run(self) -> SolveResult:
-        state = self._new_state()
+        state = self._new_state(self._argument)
         # If no vehicle can serve anyone, the only plan there can be is known.
         self._root_bound = state.bound if len(self._problem.routed) else math.inf
         stop = self._stop.within(None, until=self._closed)
@@ -81,6 +87,16 @@ class Search:
                 self._planner.finish(stop)
         self.counts = sum((state.counts for state in self._states), Counter())
         return self._result()
+
+    def certificate(self, result: SolveResult) -> str:
+        """The argument for what `run` has returned, which needs `certify`."""
+        assert self._argument is not None
+        claim = math.inf if result.status == "infeasible" else min(self._bound(), self._cost())
+        fields = argument_fields(self._problem, self._argument, claim, self._incumbent.rounded)
+        return format_argument(self._instance, fields, result)
+
+    def _cost(self) -> float:
+        return math.inf if self._incumbent.plan is None else self._incumbent.plan.cost
 
     def _work(self, number: int, stop: Stop, root: NodeState | None = None) -> None:
         """One thread's part. When it ends, for whatever reason, so do the others."""
@@ -111,6 +127,8 @@ class Search:
                     children = worker.process(node, stop)
             except (TooManyLabels, MemoryError):
                 self._out_of_memory, solver, worker = True, None, None
+            except SolverError:  # the node is given up, and its bound limits the proof
+                solver = worker = None
             finally:
                 root = None
                 if children is None:
@@ -146,9 +164,9 @@ class Search:
             solver.use_ng_routes(tree.ng_size)
         return Node(solver.subproblem())
 
-    def _new_state(self) -> NodeState:
+    def _new_state(self, argument: Argument | None = None) -> NodeState:
         incumbent = self._incumbent  # a cycle through `self` would keep the states alive
-        self._states.append(state := NodeState(self._problem, lambda: incumbent.cutoff))
+        self._states.append(state := NodeState(self._problem, lambda: incumbent.cutoff, argument))
         return state
 
     def _new_solver(self, state: NodeState, stop: Stop, number: int | None = None) -> NodeSolver:

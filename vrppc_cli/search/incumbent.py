@@ -9,13 +9,7 @@ import numpy as np
 
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.search.plan import Plan, Tour, make_plan
-from vrppc_cli.tolerances import (
-    OPTIMAL_ABSOLUTE_GAP,
-    OPTIMAL_ATTAINABLE_GAP,
-    OPTIMAL_LARGE_GAP,
-    OPTIMAL_RELATIVE_GAP,
-    OPTIMAL_UNIT_GAP,
-)
+from vrppc_cli.tolerances import optimality_gap
 
 _MOST_GRAINS = 1e8  # in a plan's cost; with more, rounding errors could hide one
 _GRAIN_SLACK = 1e-5  # of a grain
@@ -40,20 +34,12 @@ class Incumbent:
         self.offer(make_plan(self._problem.instance, routes))
 
     @property
-    def tolerance(self) -> float:
-        """A plan is optimal when none is cheaper by more than this."""
-        cost = self._problem.scale if self.plan is None else self.plan.cost
-        usual = min(OPTIMAL_ABSOLUTE_GAP, OPTIMAL_RELATIVE_GAP * cost)
-        large = min(OPTIMAL_LARGE_GAP * cost, OPTIMAL_UNIT_GAP)
-        return max(usual, large, OPTIMAL_ATTAINABLE_GAP * cost, 1e-300)
-
-    @property
     def optimal_from(self) -> float:
         """A bound from here up proves the plan optimal, or that there is none."""
         if self.plan is None:
             return self._problem.ceiling
         grain = self._grain if self.plan.cost < _MOST_GRAINS * self._grain else 0.0
-        return self.plan.cost - max(self.tolerance, grain * (1 - 10 * _GRAIN_SLACK))
+        return self.plan.cost - max(optimality_gap(self.plan.cost), grain * (1 - 10 * _GRAIN_SLACK))
 
     @property
     def cutoff(self) -> float:

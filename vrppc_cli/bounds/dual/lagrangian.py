@@ -32,14 +32,17 @@ class Lagrangian:
         priced = self._price(RouteCosts(formulation, duals), effort)
         value = formulation.lagrangian(duals, priced.minima)
         if effort == self.pricer.exact:
-            self.state.accept(Proof(value, duals, priced.minima, formulation.rows))
+            rows = formulation.rows
+            self.state.accept(Proof(value, duals, priced.minima, rows, priced.neighbours))
         return Evaluation(value, priced)
 
     def refute(self, duals: Floats) -> None:
         """Raise `CutOff` if these duals prove that no plan exists: L > 0 with zero costs."""
         formulation = self.state.formulation
         priced = self._price(RouteCosts(formulation, duals, cost_weight=0.0), self.pricer.exact)
-        if formulation.lagrangian(duals, priced.minima, cost_weight=0.0) > 0:
+        if (value := formulation.lagrangian(duals, priced.minima, cost_weight=0.0)) > 0:
+            proof = Proof(value, duals, priced.minima, formulation.rows, priced.neighbours)
+            self.state.record("infeasible", proof)
             self.state.raise_bound(math.inf)
 
     def report(self, stage: str, master: float | None = None) -> None:

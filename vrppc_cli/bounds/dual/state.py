@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli._sparse import edit_indices
-from vrppc_cli.arrays import Bools, Floats, Sparse
+from vrppc_cli.arrays import Bools, Floats, Ints, Sparse
+from vrppc_cli.bounds.dual.argument import Argument, Step, StepKind
 from vrppc_cli.bounds.model._columns import route_keys
 from vrppc_cli.bounds.model.columns import Columns
 from vrppc_cli.bounds.model.formulation import Formulation
@@ -31,13 +32,15 @@ class Proof(NamedTuple):
     duals: Floats
     minima: Floats
     rows: Rows
+    neighbours: Ints | None = None  # of the ng-routes that were priced
 
 
 class Subproblem(NamedTuple):
     """Immutable: the plans that keep `rows` and drive only `allowed` arcs cost `bound` or more.
 
     With a `pool`, only its routes may be used. `routes`, `duals` and the ng `neighbours` are a
-    warm start. The duals may stop short of the last rows.
+    warm start. The duals may stop short of the last rows. `argument` is where the steps of its
+    solution are recorded, if anywhere.
     """
 
     bound: float
@@ -47,6 +50,7 @@ class Subproblem(NamedTuple):
     routes: Routes
     duals: Floats
     neighbours: Bools | None = None
+    argument: Argument | None = None
 
 
 class NodeState:
@@ -60,8 +64,14 @@ class NodeState:
     never rises. By default no plan reaches it, so that `CutOff` means infeasible.
     """
 
-    def __init__(self, problem: Problem, cutoff: Callable[[], float] | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        cutoff: Callable[[], float] | None = None,
+        argument: Argument | None = None,
+    ) -> None:
         self.problem = problem
+        self.argument = argument
         self.cutoff = cutoff or (lambda: problem.ceiling)
         self.counts: Counter[str] = Counter()  # of events, for logs, benchmarks and tests
         self.formulation = Formulation(problem, Rows(problem), problem.open_arcs)
@@ -75,6 +85,8 @@ class NodeState:
         if not problem.plainly_infeasible:
             self.bound = max(0.0, self.formulation.lagrangian(floor, no_duals))
         self.proof = Proof(self.bound, floor, no_duals, self.rows)  # the best under its rows
+        if self.bound < math.inf:
+            self.record("bound", self.proof)
 
     @property
     def rows(self) -> Rows:
@@ -104,7 +116,31 @@ class NodeState:
         """Take note of an exact L under the present formulation. May raise `CutOff`."""
         if proof.value > self.proven:
             self.proof = proof
+        if proof.value > self.bound:
+            self.record("bound", proof)
         self.raise_bound(proof.value)
+
+    def record(self, kind: StepKind, proof: Proof) -> None:
+        """Note a step for the certificate. All but bounds hold up to the present cutoff."""
+        if self.argument is not None:
+            value = proof.value if kind in ("bound", "infeasible") else self.cutoff()
+            prizes, pi = (
+                proof.duals[: self.problem.customers],
+                proof.duals[self.problem.base_rows :],
+            )
+            rows = tuple(row for row, dual in zip(proof.rows.listed, pi, strict=True) if dual > 0)
+            size = abs(value) + self.formulation.size(proof.duals) + np.abs(proof.minima).sum()
+            step = (
+                kind,
+                value,
+                size,
+                prizes.copy(),
+                rows,
+                pi[pi > 0],
+                proof.minima,
+                proof.neighbours,
+            )
+            self.argument.add(Step(*step))
 
     def raise_bound(self, bound: float) -> None:
         """The one place where the bound rises. May raise `CutOff`."""
@@ -177,11 +213,12 @@ class NodeState:
 
     def subproblem(self) -> Subproblem:
         allowed, pool = self.formulation.allowed, self.formulation.pool
-        return Subproblem(self.bound, self.rows.listed, allowed, pool, self.routes, self.duals)
+        parts = self.bound, self.rows.listed, allowed, pool, self.routes, self.duals
+        return Subproblem(*parts, argument=self.argument)
 
     def turn_to(self, subproblem: Subproblem) -> None:
         """Start on another subproblem. Routes that are here stay, if they are known to be its."""
-        bound, rows, allowed, pool, routes, duals, _ = subproblem
+        bound, rows, allowed, pool, routes, duals, _, self.argument = subproblem
         self.bound, self.proof = bound, self.proof._replace(value=-math.inf)
         self.set_pool(pool)
         self.set_allowed(allowed)

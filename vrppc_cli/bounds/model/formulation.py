@@ -73,8 +73,14 @@ class Formulation:
         outsourced = np.minimum(0, _columns.reduced_costs(*self.z_matrix, prices, duals))
         vehicles = problem.counts * np.minimum(0, minima)
         value = float(beta.sum() + (rows.rhs * pi).sum() + outsourced.sum() + vehicles.sum())
-        # Each route of a plan is priced by a sum of a few terms a stop. Together, those terms
-        # are at most the plan's cost and the duals that it touches.
-        size = abs(value) + np.abs(beta).sum() - vehicles.sum() + (rows.reach * pi).sum()
+        size = abs(value) + self.size(duals) - vehicles.sum()
         terms = problem.most_stops + len(rows) + math.log2(problem.customers) + 8
         return value - SP_ROUNDING * terms * float(size)
+
+    def size(self, duals: Floats) -> float:
+        """Each route of a plan is priced by a sum of a few terms a stop.
+
+        Together, those terms are at most the plan's cost and this.
+        """
+        beta, pi = duals[: self.problem.customers], duals[self.problem.base_rows :]
+        return float(np.abs(beta).sum() + (self.rows.reach * pi).sum())

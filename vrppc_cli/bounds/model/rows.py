@@ -62,6 +62,7 @@ class Row:
     """Σ rule(r) λ_r + Σ g_i z_i is at least, or at most, `rhs`. Rows compare by identity.
 
     A cut holds in every plan. A `decision` holds in one branch only, and is never dropped.
+    `origin` tells a certificate where the row comes from.
     """
 
     rule: Rule
@@ -69,6 +70,7 @@ class Row:
     rhs: float
     outsourcing: Outsourcing = ()
     decision: bool = False
+    origin: object = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.rule, Rule):

@@ -74,7 +74,8 @@ class ArcFlow(Rule):
         """Two customers whose arc is driven are on one route."""
         if decision.sense == "<=" or 0 in (self.tail, self.head):
             return None
-        return replace(decision, rule=Serves((self.tail, self.head), 2, (1.0,) * problem.types))
+        together = Serves((self.tail, self.head), 2, (1.0,) * problem.types)
+        return replace(decision, rule=together, origin=decision)
 
 
 class _PerVehicleBlock(Block):

@@ -92,6 +92,8 @@ class NgPricer:
         priced = Priced.joined(routes, reduced, minima)
         if effort == self.exact:
             self.labels, self.seconds = labels, time.monotonic() - started
+            near = self.neighbourhoods
+            priced = priced._replace(neighbours=near.members * near.active())
         if not self._is_sparse(effort):
             self.learn(priced.routes)
         return priced
@@ -167,8 +169,11 @@ def _levels_per_load(grid: Grid, true: Grid) -> float:
     """By what a true load may be multiplied, for a level that no real route's part exceeds.
 
     Rounding each demand down loses more than rounding their sum. That cannot be won back where a
-    capacity was cut down to the sum of all rounded demands.
+    capacity was cut down to the sum of all rounded demands. Where a demand was rounded up, it would
+    drop walks that fit both grids, and that the checker of a certificate does look at.
     """
     if grid.exact or true.unit >= grid.unit or max(grid.capacities) >= grid.loads.sum():
+        return 0.0
+    if int(true.loads[true.loads > 0].min()) * true.unit < grid.unit:
         return 0.0
     return float(true.unit / grid.unit) * (1 - 1e-12)

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Longs
+from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import add_inside
 from vrppc_cli.bounds.model._counters import add_half_penalties
 from vrppc_cli.bounds.model.formulation import Formulation
@@ -95,6 +95,7 @@ class Priced(NamedTuple):
     routes: Routes
     reduced_costs: Floats
     minima: Floats
+    neighbours: Ints | None = None  # of ng-routes: (nodes, places), with 0 in the unused places
 
     @staticmethod
     def joined(routes: list[Routes], reduced_costs: list[Floats], minima: Floats) -> "Priced":

@@ -73,7 +73,7 @@ class Branch(NamedTuple):
 
     def children(self, parent: Subproblem) -> Iterator[Subproblem]:
         for decision in self.decisions():
-            child = parent
+            child = parent._replace(argument=None)
             if not self.rule.implied_by_arcs(decision):
                 child = child._replace(rows=(*parent.rows, decision))
             if parent.pool is not None:

@@ -6,7 +6,7 @@ from functools import partial
 
 from vrppc_cli.bounds.dual.state import CutOff, Subproblem
 from vrppc_cli.bounds.node import NodeSolver
-from vrppc_cli.bounds.reduction import fix_arcs, sample_routes, thin_pool
+from vrppc_cli.bounds.reduction import Excesses, fix_arcs, sample_routes, thin_pool
 from vrppc_cli.bounds.root import Root
 from vrppc_cli.search.branching.rule import Branch, fractional
 from vrppc_cli.search.branching.strong import StrongBranching
@@ -77,8 +77,12 @@ class Worker:
         duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
         state.counts["branchings_with_cuts"] += any(y > 0 and not row.decision for row, y in duals)
         state.trim(self._parameters.kept_routes * len(state.duals))
-        children = zip(branch.children(solver.subproblem()), forecasts, strict=True)
-        return [Node(child, self._fixing, forecast) for child, forecast in children]
+        subproblems = list(branch.children(solver.subproblem()))
+        arguments = state.argument.split(branch.decisions()) if state.argument else (None, None)
+        return [
+            Node(child._replace(argument=argument), self._fixing, forecast)
+            for child, argument, forecast in zip(subproblems, arguments, forecasts, strict=True)
+        ]
 
     def _cut_with_labelling(self, root: bool, stop: Stop) -> None:
         """Series of cuts, each followed by arc fixing, until they tail off or there is a pool."""
@@ -142,9 +146,7 @@ class Worker:
             assert pool is not None
             if len(pool) <= min(parameters.exhaustible_routes, tried_at / 2):
                 tried_at = len(pool)
-                if exhaust(state.problem, pool, excesses, self._incumbent, parameters.exhaustion):
-                    state.counts["exhaustions"] += 1
-                    raise CutOff
+                self._exhaust(excesses, parameters.exhaustion)
             before, worth = value, parameters.worth_a_round * self._gap()
             if tailing or not solver.separate(stop, True):
                 return self._solve(stop)
@@ -156,14 +158,20 @@ class Worker:
 
         The gap is then so small that the plans within it can usually all be tried.
         """
-        solver, state, parameters = self._solver, self._state, self._parameters
+        solver, parameters = self._solver, self._parameters
         if not solver.pooled:
             fix_arcs(solver, math.inf, stop)
         if solver.pooled:
-            excesses, pool = thin_pool(solver, stop), state.formulation.pool
-            assert pool is not None
-            if exhaust(state.problem, pool, excesses, self._incumbent, 20 * parameters.exhaustion):
-                raise CutOff
+            self._exhaust(thin_pool(solver, stop), 20 * parameters.exhaustion)
+
+    def _exhaust(self, excesses: Excesses, most_work: int) -> None:
+        """Raises `CutOff` if all plans of the pool could be tried."""
+        state, pool = self._state, self._state.formulation.pool
+        assert pool is not None
+        if exhaust(state.problem, pool, excesses, self._incumbent, most_work):
+            state.counts["exhaustions"] += 1
+            state.record("exhaust", state.proof)
+            raise CutOff
 
     def _costly(self) -> bool:
         """Whether the many pricing runs of column generation would take long."""

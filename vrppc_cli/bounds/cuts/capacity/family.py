@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
+from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator, Derivation
 from vrppc_cli.bounds.cuts.capacity.symmetry import symmetries
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
 from vrppc_cli.bounds.model.point import Point
@@ -45,7 +45,8 @@ class CapacityCuts(CutFamily):
             if len(set(nodes)) == len(nodes) and load > problem.loads.capacities[kind]:
                 # One visit by this type cannot serve them all: it takes two, or someone else.
                 entering = tuple(1.0 if other == kind else 2.0 for other in range(problem.types))
-                cuts.append(CapacityCut(tuple(sorted(nodes)), entering, (2.0,) * len(nodes), 2.0))
+                why = Derivation("overload", tuple(sorted(nodes)), types=(kind,))
+                cuts.append(CapacityCut(why.members, entering, (2.0,) * len(nodes), 2.0, why))
         return [as_row(problem, cut) for cut in cuts]
 
 
@@ -53,4 +54,5 @@ def as_row(problem: Problem, cut: CapacityCut) -> Row:
     # Every route enters the set of all customers once, so such a row needs no arc costs.
     everyone = len(cut.members) == problem.customers
     rule = PerVehicle(cut.entering) if everyone else CapacityEntries(cut.members, cut.entering)
-    return Row(rule, ">=", cut.rhs, tuple(zip(cut.members, cut.outsourcing, strict=True)))
+    outsourcing = tuple(zip(cut.members, cut.outsourcing, strict=True))
+    return Row(rule, ">=", cut.rhs, outsourcing, origin=cut.derivation)

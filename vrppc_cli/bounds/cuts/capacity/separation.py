@@ -12,9 +12,9 @@ since they hold for zero demands too.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import combinations
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,17 @@ _INTEGRAL = 1e-6  # above the LP solvers' feasibility tolerances
 _LEVELS = (_INTEGRAL, 0.15, 0.3, 0.5, 0.75, 1 - _INTEGRAL)  # of z, up to which demand is counted
 
 
+class Derivation(NamedTuple):
+    """What a certificate states of a cut, for the checker to derive it from."""
+
+    kind: Literal["knapsack", "subtour", "overload"]
+    members: tuple[int, ...]
+    marked: tuple[int, ...] = ()  # the complemented members, or the one of a subtour cut
+    types: tuple[int, ...] = ()  # the complemented types, or the overloaded one
+    weights: tuple[int, ...] = ()
+    divisor: int = 1
+
+
 @dataclass(frozen=True)
 class CapacityCut:
     """Σ_t entering[t] K_t(members) + Σ_k outsourcing[k] z[members[k]] ≥ rhs."""
@@ -40,12 +51,15 @@ class CapacityCut:
     entering: tuple[float, ...]
     outsourcing: tuple[float, ...]
     rhs: float
+    derivation: Derivation = field(compare=False)
 
     def image(self, mapping: Sequence[int]) -> "CapacityCut":
         """The same cut on other customers, which must have the same demands."""
         terms = sorted(zip((mapping[i] for i in self.members), self.outsourcing, strict=True))
         members, outsourcing = zip(*terms, strict=True)
-        return replace(self, members=members, outsourcing=outsourcing)
+        marked = tuple(mapping[i] for i in self.derivation.marked)
+        derivation = self.derivation._replace(members=members, marked=marked)
+        return CapacityCut(members, self.entering, outsourcing, self.rhs, derivation)
 
 
 class _Knapsack(NamedTuple):
@@ -224,17 +238,26 @@ class CapacitySeparator:
         if row is None:
             outsourcing = [0.0] * len(members)
             outsourcing[values.argmin()] = 1.0
-            return CapacityCut(members, (1.0,) * types, tuple(outsourcing), 1.0)
+            subtour = Derivation("subtour", members, (members[values.argmin()],))
+            return CapacityCut(members, (1.0,) * types, tuple(outsourcing), 1.0, subtour)
         flipped = (values >= _LEVELS[-1]).astype(np.uint8)
         flipped[_fractional(values)] = choice.flipped[types if row.typed else 0 :]
         terms = [(row.divisor, 0)] * types
         if row.typed:
             bounds = (choice.flipped[:types] * np.array(self._numbers)).tolist()
             terms = list(zip(self._capacities, bounds, strict=True))
+        derivation = Derivation(
+            "knapsack",
+            members,
+            marked=tuple(choice.members[flipped > 0].tolist()),
+            types=tuple(kind for kind, (_, bound) in enumerate(terms) if bound),
+            weights=tuple(weight for weight, _ in terms),
+            divisor=row.divisor,
+        )
         demands = [self._loads[member] for member in members]
         terms += zip(demands, flipped.tolist(), strict=True)
         rounded, rhs = round_row(terms, sum(demands) - row.offset, row.divisor)
-        return CapacityCut(members, tuple(rounded[:types]), tuple(rounded[types:]), rhs)
+        return CapacityCut(members, tuple(rounded[:types]), tuple(rounded[types:]), rhs, derivation)
 
 
 def _violation(choice: _Choice) -> float:

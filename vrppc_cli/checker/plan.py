@@ -10,13 +10,13 @@ from itertools import pairwise
 import numpy as np
 
 from vrppc_cli.arrays import Floats
+from vrppc_cli.checker.stated import agrees, explanation, single_precision_error
+from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.distances import distance_matrix
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import Instance, VehicleType, vehicle_type
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.verify.stated import agrees, explanation, single_precision_error
-from vrppc_cli.verify.verdict import Verdict, other_data
 
 
 def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:

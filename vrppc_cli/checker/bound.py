@@ -1,4 +1,4 @@
-"""Recomputes a certificate's bound, with every rounding in the safe direction.
+"""Recomputes the bound of a certificate of version 1, with every rounding in the safe direction.
 
 For any duals β, and v_t at most the reduced cost c_r − Σ a_ir β_i of every route of type t,
 
@@ -15,22 +15,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Longs
+from vrppc_cli.checker._walks import cheapest_walks
+from vrppc_cli.checker.numbers import (
+    MAX_DUAL,
+    MAX_STATES,
+    TOLERANCE,
+    lowest,
+    rounded_down,
+    scaled_costs,
+)
+from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.formats.certificate import Certificate
 from vrppc_cli.instance import Instance, exact_loads, fingerprint, usable_fleet
-from vrppc_cli.verify._walks import cheapest_walks
-from vrppc_cli.verify.verdict import Verdict, other_data
 
-TOLERANCE = Fraction(1, 1000)  # by which the proven bound may fall short of the claim
-MAX_STATES = 32_000_000  # customers × capacity; no pricing table of ours is larger
-MAX_DUAL = 1e40  # far above the cost of any plan, and far below overflow
-
-# A computed rate · distance is within 6 roundings of 2⁻⁵³ of the true one: 3 for the square root
-# and what is under it, 2 for reading the rate and a matrix entry as decimals, 1 for the product.
-# Lowering it takes 2 more.
-_RELATIVE_MARGIN = 2.0**-49
-# Reading coordinates as decimals moves a distance by at most 2√2 · 2⁻⁵³ of the largest of them.
-_COORDINATE_MARGIN = 2.0**-51
 _BITS = 59  # of the largest scaled gain, so that sums of a few such numbers fit 63 bits
 _LIKELY_VISITS = 64  # walks seldom gain more than so many visits to every customer
 
@@ -44,8 +41,7 @@ def check_certificate(instance: Instance, certificate: Certificate) -> Verdict:
     if problems:
         return Verdict("certificate", None, tuple(problems))
     bound = _lagrangian_bound(instance, certificate)
-    value = float(bound)
-    value = value if value <= bound else math.nextafter(value, -math.inf)
+    value = rounded_down(bound)
     if bound < Fraction(certificate.lower_bound) - TOLERANCE:
         claim = certificate.lower_bound
         problems = [f"the duals prove {value:.15g}, less than the claimed {claim:.15g}"]
@@ -80,8 +76,8 @@ def _grid_problems(instance: Instance, certificate: Certificate) -> Iterator[str
     ):
         expected = max(1, demand // step)
         # A demand of 0.7999999999999999 was once rounded down. A smaller load loses no route.
-        lowest = max(1, expected - 1) if noisy else expected
-        if not lowest <= load <= expected and (load != 0 or demand <= largest):
+        least = max(1, expected - 1) if noisy else expected
+        if not least <= load <= expected and (load != 0 or demand <= largest):
             yield f"the load of customer {name} is not its demand in units, which is {expected}"
         raised += demand <= largest and demand < step
     for kind, capacity in zip(usable_fleet(instance), real.capacities, strict=True):
@@ -92,7 +88,7 @@ def _grid_problems(instance: Instance, certificate: Certificate) -> Iterator[str
 
 def _lagrangian_bound(instance: Instance, certificate: Certificate) -> Fraction:
     bound = sum(
-        Fraction(dual) if math.isinf(price) else min(Fraction(dual), _lowest(price))
+        Fraction(dual) if math.isinf(price) else min(Fraction(dual), lowest(price))
         for dual, price in zip(certificate.duals, instance.prices[1:].tolist(), strict=True)
     ) + Fraction(0)
     fleet = usable_fleet(instance)
@@ -101,7 +97,7 @@ def _lagrangian_bound(instance: Instance, certificate: Certificate) -> Fraction:
         capacities = [certificate.capacities[kind.capacity] for kind in kinds]
         walks = _least_reduced_costs(instance, certificate, rate, capacities)
         for kind, walk in zip(kinds, walks, strict=True):
-            bound += kind.number * min(Fraction(0), _lowest(kind.fixed_cost) + walk)
+            bound += kind.number * min(Fraction(0), lowest(kind.fixed_cost) + walk)
     return bound
 
 
@@ -123,7 +119,7 @@ def _least_reduced_costs(
         exponent = _BITS - math.ceil(gain).bit_length()
         scale = Fraction(2) ** exponent
         least = cheapest_walks(
-            _scaled_costs(instance, [0, *nodes], rate, exponent),
+            scaled_costs(instance, [0, *nodes], rate, exponent),
             np.array([0, *(math.ceil(max(dual, -gain) * scale) for dual in duals)], np.int64),
             np.array([0, *loads], np.int64),
             largest,
@@ -136,33 +132,3 @@ def _least_reduced_costs(
         return scaled_for(min(most, _LIKELY_VISITS * Fraction(sum(d for d in duals if d > 0))))
     except OverflowError:
         return scaled_for(most)
-
-
-def _scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
-    """Row j holds whole numbers, each at most 2^exponent · rate · the true distance into j.
-
-    A closed road gets the largest cost, which no walk's gain exceeds, even at a rate of 0.
-    """
-    slack = _coordinate_slack(instance)
-    costs = np.empty((len(nodes), len(nodes)), np.int64)
-    index = np.array(nodes)
-    for row, head in enumerate(nodes):
-        lengths = instance.distance[index, head]
-        closed = np.isinf(lengths)
-        lowered: Floats = (np.where(closed, 0, lengths) * (1 - _RELATIVE_MARGIN) - slack) * rate
-        lowered[closed] = math.inf
-        scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, 2.0**_BITS)).astype(np.int64)
-        costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
-    return costs
-
-
-def _coordinate_slack(instance: Instance) -> float:
-    points = instance.coordinates
-    if points is None or instance.matrix is not None or instance.distances != "exact":
-        return 0.0
-    return _COORDINATE_MARGIN * float(np.abs(points[points != np.floor(points)]).max(initial=0))
-
-
-def _lowest(value: float) -> Fraction:
-    """The lesser of a double and the decimal that it prints as."""
-    return min(Fraction(value), Fraction(repr(value)))

@@ -9,15 +9,16 @@ cdef int64_t NONE = (<int64_t>1) << 61  # the value of a label that does not exi
 
 
 def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
-                   const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles):
+                   const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles,
+                   int64_t[:, ::1] table=None):
     """For each load, min(0, costs − prizes) over the walks from node 0 back to it with that load.
 
-    `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`, costs from 0
-    to 2⁵⁹ and prizes within ±2⁵⁹. Labels above 2⁶⁰ are lowered to it, and one below −2⁶⁰ raises
+    `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`, and costs
+    and prizes within ±2⁵⁹. Labels above 2⁶⁰ are lowered to it, and one below −2⁶⁰ raises
     `OverflowError`, so no sum leaves 64 bits.
 
     A state (load, customer) has its best label, that label's predecessor, and the best label with
-    another predecessor. Only the last `window` loads are kept.
+    another predecessor. Only the last `window` loads are kept, but `table` gets each best one.
     """
     cdef Py_ssize_t size = loads.shape[0], window = np.max(loads) + 1
     cdef Py_ssize_t load, node, other, rank, here, before
@@ -61,6 +62,8 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                 best[here, node] = visited(first, prizes[node])
                 second[here, node] = visited(runner_up, prizes[node])
                 previous[here, node] = origin
+                if table is not None:
+                    table[load, node] = best[here, node]
                 lowest[here] = min(lowest[here], best[here, node])
                 closed[load] = min(closed[load], best[here, node] + costs[0, node])
         if lowest[here] < -NONE // 2:

@@ -9,11 +9,16 @@ from vrppc_cli.options import DistanceRule
 
 @dataclass(frozen=True)
 class Verdict:
-    """`value` is the proven bound or the plan's recomputed cost; None if there is no such value."""
+    """`value` is the proven bound or the plan's recomputed cost; None if there is no such value.
+
+    A certificate that shows that there is no plan has an infinite value. `cost` is that of the plan
+    in a certificate, if it has one.
+    """
 
     kind: Literal["solution", "certificate"]
     value: float | None
     problems: tuple[str, ...]
+    cost: float | None = None
 
     @property
     def valid(self) -> bool:

@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from tests.verify.proofs import TINY, no_plan, result_of
+from tests.checker.proofs import TINY, no_plan, result_of
+from vrppc_cli.checker import check, parse_claim
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.instance import VehicleType
-from vrppc_cli.verify import check, parse_claim
 
 
 def judged(text, instance=TINY):

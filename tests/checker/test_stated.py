@@ -5,7 +5,7 @@ import math
 import pytest
 
 from vrppc_cli import Instance, VehicleType
-from vrppc_cli.verify import check, parse_claim
+from vrppc_cli.checker import check, parse_claim
 
 POINTS = [(0, 0), (100, 100), (100, 207)]  # the legs are 141.42..., 107 and 229.88...
 EXACT = math.hypot(100, 100) + 107 + math.hypot(100, 207)

@@ -9,10 +9,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tests.checker.proofs import TINY, TINY_DUALS, certificate_text, grid_proof
 from tests.oracles import length, optimum, random_instance, walks
-from tests.verify.proofs import TINY, TINY_DUALS, certificate_text, grid_proof
+from vrppc_cli.checker import check, parse_claim
 from vrppc_cli.instance import Instance, VehicleType, usable_fleet, with_distances
-from vrppc_cli.verify import check, parse_claim
 
 
 def verdict(instance, proof, claim=0.0, against=None, **changes):
@@ -147,7 +147,7 @@ def test_other_data_is_named_but_the_order_of_the_fleet_is_free():
 
 
 def test_the_checkers_load_no_solver_code():
-    code = "import sys, vrppc_cli.verify; print(*sys.modules)"
+    code = "import sys, vrppc_cli.checker; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     barred = (
         "highspy",

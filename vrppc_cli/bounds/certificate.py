@@ -1,0 +1,168 @@
+"""Turns the record of a run into a certificate of version 2; see `docs/certificates.md`.
+
+The checker rounds every number against the claim. So each step is stated a little weaker than the
+solver found it, by a margin that covers the rounding of both.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from vrppc_cli.bounds.cuts.capacity.separation import Derivation
+from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.dual.argument import Argument, Step
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.model.rules import ArcFlow, Entries, PerVehicle, Serves
+from vrppc_cli.checker.numbers import coordinate_slack
+from vrppc_cli.errors import SolverError
+from vrppc_cli.instance import usable_fleet
+from vrppc_cli.tolerances import SP_ROUNDING
+
+Entry = dict[str, object]
+Key = TypeVar("Key", bound=Hashable)
+_CLOSING = ("bound", "infeasible", "exhaust")
+_SHORTFALL = 5e-4  # by which the claim may exceed the cutoff; the checker allows twice as much
+
+
+def argument_fields(
+    problem: Problem, root: Argument, claim: float, rounded: Callable[[float], float] = float
+) -> Entry:
+    """The fields that prove `claim`, or nearly. An infinite one says that there is no plan.
+
+    `rounded` raises a bound to the next cost that a plan can have.
+    """
+    writer = _Writer(problem)
+    cutoff = max(0.0, min(claim, problem.ceiling, writer.provable(root)))
+    nodes = writer.nodes(root, cutoff)
+    stated = min(rounded(claim), rounded(cutoff) + _SHORTFALL)
+    return {
+        "lower_bound": None if claim == math.inf else stated,
+        "cutoff": cutoff,
+        "coarse_unit": str(problem.grid.unit),
+        "fine_unit": str(problem.true_grid.unit),
+        "rows": list(map(writer.row, writer.rows.places)),
+        "neighbourhoods": list(writer.neighbourhoods.places),
+        "nodes": nodes,
+    }
+
+
+class _Numbering(Generic[Key]):
+    def __init__(self) -> None:
+        self.places: dict[Key, int] = {}
+
+    def place(self, key: Key) -> int:
+        return self.places.setdefault(key, len(self.places))
+
+
+class _Writer:
+    """In the file, types are sorted by capacity, fixed cost and rate."""
+
+    def __init__(self, problem: Problem) -> None:
+        fleet = usable_fleet(problem.instance)
+        self.rows: _Numbering[Row] = _Numbering()
+        self.neighbourhoods: _Numbering[tuple[tuple[int, ...], ...]] = _Numbering()
+        self._problem = problem
+        self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind][1:])
+        self._slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
+
+    def provable(self, root: Argument) -> float:
+        """The highest cutoff that the steps bear out."""
+        nodes = [root]
+        for node in nodes:
+            nodes += node.children
+        values: dict[Argument, float] = {}
+        for node in reversed(nodes):
+            value = min((values[child] for child in node.children), default=-math.inf)
+            for step in reversed(node.steps):
+                value = (max if step.kind in _CLOSING else min)(value, self._value(step))
+            values[node] = value
+        return values[root]
+
+    def nodes(self, root: Argument, cutoff: float) -> list[Entry]:
+        """Each node ends with the first step that closes it, and has no bound that does not."""
+        listed, entries = [root], []
+        for node in listed:
+            steps: list[Entry] = []
+            entry: Entry = {"steps": steps}
+            entries.append(entry)
+            for step in node.steps if cutoff > 0 else ():
+                closes = step.kind in _CLOSING and self._value(step) >= cutoff
+                if closes or step.kind not in _CLOSING:
+                    steps.append(self._step(step))
+                if closes:
+                    break
+            else:
+                if node.children and cutoff > 0:
+                    places = {"lower": len(listed), "upper": len(listed) + 1}
+                    lower = node.decisions[0]
+                    entry["branch"] = self._sum(lower) | {"threshold": int(lower.rhs)} | places
+                    listed += node.children
+        return entries
+
+    def row(self, row: Row) -> Entry:
+        rule, origin = row.rule, row.origin
+        if row.decision:
+            kind = "at_least" if row.sense == ">=" else "at_most"
+            return {"row": kind, **self._sum(row), "value": int(row.rhs)}
+        if isinstance(rule, Rank1):
+            cut = {"numerators": rule.numerators, "denominator": rule.denominator}
+            memory = {"nodes": rule.nodes, "edges": rule.edges}
+            return _without_empty({"row": "rank1", "customers": rule.members} | cut | memory)
+        if not isinstance(origin, Derivation):
+            raise SolverError(f"a certificate cannot state a cut with the rule {rule}")
+        entry: Entry = {"row": origin.kind, "customers": sorted(origin.members)}
+        if origin.kind == "subtour":
+            return entry | {"customer": origin.marked[0]}
+        if origin.kind == "overload":
+            return entry | {"type": self._order.index(origin.types[0])}
+        entry |= {"weights": [origin.weights[kind] for kind in self._order]}
+        entry |= {"divisor": origin.divisor, "complemented_types": self._types(origin.types)}
+        return _without_empty(entry | {"complemented_customers": sorted(origin.marked)})
+
+    def _sum(self, decision: Row) -> Entry:
+        rule, problem = decision.rule, self._problem
+        if isinstance(rule, ArcFlow):
+            kind = "edge" if problem.symmetric else "arc"
+            return {"sum": kind, "customers": (rule.tail, rule.head)}
+        if isinstance(rule, PerVehicle | Entries | Serves) and set(rule.weights) <= {0, 1}:
+            types = self._types(np.flatnonzero(rule.weights).tolist())
+            if isinstance(rule, PerVehicle) and not decision.outsourcing:
+                return {"sum": "vehicles", "types": types}
+            if not types and [weight for _, weight in decision.outsourcing] == [1]:
+                return {"sum": "carrier", "customers": decision.outsourcing[0][:1]}
+            plain = not isinstance(rule, PerVehicle) and not decision.outsourcing
+            if plain and len(members := getattr(rule, "members", ())) == getattr(rule, "least", 1):
+                return {"sum": "together", "customers": members, "types": types}
+        raise SolverError(f"a certificate cannot state a decision with the rule {rule}")
+
+    def _types(self, types: Iterable[int]) -> list[int]:
+        return sorted(map(self._order.index, types))
+
+    def _step(self, step: Step) -> Entry:
+        # A decision that has changed its form for a pool is stated as it was made.
+        rows = (row.origin if isinstance(row.origin, Row) else row for row in step.rows)
+        entry: Entry = {"step": step.kind, "duals": step.prizes.tolist()}
+        entry |= {"rows": list(map(self.rows.place, rows)), "row_duals": step.row_duals.tolist()}
+        minima = np.minimum(0, step.minima[self._order]) - self._error(step)
+        entry["minima"] = minima.tolist()
+        if step.neighbours is not None:
+            near = tuple(tuple(filter(None, row[1:])) for row in step.neighbours[1:].tolist())
+            entry["neighbourhoods"] = self.neighbourhoods.place(near)
+        return _without_empty(entry)
+
+    def _error(self, step: Step) -> float:
+        """More than the solver and the checker can differ by in one route's reduced cost."""
+        stops, slack = self._problem.most_stops + 1, 0 if step.kind == "infeasible" else self._slack
+        return float(stops * slack + SP_ROUNDING * (stops + 16) * step.size)
+
+    def _value(self, step: Step) -> float:
+        if step.kind == "infeasible":
+            return math.inf
+        return step.value - (float(self._problem.counts.sum()) + 2) * self._error(step)
+
+
+def _without_empty(entry: Entry) -> Entry:
+    return {key: value for key, value in entry.items() if value not in ((), [])}

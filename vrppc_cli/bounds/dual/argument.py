@@ -1,0 +1,44 @@
+"""The record of why a subproblem has no cheap plan, from which a certificate is written."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from vrppc_cli.arrays import Floats, Ints
+from vrppc_cli.bounds.model.rows import Row
+
+StepKind = Literal["bound", "infeasible", "enumerate", "fix", "exhaust"]
+
+
+class Step(NamedTuple):
+    """One use of a vector of duals. It holds for plans that cost less than `value`.
+
+    That is L for a bound, and the cutoff of the time where routes were dropped or plans tried.
+    """
+
+    kind: StepKind
+    value: float
+    size: float  # of the terms in L, for the margin against rounding
+    prizes: Floats  # the duals of the customers
+    rows: tuple[Row, ...]  # those with a dual above zero
+    row_duals: Floats
+    minima: Floats
+    neighbours: Ints | None  # (nodes, places), with 0 in the places that are not in use
+
+
+@dataclass(eq=False)
+class Argument:
+    """Only the worker that holds the subproblem changes it. `decisions` lead to `children`."""
+
+    steps: list[Step] = field(default_factory=list)
+    decisions: tuple[Row, ...] = ()
+    children: tuple["Argument", ...] = ()
+
+    def add(self, step: Step) -> None:
+        """A bound makes the lower one before it needless."""
+        if self.steps and self.steps[-1].kind == step.kind == "bound":
+            self.steps.pop()
+        self.steps.append(step)
+
+    def split(self, decisions: tuple[Row, Row]) -> tuple["Argument", ...]:
+        self.decisions, self.children = decisions, (Argument(), Argument())
+        return self.children

@@ -1,0 +1,20 @@
+from vrppc_cli.arrays import Longs
+from vrppc_cli.checker.walks import Memories
+from vrppc_cli.stop import Stop
+
+class Network:
+    def __init__(
+        self, arcs: Longs, levels: Longs, loads: Longs, top: int, heaviest: int, memories: Memories
+    ) -> None: ...
+
+class Walks:
+    def __init__(
+        self,
+        network: Network,
+        top: int,
+        limit: int,
+        ends: Longs,
+        opposite: Walks | None,
+        stop: Stop,
+    ) -> None: ...
+    def cheapest_route(self) -> int: ...

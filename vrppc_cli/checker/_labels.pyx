@@ -1,0 +1,234 @@
+"""Labelling in integer arithmetic: walks from the depot that stand for all cheap routes.
+
+For each beginning of a real route below the limit, some label at the same node is no heavier,
+remembers only customers that it has visited, may go on to its next stop, and is so much cheaper
+that it stays no dearer whatever the cuts' counters bring.
+"""
+
+import numpy as np
+
+from libc.stdlib cimport calloc, free, qsort, realloc
+from libc.string cimport memcpy
+
+cdef int64_t CLOSED = <int64_t> 1 << 59
+cdef int64_t FAR = <int64_t> 1 << 60  # no cost is below minus this
+cdef size_t MOST_BYTES = 1_500_000_000  # of one search
+
+cdef struct Arrival:
+    int64_t cost
+    int tail, label
+
+
+cdef void* append(Buffer* buffer, size_t* used) except NULL nogil:
+    cdef size_t more = buffer.room // 2 + 16
+    cdef void* items = NULL
+    if buffer.count == buffer.room:
+        used[0] += more * buffer.width
+        if used[0] <= MOST_BYTES:
+            items = realloc(buffer.items, (buffer.room + more) * buffer.width)
+        if items == NULL:
+            with gil:
+                raise MemoryError
+        buffer.items, buffer.room = <char*> items, buffer.room + more
+    buffer.count += 1
+    return item(buffer, buffer.count - 1)
+
+
+cdef class Network:
+    """One direction. A walk's `levels` add up to at most `top`, and its `loads` to `heaviest`."""
+
+    def __init__(self, arcs, levels, loads, top, heaviest, memories):
+        self.arcs, self.levels, self.loads = arcs, levels, loads
+        self.size, self.top, self.heaviest = len(levels), top, heaviest
+        (self.neighbours, self.slots, self.cuts, self.numerators, self.denominators,
+         self.penalties, self.sources) = memories
+        self.words, self.width = self.neighbours.shape[1], self.cuts.shape[1]
+
+
+cdef class Walks:
+    """The labels up to level `top`. `ends[q, j]` bounds the other side's paths to j of level ≤ q.
+
+    Where the `opposite` labels reach, they are asked instead. Buffer 2j has node j's summaries,
+    2j + 1 its walks, and the last the arrivals at one node. `upto[q, j]` labels have level ≤ q.
+    """
+
+    def __init__(self, Network network, int top, int64_t limit, ends, Walks opposite, stop):
+        cdef int level, j, size = network.size
+        cdef int64_t[::1] draft = np.zeros(3 + network.words + network.width // 8, np.int64)
+        self.buffers = <Buffer*> calloc(2 * size + 1, sizeof(Buffer))
+        if self.buffers == NULL:
+            raise MemoryError
+        self.network, self.size, self.top = network, size, top
+        for j in range(size):
+            self.buffers[2 * j].width = sizeof(Summary)
+            self.buffers[2 * j + 1].width = 8 * draft.shape[0]
+        self.buffers[2 * size].width = sizeof(Arrival)
+        self.upto = np.zeros((top + 1, size), np.int32)
+        self.ends = np.full((top + 1, size), FAR, np.int64)
+        if opposite is not None:
+            ends[:opposite.top + 1] = opposite.ends
+        cdef int64_t[:, ::1] bounds = ends
+        self._offer(0, 0, <Walk*> &draft[0])
+        for level in range(top + 1):
+            stop.check()
+            with nogil:
+                for j in range(size):
+                    if 0 < network.levels[j] <= level:
+                        self._arrive(level, j, limit, opposite, <Walk*> &draft[0], bounds)
+                    self.upto[level, j] = self.buffers[2 * j].count
+                    if self.upto[level, j]:
+                        self.ends[level, j] = summary(self, j, self.upto[level, j] - 1).least
+
+    def __dealloc__(self):
+        for k in range(2 * self.size + 1 if self.buffers else 0):
+            free(self.buffers[k].items)
+        free(self.buffers)
+
+    def cheapest_route(self):
+        cdef int i
+        return min([FAR] + [self.ends[self.top, i] + self.network.arcs[i, 0]
+                            for i in range(1, self.size)
+                            if self.upto[self.top, i] and self.network.arcs[i, 0] < CLOSED])
+
+    cdef int _arrive(self, int level, int j, int64_t limit, Walks opposite, Walk* new,
+                     int64_t[:, ::1] ends) except -1 nogil:
+        """Make the labels of this level at j, cheapest first."""
+        cdef int start = level - self.network.levels[j], room = self.network.top - start, i, k
+        cdef bint asking = opposite is not None and room <= opposite.top
+        cdef Buffer* arrivals = &self.buffers[2 * self.size]
+        cdef Arrival* arrival
+        cdef const Walk* old
+        cdef int64_t cost
+        arrivals.count = 0
+        for i in range(self.size):
+            if self.network.arcs[i, j] >= CLOSED:
+                continue
+            for k in range(self.upto[start - 1, i] if start else 0, self.upto[start, i]):
+                cost, old = summary(self, i, k).cost + self.network.arcs[i, j], walk(self, i, k)
+                if cost + ends[room, j] >= limit:
+                    break
+                if (old.before == j or has(memory(old), j)
+                        or old.load + self.network.loads[j] > self.network.heaviest):
+                    continue
+                if asking:
+                    self._carry(i, k, j, new)
+                    if not opposite.finishes(j, room, old.load, limit - cost, memory(old),
+                                             counters(self, new)):
+                        continue
+                arrival = <Arrival*> append(arrivals, &self.used)
+                arrival[0] = Arrival(cost + self._carry(i, k, j, new), i, k)
+        if arrivals.count:
+            qsort(arrivals.items, arrivals.count, sizeof(Arrival), by_cost)
+        for k in range(<int> arrivals.count):
+            arrival = <Arrival*> item(arrivals, k)
+            self._carry(arrival.tail, arrival.label, j, new)
+            self._offer(j, arrival.cost, new)
+        return 0
+
+    cdef int64_t _carry(self, int i, int label, int j, Walk* new) noexcept nogil:
+        """Write the walk as it arrives at j, before the visit. Returns what the visit must pay."""
+        cdef const Walk* old = walk(self, i, label)
+        cdef int64_t paid = 0
+        cdef int k, source, counter
+        new.load, new.before = old.load, i
+        for k in range(self.network.words):
+            memory(new)[k] = memory(old)[k] & self.network.neighbours[j, k]
+        for k in range(self.network.slots[j]):
+            source = self.network.sources[j, i, k]
+            counter = counters(self, new)[k] = counters(self, old)[source] if source >= 0 else 0
+            paid += self.network.penalties[j, k] * (
+                counter + self.network.numerators[j, k] >= self.network.denominators[j, k])
+        return paid
+
+    cdef int _offer(self, int j, int64_t cost, Walk* new) except -1 nogil:
+        """Visit j, and keep the walk unless the labels there can go wherever it can for less."""
+        cdef Summary own = Summary(cost, cost, cost, 0)
+        cdef const Summary* other
+        cdef const Walk* rival
+        cdef uint8_t* mine = counters(self, new)
+        cdef int k, slot, count = self.buffers[2 * j].count
+        cdef int64_t slack, barred = -1
+        if cost < -FAR:
+            with gil:
+                raise OverflowError("a walk gains too much")
+        new.load += self.network.loads[j]
+        memory(new)[j // 64] |= <uint64_t> (j > 0) << j % 64
+        for k in range(self.network.words):
+            own.folded |= memory(new)[k]
+        for slot in range(self.network.slots[j]):
+            mine[slot] += self.network.numerators[j, slot]
+            if mine[slot] >= self.network.denominators[j, slot]:
+                mine[slot] -= self.network.denominators[j, slot]
+            if mine[slot]:
+                own.owed += (self.network.penalties[j, slot]
+                             // (self.network.denominators[j, slot] - 1) * mine[slot])
+        for k in range(count - 1, -1, -1):
+            other = summary(self, j, k)
+            if other.least > cost:
+                break
+            if (other.cost > cost) | (other.owed > own.owed) | (other.folded & ~own.folded != 0):
+                continue
+            rival = walk(self, j, k)
+            slack = -1 if rival.load > new.load else cost - other.cost
+            for slot in range(self.network.words):
+                if memory(rival)[slot] & ~memory(new)[slot]:
+                    slack = -1
+            for slot in range(self.network.slots[j]):
+                slack -= self.network.penalties[j, slot] * (counters(self, rival)[slot] > mine[slot])
+            # A rival cannot turn straight back. That takes a second one, unless this cannot either.
+            if slack >= 0:
+                if (rival.before == 0 or rival.before == new.before
+                        or has(memory(new), rival.before) or 0 <= barred != rival.before):
+                    return 0
+                barred = rival.before
+        if count:
+            own.least = min(cost, summary(self, j, count - 1).least)
+        memcpy(append(&self.buffers[2 * j + 1], &self.used), new, self.buffers[2 * j + 1].width)
+        (<Summary*> append(&self.buffers[2 * j], &self.used))[0] = own
+        return 0
+
+    cdef bint finishes(self, int j, int room, int64_t load, int64_t limit, const uint64_t* visited,
+                       const uint8_t* arriving) noexcept nogil:
+        """Whether a label at j ends a walk that arrives from the other side, for below `limit`."""
+        cdef uint64_t common
+        cdef int64_t cost
+        cdef const Walk* other
+        cdef int k, slot
+        for k in range(self.upto[room, j] - 1, -1, -1):
+            if summary(self, j, k).least >= limit:
+                break
+            if (cost := summary(self, j, k).cost) >= limit:
+                continue
+            other = walk(self, j, k)
+            common = other.load + load > self.network.heaviest
+            for slot in range(self.network.words):
+                common |= visited[slot] & memory(other)[slot]
+            if common:
+                continue
+            for slot in range(self.network.slots[j]):
+                cost += self.network.penalties[j, slot] * (
+                    arriving[slot] + counters(self, other)[slot]
+                    >= self.network.denominators[j, slot])
+            if cost < limit:
+                return True
+        return False
+
+
+cdef inline Summary* summary(Walks walks, int node, int index) noexcept nogil:
+    return <Summary*> walks.buffers[2 * node].items + index
+
+
+cdef inline Walk* walk(Walks walks, int node, int index) noexcept nogil:
+    return <Walk*> item(&walks.buffers[2 * node + 1], index)
+
+
+cdef inline uint64_t* memory(const Walk* walk) noexcept nogil:
+    return <uint64_t*> (walk + 1)
+
+
+cdef inline uint8_t* counters(Walks walks, const Walk* walk) noexcept nogil:
+    return <uint8_t*> (memory(walk) + walks.network.words)
+
+
+cdef int by_cost(const void* a, const void* b) noexcept nogil:
+    return ((<Arrival*> a).cost > (<Arrival*> b).cost) - ((<Arrival*> a).cost < (<Arrival*> b).cost)

@@ -1,0 +1,141 @@
+"""Lists, in integer arithmetic, the sets of customers that routes below a reduced cost serve.
+
+Paths grow by one stop at a time, and never repeat one. Rank-1 cuts count in full. Of two paths
+through the same customers to the same last one, one goes only if neither its reduced cost nor its
+cost is less. So a set gets the least cost of all the cheap routes that serve it.
+"""
+
+import numpy as np
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy
+
+from vrppc_cli.checker._labels cimport Buffer, Network, Walks, append, has, item
+
+cdef int64_t CLOSED = <int64_t> 1 << 59
+
+cdef struct Path:  # its customers follow it as a bit set
+    int64_t reduced, cost, load
+    int level, node
+
+
+cdef class Layer:
+    """Paths of which none makes another needless. `table` is a hash table of 1 + their places."""
+
+    cdef Buffer paths
+    cdef size_t used
+    cdef int words
+    cdef unsigned int[::1] table
+
+    def __init__(self, int words):
+        self.words, self.paths.width = words, sizeof(Path) + 8 * words
+        self.table = np.zeros(1024, np.uint32)
+
+    def __dealloc__(self):
+        free(self.paths.items)
+
+    cdef size_t home(self, const Path* path) noexcept nogil:
+        cdef uint64_t key = path.node
+        cdef int word
+        for word in range(self.words):
+            key = (key ^ key >> 29 ^ visited(path)[word]) * 0x9E3779B97F4A7C15ULL
+            key = (key ^ key >> 32) * 0x9E3779B97F4A7C15ULL
+        return key >> 32 & (self.table.shape[0] - 1)
+
+    cdef int add(self, const Path* new) except -1 nogil:
+        cdef size_t k, slot = self.home(new), mask = self.table.shape[0] - 1
+        cdef Path* old
+        while self.table[slot]:
+            old = <Path*> item(&self.paths, self.table[slot] - 1)
+            if old.node == new.node and memcmp(visited(old), visited(new), 8 * self.words) == 0:
+                if old.reduced <= new.reduced and old.cost <= new.cost:
+                    return 0
+                if new.reduced <= old.reduced and new.cost <= old.cost:
+                    old[0] = new[0]
+                    return 0
+            slot = (slot + 1) & mask
+        memcpy(append(&self.paths, &self.used), new, self.paths.width)
+        self.table[slot] = self.paths.count
+        if 3 * self.paths.count > mask:
+            with gil:
+                self.table, mask = np.zeros(4 * (mask + 1), np.uint32), 4 * mask + 3
+            for k in range(self.paths.count):
+                slot = self.home(<Path*> item(&self.paths, k))
+                while self.table[slot]:
+                    slot = (slot + 1) & mask
+                self.table[slot] = k + 1
+        return 0
+
+
+def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, ::1] costs,
+               int64_t cutoff, stop):
+    """The sets and costs of the routes below `limit` and `cutoff`, and their least reduced cost."""
+    cdef Layer paths, longer = Layer(network.words), routes = Layer(network.words)
+    cdef int64_t[::1] draft = np.zeros(routes.paths.width // 8, np.int64)
+    cdef uint8_t[::1] sums = np.zeros(np.max(network.cuts, initial=0) + 1, np.uint8)
+    cdef uint8_t[::1] arriving = np.zeros(network.width + 1, np.uint8)
+    cdef Path* new = <Path*> &draft[0]
+    cdef const Path* old
+    cdef int64_t least = limit, reduced
+    cdef size_t k, first
+    cdef int i, j, slot, room
+    longer.add(new)
+    while longer.paths.count:
+        paths, longer = longer, Layer(network.words)
+        for first in range(0, paths.paths.count, 4096):
+            stop.check()
+            with nogil:
+                for k in range(first, min(first + 4096, paths.paths.count)):
+                    old = <Path*> item(&paths.paths, k)
+                    i, room = old.node, network.top - old.level
+                    count(network, old, sums)
+                    for j in range(network.size):
+                        reduced = old.reduced + network.arcs[i, j]
+                        if ((reduced + opposite.ends[room, j] >= limit)
+                                | (network.arcs[i, j] >= CLOSED)):
+                            continue
+                        if has(visited(old), j) or old.cost + costs[i, j] >= cutoff:
+                            continue
+                        memcpy(new, old, paths.paths.width)
+                        new.node, new.cost = j, old.cost + costs[i, j]
+                        if j == 0:
+                            least, new.reduced = min(least, reduced), 0
+                            routes.add(new)
+                            continue
+                        for slot in range(network.slots[j]):
+                            arriving[slot] = sums[network.cuts[j, slot]]
+                        if not opposite.finishes(j, room, old.load, limit - reduced, visited(old),
+                                                 &arriving[0]):
+                            continue
+                        for slot in range(network.slots[j]):
+                            if (arriving[slot] + network.numerators[j, slot]
+                                    >= network.denominators[j, slot]):
+                                reduced += network.penalties[j, slot]
+                        new.reduced, new.level = reduced, old.level + network.levels[j]
+                        new.load += network.loads[j]
+                        visited(new)[j // 64] |= <uint64_t> 1 << j % 64
+                        longer.add(new)
+    table = np.zeros((routes.paths.count + 1, draft.shape[0]), np.int64)
+    cdef int64_t[:, ::1] view = table
+    if routes.paths.count:
+        memcpy(&view[1, 0], routes.paths.items, routes.paths.count * routes.paths.width)
+    return table[1:, sizeof(Path) // 8:].astype(np.uint64), table[1:, 1].copy(), least
+
+
+cdef void count(Network network, const Path* path, uint8_t[::1] sums) noexcept nogil:
+    """By cut: the sum of the numerators of the path's customers, modulo the denominator."""
+    cdef int node, slot, cut
+    sums[:] = 0
+    for node in range(network.size):
+        for slot in range(network.slots[node] if has(visited(path), node) else 0):
+            if network.numerators[node, slot] == 0:
+                break
+            cut = network.cuts[node, slot]
+            sums[cut] += network.numerators[node, slot]
+            if sums[cut] >= network.denominators[node, slot]:
+                sums[cut] -= network.denominators[node, slot]
+
+
+cdef inline uint64_t* visited(const Path* path) noexcept nogil:
+    return <uint64_t*> (path + 1)

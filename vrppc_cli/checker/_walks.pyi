@@ -1,0 +1,10 @@
+from vrppc_cli.arrays import Longs
+
+def cheapest_walks(
+    costs: Longs,
+    prizes: Longs,
+    loads: Longs,
+    capacity: int,
+    no_two_cycles: bool,
+    table: Longs | None = None,
+) -> Longs: ...

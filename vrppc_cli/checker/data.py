@@ -1,0 +1,111 @@
+"""The instance as the argument sees it: whole numbers, and only what costs less than the cutoff."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.arrays import Longs
+from vrppc_cli.checker.numbers import MAX_STATES, lowest, scaled_costs
+from vrppc_cli.formats.argument import StatedArgument
+from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+
+BITS = 55  # of all the scaled terms of one real route together
+
+
+class Unproven(Exception):
+    """A step does not hold. The message says why."""
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        raise Unproven(problem)
+
+
+class LoadGrid(NamedTuple):
+    """Positive loads on which every real route fits. A customer that fits nowhere has 0."""
+
+    loads: list[int]  # by node
+    capacities: list[int]  # by type
+
+
+class Data:
+    """Types are sorted by capacity, fixed cost and rate. Costs are in units of 2^−`exponent`."""
+
+    def __init__(self, instance: Instance, argument: StatedArgument) -> None:
+        real, fleet = exact_loads(instance), usable_fleet(instance)
+        order = sorted(range(len(fleet)), key=lambda kind: fleet[kind][1:])
+        self.customers = instance.customers
+        self.fleet = [fleet[kind] for kind in order]
+        self.demands, self.capacities = real.demands, [real.capacities[kind] for kind in order]
+        prices = enumerate(instance.prices.tolist())
+        self.prices = {i: lowest(price) for i, price in prices if i and price < math.inf}
+        self.cutoff = Fraction(argument.cutoff)
+        self.exponent = BITS - math.frexp(argument.cutoff)[1]
+        self.limit = math.ceil(self.cutoff * Fraction(2) ** self.exponent)  # the cutoff, scaled
+        self.coarse = self._grid(argument.coarse_unit / real.unit)
+        self.fine = self._grid(argument.fine_unit / real.unit)
+        states = self.customers * max(self.coarse.capacities, default=0)
+        require(states <= MAX_STATES, "the coarse load grid has too many states to be checked")
+        require(max(self.fine.capacities, default=0) < 2**62, "the fine load grid is too fine")
+        nodes, exponent = list(range(self.customers + 1)), self.exponent
+        self._travel = cache(lambda rate: scaled_costs(instance, nodes, rate, exponent).T)
+
+    def scaled(self, cost: Fraction) -> int:
+        return math.floor(cost * Fraction(2) ** self.exponent)
+
+    def arc_costs(self, kind: int) -> Longs:
+        """By tail and head, with the fixed cost on those from the depot. None exceeds `limit`."""
+        vehicles = self.fleet[kind]
+        costs = np.array(self._travel(vehicles.rate), order="C")
+        costs[0] += min(self.scaled(lowest(vehicles.fixed_cost)), self.limit)
+        return np.minimum(costs, self.limit)
+
+    def check_customers(self, customers: Sequence[int]) -> None:
+        known = all(1 <= i <= self.customers for i in customers)
+        require(
+            known and len(set(customers)) == len(customers), "a customer is unknown or repeated"
+        )
+
+    def check_types(self, types: Sequence[int]) -> None:
+        require(all(0 <= kind < len(self.fleet) for kind in types), "a vehicle type is unknown")
+
+    def plainly_infeasible(self) -> bool:
+        """Whether the customers with no carrier are too heavy, singly or together."""
+        required = [i for i in range(1, self.customers + 1) if i not in self.prices]
+        room = sum(v.number * q for v, q in zip(self.fleet, self.capacities, strict=True))
+        too_much = sum(self.demands[i] for i in required) > room
+        return too_much or not all(self.coarse.loads[i] for i in required)
+
+    def _grid(self, step: Fraction) -> LoadGrid:
+        """Rounding down loses nothing that fits, and each demand raised to 1 adds 1 at most."""
+        require(step > 0, "a load unit is not positive")
+        largest = max(self.capacities, default=-1)
+        loads = [0] + [max(1, d // step) if d <= largest else 0 for d in self.demands[1:]]
+        raised = sum(d <= largest and d < step for d in self.demands[1:])
+        return LoadGrid(loads, [min(sum(loads), q // step + raised) for q in self.capacities])
+
+
+def ceiling(instance: Instance) -> float:
+    """More than any plan costs: each customer at its dearest, on a vehicle of its own."""
+    distance, fleet = np.nan_to_num(instance.distance, posinf=0.0), usable_fleet(instance)
+    driven = distance.max(axis=0) + distance[:, 0]
+    served = (
+        max((v.fixed_cost for v in fleet), default=0)
+        + max((v.rate for v in fleet), default=0) * driven
+    )
+    return 1.5 * float(np.maximum(served, np.nan_to_num(instance.prices, posinf=0.0))[1:].sum())
+
+
+def grain(instance: Instance) -> Fraction:
+    """A number that divides every plan's cost, or 0 unless all distances are whole."""
+    if any((row != np.floor(row)).any() for row in instance.distance):
+        return Fraction(0)
+    costs = [cost for v in usable_fleet(instance) for cost in (v.fixed_cost, v.rate)]
+    costs += [price for price in instance.prices[1:].tolist() if price < math.inf]
+    decimals = [Fraction(repr(cost)) for cost in costs]
+    common = math.lcm(*(decimal.denominator for decimal in decimals))
+    return Fraction(math.gcd(*(int(decimal * common) for decimal in decimals)), common)

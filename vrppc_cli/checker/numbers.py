@@ -1,0 +1,57 @@
+"""From the instance's doubles to whole numbers, with every rounding in the safe direction."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from vrppc_cli.arrays import Floats, Longs
+from vrppc_cli.instance import Instance
+
+TOLERANCE = Fraction(1, 1000)  # by which the proven bound may fall short of the claim
+MAX_STATES = 32_000_000  # customers × capacity; no pricing table of ours is larger
+MAX_DUAL = 1e40  # far above the cost of any plan, and far below overflow
+CLOSED = 2**59  # the largest scaled cost, so that sums of a few such numbers fit 63 bits
+
+# A computed rate · distance is within 6 roundings of 2⁻⁵³ of the true one: 3 for the square root
+# and what is under it, 2 for reading the rate and a matrix entry as decimals, 1 for the product.
+# Lowering it takes 2 more.
+_RELATIVE_MARGIN = 2.0**-49
+# Reading coordinates as decimals moves a distance by at most 2√2 · 2⁻⁵³ of the largest of them.
+_COORDINATE_MARGIN = 2.0**-51
+
+
+def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
+    """Row j holds whole numbers, each at most 2^exponent · rate · the true distance into j.
+
+    A closed road costs `CLOSED` less 1, even at a rate of 0, and nothing costs more.
+    """
+    slack = coordinate_slack(instance)
+    costs = np.empty((len(nodes), len(nodes)), np.int64)
+    index = np.array(nodes)
+    for row, head in enumerate(nodes):
+        lengths = instance.distance[index, head]
+        closed = np.isinf(lengths)
+        lowered: Floats = (np.where(closed, 0, lengths) * (1 - _RELATIVE_MARGIN) - slack) * rate
+        lowered[closed] = math.inf
+        with np.errstate(over="ignore"):
+            scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
+        costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
+    return costs
+
+
+def coordinate_slack(instance: Instance) -> float:
+    points = instance.coordinates
+    if points is None or instance.matrix is not None or instance.distances != "exact":
+        return 0.0
+    return _COORDINATE_MARGIN * float(np.abs(points[points != np.floor(points)]).max(initial=0))
+
+
+def lowest(value: float) -> Fraction:
+    """The lesser of a double and the decimal that it prints as."""
+    return min(Fraction(value), Fraction(repr(value)))
+
+
+def rounded_down(value: Fraction) -> float:
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)

@@ -1,0 +1,137 @@
+"""Searches all routes of a vehicle type: for one that is too cheap, or for all within a gap."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrppc_cli.arrays import Flags, Ints, Longs
+from vrppc_cli.checker._labels import Network, Walks
+from vrppc_cli.checker._paths import cheap_sets
+from vrppc_cli.checker._walks import cheapest_walks
+from vrppc_cli.checker.data import BITS, require
+from vrppc_cli.checker.duals import Duals
+from vrppc_cli.checker.numbers import CLOSED, MAX_STATES
+from vrppc_cli.checker.pool import RouteSets, packed
+from vrppc_cli.formats.argument import Decision
+from vrppc_cli.stop import Stop
+
+_NO_BOUND = -(2**60)  # no label is cheaper
+
+
+class Memories(NamedTuple):
+    """What a walk remembers at each node: some customers, and in its *slots* some cuts' counters.
+
+    Arrays are by node and slot. Cuts of which the node is a member come first.
+    """
+
+    neighbours: NDArray[np.uint64]  # by node, as bit sets
+    slots: Ints  # by node: how many it has
+    cuts: Ints
+    numerators: Flags
+    denominators: Flags
+    penalties: Longs
+    sources: NDArray[np.int16]  # (head, tail, slot): the counter's slot at the tail, or −1
+
+
+def memories(duals: Duals, neighbourhoods: Sequence[Sequence[int]]) -> Memories:
+    size = duals.data.customers + 1
+    near = np.eye(size, dtype=np.uint8)
+    require(len(neighbourhoods) in (0, size - 1), "there are too many neighbourhoods, or too few")
+    for node, neighbours in enumerate(neighbourhoods, 1):
+        duals.data.check_customers(neighbours)
+        near[node, list(neighbours)] = 1
+    cuts = [(row.cut, -credits[0]) for row, credits in duals.credits if row.cut]
+    numerators, slot = np.zeros((len(cuts), size), np.uint8), np.full((len(cuts), size), -1)
+    for k, (cut, _) in enumerate(cuts):
+        slot[k, [*cut.customers, *cut.nodes, *(i for edge in cut.edges for i in edge)]] = 0
+        numerators[k, list(cut.customers)] = cut.numerators
+    slots = (slot == 0).sum(axis=0, dtype=np.int32)
+    width = int(slots.max())
+    require(size * size * width <= 16 * MAX_STATES and width < 2**15, "there are too many cuts")
+    order = np.argsort(-slot - (numerators > 0), axis=0, kind="stable")[:width].T
+    slot[order, np.arange(size)[:, None]] = np.arange(width)
+    sources = np.full((size, size, width), -1, np.int16)
+    for k, (cut, _) in enumerate(cuts):
+        nodes, edges = [*cut.customers, *cut.nodes], np.array(cut.edges, int).reshape(-1, 2)
+        for heads, tails in (np.ix_(nodes, nodes), edges.T, edges.T[::-1]):
+            sources[heads, tails, slot[k, heads]] = slot[k, tails]
+    return Memories(
+        packed(near),
+        slots,
+        np.ascontiguousarray(order, np.int32),
+        np.ascontiguousarray(np.take_along_axis(numerators.T, order, axis=1)),
+        np.ascontiguousarray(np.array([cut.denominator for cut, _ in cuts], np.uint8)[order]),
+        np.ascontiguousarray(np.array([penalty for _, penalty in cuts], np.int64)[order]),
+        sources,
+    )
+
+
+def search(
+    duals: Duals,
+    memory: Memories,
+    decisions: Collection[Decision],
+    kind: int,
+    least: int,
+    gap: int,
+    stop: Stop,
+) -> RouteSets:
+    """Confirm that no route costs less than `least`, and list those within `gap` of it."""
+    data, limit = duals.data, min(least + gap, 4 << BITS)
+    costs, top = data.arc_costs(kind), data.coarse.capacities[kind]
+    arcs = _reduced_costs(duals, decisions, kind, costs)
+    levels = np.array([min(level or top + 1, top + 1) for level in data.coarse.loads], np.int64)
+    levels[0], heaviest = 0, data.fine.capacities[kind]
+    loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
+    forward, backward = (
+        Network(np.ascontiguousarray(each), levels, loads, top, heaviest, memory)
+        for each in (arcs, arcs.T)
+    )
+    # Each search is pruned by lower bounds on the rest of a route, from the one before it.
+    first = Walks(forward, top // 2, limit, _ends(arcs.T, levels, top), None, stop)
+    second = Walks(backward, top, limit, _ends(arcs, levels, top), first, stop)
+    del first
+    if gap:
+        sets, set_costs, cheapest = cheap_sets(forward, second, limit, costs, data.limit, stop)
+    else:
+        sets, set_costs, cheapest = memory.neighbours[:0], costs[0, :0], second.cheapest_route()
+    require(
+        cheapest >= least, f"a route of type {kind} has a reduced cost below the stated minimum"
+    )
+    return RouteSets(sets, np.full(len(sets), kind, np.int32), set_costs)
+
+
+def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, costs: Longs) -> Longs:
+    """By arc, with all credits but those of rank-1 cuts. An arc that no plan drives is closed."""
+    arcs = duals.costs(costs) - duals.prizes
+    for row, credits in duals.credits:
+        inside = np.zeros(len(arcs), bool)
+        inside[list(row.customers)] = True
+        if row.count == "routes":
+            arcs[0] -= credits[kind]
+        elif row.count in ("arc", "edge"):
+            for arc in (row.customers, row.customers[::-1])[: 1 + (row.count == "edge")]:
+                arcs[arc] -= credits[kind]
+        elif row.count != "rank1":
+            # A route that visits a set enters it at least once, and a single customer just once.
+            require(row.count == "visiting" or inside.sum() == 1, "such a row needs a pool")
+            arcs[np.ix_(~inside, inside)] -= credits[kind]
+    closed = (costs >= duals.data.limit) | np.eye(len(arcs), dtype=bool)
+    for (of, customers, _), at_least, value in decisions:
+        if of == "carrier" and at_least and value > 0:
+            closed[customers[0]] = closed[:, customers[0]] = True
+        elif of in ("arc", "edge") and not at_least and value <= 0:
+            closed[customers] = True
+            closed[customers[::-1]] |= of == "edge"
+    return np.where(closed, CLOSED, arcs)
+
+
+def _ends(arcs: Longs, levels: Longs, top: int) -> Longs:
+    """By level and node: no path from the depot to it costs less, with that level at most."""
+    table = np.full((top + 1, len(arcs)), -_NO_BOUND, np.int64)
+    with suppress(OverflowError):
+        cheapest_walks(np.ascontiguousarray(arcs.T), 0 * levels, levels, top, True, table)
+        return np.minimum.accumulate(table)
+    return np.full_like(table, _NO_BOUND)
