@@ -13,7 +13,7 @@ COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
 KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
 	tests/stress/test_proof.py tests/checker
 
-.PHONY: help install kernels test asan stress lint tables table4 table5 proofs published bench certificates data clean
+.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima published bench certificates data clean
 
 # Targets run one at a time, except where a recipe calls make with $(TOGETHER).
 TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
@@ -31,7 +31,7 @@ kernels: $(VENV)/has-cython build/current
 	$(COMPILE)
 
 test: ## Lint, then run the tests on kernels with bounds checks
-	VRPPC_CHECKED=1 $(MAKE) $(TOGETHER) lint kernels && $(BIN)/python -m pytest $(PYTEST_ARGS); \
+	VRPPC_CHECKED=1 $(MAKE) $(TOGETHER) lint kernels && $(BIN)/python -m pytest -n auto $(PYTEST_ARGS); \
 	status=$$?; if [ -d build/fast ]; then VRPPC_CHECKED=0 $(COMPILE); fi && exit $$status
 
 # The tests import a fresh copy of the package, so the kernels in vrppc_cli/ are never replaced.
@@ -71,6 +71,10 @@ table5: install $(VENV)/has-bench ## Compute plans and their gaps, beside PyVRP'
 proofs: install ## Time the proofs of the benchmarks with up to 150 customers
 	$(BIN)/python -m benchmarks.proofs small
 	$(BIN)/python -m benchmarks.proofs large
+
+optima: install ## Verify the certificates of the optima in results/proofs/
+	@for file in results/proofs/certificates/*.json.gz; do \
+	$(BIN)/vrppc verify $$(basename $$file .json.gz) $$file || exit; done
 
 published: install ## Prove 24 published optima, beside VRPSolverEasy's times from other hardware
 	$(BIN)/python -m benchmarks.proofs published

@@ -5,7 +5,9 @@ Example: python -m benchmarks.proofs published --resume
 
 import csv
 import json
+import math
 import multiprocessing
+import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -21,7 +23,7 @@ from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.files import write_atomically
 from vrppc_cli.formats.solution import format_solution
-from vrppc_cli.report.numbers import format_cost, format_gap, format_seconds
+from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.version import version
@@ -35,10 +37,11 @@ class Suite(NamedTuple):
     threads: int
     seconds: float
     customers: range | None  # of the paper's benchmarks; None for the published instances
+    certified: bool = False  # whether each instance is proven again, with a certificate
 
 
 SUITES = {
-    "small": Suite(1, 300, range(101)),
+    "small": Suite(1, 300, range(101), certified=True),
     "large": Suite(2, 1800, range(101, 151)),
     "one-thread": Suite(1, 3600, range(101, 151)),
     "published": Suite(1, 120, None),
@@ -69,6 +72,15 @@ def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs
             for name, source in sources.items()
         ]
         records = [future.result() for future in running]
+        if suite.certified:
+            make_folder(out / "certificates")
+            for record in records:
+                name = record["instance"]
+                file = out / "certificates" / f"{name}.json.gz"
+                row = saved / kind / f"{name}-certified.json"
+                run = processes.submit(prove, name, name, suite, row, resume, file).result()
+                record["certified_seconds"] = run["seconds"]
+                record |= processes.submit(check, name, file).result()
     for record in records:
         plan = record.pop("plan")
         if suite.customers is None:
@@ -81,16 +93,21 @@ def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs
     common.finish([], failed=any(map(contradicts, records)))
 
 
-def prove(name: str, source: str, suite: Suite, row: Path, resume: bool) -> Record:
-    if resume and row.exists():
+def prove(
+    name: str, source: str, suite: Suite, row: Path, resume: bool, certificate: Path | None = None
+) -> Record:
+    if resume and row.exists() and (certificate is None or certificate.exists()):
         return dict(json.loads(row.read_text(encoding="utf-8")))
     instance = vrppc_cli.read(source)
-    result = vrppc_cli.solve(instance, time_limit=suite.seconds, threads=suite.threads)
+    solve, started = vrppc_cli.solve, time.monotonic()
+    result = solve(
+        instance, time_limit=suite.seconds, threads=suite.threads, certificate=certificate
+    )
     if result.status == "interrupted":
         raise KeyboardInterrupt
     record: Record = {"instance": name, "source": instance.source, "customers": instance.customers}
     record |= {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "gap")}
-    record |= {"seconds": result.seconds, "nodes": result.nodes}
+    record |= {"seconds": time.monotonic() - started, "nodes": result.nodes}
     record |= {"peak_megabytes": machine.peak_megabytes(), "version": version()}
     record["plan"] = format_solution(instance, result)
     write_atomically(row, json.dumps(record))
@@ -98,9 +115,22 @@ def prove(name: str, source: str, suite: Suite, row: Path, resume: bool) -> Reco
     return record
 
 
+def check(name: str, certificate: Path) -> Record:
+    """The time is CPU time, summed over the cores."""
+    instance, started = vrppc_cli.read(name), time.process_time()
+    verdict = vrppc_cli.verify(instance, certificate)
+    return {
+        "verified_bound": verdict.value if verdict.valid else math.nan,
+        "check_seconds": time.process_time() - started,
+        "check_megabytes": machine.peak_megabytes(),
+        "certificate_bytes": certificate.stat().st_size,
+    }
+
+
 def contradicts(record: Record) -> bool:
-    """Whether a published optimum lies outside the bound and the cost that were found."""
-    optimum, cost = record.get("published_optimum"), record["cost"] or float("inf")
+    """Whether a published or verified value lies outside the bound and the cost that were found."""
+    optimum = record.get("published_optimum", record.get("verified_bound"))
+    cost = record["cost"] or math.inf
     return optimum is not None and not (
         record["lower_bound"] - _PRINTED <= optimum <= cost + _PRINTED
     )
@@ -136,9 +166,22 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
         )
     elif any(record["source"] == "rebuilt" for record in records):
         notes.append("The instances are rebuilt from published data, not the authors' own files.")
-    notes += [
-        f"{r['instance']} CONTRADICTS its published optimum." for r in records if contradicts(r)
-    ]
+    if suite.certified:
+        columns["verified"] = "verified_bound", lambda x: format_bound(None if math.isnan(x) else x)
+        columns["certified t(s)"] = "certified_seconds", format_seconds
+        columns["check t(s)"] = "check_seconds", format_seconds
+        columns["check MB"] = "check_megabytes", columns["MB"][1]
+        writing, checking = (
+            geometric_mean(max(record[key], 1e-3) for record in records) / mean
+            for key in ("certified_seconds", "check_seconds")
+        )
+        size = sum(record["certificate_bytes"] for record in records) / 1e6
+        notes.append(
+            f"On geometric average, a run with a certificate takes {writing:.2f} times as long as "
+            f"one without, and checking takes {checking:.2f} times as long in CPU time. The "
+            f"certificates take {size:.1f} MB."
+        )
+    notes += [f"{r['instance']} is CONTRADICTED." for r in records if contradicts(r)]
     cells = [
         [ReportCell(show(record[key])) for key, show in columns.values()] for record in records
     ]

@@ -20,8 +20,8 @@ DATA = {
 def test_the_public_names():
     assert [getattr(vrppc_cli, name).__name__ for name in vrppc_cli.__all__] == [
         *("BoundResult", "FlowBound", "InputError", "Instance", "Progress", "Route"),
-        *("SetPartitioningBound", "SolveResult", "SolverError", "VehicleType"),
-        *("bound", "read", "solve"),
+        *("SetPartitioningBound", "SolveResult", "SolverError", "VehicleType", "Verdict"),
+        *("bound", "read", "solve", "verify"),
     ]
 
 

@@ -48,10 +48,10 @@ def test_row_that_cannot_be_saved_keeps_its_values(tmp_path):
     [(MemoryError(), "out of memory"), (SolverError("big"), "big"), (KeyError(1), "KeyError: 1")],
 )
 def test_failed_part_costs_only_itself(monkeypatch, error, cause):
-    def run_bound(instance, options, stop, real=api.run_bound):
+    def run_bound(instance, options, stop, real=api.run_bound, **settings):
         if options.formulation == "flow":
             raise error
-        return real(instance, options, stop)
+        return real(instance, options, stop, **settings)
 
     monkeypatch.setattr(api, "run_bound", run_bound)
     *_, outcome = compute(replace(TASK, solve=None), Stop())

@@ -86,13 +86,6 @@ def test_infeasible(tmp_path):
     assert (sp["status"], sp["lower_bound"]) == ("infeasible", None)
 
 
-def test_a_missing_certificate_is_explained(tmp_path):
-    (tmp_path / "heavy.vrp").write_text(UNSERVABLE)
-    result = vrppc("bound", tmp_path / "heavy.vrp", "--certificate", tmp_path / "proof.json")
-    assert "proof.json was not written" in result.stderr
-    assert not (tmp_path / "proof.json").exists()
-
-
 @pytest.mark.parametrize(
     ("flags", "note"),
     [

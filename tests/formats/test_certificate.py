@@ -23,14 +23,14 @@ def test_the_sample_is_valid_and_is_what_is_written():
     assert certificate_text(TINY, grid_proof(TINY, TINY_DUALS), 33.5) == SAMPLE.read_text("utf-8")
 
 
-@pytest.mark.parametrize(("claim", "message"), [(1.0, "only a q or q2"), (None, "infeasible")])
-def test_a_bound_without_a_proof_is_refused(claim, message):
-    with pytest.raises(InputError, match=message):
+@pytest.mark.parametrize("claim", [1.0, None])
+def test_a_bound_without_a_proof_is_refused(claim):
+    with pytest.raises(InputError, match="without a certificate"):
         certificate_text(TINY, None, claim)
 
 
 @pytest.mark.parametrize(
-    "changes", [{"version": 2}, {"routes": "ng"}, {"unit": "1e999999999"}, {"unit": "1/0"}]
+    "changes", [{"version": 3}, {"routes": "ng"}, {"unit": "1e999999999"}, {"unit": "1/0"}]
 )
 def test_what_the_format_does_not_allow_is_refused(changes):
     with pytest.raises(InputError, match=next(iter(changes))):

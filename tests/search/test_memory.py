@@ -58,3 +58,12 @@ def test_plans_found_after_the_proof_has_ended_are_kept(monkeypatch, threads):
     monkeypatch.setattr(Heuristic, "improve", improve)
     result = Search(instance, SolveOptions(time_limit=600, threads=threads), stop).run()
     assert result.routes and result.cost < 1200
+
+
+def test_a_failing_lp_costs_only_its_node(monkeypatch):
+    fail_with(monkeypatch, vrppc_cli.SolverError("the basis is singular"))
+    parameters = SearchParameters(schedule=ScheduleParameters(heuristic=False))
+    options = SolveOptions(time_limit=None)
+    result = Search(vrppc_cli.read("CE-01"), options, Stop(), parameters=parameters).run()
+    assert result.status == "gap_limit"
+    assert 1105.4 < result.lower_bound < 1119.47

@@ -36,7 +36,7 @@ def check(instance, best, setting, start, threads=1, time_limit=30.0, certify=Fa
 
 
 def certificate_faults(instance, outcome, best):
-    """The certificate must be valid, and prove nearly the reported bound but no more than is true."""
+    """The certificate must be valid, and prove nearly the reported bound but nothing false."""
     verdict = checker.check(instance, checker.parse_claim(outcome.certificate, "the certificate"))
     yield from verdict.problems
     reported = math.inf if outcome.lower_bound is None else outcome.lower_bound

@@ -40,7 +40,8 @@ def events(seeds, setting, start):
     counts = Counter()
     for family, seed in seeds.items():
         threads = 2 if (seed + len(setting)) % 4 == 0 else 1
-        verdict = check(*make(family, seed), setting, start, threads, time_limit=60)
+        certify = "arcs fixed" not in SETTINGS[setting].forces and (seed + len(family)) % 2 == 0
+        verdict = check(*make(family, seed), setting, start, threads, 60, certify)
         assert (verdict.faults, verdict.timed_out) == ([], False), (family, seed, start, threads)
         counts.update(verdict.counts)
     return counts
@@ -114,7 +115,7 @@ def instances(draw):
 
 
 @settings(max_examples=30, derandomize=True, deadline=None, database=None)
-@given(instances(), st.sampled_from(list(SETTINGS)), st.sampled_from(STARTS))
-def test_any_tiny_instance(instance, setting, start):
-    verdict = check(instance, optimum(instance), setting, start, time_limit=60)
+@given(instances(), st.sampled_from(list(SETTINGS)), st.sampled_from(STARTS), st.booleans())
+def test_any_tiny_instance(instance, setting, start, certify):
+    verdict = check(instance, optimum(instance), setting, start, time_limit=60, certify=certify)
     assert (verdict.faults, verdict.timed_out) == ([], False)

@@ -174,7 +174,8 @@ cdef class Walks:
                 if memory(rival)[slot] & ~memory(new)[slot]:
                     slack = -1
             for slot in range(self.network.slots[j]):
-                slack -= self.network.penalties[j, slot] * (counters(self, rival)[slot] > mine[slot])
+                slack -= self.network.penalties[j, slot] * (
+                    counters(self, rival)[slot] > mine[slot])
             # A rival cannot turn straight back. That takes a second one, unless this cannot either.
             if slack >= 0:
                 if (rival.before == 0 or rival.before == new.before

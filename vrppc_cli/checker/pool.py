@@ -79,10 +79,10 @@ def _counts(row: DerivedRow, serves: Flags) -> Ints | Bools:
     if row.cut is not None:
         numerators = np.array(row.cut.numerators, np.int32)[:, None]
         return np.asarray((numerators * serves).sum(axis=0, dtype=np.int32) // row.cut.denominator)
-    if row.count in ("arc", "edge"):
+    if row.counts in ("arc", "edge"):
         # A route drives between two customers once at most, and only if it serves both.
         require(min(row.weights, default=0) >= 0 and all(row.customers), "a pool has no such row")
-    return np.asarray(serves.any(axis=0) if row.count == "visiting" else serves.all(axis=0))
+    return np.asarray(serves.any(axis=0) if row.counts == "visiting" else serves.all(axis=0))
 
 
 def holds_plan(pool: RouteSets, excesses: Longs, gap: int, duals: Duals, stop: Stop) -> bool:

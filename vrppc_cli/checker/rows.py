@@ -23,7 +23,7 @@ class DerivedRow(NamedTuple):
     together; or how often it drives the arc or the edge; or its coefficient in a rank-1 cut.
     """
 
-    count: Count
+    counts: Count
     customers: tuple[int, ...]
     weights: list[int]
     carrier: dict[int, int]

@@ -109,14 +109,14 @@ def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, cos
     for row, credits in duals.credits:
         inside = np.zeros(len(arcs), bool)
         inside[list(row.customers)] = True
-        if row.count == "routes":
+        if row.counts == "routes":
             arcs[0] -= credits[kind]
-        elif row.count in ("arc", "edge"):
-            for arc in (row.customers, row.customers[::-1])[: 1 + (row.count == "edge")]:
+        elif row.counts in ("arc", "edge"):
+            for arc in (row.customers, row.customers[::-1])[: 1 + (row.counts == "edge")]:
                 arcs[arc] -= credits[kind]
-        elif row.count != "rank1":
+        elif row.counts != "rank1":
             # A route that visits a set enters it at least once, and a single customer just once.
-            require(row.count == "visiting" or inside.sum() == 1, "such a row needs a pool")
+            require(row.counts == "visiting" or inside.sum() == 1, "such a row needs a pool")
             arcs[np.ix_(~inside, inside)] -= credits[kind]
     closed = (costs >= duals.data.limit) | np.eye(len(arcs), dtype=bool)
     for (of, customers, _), at_least, value in decisions:

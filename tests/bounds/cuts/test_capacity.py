@@ -2,6 +2,7 @@ import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -94,12 +95,12 @@ def test_the_search_matches_the_enumeration_of_all_sets_and_counted_subsets():
 def test_three_halves_of_a_vehicle_become_two():
     routes = [(1, 2), (2, 3), (3, 1)]
     cuts = separate(line([4, 4, 4], (3, 10)), routes, [0] * 3, [0.5] * 3, [0] * 4)
-    assert CapacityCut((1, 2, 3), (1.0,), (1.0, 1.0, 1.0), 2.0) in cuts
+    assert CapacityCut((1, 2, 3), (1.0,), (1.0, 1.0, 1.0), 2.0, ANY) in cuts
 
 
 def test_a_subtour_of_zero_demands_is_cut():
     cuts = separate(line([0, 0], (1, 10)), [(1, 2, 1, 2)], [0], [0.4], [0, 0.2, 0.2])
-    assert cuts == [CapacityCut((1, 2), (1.0,), (1.0, 0.0), 1.0)]
+    assert cuts == [CapacityCut((1, 2), (1.0,), (1.0, 0.0), 1.0, ANY)]
 
 
 def test_equal_coefficients_use_the_scarcity_of_large_vehicles():
@@ -107,7 +108,7 @@ def test_equal_coefficients_use_the_scarcity_of_large_vehicles():
     ring = [(i, i % 6 + 1) for i in range(1, 7)]
     routes, types = [(1, 2, 3), (4, 5, 6), *ring, (7,)], [0, 0, *[1] * 7]
     cuts = separate(instance, routes, types, [0.5, 0.5, *[0.25] * 6, 1], [0] * 8)
-    assert CapacityCut((1, 2, 3, 4, 5, 6), (1.0, 1.0), (1.0,) * 6, 3.0) in cuts
+    assert CapacityCut((1, 2, 3, 4, 5, 6), (1.0, 1.0), (1.0,) * 6, 3.0, ANY) in cuts
 
 
 def test_a_plan_has_no_violated_cut():

@@ -1,0 +1,246 @@
+"""Whole certificates: the solver's verify, and a damaged one never proves what is false."""
+
+import copy
+import json
+import math
+import random
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import vrppc_cli
+from tests import oracles
+from tests.stress import families
+from tests.stress.proving import prove
+from vrppc_cli import checker
+from vrppc_cli.bounds.pricing import pricer
+from vrppc_cli.errors import InputError
+from vrppc_cli.instance import fingerprint
+
+# A family, a seed and a setting each. Together they have every kind of step, cut and branch.
+RUNS = [
+    ("tight_fleet", 4, "cuts"),
+    ("asymmetric", 0, "pool-branching"),
+    ("tight_fleet", 2, "enumeration"),
+    ("non_metric", 5, "all-routes-cuts"),
+    ("packing", 10, "branching"),
+]
+
+
+@cache
+def certified(run):
+    instance, best = families.make(*run[:2])
+    return instance, best, prove(instance, run[2], certify=True).certificate
+
+
+def judged(instance, document):
+    return checker.check(instance, checker.parse_claim(json.dumps(document), "proof.json"))
+
+
+def true_or_refused(instance, best, document):
+    """Whether the document is refused. Whatever it is said to prove must be true."""
+    try:
+        verdict = judged(instance, document)
+    except InputError:
+        return True
+    assert verdict.value is None or verdict.value <= best * (1 + 1e-14)
+    assert not verdict.valid or (document["lower_bound"] or 0) <= best + 0.001
+    return not verdict.valid
+
+
+def steps(document, *kinds):
+    every = (step for node in document["nodes"] for step in node["steps"])
+    return [step for step in every if not kinds or step["step"] in kinds]
+
+
+def rows(document, kind):
+    return [row for row in document["rows"] if row["row"] == kind]
+
+
+def branches(document):
+    return [node["branch"] for node in document["nodes"] if "branch" in node]
+
+
+def test_the_runs_verify_and_have_every_kind_of_step():
+    seen = set()
+    for run in RUNS:
+        instance, best, text = certified(run)
+        document = json.loads(text)
+        verdict = judged(instance, document)
+        assert verdict.problems == ()
+        assert best * (1 - 3e-7) <= verdict.value <= best
+        seen |= {step["step"] for step in steps(document)} | {b["sum"] for b in branches(document)}
+        seen |= {row["row"] for row in document["rows"]}
+    assert seen >= {"bound", "enumerate", "fix", "exhaust", "rank1", "knapsack"}
+    assert seen >= {"at_least", "at_most", "together"} and seen & {"arc", "edge"}
+
+
+def drop_branch(document):
+    for node in document["nodes"]:
+        node.pop("branch", None)
+
+
+def drop_side(document):
+    for branch in branches(document):
+        branch["upper"] = branch["lower"]
+
+
+def empty_leaf(document):
+    document["nodes"][-1]["steps"] = []
+
+
+def swap_sides(document):
+    for branch in branches(document):
+        branch["upper"], branch["lower"] = branch["lower"], branch["upper"]
+
+
+def raise_multipliers(document):
+    for row in rows(document, "rank1"):
+        row["numerators"] = [row["denominator"]] * len(row["numerators"])
+
+
+def lighten_knapsacks(document):
+    for row in rows(document, "knapsack"):
+        row["weights"] = [weight // 3 for weight in row["weights"]]
+
+
+def tighten_decisions(document):
+    for kind, change in (("at_least", 1), ("at_most", -1)):
+        for row in rows(document, kind):
+            row["value"] += change
+
+
+def negate_duals(document):
+    for step in steps(document):
+        step["row_duals"] = [-dual for dual in step.get("row_duals", [])]
+
+
+def raise_minima(document):
+    for step in steps(document):
+        step["duals"] = [dual + 1 for dual in step["duals"]]
+        step["minima"] = [0] * len(step["minima"])
+
+
+def fix_without_cause(document):
+    """Duals under which a customer's routes look dear. A fair gap grows by just as much."""
+    for step in steps(document, "fix", "enumerate"):
+        step["duals"][0] -= 1000
+
+
+def call_it_infeasible(document):
+    for step in steps(document, "bound"):
+        step["step"] = "infeasible"
+
+
+def raise_claim(document):
+    document["lower_bound"] += 0.5
+
+
+def claim_infeasibility(document):
+    document["lower_bound"] = None
+
+
+DAMAGES = [
+    drop_branch,
+    drop_side,
+    empty_leaf,
+    swap_sides,
+    raise_multipliers,
+    lighten_knapsacks,
+    tighten_decisions,
+    negate_duals,
+    raise_minima,
+    fix_without_cause,
+    call_it_infeasible,
+    raise_claim,
+    claim_infeasibility,
+]
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_damage_is_refused_or_harmless(damage):
+    refused = []
+    for run in RUNS:
+        instance, best, text = certified(run)
+        if best < math.inf:
+            damage(document := json.loads(text))
+            refused.append(true_or_refused(instance, best, document))
+            document["cutoff"] = document["lower_bound"] = best + 0.01
+            assert true_or_refused(instance, best, document)
+    assert any(refused)
+
+
+@pytest.mark.parametrize("run", RUNS[:4])
+def test_other_data_under_the_same_fingerprint(run):
+    instance, _, text = certified(run)
+    cheaper = replace(instance, fleet=[replace(v, rate=v.rate / 2) for v in instance.fleet])
+    document = json.loads(text)
+    assert "other data" in judged(cheaper, document).problems[0]
+    verdict = judged(cheaper, document | {"fingerprint": fingerprint(cheaper)})
+    assert verdict.value is None and verdict.problems[0].startswith("node ")
+
+
+def places(value):
+    """Each container in the document, with one of its keys."""
+    keys = value if isinstance(value, dict) else range(len(value))
+    for key in keys:
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places(value[key])
+
+
+ODD = [
+    0,
+    1,
+    -1,
+    2,
+    7,
+    10**30,
+    0.5,
+    1e39,
+    -1e39,
+    1e-320,
+    math.nan,
+    math.inf,
+    None,
+    True,
+    "fix",
+    [],
+    {},
+]
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_random_edits_give_no_traceback_and_no_false_bound(run):
+    (instance, best, text), rng = certified(run), random.Random(0)
+    for turn in range(60):
+        document = json.loads(text)
+        if turn % 2 and best < math.inf:  # now there is something false to prove
+            document["cutoff"] = document["lower_bound"] = best + 0.01
+        by_name = {}
+        for holder, key in places(document):
+            by_name.setdefault(key if isinstance(key, str) else type(holder[key]), []).append(
+                (holder, key)
+            )
+        for name in rng.sample(list(by_name), rng.randint(1, 3)):
+            holder, key = rng.choice(by_name[name])
+            old, (other, place) = holder[key], rng.choice(by_name[name])
+            near = old + rng.choice([-1, 1]) if isinstance(old, int | float) else old
+            holder[key] = copy.deepcopy(rng.choice([near, near, other[place], rng.choice(ODD)]))
+        true_or_refused(instance, best, document)
+
+
+def test_a_penalty_counted_twice_in_the_solver_does_not_verify(monkeypatch, tmp_path):
+    """The bound on the rest of a walk then holds a part of a penalty that its label has paid."""
+    add = pricer.add_half_penalties
+    monkeypatch.setattr(
+        pricer, "add_half_penalties", lambda arcs, cuts, dues: add(arcs, cuts, 2 * dues)
+    )
+
+    def verifies(seed):
+        instance, file = oracles.random_instance(seed, 14), tmp_path / "proof.json"
+        vrppc_cli.bound(instance, formulation="sp", routes="ng", cuts=True, certificate=file)
+        return vrppc_cli.verify(instance, file).valid
+
+    assert not all(map(verifies, range(40)))
