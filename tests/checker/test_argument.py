@@ -25,6 +25,7 @@ RUNS = [
     ("tight_fleet", 2, "enumeration"),
     ("non_metric", 5, "all-routes-cuts"),
     ("packing", 10, "branching"),
+    ("tight_fleet", 2, "branching"),
 ]
 
 

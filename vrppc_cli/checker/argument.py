@@ -2,7 +2,7 @@
 
 Suppose that some plan does. It belongs to the root. A node's steps show that it has no such plan,
 or list the routes that one could have. A branch hands each plan to one of two children. So if
-every leaf ends with the former, there is no such plan. `docs/certificates.md` proves each step.
+every leaf ends with the former, there is no such plan. `docs/verifying.md` proves each step.
 """
 
 import math
