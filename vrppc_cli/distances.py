@@ -28,7 +28,11 @@ def marks_closed_road(values: Floats) -> Bools:
 
 
 def distance_matrix(
-    coordinates: Floats | None, matrix: Floats | None, geographic: bool, rule: DistanceRule
+    coordinates: Floats | None,
+    matrix: Floats | None,
+    geographic: bool,
+    rule: DistanceRule,
+    open_routes: bool = False,
 ) -> Floats:
     """A read-only matrix with a zero diagonal. `round` rounds half up; closed roads stay `inf`."""
     if matrix is not None:
@@ -39,6 +43,8 @@ def distance_matrix(
         assert coordinates is not None
         result = _from_coordinates(coordinates, geographic, rule)
     np.fill_diagonal(result, 0.0)
+    if open_routes:
+        result[:, 0] = 0.0
     result.flags.writeable = False
     return result
 
@@ -87,6 +93,16 @@ def shortest_arcs_in(distance: Floats) -> Floats:
         np.minimum(shortest, row, out=shortest)
         shortest[node] = own
     return shortest
+
+
+def shortest_from_depot(distance: Floats) -> Floats:
+    """Dijkstra's algorithm."""
+    shortest, waiting = distance[0].copy(), np.ones(len(distance), bool)
+    for _ in range(len(distance)):
+        node = np.where(waiting, shortest, np.inf).argmin()
+        waiting[node] = False
+        np.minimum(shortest, shortest[node] + distance[node], out=shortest)
+    return np.asarray(shortest)
 
 
 def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:

@@ -6,29 +6,47 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vrppc_cli.arrays import Floats
-from vrppc_cli.distances import distance_matrix, marks_closed_road
+from vrppc_cli.distances import distance_matrix, is_symmetric
 from vrppc_cli.errors import InputError
 from vrppc_cli.noise import without_noise
 from vrppc_cli.options import DistanceRule, check_choice
+from vrppc_cli.validation import MAX_VALUE, checked_array, checked_ids, checked_matrix
 
 Source = Literal["rebuilt", "original", "file"]
 
 # A run holds a few dense matrices of doubles, each 800 MB at this size.
 MAX_CUSTOMERS = 10_000
-# Beyond this a double cannot hold every integer, so sums of costs or loads lose whole units.
-MAX_VALUE = 1e15
+# Reading coordinates as decimals moves a distance by at most 2√2 · 2⁻⁵³ of the largest of them.
+_COORDINATE_MARGIN = 2.0**-51
+
+
+class VehicleLimits(NamedTuple):
+    """What `VehicleType` says of limits, with infinity for none. See `limits.py` for their use."""
+
+    max_distance: float = math.inf
+    max_duration: float = math.inf
+    speed: float = 1.0  # and 1 unless there is a `max_duration`
+    max_stops: float = math.inf
+    max_volume: float = math.inf
+
+
+NO_LIMITS = VehicleLimits()
+_DECIMAL_LIMITS = ("max_distance", "max_duration", "max_volume")
 
 
 @dataclass(frozen=True, kw_only=True)
 class VehicleType:
     """`count` equal vehicles (None: unlimited). A route costs `fixed_cost + rate * distance`.
+
+    Each `max_` value limits one route, and None is no limit. A route's duration is its distance
+    over `speed`, plus the instance's service times.
 
     `name` only labels the vehicles in plans, so types that differ in nothing else are equal.
     """
@@ -37,25 +55,47 @@ class VehicleType:
     capacity: float
     fixed_cost: float = 0.0
     rate: float = 1.0
+    max_distance: float | None = None
+    max_duration: float | None = None
+    speed: float = 1.0
+    max_stops: int | None = None
+    max_volume: float | None = None
     name: str = field(default="", compare=False)
     _noisy_capacity: float | None = field(default=None, compare=False, repr=False)  # as given
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise InputError(f"a vehicle's name must be text, not {self.name!r}")
-        if self.count is not None:
-            if not isinstance(self.count, Integral) or self.count < 0:
-                raise InputError(f"a vehicle count must be a whole number ≥ 0, not {self.count}")
-            object.__setattr__(self, "count", int(self.count))
-        for name in ("capacity", "fixed_cost", "rate"):
+        for name, what in (("count", "a vehicle count"), ("max_stops", "a vehicle's max stops")):
+            if (value := getattr(self, name)) is not None:
+                if not isinstance(value, Integral) or value < 0:
+                    raise InputError(f"{what} must be a whole number ≥ 0, not {value}")
+                object.__setattr__(self, name, int(value))
+        for name in ("capacity", "fixed_cost", "rate", "speed", *_DECIMAL_LIMITS):
             value = getattr(self, name)
+            if name in _DECIMAL_LIMITS and (value is None or value == math.inf):
+                object.__setattr__(self, name, None)
+                continue
             if not (isinstance(value, float) and 0 <= value <= MAX_VALUE):  # NumPy is slow at one
-                value = _array(f"a vehicle's {name.replace('_', ' ')}", value, ())
+                value = checked_array(f"a vehicle's {name.replace('_', ' ')}", value, ())
             object.__setattr__(self, name, float(value) + 0.0)
+        if self.speed < 1 / MAX_VALUE:
+            raise InputError(f"a vehicle's speed must be above 0, not {self.speed:g}")
         given, noisy = self.capacity, self._noisy_capacity
         object.__setattr__(self, "capacity", without_noise(given))
         if noisy is None or without_noise(noisy) != given:  # else `replace` has passed it on
             object.__setattr__(self, "_noisy_capacity", None if given == self.capacity else given)
+
+    @cached_property
+    def _limits(self) -> VehicleLimits:
+        given = self.max_distance, self.max_duration, self.max_stops, self.max_volume
+        if given == (None,) * 4:
+            return NO_LIMITS
+        distance, duration, stops, volume = (
+            math.inf if most is None else float(min(most, MAX_VALUE)) for most in given
+        )
+        speed = 1.0 if self.max_duration is None else self.speed
+        return VehicleLimits(distance, duration, speed, stops, without_noise(volume))
 
 
 class Loads(NamedTuple):
@@ -77,6 +117,9 @@ class Instance:
 
     In `matrix`, infinity, None or the largest 64-bit integer closes a road: no plan may use it.
     The attributes `matrix` and `distance` hold `inf` there. The diagonal may hold anything.
+
+    `service_times` and `volumes` also go by node, and count only against a vehicle's limits. The
+    depot's service time is spent once on each route. With `open_routes` no vehicle drives back.
     """
 
     demands: Floats
@@ -86,6 +129,9 @@ class Instance:
     matrix: Floats | None
     geographic: bool
     distances: DistanceRule
+    service_times: Floats
+    volumes: Floats
+    open_routes: bool
     ids: tuple[str, ...]
     name: str
     source: Source
@@ -102,13 +148,16 @@ class Instance:
         matrix: ArrayLike | None = None,
         geographic: bool = False,
         distances: DistanceRule = "exact",
+        service_times: ArrayLike | None = None,
+        volumes: ArrayLike | None = None,
+        open_routes: bool = False,
         ids: "tuple[str, ...] | list[str] | None" = None,
         name: str = "instance",
         source: Source = "file",
         notes: tuple[str, ...] = (),
         _noisy_demands: Floats | None = None,
     ) -> None:
-        loads = given = _array("demands", demands, None)
+        loads = given = checked_array("demands", demands, None)
         size = len(loads)
         if not 1 <= size - 1 <= MAX_CUSTOMERS:
             raise InputError(f"an instance has 1 to {MAX_CUSTOMERS} customers, not {size - 1}")
@@ -125,23 +174,34 @@ class Instance:
         check_choice("distances", distances, get_args(DistanceRule))
         if prices is None:
             prices = np.full(size, math.inf)
-        charges = _array("prices", prices, (size,), infinite=True).copy()
+        charges = checked_array("prices", prices, (size,), infinite=True).copy()
         charges[0] = 0.0
         charges.flags.writeable = False
         points = None
         if coordinates is not None:
-            points = _array("coordinates", coordinates, (size, 2), signed=True)
+            points = checked_array("coordinates", coordinates, (size, 2), signed=True)
             if geographic and (np.abs(points) > (90, 360)).any():
                 raise InputError("latitudes must be within ±90 and longitudes within ±360")
+        times, room = (
+            _cleaned(checked_array(what, np.zeros(size) if each is None else each, (size,)))
+            for what, each in (("service times", service_times), ("volumes", volumes))
+        )
+        if room[0] != 0:
+            raise InputError("the depot (node 0) must have no volume")
+        if not isinstance(open_routes, bool | np.bool_):
+            raise InputError(f"open_routes must be True or False, not {open_routes!r}")
         values = {
             "demands": loads,
             "prices": charges,
             "fleet": tuple(fleet),
             "coordinates": points,
-            "matrix": None if matrix is None else _matrix(matrix, size),
+            "matrix": None if matrix is None else checked_matrix(matrix, size),
             "geographic": geographic,
             "distances": distances,
-            "ids": _ids(ids, size),
+            "service_times": times,
+            "volumes": room,
+            "open_routes": bool(open_routes),
+            "ids": checked_ids(ids, size),
             "name": name,
             "source": source,
             "notes": tuple(notes),
@@ -162,8 +222,16 @@ class Instance:
 
     @cached_property
     def distance(self) -> Floats:
-        """Distances between nodes under the instance's rule: 0 on the diagonal, inf if closed."""
-        return distance_matrix(self.coordinates, self.matrix, self.geographic, self.distances)
+        """Distances between nodes under the instance's rule: 0 on the diagonal, inf if closed.
+
+        With open routes, every way back to the depot has the length 0.
+        """
+        geometry = self.coordinates, self.matrix, self.geographic
+        return distance_matrix(*geometry, self.distances, self.open_routes)
+
+    @cached_property
+    def _symmetric(self) -> bool:
+        return (self.matrix is None and not self.open_routes) or is_symmetric(self.distance)
 
     @cached_property
     def _whole_demands(self) -> tuple[Fraction, tuple[int, ...]]:
@@ -193,6 +261,13 @@ class Instance:
             for kind in sorted(vehicles)
         )
         digest.update(f"({self.geographic!r}, {self.distances!r}, [{fleet}])".encode())
+        if any(kind.limits != NO_LIMITS for kind in vehicles):
+            parts = [np.array([kind.limits for kind in sorted(vehicles)])]
+            parts += [self.service_times] * any(v.limits.max_duration < math.inf for v in vehicles)
+            parts += [self.volumes] * any(v.limits.max_volume < math.inf for v in vehicles)
+            digest.update(b"limits" + b"".join(part.astype("<f8").tobytes() for part in parts))
+        if self.open_routes:
+            digest.update(b"open routes")
         return digest.hexdigest()
 
 
@@ -203,6 +278,7 @@ class Vehicles(NamedTuple):
     capacity: float
     fixed_cost: float
     rate: float
+    limits: VehicleLimits = NO_LIMITS
 
 
 def check_instance(instance: object) -> None:
@@ -219,13 +295,30 @@ def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
 
 
 def _merged(instance: Instance, capacities: list[float]) -> tuple[Vehicles, ...]:
-    counts: Counter[tuple[float, float, float]] = Counter()
+    counts: Counter[tuple[float, float, float, VehicleLimits]] = Counter()
     for vehicle, capacity in zip(instance.fleet, capacities, strict=True):
         count = instance.customers if vehicle.count is None else vehicle.count
-        counts[capacity, vehicle.fixed_cost, vehicle.rate] += count
+        counts[capacity, vehicle.fixed_cost, vehicle.rate, vehicle._limits] += count
     return tuple(
         Vehicles(min(count, instance.customers), *kind) for kind, count in counts.items() if count
     )
+
+
+def traits(vehicle: VehicleType) -> tuple[float, float, float, VehicleLimits]:
+    """What its entry of `usable_fleet` has after the number."""
+    return vehicle.capacity, vehicle.fixed_cost, vehicle.rate, vehicle._limits
+
+
+def has_limits(instance: Instance) -> bool:
+    return any(kind._limits != NO_LIMITS for kind in instance.fleet if kind.count != 0)
+
+
+def coordinate_slack(instance: Instance) -> float:
+    """By how much a computed distance may differ from that between the decimal coordinates."""
+    points = instance.coordinates
+    if points is None or instance.matrix is not None or instance.distances != "exact":
+        return 0.0
+    return _COORDINATE_MARGIN * float(np.abs(points[points != np.floor(points)]).max(initial=0))
 
 
 def exact_loads(instance: Instance) -> Loads:
@@ -269,85 +362,4 @@ def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
 
 
 def _cleaned(demands: Floats) -> Floats:
-    return _array("demands", [without_noise(demand) for demand in demands.tolist()], None)
-
-
-def _array(
-    name: str,
-    values: ArrayLike,
-    shape: tuple[int, ...] | None,
-    *,
-    signed: bool = False,
-    infinite: bool = False,
-) -> Floats:
-    """A checked, read-only copy. A `shape` of None asks for a vector of any length."""
-    try:
-        array = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be numeric") from None
-    if array.shape != (shape if shape is not None else (array.size,)):
-        wanted = "be a list of numbers" if shape is None else f"have the shape {shape}"
-        raise InputError(f"{name} must {wanted}, not the shape {array.shape}")
-    lowest = -MAX_VALUE if signed else 0.0
-    good = (array >= lowest) & (array <= MAX_VALUE)
-    if infinite:
-        good |= array == math.inf
-    if not good.all():
-        raise InputError(f"{name} must be from {lowest:g} to {MAX_VALUE:g}, not {array[~good][0]}")
-    array += 0.0  # -0.0 becomes 0.0
-    array.flags.writeable = False
-    return array
-
-
-def _matrix(values: ArrayLike, size: int) -> Floats:
-    """A checked, read-only copy with `inf` for each closed road."""
-    try:
-        matrix = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        matrix = None
-    if matrix is None or (not _is_float_array(values) and np.isnan(matrix).any()):
-        matrix = _matrix_of_objects(values)
-    if matrix.shape != (size, size):
-        raise InputError(
-            f"distances must have the shape {(size, size)}, not the shape {matrix.shape}"
-        )
-    for node, row in enumerate(matrix):
-        if not 0 <= row[node] <= MAX_VALUE:  # other values stay, since fingerprints hold them
-            row[node] = 0.0
-        odd = np.flatnonzero(~((row >= 0) & (row <= MAX_VALUE)))
-        if len(odd) and len(bad := odd[~marks_closed_road(row[odd])]):
-            raise InputError(
-                f"distances must be from 0 to {MAX_VALUE:g}, or inf for a closed road, "
-                f"not {row[bad[0]]}"
-            )
-        row[odd] = math.inf
-    matrix += 0.0  # -0.0 becomes 0.0
-    matrix.flags.writeable = False
-    return matrix
-
-
-def _is_float_array(values: ArrayLike) -> bool:
-    return isinstance(values, np.ndarray) and values.dtype.kind == "f"
-
-
-def _matrix_of_objects(values: ArrayLike) -> Floats:
-    """NumPy would read None as NaN, and refuse a word on the diagonal."""
-    try:
-        cells = np.array(values, dtype=object)
-        cells[np.frompyfunc(lambda cell: cell is None, 1, 1)(cells).astype(bool)] = math.inf
-        for node in range(min(cells.shape) if cells.ndim == 2 else 0):
-            if not isinstance(cells[node, node], Real) or cells[node, node] > MAX_VALUE:
-                cells[node, node] = 0.0
-        return cells.astype(np.float64, order="C")
-    except (TypeError, ValueError, OverflowError, AttributeError):
-        raise InputError("distances must be numeric") from None
-
-
-def _ids(ids: "tuple[str, ...] | list[str] | None", size: int) -> tuple[str, ...]:
-    names = tuple(map(str, range(size) if ids is None else ids))
-    if len(names) != size:
-        raise InputError(f"there are {len(names)} ids for {size} nodes")
-    name, count = Counter(names).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"the id {name!r} is used twice")
-    return names
+    return checked_array("demands", [without_noise(demand) for demand in demands.tolist()], None)

@@ -26,6 +26,7 @@ class Reading:
     vehicles: int | None = None
     matrix: str | None = None
     ignore: tuple[str, ...] = ()
+    open_routes: bool = False
 
     @property
     def files(self) -> tuple[str | None, ...]:

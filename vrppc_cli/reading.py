@@ -13,13 +13,13 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text, recognise, with_matrix
 from vrppc_cli.formats.classic import parse_classic
 from vrppc_cli.formats.context import Context, Ignored
-from vrppc_cli.formats.fleet import UNLIMITED, Fleet
+from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limited
 from vrppc_cli.formats.geometry import degree_notes
+from vrppc_cli.formats.tables.conversion import converted
 from vrppc_cli.formats.tables.customers import parse_customers
 from vrppc_cli.formats.tables.fleet import parse_fleet
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.tables.table import MAX_TABLE_BYTES
-from vrppc_cli.formats.tables.units import converted
 from vrppc_cli.formats.tables.workbook import Workbook, is_workbook
 from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, quoted, read_bytes
 from vrppc_cli.instance import Instance, VehicleType, with_distances
@@ -36,13 +36,16 @@ def read(
     vehicles: int | None = None,
     matrix: File | None = None,
     ignore: str | Iterable[str] | None = None,
+    open_routes: bool = False,
 ) -> Instance:
     """Read a file, or a benchmark by its name in any letter case. A file wins over a name.
 
     `distances` replaces the instance's own rule. `fleet`, a table's path or a list of vehicle
     types, replaces its fleet. `vehicles` allows at most so many of the fleet's only type.
     `matrix`, a table's path, replaces its distances. `ignore` names the columns, keywords and
-    sections to leave out. Raises `InputError` for whatever cannot be read without guessing.
+    sections to leave out. With `open_routes` no vehicle drives back to the depot.
+
+    Raises `InputError` for whatever cannot be read without guessing.
     """
     if distances is not None:
         check_choice("distances", distances, get_args(DistanceRule))
@@ -58,6 +61,11 @@ def read(
     notes[:0] = instance.notes
     chosen = instance.fleet if given is None else given
     chosen = converted(chosen, context.headings, instance.geographic, notes)
+    if given is not None and context.limits:
+        chosen = limited(chosen, context.limits)
+        notes.append(f"the limits on a route in {name} also hold for the fleet that was given")
+    if open_routes:
+        instance = replace(instance, open_routes=open_routes)
     if vehicles is not None:
         chosen = _at_most(vehicles, chosen, name)
         notes = [note for note in notes if UNLIMITED not in note]

@@ -1,9 +1,9 @@
 """What the solvers return, and what they report on the way."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from vrppc_cli.options import DistanceRule, RouteSet
 
@@ -93,12 +93,19 @@ class BoundResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Route:
-    """One vehicle's stops in driving order. `cost` includes its fixed cost."""
+    """One vehicle's stops in driving order. `cost` includes its fixed cost.
+
+    The last four are its use of each limit that the vehicle has, and otherwise None.
+    """
 
     vehicle: int
     customers: tuple[str, ...]
     load: float
     cost: float
+    distance: float | None = None
+    duration: float | None = None
+    stops: int | None = None
+    volume: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,3 +121,10 @@ class SolveResult:
     nodes: int
     routes: tuple[Route, ...]
     outsourced: tuple[str, ...]
+
+
+def solve_record(result: SolveResult) -> dict[str, Any]:
+    """As JSON has it: a route has no keys for the limits that are not set."""
+    record = asdict(result)
+    routes = ({k: v for k, v in route.items() if v is not None} for route in record["routes"])
+    return record | {"routes": tuple(routes)}

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -92,6 +93,10 @@ def test_any_recipe_gives_a_cut_that_every_plan_keeps(seed):
 def random_duals(seed):
     rng = random.Random(seed)
     instance = oracles.random_instance(seed, CUSTOMERS, zero_demands=0.2 * (seed % 4 == 0))
+    if seed % 3 == 1:
+        most = [{"max_distance": 110}, {"max_duration": 130, "max_stops": 3}][seed % 2]
+        fleet = [replace(kind, rate=kind.rate * (seed % 5 > 0), **most) for kind in instance.fleet]
+        instance = replace(instance, fleet=fleet, service_times=[4, *range(CUSTOMERS)])
     data = data_of(instance, rng.choice([1e4, 1e4, 150]), coarseness=1 + seed % 3)
     decisions = [
         Decision(Sum(rng.choice(["arc", "edge"]), some(rng, 2, 2), ()), True, 1),
@@ -113,6 +118,9 @@ def all_routes(duals, kind):
         for route in itertools.permutations(range(1, CUSTOMERS + 1), size):
             steps = tuple(zip(*itertools.pairwise((0, *route, 0)), strict=True))
             fits = sum(data.demands[i] for i in route) <= data.capacities[kind]
+            length, most = sum(data.instance.distance[steps]), data.fleet[kind].limits
+            fits &= length <= most.max_distance and size <= most.max_stops
+            fits &= length + sum(data.instance.service_times[[0, *route]]) <= most.max_duration
             if fits and costs[steps].sum() < data.limit:
                 reduced = duals.costs(costs[steps]).sum() - duals.prizes[list(route)].sum()
                 reduced -= sum(each[kind] * count(row, route, True) for row, each in duals.credits)

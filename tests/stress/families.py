@@ -143,6 +143,51 @@ def closed_roads(rng, size):
     return replace(usual, matrix=np.where(closed, math.inf, usual.matrix))
 
 
+def route_limits(rng, size):
+    """Each type has some limits that bind. Whole and decimal data often meet one exactly."""
+    bases = tight_fleet, ties, asymmetric, non_metric, zero_rate, closed_roads, zero_demands
+    usual = bases[rng.integers(len(bases))](rng, size)
+    usual = replace(
+        usual, matrix=usual.matrix / rng.choice([1, 10]), open_routes=rng.random() < 0.2
+    )
+    lengths = np.sort(usual.distance + np.diag(np.full(size + 1, math.inf)), axis=1)[:, 1:4]
+    leg = lengths[np.isfinite(lengths)].mean()
+    times = (leg * rng.uniform(0, 1.5, size + 1)).round(1) * (
+        np.arange(size + 1) >= rng.integers(2)
+    )
+    volumes = np.r_[0, rng.integers(0, 9, size) / 10]
+
+    def limited(vehicle):
+        stops, speed = rng.uniform(2, 5), rng.choice([0.5, 1, 1.25])
+        limits = {
+            "max_distance": round(leg * (stops + 1.5), 1),
+            "max_duration": round(leg * ((stops + 1.5) / speed + 0.75 * stops), 1),
+            "max_stops": int(stops),
+            "max_volume": round(0.4 * stops, 1),
+        }
+        chosen = rng.choice(list(limits), rng.choice([0, 1, 1, 1, 2, 4]), replace=False)
+        more = {"count": vehicle.count * int(rng.integers(1, 3)), "speed": speed}
+        more["capacity"] = vehicle.capacity * rng.choice([1, 1, 3])
+        return replace(vehicle, **more, **{name: limits[name] for name in chosen})
+
+    fleet = [limited(vehicle) for vehicle in usual.fleet]
+    fleet += [replace(fleet[0], count=1, max_stops=1, max_distance=None)] * (rng.random() < 0.4)
+    prices = np.minimum(usual.prices, 40 * leg if rng.random() < 0.6 else math.inf).round()
+    return replace(usual, fleet=fleet, prices=prices, service_times=times, volumes=volumes)
+
+
+def shifts(rng, size):
+    """One type whose shift binds more than its capacity, as in the CMT files."""
+    usual = _instance(rng, _any_costs(rng, size), room=1.3, required=0.5)
+    leg = np.sort(usual.matrix, axis=1)[:, 1:5].mean()
+    vehicle = replace(usual.fleet[0], count=None, max_duration=round(leg * rng.uniform(7, 12)))
+    return replace(usual, fleet=[vehicle], service_times=np.r_[0, np.full(size, round(leg / 2))])
+
+
+def open_routes(rng, size):
+    return replace((tight_fleet, ties, closed_roads)[rng.integers(3)](rng, size), open_routes=True)
+
+
 def scattered(rng, size, customers):
     """A hard core among customers whom some optimal plan outsources.
 
@@ -208,6 +253,9 @@ SMALL = {
         zero_rate,
         unlimited_fleet,
         closed_roads,
+        route_limits,
+        shifts,
+        open_routes,
     )
 }
 LARGE = {family.__name__: family for family in (scattered, clusters)}

@@ -1,6 +1,6 @@
 """The optimal cost by dynamic programming over subsets, for up to about 16 customers.
 
-It shares no code with the solver, and reads only `demands`, `prices`, `distance` and `fleet`.
+It shares no code with the solver, and reads only the instance's arrays and `fleet`.
 A set of customers is an index whose bit i stands for the i-th heaviest customer. An infinite
 distance is a closed road, even for a vehicle whose rate is 0.
 """
@@ -22,10 +22,31 @@ def optimum(instance):
     lengths = _tour_lengths(instance.distance[np.ix_([0, *order], [0, *order])], fits.any(axis=0))
     costs = np.full(fits.shape, math.inf)
     for kind, vehicle in enumerate(fleet):
-        drivable = fits[kind] & np.isfinite(lengths)
+        drivable = fits[kind] & np.isfinite(lengths) & _within(instance, order, vehicle, lengths)
         costs[kind, drivable] = vehicle.fixed_cost + vehicle.rate * lengths[drivable]
     counts = [math.inf if v.count is None or v.count >= len(order) else v.count for v in fleet]
     return _partition(costs, counts, instance.prices[order])
+
+
+def _within(instance, order, vehicle, lengths):
+    """Whether each set keeps the vehicle's limits. Data are on a limit, or well clear of it."""
+
+    def sums(values):
+        totals = np.array([values[0]], float)
+        for value in values[order]:
+            totals = np.concatenate([totals, totals + value])
+        return totals
+
+    within = np.ones(len(lengths), bool)
+    for most, use in (
+        (vehicle.max_distance, lambda: lengths),
+        (vehicle.max_duration, lambda: lengths / vehicle.speed + sums(instance.service_times)),
+        (vehicle.max_stops, lambda: np.bitwise_count(np.arange(len(lengths)))),
+        (vehicle.max_volume, lambda: sums(instance.volumes)),
+    ):
+        if most is not None:
+            within &= use() <= most * (1 + 1e-11)
+    return within
 
 
 def _fits(demands, capacities):

@@ -87,9 +87,10 @@ def test_instances_with_no_plan(setting):
         events({"packing": seed}, setting, "no-plan")
 
 
-def test_closed_roads():
+@pytest.mark.parametrize("family", ["closed_roads", "route_limits", "shifts", "open_routes"])
+def test_what_restricts_a_route(family):
     for seed, setting in enumerate(SETTINGS):
-        events({"closed_roads": seed}, setting, STARTS[seed % 2])
+        events({family: seed}, setting, STARTS[seed % 2])
 
 
 @st.composite
@@ -105,6 +106,8 @@ def instances(draw):
         capacity=st.sampled_from([5, 3, 7.5, 0.3, 0]),
         fixed_cost=st.integers(0, 9),
         rate=st.sampled_from([1, 1.5, 0.1, 0]),
+        max_distance=st.sampled_from([None, None, 20, 9, 0]),
+        max_stops=st.sampled_from([None, None, 2, 0]),
     )
     return Instance(
         demands=[0, *several(st.sampled_from([2, 1, 3, 2.5, 0.1, 0.2, 0]), nodes - 1)],

@@ -16,9 +16,8 @@ from vrppc_cli.bounds.dual.argument import Argument, Step
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.model.rules import ArcFlow, Entries, PerVehicle, Serves
-from vrppc_cli.checker.numbers import coordinate_slack
 from vrppc_cli.errors import SolverError
-from vrppc_cli.instance import usable_fleet
+from vrppc_cli.instance import coordinate_slack, usable_fleet
 from vrppc_cli.tolerances import SP_ROUNDING
 
 Entry = dict[str, object]
@@ -58,7 +57,7 @@ class _Numbering(Generic[Key]):
 
 
 class _Writer:
-    """In the file, types are sorted by capacity, fixed cost and rate."""
+    """In the file, types are sorted by capacity, fixed cost, rate and limits."""
 
     def __init__(self, problem: Problem) -> None:
         fleet = usable_fleet(problem.instance)

@@ -36,6 +36,11 @@ def set_partitioning_bound(
     stop = stop.within(options.time_limit)
     problem = Problem(instance)
     notes = [] if problem.grid.exact else [_coarse_note(problem)]
+    if options.routes != "ng" and any(problem.route_limits):
+        notes.append(
+            f"{options.routes}-routes ignore the limits on a route: the sp bound holds, "
+            "but may be far below that of --routes ng"
+        )
     argument = Argument() if certify else None
     state = NodeState(problem, argument=argument)
     status: Status = "optimal"

@@ -83,7 +83,8 @@ def read_rows(
     """Rows for files and benchmark names, and then for a group: "1", "2", "3" or "all"."""
     entries = catalogue.entries(None if group == "all" else int(group)) if group else []
     reading = replace(reading or Reading(), distances=settings.distances)
-    own_data = reading.fleet is None and reading.vehicles is None and reading.matrix is None
+    own_data = (reading.fleet, reading.vehicles, reading.matrix) == (None,) * 3
+    own_data &= not reading.open_routes
     rows = []
     for source in [*sources, *(entry.name for entry in entries)]:
         entry = None if os.path.isfile(source) else catalogue.find(source)

@@ -16,7 +16,7 @@ from vrppc_cli.campaign.task import Outcome, Task, digest
 from vrppc_cli.errors import InputError
 from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.formats.solution import format_solution
-from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult
+from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult, solve_record
 from vrppc_cli.version import version
 
 FORMAT = "vrppc-row"
@@ -83,6 +83,8 @@ def _encode(task: Task, outcome: Outcome) -> str:
     result = asdict(outcome)
     if outcome.sp is not None:
         del result["sp"]["_proof"]
+    if outcome.solve is not None:
+        result["solve"] = solve_record(outcome.solve)
     row = {
         "format": FORMAT,
         "version": VERSION,

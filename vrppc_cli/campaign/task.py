@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from vrppc_cli.instance import Instance, fingerprint, noisy_capacities, noisy_fingerprint
+from vrppc_cli.instance import NO_LIMITS, Instance, fingerprint, noisy_capacities, noisy_fingerprint
 from vrppc_cli.options import DistanceRule, Options, SolveOptions
 from vrppc_cli.results import FlowBound, SetPartitioningBound, SolveResult, Status
 
@@ -53,7 +53,13 @@ class Task:
     def _key(self, data: str, capacities: list[float]) -> str:
         # Plans and certificates depend on the ids and the fleet's order; fingerprints do not.
         fleet = [
-            [v.count, capacity, v.fixed_cost, v.rate]
+            [
+                v.count,
+                capacity,
+                v.fixed_cost,
+                v.rate,
+                *(() if v._limits == NO_LIMITS else v._limits),
+            ]
             for v, capacity in zip(self.instance.fleet, capacities, strict=True)
         ]
         return digest([data, self.instance.ids, fleet, self.settings])[:24]

@@ -10,20 +10,21 @@ cdef struct Summary:  # what most comparisons need of a label
     int64_t least  # the least cost of this and the earlier labels at its node
     uint64_t folded  # the words of its memory, or-ed together
 
-cdef struct Walk:  # its memory as a bit set, and then its counters, follow it
+cdef struct Walk:  # its memory as a bit set, its use of each limit and its counters follow it
     int64_t load
     int64_t before  # the node before its last
 
 
 cdef class Network:
-    cdef const int64_t[:, ::1] arcs, penalties
+    cdef const int64_t[:, ::1] arcs, penalties, headroom
+    cdef const int64_t[:, :, ::1] uses
     cdef const int64_t[::1] levels, loads
     cdef const uint64_t[:, ::1] neighbours
     cdef const int[::1] slots
     cdef const int[:, ::1] cuts
     cdef const uint8_t[:, ::1] numerators, denominators
     cdef const int16_t[:, :, ::1] sources
-    cdef int size, words, width, top
+    cdef int size, words, limits, width, top
     cdef int64_t heaviest
 
 
@@ -40,7 +41,7 @@ cdef class Walks:
     cdef int64_t _carry(self, int i, int label, int j, Walk* new) noexcept nogil
     cdef int _offer(self, int j, int64_t cost, Walk* new) except -1 nogil
     cdef bint finishes(self, int j, int room, int64_t load, int64_t limit, const uint64_t* visited,
-                       const uint8_t* arriving) noexcept nogil
+                       const int64_t* used, const uint8_t* arriving) noexcept nogil
 
 
 cdef void* append(Buffer* buffer, size_t* used) except NULL nogil
@@ -52,3 +53,22 @@ cdef inline void* item(const Buffer* buffer, size_t index) noexcept nogil:
 
 cdef inline bint has(const uint64_t* bits, int node) noexcept nogil:
     return bits[node // 64] >> node % 64 & 1
+
+
+cdef inline bint drive(Network network, const int64_t* old, int i, int j,
+                       int64_t* new) noexcept nogil:
+    """Add the arc's uses. False if the route must then exceed a limit."""
+    cdef bint fits = True
+    cdef int k
+    for k in range(network.limits):
+        new[k] = old[k] + network.uses[i, j, k]
+        fits &= new[k] <= network.headroom[j, k]
+    return fits
+
+
+cdef inline bint uses_more(const int64_t* a, const int64_t* b, int limits) noexcept nogil:
+    cdef int k
+    for k in range(limits):
+        if a[k] > b[k]:
+            return True
+    return False

@@ -4,7 +4,15 @@ from vrppc_cli.stop import Stop
 
 class Network:
     def __init__(
-        self, arcs: Longs, levels: Longs, loads: Longs, top: int, heaviest: int, memories: Memories
+        self,
+        arcs: Longs,
+        levels: Longs,
+        loads: Longs,
+        top: int,
+        heaviest: int,
+        memories: Memories,
+        uses: Longs,
+        headroom: Longs,
     ) -> None: ...
 
 class Walks:

@@ -1,8 +1,8 @@
 """Labelling in integer arithmetic: walks from the depot that stand for all cheap routes.
 
 For each beginning of a real route below the limit, some label at the same node is no heavier,
-remembers only customers that it has visited, may go on to its next stop, and is so much cheaper
-that it stays no dearer whatever the cuts' counters bring.
+uses no more of any limit, remembers only customers that it has visited, may go on to its next stop,
+and is so much cheaper that it stays no dearer whatever the cuts' counters bring.
 """
 
 import numpy as np
@@ -37,7 +37,8 @@ cdef void* append(Buffer* buffer, size_t* used) except NULL nogil:
 cdef class Network:
     """One direction. A walk's `levels` add up to at most `top`, and its `loads` to `heaviest`."""
 
-    def __init__(self, arcs, levels, loads, top, heaviest, memories):
+    def __init__(self, arcs, levels, loads, top, heaviest, memories, uses, headroom):
+        self.uses, self.headroom, self.limits = uses, headroom, uses.shape[2]
         self.arcs, self.levels, self.loads = arcs, levels, loads
         self.size, self.top, self.heaviest = len(levels), top, heaviest
         (self.neighbours, self.slots, self.cuts, self.numerators, self.denominators,
@@ -54,7 +55,8 @@ cdef class Walks:
 
     def __init__(self, Network network, int top, int64_t limit, ends, Walks opposite, stop):
         cdef int level, j, size = network.size
-        cdef int64_t[::1] draft = np.zeros(3 + network.words + network.width // 8, np.int64)
+        cdef int64_t[::1] draft = np.zeros(3 + network.words + network.limits + network.width // 8,
+                                           np.int64)
         self.buffers = <Buffer*> calloc(2 * size + 1, sizeof(Buffer))
         if self.buffers == NULL:
             raise MemoryError
@@ -85,10 +87,14 @@ cdef class Walks:
         free(self.buffers)
 
     def cheapest_route(self):
-        cdef int i
-        return min([FAR] + [self.ends[self.top, i] + self.network.arcs[i, 0]
-                            for i in range(1, self.size)
-                            if self.upto[self.top, i] and self.network.arcs[i, 0] < CLOSED])
+        cdef int64_t least = FAR
+        cdef int64_t[::1] used = np.zeros(self.network.limits + 1, np.int64)
+        cdef int i, k
+        for i in range(1, self.size):
+            for k in range(self.upto[self.top, i] if self.network.arcs[i, 0] < CLOSED else 0):
+                if drive(self.network, usage(self, walk(self, i, k)), i, 0, &used[0]):
+                    least = min(least, summary(self, i, k).cost + self.network.arcs[i, 0])
+        return least
 
     cdef int _arrive(self, int level, int j, int64_t limit, Walks opposite, Walk* new,
                      int64_t[:, ::1] ends) except -1 nogil:
@@ -110,10 +116,12 @@ cdef class Walks:
                 if (old.before == j or has(memory(old), j)
                         or old.load + self.network.loads[j] > self.network.heaviest):
                     continue
+                if not drive(self.network, usage(self, old), i, j, usage(self, new)):
+                    continue
                 if asking:
                     self._carry(i, k, j, new)
                     if not opposite.finishes(j, room, old.load, limit - cost, memory(old),
-                                             counters(self, new)):
+                                             usage(self, new), counters(self, new)):
                         continue
                 arrival = <Arrival*> append(arrivals, &self.used)
                 arrival[0] = Arrival(cost + self._carry(i, k, j, new), i, k)
@@ -131,6 +139,7 @@ cdef class Walks:
         cdef int64_t paid = 0
         cdef int k, source, counter
         new.load, new.before = old.load, i
+        drive(self.network, usage(self, old), i, j, usage(self, new))
         for k in range(self.network.words):
             memory(new)[k] = memory(old)[k] & self.network.neighbours[j, k]
         for k in range(self.network.slots[j]):
@@ -169,6 +178,8 @@ cdef class Walks:
             if (other.cost > cost) | (other.owed > own.owed) | (other.folded & ~own.folded != 0):
                 continue
             rival = walk(self, j, k)
+            if uses_more(usage(self, rival), usage(self, new), self.network.limits):
+                continue
             slack = -1 if rival.load > new.load else cost - other.cost
             for slot in range(self.network.words):
                 if memory(rival)[slot] & ~memory(new)[slot]:
@@ -189,7 +200,7 @@ cdef class Walks:
         return 0
 
     cdef bint finishes(self, int j, int room, int64_t load, int64_t limit, const uint64_t* visited,
-                       const uint8_t* arriving) noexcept nogil:
+                       const int64_t* used, const uint8_t* arriving) noexcept nogil:
         """Whether a label at j ends a walk that arrives from the other side, for below `limit`."""
         cdef uint64_t common
         cdef int64_t cost
@@ -204,6 +215,8 @@ cdef class Walks:
             common = other.load + load > self.network.heaviest
             for slot in range(self.network.words):
                 common |= visited[slot] & memory(other)[slot]
+            for slot in range(self.network.limits):
+                common |= used[slot] + usage(self, other)[slot] > self.network.headroom[0, slot]
             if common:
                 continue
             for slot in range(self.network.slots[j]):
@@ -227,8 +240,12 @@ cdef inline uint64_t* memory(const Walk* walk) noexcept nogil:
     return <uint64_t*> (walk + 1)
 
 
+cdef inline int64_t* usage(Walks walks, const Walk* walk) noexcept nogil:
+    return <int64_t*> memory(walk) + walks.network.words
+
+
 cdef inline uint8_t* counters(Walks walks, const Walk* walk) noexcept nogil:
-    return <uint8_t*> (memory(walk) + walks.network.words)
+    return <uint8_t*> (usage(walks, walk) + walks.network.limits)
 
 
 cdef int by_cost(const void* a, const void* b) noexcept nogil:

@@ -1,8 +1,8 @@
 """Lists, in integer arithmetic, the sets of customers that routes below a reduced cost serve.
 
 Paths grow by one stop at a time, and never repeat one. Rank-1 cuts count in full. Of two paths
-through the same customers to the same last one, one goes only if neither its reduced cost nor its
-cost is less. So a set gets the least cost of all the cheap routes that serve it.
+through the same customers to the same last one, one goes only if it is no better in reduced cost,
+cost or any limit. So a set gets the least cost of all the cheap routes that serve it.
 """
 
 import numpy as np
@@ -11,11 +11,11 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
-from vrppc_cli.checker._labels cimport Buffer, Network, Walks, append, has, item
+from vrppc_cli.checker._labels cimport Buffer, Network, Walks, append, drive, has, item, uses_more
 
 cdef int64_t CLOSED = <int64_t> 1 << 59
 
-cdef struct Path:  # its customers follow it as a bit set
+cdef struct Path:  # its customers as a bit set, and its use of each limit, follow it
     int64_t reduced, cost, load
     int level, node
 
@@ -25,15 +25,23 @@ cdef class Layer:
 
     cdef Buffer paths
     cdef size_t used
-    cdef int words
+    cdef int words, limits
     cdef unsigned int[::1] table
 
-    def __init__(self, int words):
-        self.words, self.paths.width = words, sizeof(Path) + 8 * words
+    def __init__(self, int words, int limits):
+        self.words, self.limits = words, limits
+        self.paths.width = sizeof(Path) + 8 * (words + limits)
         self.table = np.zeros(1024, np.uint32)
 
     def __dealloc__(self):
         free(self.paths.items)
+
+    cdef inline int64_t* usage(self, const Path* path) noexcept nogil:
+        return <int64_t*> visited(path) + self.words
+
+    cdef inline bint beats(self, const Path* a, const Path* b) noexcept nogil:
+        return (a.reduced <= b.reduced and a.cost <= b.cost
+                and not uses_more(self.usage(a), self.usage(b), self.limits))
 
     cdef size_t home(self, const Path* path) noexcept nogil:
         cdef uint64_t key = path.node
@@ -49,10 +57,10 @@ cdef class Layer:
         while self.table[slot]:
             old = <Path*> item(&self.paths, self.table[slot] - 1)
             if old.node == new.node and memcmp(visited(old), visited(new), 8 * self.words) == 0:
-                if old.reduced <= new.reduced and old.cost <= new.cost:
+                if self.beats(old, new):
                     return 0
-                if new.reduced <= old.reduced and new.cost <= old.cost:
-                    old[0] = new[0]
+                if self.beats(new, old):
+                    memcpy(old, new, self.paths.width)
                     return 0
             slot = (slot + 1) & mask
         memcpy(append(&self.paths, &self.used), new, self.paths.width)
@@ -71,8 +79,9 @@ cdef class Layer:
 def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, ::1] costs,
                int64_t cutoff, stop):
     """The sets and costs of the routes below `limit` and `cutoff`, and their least reduced cost."""
-    cdef Layer paths, longer = Layer(network.words), routes = Layer(network.words)
-    cdef int64_t[::1] draft = np.zeros(routes.paths.width // 8, np.int64)
+    cdef Layer paths, longer = Layer(network.words, network.limits)
+    cdef Layer routes = Layer(network.words, 0)
+    cdef int64_t[::1] draft = np.zeros(longer.paths.width // 8, np.int64)
     cdef uint8_t[::1] sums = np.zeros(np.max(network.cuts, initial=0) + 1, np.uint8)
     cdef uint8_t[::1] arriving = np.zeros(network.width + 1, np.uint8)
     cdef Path* new = <Path*> &draft[0]
@@ -82,7 +91,7 @@ def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, 
     cdef int i, j, slot, room
     longer.add(new)
     while longer.paths.count:
-        paths, longer = longer, Layer(network.words)
+        paths, longer = longer, Layer(network.words, network.limits)
         for first in range(0, paths.paths.count, 4096):
             stop.check()
             with nogil:
@@ -98,6 +107,8 @@ def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, 
                         if has(visited(old), j) or old.cost + costs[i, j] >= cutoff:
                             continue
                         memcpy(new, old, paths.paths.width)
+                        if not drive(network, paths.usage(old), i, j, paths.usage(new)):
+                            continue
                         new.node, new.cost = j, old.cost + costs[i, j]
                         if j == 0:
                             least, new.reduced = min(least, reduced), 0
@@ -106,7 +117,7 @@ def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, 
                         for slot in range(network.slots[j]):
                             arriving[slot] = sums[network.cuts[j, slot]]
                         if not opposite.finishes(j, room, old.load, limit - reduced, visited(old),
-                                                 &arriving[0]):
+                                                 paths.usage(new), &arriving[0]):
                             continue
                         for slot in range(network.slots[j]):
                             if (arriving[slot] + network.numerators[j, slot]
@@ -116,7 +127,7 @@ def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, 
                         new.load += network.loads[j]
                         visited(new)[j // 64] |= <uint64_t> 1 << j % 64
                         longer.add(new)
-    table = np.zeros((routes.paths.count + 1, draft.shape[0]), np.int64)
+    table = np.zeros((routes.paths.count + 1, routes.paths.width // 8), np.int64)
     cdef int64_t[:, ::1] view = table
     if routes.paths.count:
         memcpy(&view[1, 0], routes.paths.items, routes.paths.count * routes.paths.width)

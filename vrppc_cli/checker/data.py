@@ -11,9 +11,11 @@ import numpy as np
 from vrppc_cli.arrays import Longs
 from vrppc_cli.checker.numbers import MAX_STATES, lowest, scaled_costs
 from vrppc_cli.formats.argument import StatedArgument
-from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.instance import Instance, exact_loads, has_limits, usable_fleet
+from vrppc_cli.limits import route_limits, unreachable
 
 BITS = 55  # of all the scaled terms of one real route together
+WHOLE = 2**58  # a limit on a route, in the units of `Data.budget`
 
 
 class Unproven(Exception):
@@ -33,12 +35,12 @@ class LoadGrid(NamedTuple):
 
 
 class Data:
-    """Types are sorted by capacity, fixed cost and rate. Costs are in units of 2^−`exponent`."""
+    """Types are sorted as tuples. Costs are in units of 2^−`exponent`."""
 
     def __init__(self, instance: Instance, argument: StatedArgument) -> None:
         real, fleet = exact_loads(instance), usable_fleet(instance)
         order = sorted(range(len(fleet)), key=lambda kind: fleet[kind][1:])
-        self.customers = instance.customers
+        self.instance, self.customers = instance, instance.customers
         self.fleet = [fleet[kind] for kind in order]
         self.demands, self.capacities = real.demands, [real.capacities[kind] for kind in order]
         prices = enumerate(instance.prices.tolist())
@@ -64,6 +66,17 @@ class Data:
         costs[0] += min(self.scaled(lowest(vehicles.fixed_cost)), self.limit)
         return np.minimum(costs, self.limit)
 
+    def budget(self, kind: int) -> Longs:
+        """By tail, head and limit: what the arc and its head use, of `WHOLE` for a route."""
+        limits = route_limits(self.instance, self.fleet[kind].limits)
+        uses = np.empty((*self.instance.distance.shape, len(limits)), np.int64)
+        for k, limit in enumerate(limits):
+            lengths = np.nan_to_num(self.instance.distance, posinf=0.0)
+            use = (limit.per_length * lengths + limit.per_stop) * (1 - 2.0**-49)  # for roundings
+            share = np.minimum(use, limit.allowed) / (limit.allowed or 1)
+            uses[:, :, k] = (share + (use > limit.allowed) * 2) * WHOLE
+        return uses
+
     def check_customers(self, customers: Sequence[int]) -> None:
         known = all(1 <= i <= self.customers for i in customers)
         require(
@@ -74,7 +87,9 @@ class Data:
         require(all(0 <= kind < len(self.fleet) for kind in types), "a vehicle type is unknown")
 
     def plainly_infeasible(self) -> bool:
-        """Whether the customers with no carrier are too heavy, singly or together."""
+        """Whether the customers with no carrier are too heavy, or one is beyond all limits."""
+        if has_limits(self.instance) and unreachable(self.instance):
+            return True
         required = [i for i in range(1, self.customers + 1) if i not in self.prices]
         room = sum(v.number * q for v, q in zip(self.fleet, self.capacities, strict=True))
         too_much = sum(self.demands[i] for i in required) > room

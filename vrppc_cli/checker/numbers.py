@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from vrppc_cli.arrays import Floats, Longs
-from vrppc_cli.instance import Instance
+from vrppc_cli.instance import Instance, coordinate_slack
 
 TOLERANCE = Fraction(1, 1000)  # by which the proven bound may fall short of the claim
 MAX_STATES = 32_000_000  # customers × capacity; no pricing table of ours is larger
@@ -17,8 +17,6 @@ CLOSED = 2**59  # the largest scaled cost, so that sums of a few such numbers fi
 # and what is under it, 2 for reading the rate and a matrix entry as decimals, 1 for the product.
 # Lowering it takes 2 more.
 _RELATIVE_MARGIN = 2.0**-49
-# Reading coordinates as decimals moves a distance by at most 2√2 · 2⁻⁵³ of the largest of them.
-_COORDINATE_MARGIN = 2.0**-51
 
 
 def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
@@ -38,13 +36,6 @@ def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: in
             scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
         costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
     return costs
-
-
-def coordinate_slack(instance: Instance) -> float:
-    points = instance.coordinates
-    if points is None or instance.matrix is not None or instance.distances != "exact":
-        return 0.0
-    return _COORDINATE_MARGIN * float(np.abs(points[points != np.floor(points)]).max(initial=0))
 
 
 def lowest(value: float) -> Fraction:

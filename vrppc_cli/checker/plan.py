@@ -16,6 +16,7 @@ from vrppc_cli.distances import distance_matrix
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.limits import route_limits
 from vrppc_cli.options import DistanceRule
 
 
@@ -77,6 +78,12 @@ class _Checker:
             return math.nan
         self.tours.append((kind, tour))
         length = math.fsum(self.instance.distance[tour[:-1], tour[1:]])
+        for limit in route_limits(self.instance, kind._limits):
+            if (use := limit.use(length, stops)) > limit.allowed:
+                self.problems.append(
+                    f"vehicle {route.vehicle} exceeds its max_{limit.name} of {limit.most:.15g}: "
+                    f"its route takes {use:.15g}"
+                )
         cost = kind.fixed_cost + kind.rate * length
         self._compare(f"the load of vehicle {route.vehicle}", route.load, float(load))
         self._compare(f"the cost of vehicle {route.vehicle}", route.cost, cost)
@@ -111,12 +118,13 @@ class _Checker:
 
     def _legs(self, tour: list[int], rule: DistanceRule) -> Floats:
         points, matrix = self.instance.coordinates, self.instance.matrix
-        return distance_matrix(
+        legs = distance_matrix(
             None if points is None else points[tour],
             None if matrix is None else matrix[np.ix_(tour, tour)],
             self.instance.geographic,
             rule,
         ).diagonal(1)
+        return legs[:-1] if self.instance.open_routes else legs
 
     def _vehicle(self, number: int) -> VehicleType | None:
         kind = vehicle_type(self.instance, number)

@@ -1,6 +1,6 @@
 """What a checker concludes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from vrppc_cli.instance import Instance, fingerprint, noisy_fingerprint, with_distances
@@ -31,6 +31,9 @@ def other_data(instance: Instance, stated: str | None, rule: DistanceRule | None
         return []
     if rule is not None and _names(stated, with_distances(instance, rule)):
         return [f"the file was made for {rule} distances, not for {instance.distances} distances"]
+    if _names(stated, replace(instance, open_routes=not instance.open_routes)):
+        advice = "leave out" if instance.open_routes else "add"
+        return [f"the file was made for other data: {advice} --open-routes"]
     return ["the file was made for other data: the demands, prices, distances or fleet differ"]
 
 

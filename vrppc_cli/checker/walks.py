@@ -11,7 +11,7 @@ from vrppc_cli.arrays import Flags, Ints, Longs
 from vrppc_cli.checker._labels import Network, Walks
 from vrppc_cli.checker._paths import cheap_sets
 from vrppc_cli.checker._walks import cheapest_walks
-from vrppc_cli.checker.data import BITS, require
+from vrppc_cli.checker.data import BITS, WHOLE, require
 from vrppc_cli.checker.duals import Duals
 from vrppc_cli.checker.numbers import CLOSED, MAX_STATES
 from vrppc_cli.checker.pool import RouteSets, packed
@@ -85,9 +85,10 @@ def search(
     levels = np.array([min(level or top + 1, top + 1) for level in data.coarse.loads], np.int64)
     levels[0], heaviest = 0, data.fine.capacities[kind]
     loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
+    uses = data.budget(kind)
     forward, backward = (
-        Network(np.ascontiguousarray(each), levels, loads, top, heaviest, memory)
-        for each in (arcs, arcs.T)
+        Network(each.copy(), levels, loads, top, heaviest, memory, use.copy(), _headroom(use))
+        for each, use in ((arcs, uses), (arcs.T, uses.swapaxes(0, 1)))
     )
     # Each search is pruned by lower bounds on the rest of a route, from the one before it.
     first = Walks(forward, top // 2, limit, _ends(arcs.T, levels, top), None, stop)
@@ -126,6 +127,14 @@ def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, cos
             closed[customers] = True
             closed[customers[::-1]] |= of == "edge"
     return np.where(closed, CLOSED, arcs)
+
+
+def _headroom(uses: Longs) -> Longs:
+    """By node and limit: what a walk may have used there, and still reach the depot."""
+    home = uses[:, 0] * (np.arange(len(uses)) > 0)[:, None]
+    while ((shorter := np.minimum(home, (uses + home).min(axis=1))) < home).any():
+        home = shorter
+    return np.asarray(WHOLE - home)
 
 
 def _ends(arcs: Longs, levels: Longs, top: int) -> Longs:

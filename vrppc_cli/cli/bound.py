@@ -68,7 +68,7 @@ def bound(
     check_distinct([settings["certificate"], settings["write_lp"]], [source, *reading.files])
     result = api.bound(instance, progress=ProgressLog(common.log) if verbose else None, **settings)
     common.note_idle_flags(settings["formulation"], settings["routes"])
-    for text in bound_notes(result, settings["upper_bound"]):
+    for text in bound_notes(instance, result, settings["upper_bound"]):
         common.note(text)
     if as_json:
         common.print_json(bound_record(result))
@@ -76,5 +76,5 @@ def bound(
         common.echo(format_bounds(instance, result))
     statuses = [part.status for part in (result.flow, result.sp) if part is not None]
     if "infeasible" in statuses:
-        common.log_infeasible()
+        common.log_infeasible(instance)
     common.finish(statuses)

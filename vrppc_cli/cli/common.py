@@ -68,6 +68,7 @@ def instance_options(command: F) -> F:
             multiple=True,
             help="Leave out a column, keyword or section. May be repeated.",
         ),
+        click.option("--open-routes", is_flag=True, help="Vehicles do not return to the depot."),
     )(cast(F, gathered))
 
 
@@ -147,8 +148,10 @@ def note(text: str) -> None:
     log(f"note: {text}")
 
 
-def log_infeasible() -> None:
-    log("infeasible: the fleet cannot serve all the customers that have no carrier")
+def log_infeasible(instance: "Instance") -> None:
+    from vrppc_cli.report.phrases import why_infeasible
+
+    log(f"infeasible: {why_infeasible(instance)}")
 
 
 def finish(

@@ -104,5 +104,5 @@ def solve(
             else:
                 common.note(f"{path} was not written, since there is no plan")
     if result.status == "infeasible":
-        common.log_infeasible()
+        common.log_infeasible(instance)
     common.finish([result.status])

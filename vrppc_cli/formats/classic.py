@@ -23,7 +23,7 @@ from vrppc_cli.formats.lines import (
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.text import located
 from vrppc_cli.formats.unknown import Unknown
-from vrppc_cli.instance import Instance
+from vrppc_cli.instance import Instance, has_limits
 
 NODE_HEADING = re.compile(r"NODES?\b.*(COORD|DEMAND).*(DEMAND|COST)", re.IGNORECASE)
 _TRUCK_HEADING = re.compile(r"TRUCKS?\b", re.IGNORECASE)
@@ -66,6 +66,8 @@ def format_classic(instance: Instance, comment: str = "") -> str:
     """The text of a file that reads back to the same numbers. Nodes are numbered 0..n."""
     if instance.coordinates is None or instance.matrix is not None or instance.geographic:
         raise InputError("the classic format holds only x and y coordinates")
+    if instance.open_routes or has_limits(instance):
+        raise InputError("the classic format holds no open routes and no limits on a route")
     if not np.isfinite(instance.prices).all():
         raise InputError("the classic format needs a carrier price for every customer")
     trucks = [

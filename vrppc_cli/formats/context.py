@@ -37,10 +37,14 @@ class Ignored:
 
 @dataclass(frozen=True)
 class Context:
-    """`headings` gathers the heading of each column that is read, under the column's name."""
+    """`headings` gathers the heading of each column that is read, under the column's name.
+
+    `limits` gets those that an instance's file sets for any vehicle, named as in `VehicleType`.
+    """
 
     ignored: Ignored = field(default_factory=Ignored)
     headings: dict[str, Heading] = field(default_factory=dict)
+    limits: dict[str, float] = field(default_factory=dict)
 
 
 def ignore_flags(names: Iterable[str]) -> str:

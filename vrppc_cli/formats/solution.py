@@ -1,7 +1,7 @@
 """Plans as versioned JSON and as CVRPLIB `.sol` files."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import get_args
 
@@ -10,7 +10,7 @@ from vrppc_cli.formats import document as doc
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.instance import Instance, fingerprint
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.results import SolveResult
+from vrppc_cli.results import SolveResult, solve_record
 
 FORMAT = "vrppc-solution"
 VERSION = 1
@@ -47,7 +47,7 @@ class StatedSolution:
 def solution_record(instance: Instance, result: SolveResult) -> dict[str, object]:
     """What `solve --json` prints."""
     about = {"instance": result.instance, "source": instance.source}
-    return {**about, "distances": instance.distances, **asdict(result)}
+    return {**about, "distances": instance.distances, **solve_record(result)}
 
 
 def format_solution(instance: Instance, result: SolveResult) -> str:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from vrppc_cli.instance import Instance
+from vrppc_cli.instance import Instance, has_limits
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
-from vrppc_cli.report.phrases import heading
+from vrppc_cli.report.phrases import FLOW_RELAXES, heading
 from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
 from vrppc_cli.tolerances import PRINT_SLACK
 
@@ -24,10 +24,12 @@ def bound_record(result: BoundResult) -> dict[str, object]:
     }
 
 
-def bound_notes(result: BoundResult, claimed: float | None) -> Iterator[str]:
+def bound_notes(instance: Instance, result: BoundResult, claimed: float | None) -> Iterator[str]:
     """What the table does not show. `claimed` is an upper bound that the user gave."""
     if result.flow is not None and result.flow.status == "memory_limit":
         yield "memory ran out: the flow bound is the best proven by then, and no model is written"
+    if result.flow is not None and has_limits(instance):
+        yield FLOW_RELAXES
     if result.sp is not None:
         yield from result.sp.notes
     proven = max(part.lower_bound or 0.0 for part in (result.flow, result.sp) if part is not None)

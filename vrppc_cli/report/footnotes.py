@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
+from vrppc_cli.instance import has_limits
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds, printed_gap, truncate
-from vrppc_cli.report.phrases import DISTANCES, counted
+from vrppc_cli.report.phrases import DISTANCES, FLOW_RELAXES, counted
 
 _DIFFERS = "*"
 _STOPPED = {
@@ -62,6 +63,8 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     for row in rows:
         if row.outcome.error is not None:
             yield f"{row.name} failed: {row.outcome.error}"
+        if row.outcome.flow and row.task and has_limits(row.task.instance):
+            yield f"{row.name}: {FLOW_RELAXES}"
         for note in row.outcome.sp.notes if row.outcome.sp else ():
             yield f"{row.name}: {note}"
     yield from _conventions(rows, settings)
@@ -91,6 +94,9 @@ def _conventions(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[st
         yield "solve: the best plan's cost, the proven bound, and their gap in % of the cost."
     computed = [row for row in rows if row.task is not None]
     yield from _distances(computed)
+    if opened := [row.name for row in computed if row.task and row.task.instance.open_routes]:
+        who = "All instances" if len(opened) == len(computed) else ", ".join(opened)
+        yield f"{who}: open routes."
     if "flow" in settings.parts and any(row.flow_distances != row.distances for row in computed):
         yield "On the paper's instances flow uses truncated distances, as the paper does."
     yield from (text for source, text in _SOURCES.items() if any(r.source == source for r in rows))

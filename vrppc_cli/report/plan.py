@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from vrppc_cli.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.limits import route_limits
 from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
@@ -38,8 +39,15 @@ def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
         kind = used_type(instance, route.vehicle)
         label = vehicle_label(route.vehicle, printable(kind.name))
         load = f"load {route.load:.15g} of {kind.capacity:.15g}"
-        stops = counted(len(route.customers), "stop")
-        yield f"{label}: {stops}, {load}, cost {format_cost(route.cost)}"
+        stops, uses = counted(len(route.customers), "stop"), ""
+        for limit in route_limits(instance, kind._limits):
+            if limit.name == "stops":
+                stops += f" of {limit.most:.15g}"
+            else:
+                use = getattr(route, limit.name)
+                use = min(round(use, 3), limit.most) if limit.per_length and use > 1 else use
+                uses += f", {limit.name} {use:.15g} of {limit.most:.15g}"
+        yield f"{label}: {stops}, {load}{uses}, cost {format_cost(route.cost)}"
         yield from _wrapped(route.customers)
     if result.outsourced:
         customers = counted(len(result.outsourced), "customer")

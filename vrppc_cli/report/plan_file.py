@@ -8,7 +8,8 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.formats.plan_table import CARRIER
 from vrppc_cli.formats.solution import format_sol, format_solution
-from vrppc_cli.instance import Instance
+from vrppc_cli.instance import Instance, usable_fleet
+from vrppc_cli.limits import NAMES, route_limits
 from vrppc_cli.report.plan import used_type
 from vrppc_cli.report.text import spreadsheet
 from vrppc_cli.results import SolveResult
@@ -18,21 +19,27 @@ def format_plan_table(instance: Instance, result: SolveResult) -> str:
     """One row for each customer: the routes in driving order, and then the carrier's customers."""
     if result.cost is None:
         raise InputError("there is no plan to write")
-    loads = {
-        name: repr(demand).removesuffix(".0")
-        for name, demand in zip(instance.ids, instance.demands.tolist(), strict=True)
-    }
+    loads = dict(zip(instance.ids, map(_number, instance.demands.tolist()), strict=True))
+    kinds = {kind.limits for kind in usable_fleet(instance)}
+    named = {limit.name for limits in kinds for limit in route_limits(instance, limits)}
+    limited = [name for name in NAMES if name in named]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(("customer", "vehicle", "position", "load", "vehicle_name"))
+    titles = ("customer", "vehicle", "position", "load", "vehicle_name")
+    writer.writerow((*titles, *(f"route_{name}" for name in limited)))
     for route in result.routes:
         label = spreadsheet(used_type(instance, route.vehicle).name)
+        uses = [_number(getattr(route, name)) for name in limited]
         for position, name in enumerate(route.customers, 1):
-            writer.writerow((spreadsheet(name), route.vehicle, position, loads[name], label))
+            writer.writerow((spreadsheet(name), route.vehicle, position, loads[name], label, *uses))
     for name in result.outsourced:
-        writer.writerow((spreadsheet(name), CARRIER, "", loads[name], ""))
+        writer.writerow((spreadsheet(name), CARRIER, "", loads[name], "", *[""] * len(limited)))
     text = stream.getvalue()
     return text if text.isascii() else f"\ufeff{text}"  # Excel reads UTF-8 only after this mark
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else repr(value).removesuffix(".0")
 
 
 _FORMATTERS = {".json": format_solution, ".sol": format_sol, ".csv": format_plan_table}

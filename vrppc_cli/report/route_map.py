@@ -66,7 +66,8 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
         label = _legend_entry(instance, route.vehicle) if len(result.routes) <= _MAX_LEGEND else ""
         x, y = points[stops].T
         axes.plot(x, y, "o-", color=colour, markersize=size, linewidth=size / 3, label=label)
-        x, y = points[[stops[-1], 0, stops[0]]].T  # faint, since they all meet at the depot
+        ends = [0, stops[0]] if instance.open_routes else [stops[-1], 0, stops[0]]
+        x, y = points[ends].T  # faint, since they all meet at the depot
         axes.plot(x, y, "--", color=colour, linewidth=size / 5, alpha=0.7, zorder=1)
     if instance.customers <= _MAX_LABELS:
         for name, (x, y) in zip(instance.ids[1:], points[1:].tolist(), strict=True):

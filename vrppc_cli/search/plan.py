@@ -5,9 +5,12 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 from weakref import WeakKeyDictionary
 
-from vrppc_cli.instance import Instance, Loads, Vehicles, exact_loads, usable_fleet
+from vrppc_cli.instance import Instance, Loads, Vehicles, exact_loads, traits, usable_fleet
+from vrppc_cli.limits import route_length, route_limits
+from vrppc_cli.noise import without_noise
 from vrppc_cli.results import Route
 
 # An index into `usable_fleet`, and the customers in driving order.
@@ -40,12 +43,18 @@ def make_plan(instance: Instance, routes: Iterable[tuple[int, Sequence[int]]]) -
         return None
     costs = [route_cost(instance, fleet[kind], nodes) for kind, nodes in tours]
     cost = math.fsum(costs + instance.prices[outsourced].tolist())
-    return Plan(tuple(tours), cost) if math.isfinite(cost) else None
+    if not math.isfinite(cost):
+        return None
+    for kind, nodes in tours:
+        for limit in route_limits(instance, fleet[kind].limits):
+            if limit.use(route_length(instance, nodes), nodes) > limit.allowed:
+                return None
+    return Plan(tuple(tours), cost)
 
 
 def route_cost(instance: Instance, vehicles: Vehicles, nodes: Sequence[int]) -> float:
     """The fixed and travel cost of one route. With a closed road it is infinite, at any rate."""
-    length = math.fsum(instance.distance[[0, *nodes], [*nodes, 0]].tolist())
+    length = route_length(instance, nodes)
     return vehicles.fixed_cost + vehicles.rate * length if length < math.inf else math.inf
 
 
@@ -59,11 +68,22 @@ def describe(instance: Instance, plan: Plan) -> tuple[tuple[Route, ...], tuple[s
             customers=tuple(instance.ids[i] for i in nodes),
             load=float(loads.unit * sum(loads.demands[i] for i in nodes)),
             cost=route_cost(instance, fleet[kind], nodes),
+            **_uses(instance, fleet[kind], nodes),
         )
         for kind, nodes in plan.routes
     ]
     routes.sort(key=lambda route: route.vehicle)
     return tuple(routes), tuple(instance.ids[i] for i in _outsourced(instance, plan.routes))
+
+
+def _uses(instance: Instance, vehicles: Vehicles, nodes: Sequence[int]) -> dict[str, Any]:
+    """By the name of each limit. A rounding error never shows as more than the limit."""
+    length = route_length(instance, nodes)
+    uses = {
+        limit.name: min(limit.most, without_noise(limit.use(length, nodes)))
+        for limit in route_limits(instance, vehicles.limits)
+    }
+    return uses | {"stops": len(nodes)} if "stops" in uses else uses
 
 
 def _loads(instance: Instance) -> Loads:
@@ -82,6 +102,6 @@ def _vehicle_numbers(instance: Instance, vehicles: Vehicles) -> Iterator[int]:
     first = 1
     for entry in instance.fleet:
         count = instance.customers if entry.count is None else entry.count
-        if (entry.capacity, entry.fixed_cost, entry.rate) == vehicles[1:]:
+        if traits(entry) == vehicles[1:]:
             yield from range(first, first + count)
         first += count

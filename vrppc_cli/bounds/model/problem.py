@@ -8,8 +8,9 @@ from vrppc_cli.arrays import Bools, Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import route_lengths
 from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_grid
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.distances import is_symmetric, shortest_arcs_in
+from vrppc_cli.distances import shortest_arcs_in, shortest_from_depot
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.limits import route_limits, unreachable
 
 _FINEST_GRID = 2**60  # true loads are added in 64 bits
 
@@ -39,7 +40,9 @@ class Problem:
             table_grid(self.loads, labelling) if levels is None else search_grid(self.loads, levels)
         )
         self.capacities = np.array(self.grid.capacities, np.int64)
-        self.symmetric = instance.matrix is None or is_symmetric(instance.distance)
+        self.symmetric = instance._symmetric
+        self.limit_keys = [kind.limits for kind in fleet]  # equal for types with equal limits
+        self.route_limits = [route_limits(instance, key) for key in self.limit_keys]
         self.distance, self.open_arcs = _without_closed_roads(instance)
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
         self.priced: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1  # have a carrier
@@ -50,18 +53,29 @@ class Problem:
         return np.asarray(self.fixed_costs[routes.types] + self.rates[routes.types] * lengths)
 
     def fit(self, routes: Routes) -> Bools:
-        """Whether each route's true load fits its vehicle, which a coarse grid does not ensure."""
+        """Whether each route keeps its limits and true capacity, which a q-route need not."""
         loads, capacities = self.true_grid.loads[routes.nodes], np.array(self.true_grid.capacities)
         ends = np.r_[0, np.cumsum(loads)][routes.starts]  # their differences survive an overflow
-        return np.asarray(np.diff(ends) <= capacities[routes.types])
+        fit = np.asarray(np.diff(ends) <= capacities[routes.types])
+        if any(self.route_limits) and len(routes):
+            lengths = route_lengths(routes.starts, routes.nodes, self.distance)
+            for kind, limits in enumerate(self.route_limits):
+                for limit in limits:
+                    sums = np.add.reduceat(limit.per_stop[routes.nodes], routes.starts[:-1])
+                    fit &= (routes.types != kind) | (
+                        limit.per_length * lengths + sums <= limit.room
+                    )
+        return fit
 
     def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
         """The arcs that stand for this one: on symmetric costs a route equals its reverse."""
         return [(tail, head), (head, tail)] if self.symmetric else [(tail, head)]
 
-    @property
+    @cached_property
     def plainly_infeasible(self) -> bool:
-        """Whether the customers with no carrier are too heavy, singly or together."""
+        """Whether the customers with no carrier are too heavy, or one is beyond all limits."""
+        if any(self.route_limits) and unreachable(self.instance):
+            return True
         required = np.flatnonzero(np.isinf(self.prices))
         room = sum(int(m) * q for m, q in zip(self.counts, self.loads.capacities, strict=True))
         too_much = sum(self.loads.demands[node] for node in required) > room
@@ -96,7 +110,7 @@ class Problem:
         loads = self.grid.loads
         trip = self.distance[0] + self.distance[:, 0]
         if self.instance.matrix is not None:  # a direct arc may be far dearer than a detour
-            trip = _shortest_from_depot(self.distance) + _shortest_from_depot(self.distance.T)
+            trip = shortest_from_depot(self.distance) + shortest_from_depot(self.distance.T)
         share = np.full(len(loads), np.inf)
         for kind in range(self.types):
             capacity = max(1, self.capacities[kind])
@@ -138,13 +152,3 @@ def _without_closed_roads(instance: Instance) -> tuple[Floats, Bools | None]:
         return distance, None
     longest = distance.max(where=open_arcs, initial=0.0)
     return np.where(open_arcs, distance, np.ceil(2 * longest + 1)), open_arcs
-
-
-def _shortest_from_depot(distance: Floats) -> Floats:
-    """Dijkstra's algorithm."""
-    shortest, waiting = distance[0].copy(), np.ones(len(distance), bool)
-    for _ in range(len(distance)):
-        node = np.where(waiting, shortest, np.inf).argmin()
-        waiting[node] = False
-        np.minimum(shortest, shortest[node] + distance[node], out=shortest)
-    return np.asarray(shortest)

@@ -15,13 +15,14 @@ from libc.string cimport memcpy, memset
 
 from vrppc_cli.bounds.model._counters cimport (PLANES, Counters, advance, join_below, pad_for_join,
                                                total)
+from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, at_most, leave, spend
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Labels, Resources, Vector,
                                                   level_of, push)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
 
-# A path from the depot. Its customers as a bit set, and then its counters, follow it in memory.
+# A path from the depot. Its customers as a bit set, its counters and its usage follow it in memory.
 cdef struct Path:
     double cost, length
     long long load
@@ -80,7 +81,7 @@ cdef class Paths:
     cdef Vector paths
     cdef Index index
     cdef size_t stride
-    cdef int set_words
+    cdef int set_words, usage_at  # in words after a path's header
     cdef long long work
     cdef const double[:, :] distance
     cdef double[:, ::1] completions  # (levels, nodes): the cheapest end, less the type's limit
@@ -101,7 +102,8 @@ cdef class Paths:
             raise ValueError("the counters do not match the labels'")
         size = self.resources.size
         self.set_words = (size + 63) // 64
-        self.stride = sizeof(Path) + sizeof(uint64_t) * (self.set_words + PLANES * counters.words)
+        self.usage_at = self.set_words + PLANES * counters.words
+        self.stride = sizeof(Path) + sizeof(uint64_t) * (self.usage_at + labels.usages)
         self.keys = np.random.default_rng(0).integers(1 << 64, size=size, dtype=np.uint64)
         completions = np.full((max(capacities) + 1, size), INFINITY)
         for capacity, limit in zip(capacities, limits):
@@ -172,6 +174,9 @@ cdef class Paths:
     cdef inline Path* at(self, int index) noexcept nogil:
         return <Path*> (self.paths.items + index * self.stride)
 
+    cdef inline double* usage(self, const Path* path) noexcept nogil:
+        return <double*> (_visited(path) + self.usage_at)
+
     cdef inline int level(self, const Path* path) noexcept nogil:
         return level_of(self.resources, path.levels, path.load)
 
@@ -182,6 +187,8 @@ cdef class Paths:
         cdef uint64_t state[PLANES * MOST_WORDS]
         cdef int a, j, word, i = old.node, level = self.level(old), words = self.counters.words
         cdef double cost, length
+        cdef double usage[MOST_LIMITS]
+        cdef size_t usage_bytes = self.labels.usages * sizeof(double)
         cdef uint64_t slot
         cdef Path* new
         if level > self.labels.half:
@@ -193,6 +200,8 @@ cdef class Paths:
             if not cost + self.completions[level, j] < 0 or _visited(old)[j // 64] >> j % 64 & 1:
                 continue
             if old.load + self.resources.loads[j] > self.labels.heaviest:
+                continue
+            if not spend(self.labels.budget, self.usage(old), i, j, usage):
                 continue
             self.work += 40
             if not self._can_finish(old, level, j, cost):
@@ -210,6 +219,7 @@ cdef class Paths:
                 new.cost = min(new.cost, cost)
                 if length < new.length:
                     new.length, new.parent = length, index
+                    memcpy(self.usage(new), usage, usage_bytes)
                 continue
             new = <Path*> push(&self.paths, self.stride)
             if new == NULL:
@@ -221,13 +231,16 @@ cdef class Paths:
             memcpy(_visited(new), _visited(old), self.set_words * sizeof(uint64_t))
             _visited(new)[j // 64] |= <uint64_t> 1 << j % 64
             memcpy(_visited(new) + self.set_words, state, PLANES * words * sizeof(uint64_t))
+            memcpy(self.usage(new), usage, usage_bytes)
         return True
 
     cdef bint _can_finish(self, const Path* path, int level, int j, double cost) noexcept nogil:
         """Whether an opposite label at j makes a cheap route of the path, which costs this to j."""
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory = 0
+        cdef double left[MOST_LIMITS]
         cdef int place, node, kind
+        leave(self.labels.budget, self.usage(path), path.node, j, left)
         for place in range(self.resources.neighbours.shape[1]):
             node = self.resources.neighbours[j, place]
             memory |= (_visited(path)[node // 64] >> node % 64 & 1) << place
@@ -235,7 +248,7 @@ cdef class Paths:
         for kind in range(self.limits.shape[0]):
             if self.capacities[kind] > level and self.opposite.finishes(
                 j, self.capacities[kind] - level, self.labels.heaviest - path.load,
-                self.limits[kind] - cost, memory, padded
+                self.limits[kind] - cost, memory, padded, left
             ):
                 return True
         return False
@@ -317,6 +330,8 @@ cdef class Concatenation:
         cdef long long spare = self.heaviest - ahead.load
         cdef uint64_t common
         cdef double limit
+        cdef double left[MOST_LIMITS]
+        cdef int usages = self.forward.labels.usages
         if level > self.capacity or spare < 0:
             return True
         pad_for_join(self.forward.counters, _visited(ahead) + set_words, 0, 0, padded)
@@ -328,6 +343,7 @@ cdef class Concatenation:
             if _visited(ahead)[j // 64] >> j % 64 & 1:
                 continue
             limit = self.limit - ahead.cost - arcs[a].cost
+            leave(self.forward.labels.budget, self.forward.usage(ahead), i, j, left)
             q = min(self.capacity - level, half) if j else 0
             while q >= 0 and self.backward.cheapest[j, q] < limit:
                 for k in range(self.backward.blocks[j * (half + 1) + q],
@@ -339,8 +355,10 @@ cdef class Concatenation:
                     common = back.load > spare
                     for word in range(set_words):
                         common |= _visited(ahead)[word] & _visited(back)[word]
-                    if common or join_below(back.cost, limit, padded, _visited(back) + set_words,
-                                            words, amounts) >= limit:
+                    if common or not at_most(self.backward.usage(back), left, usages):
+                        continue
+                    if join_below(back.cost, limit, padded, _visited(back) + set_words, words,
+                                  amounts) >= limit:
                         continue
                     if not self._store(index, back, self.forward.distance[i, j]):
                         return False

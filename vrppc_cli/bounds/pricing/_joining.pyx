@@ -6,8 +6,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, join_below, pad_for_join
+from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, at_most, leave
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Label, Labels, Scan, carried,
-                                                  label_at, next_label, scan_of, state_of)
+                                                  label_at, next_label, scan_of, state_of, usage_of)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -75,6 +76,7 @@ cdef class Join:
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory
         cdef double rest, start
+        cdef double left[MOST_LIMITS]
         self.work += 1
         if first == end:
             return
@@ -95,15 +97,16 @@ cdef class Join:
                 start = label.cost + arcs[a].cost
                 memory = carried(self.forward.resources, label.memory, i, j)
                 pad_for_join(self.forward.counters, state_of(label), arcs[a].link, j, padded)
+                leave(self.forward.budget, usage_of(label, self.forward.words), i, j, left)
                 if self.marking:
                     self.used[i, j] = self.backward.finishes(
                         j, room, self.heaviest - label.load, self.costs[i, 0] - start, memory,
-                        padded)
+                        padded, left)
                 else:
-                    self._keep_best(i, k, j, room, start, memory, padded)
+                    self._keep_best(i, k, j, room, start, memory, padded, left)
 
     cdef void _keep_best(self, int i, int k, int j, int room, double start, uint64_t memory,
-                         const uint64_t* padded) noexcept nogil:
+                         const uint64_t* padded, const double* left) noexcept nogil:
         """Try forward label k at i, which costs `start` up to j, with the backward labels there."""
         cdef long long spare = self.heaviest - label_at(self.forward, i, k).load
         cdef const double* amounts = &self.forward.counters.amounts[j, 0]
@@ -116,6 +119,8 @@ cdef class Join:
             back = label_at(self.backward, j, other)
             self.work += 4
             if memory & back.memory or back.load > spare:
+                continue
+            if not at_most(usage_of(back, self.backward.words), left, self.backward.usages):
                 continue
             cost = join_below(start + back.cost, limit[0], padded, state_of(back),
                               self.backward.words, amounts)

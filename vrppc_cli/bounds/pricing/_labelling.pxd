@@ -1,6 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from vrppc_cli.bounds.model._counters cimport Counters, lowest_bit
+from vrppc_cli.bounds.model._counters cimport PLANES, Counters, lowest_bit
+from vrppc_cli.bounds.pricing._budget cimport Budget
 
 cdef extern from "_sieve.h" nogil:
     enum: SIEVE_LABELS
@@ -20,7 +21,7 @@ cdef enum:
     MOST_WORDS = 8  # of counters in a state
     ABSENT = 255  # in `Resources.places`
 
-# A walk from the depot. Its state of counters follows it in memory.
+# A walk from the depot. Its state of counters, and then its usage, follow it in memory.
 cdef struct Label:
     double cost
     uint64_t memory  # by place in the node's neighbourhood
@@ -57,13 +58,14 @@ cdef class Resources:
 cdef class Labels:
     cdef Resources resources
     cdef Counters counters
+    cdef Budget budget
     cdef Vector* stores
     cdef Vector* sieves
     cdef Vector* pending
     cdef Sift sift
     cdef Vector ordered, arcs
     cdef size_t stride
-    cdef int capacity, half, reach, last, per_state, rigour, words
+    cdef int capacity, half, reach, last, per_state, rigour, words, usages
     cdef long long heaviest, most, work, waiting
     cdef bint crossing, failed
     cdef readonly long long count
@@ -82,7 +84,7 @@ cdef class Labels:
     cdef void _extend(self, int q, int i) noexcept nogil
     cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc) noexcept nogil
     cdef bint finishes(self, int node, int room, long long spare, double limit, uint64_t memory,
-                       const uint64_t* padded) noexcept nogil
+                       const uint64_t* padded, const double* left) noexcept nogil
 
 
 cdef void* push(Vector* vector, size_t width) noexcept nogil
@@ -124,6 +126,10 @@ cdef inline int next_label(Labels labels, Scan* scan) noexcept nogil:
 
 cdef inline uint64_t* state_of(const Label* label) noexcept nogil:
     return <uint64_t*> (label + 1)
+
+
+cdef inline double* usage_of(const Label* label, int words) noexcept nogil:
+    return <double*> (state_of(label) + PLANES * words)
 
 
 cdef inline int level_of(Resources resources, int least, long long load) noexcept nogil:

@@ -1,5 +1,6 @@
 from vrppc_cli.arrays import Flags, Floats, Ints, Longs
 from vrppc_cli.bounds.model._counters import Counters
+from vrppc_cli.bounds.pricing._budget import Budget
 from vrppc_cli.stop import Stop
 
 NOT_A_NEIGHBOUR: int
@@ -15,7 +16,7 @@ class Labels:
     count: int
     def __init__(self, size: int, capacity: int, portable: bool = False) -> None: ...
     def set_arcs(
-        self, resources: Resources, costs: Floats, rate: float, mask: Flags | None
+        self, resources: Resources, budget: Budget, costs: Floats, rate: float, mask: Flags | None
     ) -> None: ...
     def run(
         self,

@@ -13,6 +13,7 @@ from libc.string cimport memcpy, memset
 
 from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, pad_for_join, total,
                                                visit_penalty)
+from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, Budget, at_most, leave, spend
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -22,7 +23,7 @@ STATE_WORDS = MOST_WORDS
 
 cdef struct Draft:
     Label label
-    uint64_t state[PLANES * MOST_WORDS]
+    uint64_t state[PLANES * MOST_WORDS + MOST_LIMITS]
 
 
 cdef void* push(Vector* vector, size_t width) noexcept nogil:
@@ -89,7 +90,7 @@ cdef class Labels:
         free(self.ordered.items)
         free(self.arcs.items)
 
-    def set_arcs(self, Resources resources, const double[:, :] costs, double rate,
+    def set_arcs(self, Resources resources, Budget budget, const double[:, :] costs, double rate,
                  const unsigned char[:, :] mask):
         """Use the finite arcs that `mask` marks, or all if it is None."""
         cdef int i, j
@@ -101,7 +102,8 @@ cdef class Labels:
         self.words = self.counters.words
         if self.words > MOST_WORDS:
             raise ValueError("too many counters for a label")
-        self.stride = sizeof(Label) + self.words * PLANES * sizeof(uint64_t)
+        self.budget, self.usages = budget, budget.count
+        self.stride = sizeof(Label) + (self.words * PLANES + self.usages) * sizeof(uint64_t)
         self.arcs.count = 0
         with nogil:
             for i in range(costs.shape[0]):
@@ -246,13 +248,17 @@ cdef class Labels:
                     self.counters.visits + j * words + word, state)
             owed += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
                      + 4 * total(state[2], units + 64 * word))
+        if self.usages:
+            spend(self.budget, usage_of(parent, words), i, j, usage_of(new, words))
         cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, owed,
                                  ~new.memory if self.rigour else 0)
         while (k := next_label(self, &scan)) >= 0:
-            if self.rigour < 2:
-                return
             other = label_at(self, j, k)
             self.work += 4
+            if not at_most(usage_of(other, words), usage_of(new, words), self.usages):
+                continue
+            if self.rigour < 2:
+                return
             if ((other.cost <= new.cost) & (other.memory & ~new.memory == 0)
                     & (other.load <= new.load)
                     and _dominates(state_of(other), draft.state, words, amounts,
@@ -292,6 +298,7 @@ cdef class Labels:
         cdef const double* completions = &self.completions[q, 0]
         cdef Candidate* candidate
         cdef double limit, best, paid
+        cdef double usage[MOST_LIMITS]
         # The q-route table may pair the visit to j with the next one, for half a penalty. If it
         # is paired with an earlier one here, only the other half may be added to that bound.
         cdef double counted = 1.0 if self.crossing else 0.5
@@ -321,6 +328,8 @@ cdef class Labels:
                 load = label.load + self.resources.loads[j]
                 if label.memory & barred or load > self.heaviest:
                     continue
+                if self.usages and not spend(self.budget, usage_of(label, self.words), i, j, usage):
+                    continue
                 level = level_of(self.resources, q + self.resources.levels[j], load)
                 if level > self.last or (self.crossing and level <= self.half):
                     continue
@@ -343,21 +352,23 @@ cdef class Labels:
         """Whether a label past half-way, the arc and an opposite label make a cheap route."""
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory = carried(self.resources, label.memory, i, arc.head)
+        cdef double left[MOST_LIMITS]
         cdef int kind
         pad_for_join(self.counters, state_of(label), arc.link, arc.head, padded)
+        leave(self.budget, usage_of(label, self.words), i, arc.head, left)
         for kind in range(self.type_limits.shape[0]):
             if self.type_capacities[kind] > q and (<Labels> self.opposite).finishes(
                 arc.head, self.type_capacities[kind] - q, self.heaviest - label.load,
-                self.type_limits[kind] - label.cost - arc.cost, memory, padded
+                self.type_limits[kind] - label.cost - arc.cost, memory, padded, left
             ):
                 return True
         return False
 
     cdef bint finishes(self, int node, int room, long long spare, double limit, uint64_t memory,
-                       const uint64_t* padded) noexcept nogil:
+                       const uint64_t* padded, const double* left) noexcept nogil:
         """Whether some label at `node` ends a walk from the other side for less than `limit`.
 
-        It may have `room` levels and `spare` load, and nothing of `memory`.
+        It may have `room` levels, `spare` load and the usage that is `left`, and nothing of `memory`.
         """
         cdef Scan scan = scan_of(node, self.upto[room, node], limit, INFINITY, memory)
         cdef const Label* other
@@ -366,8 +377,10 @@ cdef class Labels:
         while (k := next_label(self, &scan)) >= 0:
             other = label_at(self, node, k)
             self.work += 4
-            if (other.memory & memory == 0 and other.load <= spare and join_below(
-                    other.cost, limit, padded, state_of(other), self.words, amounts) < limit):
+            if (other.memory & memory == 0 and other.load <= spare
+                    and at_most(usage_of(other, self.words), left, self.usages)
+                    and join_below(other.cost, limit, padded, state_of(other), self.words,
+                                   amounts) < limit):
                 return True
         return False
 

@@ -37,7 +37,8 @@ def all_routes(problem: Problem, most_sets: int, stop: Stop) -> Routes | None:
             chosen = orders[(loads <= capacity) & (tours.min(axis=1) < np.inf)]
             starts = np.arange(len(chosen) + 1, dtype=np.int32) * len(previous)
             parts.append(Routes(starts, chosen.ravel(), np.full(len(chosen), kind, np.int32)))
-    return Routes.joined(parts)
+    routes = Routes.joined(parts)
+    return routes.take(np.flatnonzero(problem.fit(routes))) if any(problem.route_limits) else routes
 
 
 def _feasible_sets(problem: Problem, most: int) -> list[tuple[Longs, Longs]] | None:

@@ -8,13 +8,16 @@ from vrppc_cli.arrays import Flags, Floats
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.model.charges import NO_CUTS
 from vrppc_cli.bounds.model.grid import Grid
+from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
+from vrppc_cli.bounds.pricing._budget import Budget
 from vrppc_cli.bounds.pricing._joining import Join
 from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels, Resources
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_customers
 from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
+from vrppc_cli.distances import shortest_from_depot
 from vrppc_cli.stop import Stop, Stopped
 
 
@@ -53,6 +56,7 @@ class NgPricer:
             neighbourhoods.members,
             neighbourhoods.places,
         )
+        self._budgets = _budgets(problem)
         self._two_cycles = two_cycles
         self._completions = np.full((capacity + 1, size), np.inf)
         near = np.zeros((size, size), np.uint8)
@@ -134,10 +138,11 @@ class NgPricer:
         room = self.heaviest[group.types].max(), per_state, most_labels
         # Where arc fixing has left few arcs, heuristic runs can afford them all.
         few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
-        for labels, _, arcs, table in sides:
+        budgets = self._budgets[group.types[0]]
+        for (labels, _, arcs, table), budget in zip(sides, budgets, strict=True):
             table.completions(capacities, limits, completions[: half + 1])
             labels.set_arcs(
-                self.resources, arcs, group.rate, self._near if sparse and not few else None
+                self.resources, budget, arcs, group.rate, self._near if sparse and not few else None
             )
             if not labels.run(group.prizes, completions, half, *room, stop, rigour):
                 raise TooManyLabels
@@ -163,6 +168,16 @@ def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters
     active = active[np.argsort(-amounts[active], kind="stable")]
     size = costs.formulation.problem.customers + 1
     return Counters(size, cuts, amounts, active, STATE_WORDS, share, full)
+
+
+def _budgets(problem: Problem) -> list[list[Budget]]:
+    """By type: for the forward labels, and on asymmetric costs for the backward ones."""
+    ways = [problem.distance] if problem.symmetric else [problem.distance, problem.distance.T]
+    homes = [shortest_from_depot(way.T) if any(problem.route_limits) else way[0] for way in ways]
+    return [
+        [Budget(limits, way, home) for way, home in zip(ways, homes, strict=True)]
+        for limits in problem.route_limits
+    ]
 
 
 def _levels_per_load(grid: Grid, true: Grid) -> float:

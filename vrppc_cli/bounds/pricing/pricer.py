@@ -19,7 +19,10 @@ class TooManyLabels(Exception):
 
 
 class Group(NamedTuple):
-    """Vehicle types that pay `rate * arcs[i, j]` for an arc and earn `prizes[j]` for a visit."""
+    """Vehicle types that pay `rate * arcs[i, j]` for an arc and earn `prizes[j]` for a visit.
+
+    They also have the same limits on a route.
+    """
 
     types: Longs
     rate: float
@@ -55,11 +58,13 @@ class RouteCosts:
         """A pricer that also charges `per_set` says so by `with_sets`."""
         if self.per_set and not with_sets:
             raise ValueError("only a pool can price rows on the sets that routes serve")
-        alike: dict[tuple[float, bytes], list[int]] = {}
+        alike: dict[tuple[float, bytes, object], list[int]] = {}
+        limits = self.formulation.problem.limit_keys
         for kind, rate in enumerate(self._rates.tolist()):
             entries = (part.amounts[:, kind] + 0.0 for part in self._charges.per_entry)
-            alike.setdefault((rate, b"".join(map(np.ndarray.tobytes, entries))), []).append(kind)
-        for (rate, _), types in alike.items():
+            key = rate, b"".join(map(np.ndarray.tobytes, entries)), limits[kind]
+            alike.setdefault(key, []).append(kind)
+        for (rate, *_), types in alike.items():
             yield self._group(np.array(types), rate)
 
     def penalised(self, group: Group) -> Group:

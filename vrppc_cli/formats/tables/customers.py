@@ -8,14 +8,15 @@ import numpy as np
 from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context, ignore_flags
-from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.fleet import Fleet, service_notes
 from vrppc_cli.formats.lines import check_customer_count, check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.tables.columns import Column, find_header, spellings
+from vrppc_cli.formats.tables.limits import customer_columns
 from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable, some_lines
-from vrppc_cli.formats.tables.unread import CUSTOMER_RULES, Missing, looks_like_money
+from vrppc_cli.formats.tables.unread import CUSTOMER_RULES, RESEMBLING, Missing, looks_like_money
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.instance import MAX_CUSTOMERS, Instance
 
@@ -63,7 +64,10 @@ def parse_customers(
         notes: list[str] = []
         limit = f"{MAX_CUSTOMERS} customers, the limit"
         columns = _COLUMNS if matrix is None else _WITH_MATRIX
-        table = InputTable(sheet, columns, context, notes, limit=MAX_CUSTOMERS + 1, what=limit)
+        counted = customer_columns(fleet)
+        table = InputTable(
+            sheet, columns | counted, context, notes, limit=MAX_CUSTOMERS + 1, what=limit
+        )
         axes = _axes(table, notes, needed=matrix is None)
         table.require("demand")
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
@@ -72,8 +76,11 @@ def parse_customers(
         depot = named or 0
         table.check_widths(may_be_short=table.lines[depot])
         missing = [] if "price" in table.columns else [Missing("price", looks_like_money)]
+        missing += [
+            Missing(name, RESEMBLING[name]) for name in counted if name not in table.columns
+        ]
         table.check_unread(CUSTOMER_RULES, missing, but_row=depot)
-        notation = table.notation(_NUMBERS)
+        notation = table.notation((*_NUMBERS, *counted))
         coordinates = None if axes is None else _coordinates(table, notation, axes)
         demands = _demands(table, notation, named)
         if named is None:
@@ -86,6 +93,8 @@ def parse_customers(
             notation, "price", math.inf, "the fleet must serve every unpriced customer"
         )
         order = [depot, *(row for row in range(len(table.lines)) if row != depot)]
+        amounts = {name: np.take(_amounts(table, notation, name, depot), order) for name in counted}
+        notes += service_notes(amounts.get("service_time", np.zeros(1)).tolist())
         ids = _ids(table, order, demands, notes)
         if fleet is None:
             cause = "a table of customers has no vehicles: give them with --fleet FILE"
@@ -99,6 +108,8 @@ def parse_customers(
             matrix=roads,
             geographic=axes is not None and axes[0] == "latitude",
             fleet=fleet,
+            service_times=amounts.get("service_time"),
+            volumes=amounts.get("volume"),
             ids=ids,
             name=name,
             notes=tuple(notes),
@@ -163,6 +174,12 @@ def _demands(table: InputTable, notation: Notation, named: int | None) -> list[f
         raise InputError(cause, line=cells[0].line)
     check_depot_demand(demands[depot], cells[depot])
     return demands
+
+
+def _amounts(table: InputTable, notation: Notation, name: str, depot: int) -> list[float]:
+    if name in table.columns and table.columns[name][depot].text in ("", "-"):
+        table.columns[name][depot] = Cell("0", table.lines[depot])
+    return table.optional_numbers(notation, name, 0.0, "it is taken as 0")
 
 
 def _ids(table: InputTable, order: list[int], demands: list[float], notes: list[str]) -> list[str]:

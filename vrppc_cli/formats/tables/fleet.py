@@ -8,9 +8,11 @@ from vrppc_cli.formats.fleet import MAX_VEHICLE_ROWS, UNLIMITED, Fleet
 from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.notation import whole_number
 from vrppc_cli.formats.tables.columns import Column, spellings
+from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable, some_lines
 from vrppc_cli.formats.tables.unread import (
+    DURATION_RULES,
     FLEET_RULES,
     Missing,
     looks_like_count,
@@ -78,6 +80,7 @@ _COLUMNS = {
     "number": Column(
         ("number",), ("no", "nr", "num", "n", "nombre", "numero", "número"), label=True
     ),
+    **FLEET_COLUMNS,
 }
 _NO_LIMIT = ("", "unlimited", "inf")
 
@@ -93,8 +96,11 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         table.check_widths()
         if _lists_names(table):
             table.columns["name"] = table.columns.pop("count")
-        table.check_unread(FLEET_RULES, _missing(table))
-        notation = table.notation(("capacity", "fixed_cost", "rate"))
+        timed = "max_duration" in table.columns
+        table.check_unread(FLEET_RULES + DURATION_RULES * timed, _missing(table))
+        numbers = "capacity", "fixed_cost", "rate", "max_distance", "max_duration", "max_volume"
+        notation = table.notation((*numbers, *["speed"] * timed))
+        limits = read_limits(table, notation, remarks)
         rows = list(
             zip(
                 notation.column(table.columns["capacity"], "capacity"),
@@ -110,13 +116,19 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
             table.columns["name"] = stub
         labels = table.columns.get("name") or table.columns.get("type")
         names = [str(cell.text) for cell in labels] if labels else [""] * len(rows)
-        counts = _counts(table, len(set(zip(names, rows, strict=True))) < len(rows), remarks)
+        counts = _counts(
+            table, len(set(zip(names, rows, map(repr, limits), strict=True))) < len(rows), remarks
+        )
         if not rows:
             remarks.append("the table has no rows, so there are no vehicles")
         notes.extend(f"{sheet.file}: {remark}" for remark in remarks)
         return tuple(
-            VehicleType(count=count, capacity=capacity, fixed_cost=fixed, rate=rate, name=name)
-            for count, (capacity, fixed, rate), name in zip(counts, rows, names, strict=True)
+            VehicleType(
+                count=count, capacity=capacity, fixed_cost=fixed, rate=rate, name=name, **most
+            )
+            for count, (capacity, fixed, rate), name, most in zip(
+                counts, rows, names, limits, strict=True
+            )
         )
 
 

@@ -1,16 +1,10 @@
-"""Units in headings. The fleet is converted to the units of the demands and the distances."""
+"""The units and currencies that headings name."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
 from typing import NamedTuple
 
-from vrppc_cli.errors import InputError
-from vrppc_cli.formats.fleet import Fleet
 from vrppc_cli.formats.headings import Heading, words
-from vrppc_cli.formats.text import located, quoted
 
 
 class Unit(NamedTuple):
@@ -59,6 +53,17 @@ _UNITS = {
     for names, size in sizes.items()
     for name in names.split()
 }
+# These are no units of `is_unit`: `price_min` is no price in minutes.
+_SECONDS = {
+    name: seconds
+    for names, seconds in (
+        ("s sec second", 1),
+        ("min minute", 60),
+        ("h hr hour std", 3600),
+        ("d day", 86400),
+    )
+    for name in names.split()
+}
 _CURRENCIES = {
     name: names.split()[0]
     for names in (
@@ -80,7 +85,7 @@ def is_unit(text: str) -> bool:
     """Whether the words after a column's name are a unit: `kg`, `in EUR`, `per mile`."""
     rest = [word for word in _REMARKS.sub("", text).split() if word != "per"]
     rest = [word for word in rest if word not in _CURRENCIES]
-    unit = _unit(" ".join(rest))
+    unit = unit_of(" ".join(rest))
     return bool(rest and unit and unit.kind in _SIZES) or (not rest and bool(currency(text)))
 
 
@@ -91,30 +96,7 @@ def currency(text: str) -> str | None:
     return f"{'k' * (thousands and 'per' not in found)}{names[0]}" if names else None
 
 
-def converted(
-    fleet: Fleet, headings: Mapping[str, Heading], geographic: bool, notes: list[str]
-) -> Fleet:
-    """The fleet in the other tables' units. `geographic` distances are in kilometres."""
-    _check_currencies(headings)
-    for column in ("price", "fixed_cost"):
-        _check_lump_sum(headings.get(column))
-    load = _load_factor(headings.get("capacity"), headings.get("demand"), notes)
-    rate = _rate_factor(headings.get("rate"), _length(headings, geographic), notes)
-    if load == rate == 1:
-        return fleet
-    with located(headings["capacity"].file):
-        return tuple(
-            replace(kind, capacity=_times(kind.capacity, load), rate=_times(kind.rate, rate))
-            for kind in fleet
-        )
-
-
-def _times(value: float, factor: Fraction) -> float:
-    """Decimals are multiplied exactly, so that 1.1 t holds 1100 kg and no less."""
-    return float(Fraction(repr(value)) * factor)
-
-
-def _unit(text: str) -> Unit | None:
+def unit_of(text: str) -> Unit | None:
     """None if the text names no unit. It may have a multiple, as `100 kg` has."""
     text = re.sub(r"(?<=[0-9])[., ](?=000)", "", text)
     name = "".join(_REMARKS.sub("", " ".join(words(text))).split())
@@ -127,91 +109,33 @@ def _unit(text: str) -> Unit | None:
     return Unit(kind, size * int(multiple[1] if multiple else 1))
 
 
-def _load_factor(capacity: Heading | None, demand: Heading | None, notes: list[str]) -> Fraction:
-    source, target = (heading and _unit(heading.unit) for heading in (capacity, demand))
-    if not (capacity and demand and source and target):
-        if capacity and (stated := capacity if source else demand if target else None):
-            notes.append(
-                f"{stated.file}: only {quoted(stated.title)} names a unit, "
-                "so demands and capacities are both taken to be in it"
-            )
-        return Fraction(1)
-    if source.kind != target.kind:
-        raise _mismatch(capacity, demand, "give both in one unit")
-    tons = [bool(re.fullmatch("(in )?tons?", " ".join(words(h.unit)))) for h in (capacity, demand)]
-    metric = all(10**9 % (unit.size * 10**6) == 0 for unit in (source, target))
-    if any(tons) and not metric:
-        raise _mismatch(capacity, demand, "write 't', 'short ton' or 'long ton' for 'ton'")
-    return _noted(source.size / target.size, capacity, f"the unit of {quoted(demand.title)}", notes)
-
-
-def _length(headings: Mapping[str, Heading], geographic: bool) -> Unit | None:
-    """The unit of the distances, if it is known."""
-    if "distance" in headings:
-        unit = _unit(headings["distance"].unit)
-    elif geographic:
-        unit = _UNITS["km"]
-    else:
-        axes = [headings[axis] for axis in "xy" if axis in headings]
-        units = {u for axis in axes if (u := _unit(axis.unit)) and u.kind == "length"}
-        if len(units) > 1:
-            raise _mismatch(axes[0], axes[1], "give both in one unit")
-        unit = next(iter(units), None)
-    return unit if unit and unit.kind == "length" else None
-
-
-def _rate_factor(rate: Heading | None, length: Unit | None, notes: list[str]) -> Fraction:
-    if rate is None:
-        return Fraction(1)
-    per = _denominator(rate) or _unit(rate.unit)
-    if _denominator(rate) and per and not re.match("length|pieces|.*dist", per.kind):
-        cause = f"the column {quoted(rate.title)} must be a cost per unit of distance"
-        raise InputError(cause, rate.file)
-    if per is None or per.kind != "length":
-        return Fraction(1)
-    if length is None:  # the distances are taken to be in the rate's unit, but for its multiple
-        multiple = re.search(r"per (10+) ?[a-z]", " ".join(words(rate.title)))
-        factor = Fraction(1, int(multiple[1]) if multiple else 1)
-    else:
-        factor = length.size / per.size
-    return _noted(factor, rate, "the unit of the distances", notes)
-
-
-def _denominator(heading: Heading) -> Unit | None:
+def denominator(heading: Heading) -> Unit | None:
     """The unit after `per` or a slash."""
     found = [word for word in words(heading.title) if word not in _CURRENCIES]
     text = _REMARKS.sub("", " ".join(found))
     match = re.search(r"\bper ((?:[0-9]+ )*\w+)", text)
-    return _unit(match[1]) if match else None
+    return unit_of(match[1]) if match else None
 
 
-def _check_lump_sum(heading: Heading | None) -> None:
-    if heading and _denominator(heading):
-        cause = f"the column {quoted(heading.title)} is a cost per unit: give the whole amounts"
-        raise InputError(cause, heading.file)
+def same_currency(a: str, b: str) -> bool:
+    return a == b or b in _SIGNS.get(a, ()) or a in _SIGNS.get(b, ())
 
 
-def _check_currencies(headings: Mapping[str, Heading]) -> None:
-    costs = [headings[column] for column in ("price", "fixed_cost", "rate") if column in headings]
-    for first, second in combinations(costs, 2):
-        a, b = currency(first.unit), currency(second.unit)
-        if a and b and a != b and b not in _SIGNS.get(a, ()) and a not in _SIGNS.get(b, ()):
-            raise _mismatch(second, first, "give all costs in one currency")
+def time_unit(heading: Heading | None) -> Unit | None:
+    """Its size is in seconds. Any name may end with it, as `service_min` does."""
+    if heading is None:
+        return None
+    text = _REMARKS.sub("", " ".join(words(heading.unit) or words(heading.title)[-1:]))
+    name = "".join(text.split())
+    if seconds := _SECONDS.get(name) or _SECONDS.get(name.removesuffix("s")):
+        return Unit("time", Fraction(seconds))
+    return unit_of(heading.unit)
 
 
-def _noted(factor: Fraction, heading: Heading, target: str, notes: list[str]) -> Fraction:
-    if factor != 1:
-        notes.append(
-            f"{heading.file}: the column {quoted(heading.title)} was multiplied "
-            f"by {float(factor):.10g}, to match {target}"
-        )
-    return factor
-
-
-def _mismatch(first: Heading, second: Heading, advice: str) -> InputError:
-    where = "" if first.file == second.file else f" of {second.file}"
-    cause = (
-        f"the column {quoted(first.title)} is in {quoted(first.unit)}, which cannot be converted "
-        f"to the {quoted(second.unit)} of the column {quoted(second.title)}{where}: {advice}"
-    )
-    return InputError(cause, first.file)
+def speed_units(heading: Heading | None) -> tuple[Unit | None, Unit | None]:
+    """Those of length and of time, as in `Speed (km/h)` or `speed_mph`."""
+    text = " ".join(words(heading.title)) if heading else ""
+    text = re.sub(r"\bmph\b", "mi per h", re.sub(r"\b(kmh|km h|kph|kmph)\b", "km per h", text))
+    if not (match := re.search(r"(\w+) per (\w+)", text)):
+        return (unit_of(heading.unit),) * 2 if heading else (None, None)
+    return unit_of(match[1]), time_unit(Heading("", match[2], ""))

@@ -84,11 +84,15 @@ def _mostly(pattern: re.Pattern[str], column: Unread) -> bool:
 
 
 class ColumnRule(NamedTuple):
-    """A column states `what` if its name has the `pattern` as whole words, and it `binds`."""
+    """A column states `what` if its name has the `pattern` as whole words, and it `binds`.
+
+    `advice` is the refusal, if that is not just that such things are not modelled.
+    """
 
     what: str
     pattern: str
     binds: Callable[[Unread], bool] = _any
+    advice: str = ""
 
 
 _WINDOWS = (
@@ -106,6 +110,8 @@ _WINDOWS = (
 )
 _LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
 _SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
+_OPEN = "open routes are not read by vehicle, but --open-routes opens all"
+_SERVICE = r"service|(un)?load(ing)? (time|min\w*)|unload\w*|handling|dwell|(stop|setup) time"
 
 CUSTOMER_RULES = (
     ColumnRule("time windows", _WINDOWS),
@@ -143,7 +149,7 @@ CUSTOMER_RULES = (
         "several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied
     ),
     ColumnRule("repeated visits", r"frequency|^visits$|visits per", _above_one),
-    ColumnRule("limits on a route", _LIMIT),
+    ColumnRule("limits on a route that go by customer", _LIMIT),
 )
 FLEET_RULES = (
     ColumnRule("costs of time or of stops", r"\w+", _per_time),
@@ -160,19 +166,32 @@ FLEET_RULES = (
         r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$"
         r"|^[dtl] ?max$|reichweite|hochst\w+|(arbeits|fahr|lenk)zeit|schicht\w*|jornada"
         r"|autonomi[ae]|duree|duracao|duracion|limite)",
+        advice="limits on a route are read from the columns max_distance, max_duration, max_stops "
+        "and max_volume",
     ),
     ColumnRule(
         "second capacities",
         r"(?<!fuel )(?<!tank )(?<!engine )capacit\w+|cap|volume|vol|payload|weight|pallets?"
         r"|m3|cbm|kg|cube|compartments?",
         _numeric,
+        "second capacities are read from max_volume, with a volume for each customer",
     ),
     ColumnRule("limits on which vehicle serves a customer", rf"{_SKILLS}|zones?|territory", _set),
     ColumnRule("several depots", r"depot|warehouse|^(home|base|origin)$", _varied),
     ColumnRule("other starts and ends than the depot", r"^(start|end)s? \w+"),
-    ColumnRule("open routes", r"open routes?|one way", _set),
-    ColumnRule("open routes", r"returns?|round ?trip", _unset),
+    ColumnRule("open routes", r"open routes?|one way", _set, _OPEN),
+    ColumnRule("open routes", r"returns?|round ?trip", _unset, _OPEN),
     ColumnRule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
+)
+# For a fleet with a `max_duration`.
+DURATION_RULES = (
+    ColumnRule("service times that go by vehicle", _SERVICE, _numeric),
+    ColumnRule(
+        "speeds",
+        r"\w*speed|velocity|velocidade?|vitesse|\w*geschwindigkeit|kmh|km per h|[km]ph",
+        _numeric,
+        "the speed is read from a column of that name",
+    ),
 )
 ROAD_RULES = (
     ColumnRule(
@@ -234,6 +253,24 @@ def looks_like_name(column: Unread) -> bool:
     return values in (numbers[:-1], numbers[1:]) or all(value[0].isalpha() for value in values)
 
 
+RESEMBLING: dict[str, Callable[[Unread], bool]] = {
+    "service_time": lambda column: (
+        _numeric(column)
+        and _has(
+            rf"{_SERVICE}|duration|time|minutes|mins?|hours|\w*(zeit|dauer)|tempo|tiempo|temps|duree",
+            " ".join(words(column.title)),
+        )
+    ),
+    "volume": lambda column: (
+        _numeric(column)
+        and _has(
+            r"\w*volum\w*|vol|cube|cubic|cbm|m3|ft3|lit(re|er)s?|pallets?|space|size|ldm",
+            " ".join(words(column.title)),
+        )
+    ),
+}
+
+
 class Missing(NamedTuple):
     """A column that the table lacks, and how to tell one that may be meant for it."""
 
@@ -248,8 +285,9 @@ def check_unread(
     refused: dict[str, list[str]] = {}
     for column in columns:
         name = column.name
-        if what := next((r.what for r in rules if _has(r.pattern, name) and r.binds(column)), None):
-            refused.setdefault(f"{what} are not modelled", []).append(column.title)
+        if rule := next((r for r in rules if _has(r.pattern, name) and r.binds(column)), None):
+            cause = rule.advice or f"{rule.what} are not modelled"
+            refused.setdefault(cause, []).append(column.title)
         elif names := [absent.name for absent in missing if absent.resembles(column)]:
             cause = f"if this is the {' or the '.join(names)}, give it that name"
             refused.setdefault(cause, []).append(column.title)

@@ -9,13 +9,14 @@ import numpy as np
 from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.fleet import Fleet, has_limit, limited, service_notes
 from vrppc_cli.formats.geometry import rounding_change
 from vrppc_cli.formats.lines import check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.text import located, quoted
+from vrppc_cli.formats.vrplib import limits
 from vrppc_cli.formats.vrplib.matrix import read_matrix
 from vrppc_cli.formats.vrplib.sections import Document, Section, split
 from vrppc_cli.formats.vrplib.vehicles import read_fleet
@@ -32,7 +33,12 @@ _RULES: dict[str, DistanceRule] = {
     "EXPLICIT": "exact",
 }
 _MIXED_X = re.compile(r"X\d+-(FSMF?D?|HD|HVRP)\b")
-_NUMERIC_HEADERS = ("CAPACITY", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST")
+_NUMERIC_HEADERS = (
+    "CAPACITY",
+    "VEHICLES_FIXED_COST",
+    "VEHICLES_UNIT_DISTANCE_COST",
+    *limits.HEADERS,
+)
 
 
 def parse_vrplib(
@@ -61,7 +67,9 @@ def parse_vrplib(
         check_depot_demand(demands[0], demand_rows[depot][0])
         coordinates = _coordinates(document, nodes, notation, needed=weights != "EXPLICIT")
         prices = _prices(document, nodes, notation, notes)
+        context.limits.update(limits.common_limits(document, notation))
         fleet = read_fleet(document, notation, notes) if fleet is None else fleet
+        fleet = limited(fleet, context.limits)
         matrix = None
         ids = [str(node) for node in nodes]
         if roads is not None:
@@ -71,9 +79,14 @@ def parse_vrplib(
             _move_to_front(matrix, sorted(nodes).index(depot))
         elif coordinates is not None and distances is None:
             notes += _rounding_notes(document, weights, coordinates)
-        service = document.headers.get("SERVICE_TIME", Cell("", 0)).text.strip("0.,")
-        if service or "SERVICE_TIME_SECTION" in document.sections:
-            notes.append("service times are not used: they cost nothing, and no route has a limit")
+        times = None
+        if has_limit(fleet, "max_duration"):
+            times = limits.service_times(document, nodes, notation)
+            notes += service_notes(times)
+        elif limits.has_service_times(document):
+            notes.append(
+                "service times are not used: they cost nothing, and no duration is limited"
+            )
         if not document.closed:
             notes.append(f"{file} does not end with EOF: check that it is not cut off")
         return Instance(
@@ -83,6 +96,8 @@ def parse_vrplib(
             matrix=matrix,
             distances=distances or _RULES[weights],
             fleet=fleet,
+            service_times=times,
+            open_routes=document.open_routes,
             ids=ids,
             name=document.headers.get("NAME", Cell("", 0)).text or PurePath(file).stem,
             notes=tuple(notes),

@@ -13,7 +13,7 @@ from vrppc_cli.formats.distance_cells import read_distances, with_closed_roads
 from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.formats.vrplib.sections import Document
-from vrppc_cli.instance import MAX_VALUE
+from vrppc_cli.validation import MAX_VALUE
 
 _BLOCK = 1 << 20  # characters
 _SAMPLE = 1 << 16

@@ -24,7 +24,7 @@ _HEADERS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *("VEHICLES", "VEHICLE_KINDS", "CAPACITY"),
     *("VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"),
-    *("DISTANCE", "SERVICE_TIME", "SCALE"),
+    *("DISTANCE", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION", "SERVICE_TIME", "SCALE"),
     # These say nothing about the problem.
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE", "AUTHOR", "SOURCE"),
 )
@@ -33,9 +33,14 @@ _SECTIONS = (
     *("CAPACITY_SECTION", "VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
     *("CAPACITIES", "FIXED_COSTS", "VARIABLE_COSTS", "NUMBER_OF_VEHICLES"),
     *("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "SERVICE_TIME_SECTION"),
+    *("VEHICLES_MAX_DISTANCE_SECTION", "VEHICLES_MAX_DURATION_SECTION"),
 )
 _KEYS = frozenset((*_HEADERS, *_SECTIONS))
-_TYPES = ("CVRP", "ACVRP", "PCVRP", "HFVRP", "HVRP", "HCVRP", "VRP", "VRPPC", "DCVRP")
+_OPEN_TYPES = ("OVRP", "COVRP")
+_TYPES = (
+    *("CVRP", "ACVRP", "PCVRP", "HFVRP", "HVRP", "HCVRP", "VRP", "VRPPC", "DCVRP"),
+    *_OPEN_TYPES,
+)
 # A row of the matrix may start with a word, too: inf, or a mark such as x on the diagonal.
 _AFTER_MATRIX = re.compile(
     r'\n[^\S\n]*+[;,"]*+(?=[A-Za-z])'
@@ -67,6 +72,10 @@ class Document:
     matrix: range = range(0)
     closed: bool = False  # by EOF
     last_line: int = 1
+
+    @property
+    def open_routes(self) -> bool:
+        return self.headers.get("TYPE", Cell("", 0)).text.upper().partition(" ")[0] in _OPEN_TYPES
 
     def section(self, name: str) -> Section:
         if name not in self.sections:
@@ -144,8 +153,6 @@ def _check_scale(document: Document, unknown: Unknown) -> None:
 
 
 def _add_header(document: Document, key: str, value: Cell, line: Line, unknown: Unknown) -> None:
-    if key == "DISTANCE" and value.text.strip("0.,"):
-        unknown.refuse(line)
     if key == "TYPE" and (kind := value.text.upper().partition(" ")[0]) not in _TYPES:
         cause = not_modelled(kind) or f"must be one of {', '.join(_TYPES)}"
         unknown.refuse(line, f"TYPE {cause}")

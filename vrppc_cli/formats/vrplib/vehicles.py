@@ -1,8 +1,11 @@
 """The fleet of a VRPLIB file: by vehicle as in PyVRP, or by type as in the mixed X instances."""
 
+import math
+
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.fleet import UNLIMITED, Fleet, single_vehicles
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
+from vrppc_cli.formats.vrplib.limits import KEYS
 from vrppc_cli.formats.vrplib.sections import Document, Section
 from vrppc_cli.instance import VehicleType
 
@@ -13,7 +16,8 @@ _PROPERTIES = (
     ("rate", "VEHICLES_UNIT_DISTANCE_COST", "VARIABLE_COSTS", "1"),
 )
 _BY_TYPE = ("CAPACITIES", "FIXED_COSTS", "VARIABLE_COSTS", "NUMBER_OF_VEHICLES")
-_BY_VEHICLE = tuple(f"{key}_SECTION" for _, key, _, _ in _PROPERTIES)
+_LIMIT_SECTIONS = {name: f"{key}_SECTION" for name, key in KEYS.items()}
+_BY_VEHICLE = (*(f"{key}_SECTION" for _, key, _, _ in _PROPERTIES), *_LIMIT_SECTIONS.values())
 
 
 def read_fleet(document: Document, notation: Notation, notes: list[str]) -> Fleet:
@@ -29,7 +33,15 @@ def read_fleet(document: Document, notation: Notation, notes: list[str]) -> Flee
     elif by_vehicle:
         columns = _vehicle_columns(document, by_vehicle)
         size = len(columns[by_vehicle[0].name])
-        return single_vehicles(_properties(document, columns, size, notation))
+        limits = [
+            notation.column(columns[section], name.replace("_", " "))
+            if section in columns
+            else [math.inf] * size
+            for name, section in _LIMIT_SECTIONS.items()
+        ]
+        return single_vehicles(
+            _properties(document, columns, size, notation), zip(*limits, strict=True)
+        )
     else:
         total = document.headers.get("VEHICLES")
         columns, counts = {}, [None if total is None else whole_number(total, "VEHICLES")]

@@ -35,7 +35,7 @@ cdef class Recreate(LinkedRoutes):
     cdef uint64_t random_state
     cdef bint has_closed_roads
     cdef int reach  # the routed neighbours beside which a customer is tried
-    cdef double overload_offset, closed_road_violation  # in units of load
+    cdef double closed_road_violation  # in units of load
     cdef double blink  # the chance, in this move
     cdef double penalty  # for each unit of violation
 
@@ -70,6 +70,13 @@ cdef class Recreate(LinkedRoutes):
     cdef inline double added_overload(self, int r, int64_t demand) noexcept nogil:
         cdef int64_t excess = self.route[r].load - self.fleet[self.route[r].kind].capacity
         return self.overload(excess + demand) - self.overload(excess)
+
+    cdef inline double added_overrun(
+        self, int r, int c, int sign, double a, double b, double between
+    ) noexcept nogil:
+        """When c joins route r, or leaves it, with the arcs a and b in place of that `between`."""
+        cdef double longer = sign * (open_length(a) + open_length(b) - open_length(between))
+        return self.overrun(&self.route[r], longer, c, sign) - self.overrun(&self.route[r], 0, 0, 0)
 
     cdef inline double exchange_cost(
         self, double rate, double penalty, double a, double b, double c, double d
@@ -132,10 +139,14 @@ cdef class Recreate(LinkedRoutes):
         cdef double cost = load_cost + self.exchange_cost(
             rate, penalty, arriving, leaving, node.leg, 0
         )
+        if self.limits and cost < best.cost:
+            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, node.leg)
         if cost < best.cost and self.uniform() >= blink:
             best[0] = Insertion(cost, j)
         arriving, leaving = self.inbound[c, before.location], self.distance[c, node.location]
         cost = load_cost + self.exchange_cost(rate, penalty, arriving, leaving, before.leg, 0)
+        if self.limits and cost < best.cost:
+            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, before.leg)
         if cost < best.cost and self.uniform() >= blink:
             best[0] = Insertion(cost, node.before)
 
@@ -162,12 +173,16 @@ cdef class Recreate(LinkedRoutes):
         return best
 
     cdef inline bint fits(self, int c, int predecessor) noexcept nogil:
-        """Whether c can follow that node with no further overload and on open roads."""
+        """Whether c can follow that node with no further violation."""
         if predecessor == NONE or self.added_overload(self.node[predecessor].route, self.demand[c]):
             return False
-        return not self.has_closed_roads or not is_closed(
-            self.arc(predecessor, c) + self.arc(c, self.node[predecessor].after)
-        )
+        if not self.has_closed_roads and not self.limits:
+            return True
+        cdef LinkedNode* node = &self.node[predecessor]
+        cdef double arriving = self.arc(predecessor, c), leaving = self.arc(c, node.after)
+        return not is_closed(arriving + leaving) and self.added_overrun(
+            node.route, c, 1, arriving, leaving, node.leg
+        ) <= 0
 
     cdef inline int best_vehicle(
         self, int c, double limit, double penalty, bint shared
@@ -178,11 +193,16 @@ cdef class Recreate(LinkedRoutes):
         """
         cdef int t, best = NONE
         cdef double cost, noise = self.recreating.vehicle_noise
+        cdef RouteTotals alone
         for t in range(self.kinds):
             if self.is_free(t) and self.demand[c] <= self.fleet[t].capacity:
                 cost = self.fleet[t].fixed_cost + self.exchange_cost(
                     self.fleet[t].rate, penalty, self.distance[c, 0], self.inbound[c, 0], 0, 0
                 )
+                if self.limits:
+                    alone = empty_route(t)
+                    alone.length = open_length(self.distance[c, 0] + self.inbound[c, 0])
+                    cost += penalty * self.overrun(&alone, 0, c, 1)
                 if shared:
                     cost *= (self.demand[c] + 1e-3) / (self.fleet[t].capacity + 1e-3)
                     cost *= 1 - noise + 2 * noise * self.uniform()
@@ -223,6 +243,11 @@ cdef class Recreate(LinkedRoutes):
             gain += self.exchange_cost(
                 rate, self.penalty, self.node[node.before].leg, node.leg, 0, 0
             )
+            if self.limits and self.price[c] < INFINITY:
+                gain -= self.penalty * self.added_overrun(
+                    r, c, -1, self.node[node.before].leg, node.leg,
+                    self.arc(node.before, node.after)
+                )
             if gain > most:
                 gain -= self.exchange_cost(
                     rate, self.penalty, self.arc(node.before, node.after), 0, 0, 0

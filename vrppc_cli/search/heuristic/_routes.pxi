@@ -4,6 +4,7 @@ cdef enum:
     CARRIER = -1  # as a node's route: outsourced
     PENDING = -2  # as a node's route: waiting to be inserted or outsourced
     NONE = -1  # no node or no route; as a route's kind, an unused slot
+    MOST_LIMITS = 4
 
 cdef struct LinkedNode:
     double leg  # the distance to the next node; infinite on a closed road
@@ -18,6 +19,12 @@ cdef struct RouteTotals:
     int32_t size  # customers
     int32_t kind  # an index into the fleet, or NONE
     int32_t closed_roads
+    double sums[MOST_LIMITS]  # by limit, over the customers
+
+cdef struct LimitEntry:
+    double per_length
+    double room  # infinite if the type does not have this limit
+    double weight  # what a unit of excess counts for, in units of load
 
 cdef struct FleetEntry:
     double fixed_cost
@@ -27,7 +34,7 @@ cdef struct FleetEntry:
     int32_t used  # routes of this type, empty ones included
 
 LINKED_NODE = np.dtype("f8, i4, i4, i4, i4")
-ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4", align=True)
+ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4, (4,)f8", align=True)
 FLEET_ENTRY = np.dtype("f8, f8, i8, i4, i4")
 
 
@@ -39,8 +46,15 @@ cdef inline int is_closed(double distance) noexcept nogil:
     return distance == INFINITY
 
 
+cdef inline RouteTotals empty_route(int kind) noexcept nogil:
+    cdef RouteTotals route
+    memset(&route, 0, sizeof(RouteTotals))
+    route.kind = kind
+    return route
+
+
 cdef class LinkedRoutes:
-    """A plan that is cheap to change. Its routes may be overloaded and may use closed roads.
+    """A plan that is cheap to change. Its routes may exceed any limit and may use closed roads.
 
     Nodes 1..n are the customers, and node n + 1 + r is the depot of route r; node 0 is unused.
     There are `slots` routes, each a ring through its own depot. Their totals always match their
@@ -56,6 +70,10 @@ cdef class LinkedRoutes:
     cdef const double[::1] price  # (n + 1,)
     cdef const int64_t[::1] demand  # (n + 1,)
     cdef FleetEntry[::1] fleet  # (kinds,)
+    cdef int limits  # those that some type has
+    cdef const LimitEntry[:, ::1] limit  # (kinds, limits)
+    cdef const double[:, ::1] per_stop  # (n + 1, limits), with 0 for the depot
+    cdef double overload_offset  # in units of load
     cdef LinkedNode[::1] node, old_node  # (n + 1 + slots,)
     cdef RouteTotals[::1] route, old_route  # (slots,)
     cdef int64_t move  # the number of the current move
@@ -69,6 +87,8 @@ cdef class LinkedRoutes:
             [(k.fixed_cost, k.rate, k.capacity, k.number, 0) for k in data.fleet], FLEET_ENTRY
         )
         self.n, self.kinds = len(data.prices) - 1, len(data.fleet)
+        self.limit, self.per_stop = data.limits, data.per_stop
+        self.limits = self.per_stop.shape[1]
         self.slots = min(self.n, sum([kind.number for kind in data.fleet]))
         nodes = self.n + 1 + self.slots
         self.node, self.old_node = np.zeros((2, nodes), LINKED_NODE)
@@ -84,7 +104,7 @@ cdef class LinkedRoutes:
             self.node[i] = LinkedNode(0, i, i, CARRIER, i)
         for i in range(self.slots):
             self.node[self.depot(i)] = LinkedNode(0, self.depot(i), self.depot(i), i, 0)
-            self.route[i] = RouteTotals(0, 0, 0, NONE, 0)
+            self.route[i] = empty_route(NONE)
         for i in range(self.kinds):
             self.fleet[i].used = 0
 
@@ -97,8 +117,31 @@ cdef class LinkedRoutes:
     cdef inline int64_t excess(self, RouteTotals* route) noexcept nogil:
         return max(0, route.load - self.fleet[route.kind].capacity) if route.size else 0
 
+    cdef inline double overrun(
+        self, const RouteTotals* route, double longer, int c, int sign
+    ) noexcept nogil:
+        """The violation of the limits, were the route `longer` and had c added `sign` times."""
+        cdef double total = 0, excess
+        cdef const LimitEntry* limit
+        cdef int k
+        for k in range(self.limits if route.size + sign else 0):
+            limit = &self.limit[route.kind, k]
+            excess = (limit.per_length * (route.length + longer) + route.sums[k]
+                      + sign * self.per_stop[c, k] - limit.room)
+            if excess > 0:
+                total += limit.weight * excess + self.overload_offset
+        return total
+
     cdef inline bint is_infeasible(self, RouteTotals* route) noexcept nogil:
-        return self.excess(route) > 0 or route.closed_roads > 0
+        return self.excess(route) > 0 or route.closed_roads > 0 or self.overrun(route, 0, 0, 0) > 0
+
+    cdef inline void count(self, RouteTotals* route, int c, int sign) noexcept nogil:
+        """Add c to the totals that do not depend on the order, or take it from them."""
+        cdef int k
+        route.load += sign * self.demand[c]
+        route.size += sign
+        for k in range(self.limits):
+            route.sums[k] += sign * self.per_stop[c, k]
 
     cdef inline double route_cost(self, RouteTotals* route) noexcept nogil:
         if route.size == 0:
@@ -174,8 +217,7 @@ cdef class LinkedRoutes:
         route.length -= open_length(removed)
         route.length += open_length(arriving) + open_length(leaving)
         route.closed_roads += is_closed(arriving) + is_closed(leaving) - is_closed(removed)
-        route.load += self.demand[c]
-        route.size += 1
+        self.count(route, c, 1)
 
     cdef inline void remove(self, int c) noexcept nogil:
         cdef LinkedNode* node = self.edit_node(c)
@@ -187,8 +229,7 @@ cdef class LinkedRoutes:
         route.length -= open_length(arriving) + open_length(leaving)
         route.length += open_length(added)
         route.closed_roads += is_closed(added) - is_closed(arriving) - is_closed(leaving)
-        route.load -= self.demand[c]
-        route.size -= 1
+        self.count(route, c, -1)
 
     cdef inline int copy_path(self, int i, bint forward, int32_t[::1] path, int end) noexcept nogil:
         """Append the customers from node i to the depot to path[:end]; return the new end."""
@@ -213,14 +254,12 @@ cdef class LinkedRoutes:
         """Add up a route anew, which also rids its length of rounding errors."""
         cdef int i = self.node[self.depot(r)].after
         cdef double leg = self.node[self.depot(r)].leg
-        cdef RouteTotals total = RouteTotals(
-            open_length(leg), 0, 0, self.route[r].kind, is_closed(leg)
-        )
+        cdef RouteTotals total = empty_route(self.route[r].kind)
+        total.length, total.closed_roads = open_length(leg), is_closed(leg)
         while i <= self.n:
             total.length += open_length(self.node[i].leg)
             total.closed_roads += is_closed(self.node[i].leg)
-            total.load += self.demand[i]
-            total.size += 1
+            self.count(&total, i, 1)
             i = self.node[i].after
         self.route[r] = total
 

@@ -10,6 +10,7 @@ compiler can inline across them.
 cimport cython
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.string cimport memset
 
 import numpy as np
 
@@ -28,7 +29,7 @@ cdef class Annealer(RuinAndRecreate):
     """
 
     cdef readonly double cost, best_cost
-    cdef int infeasible  # the routes that are overloaded or use a closed road
+    cdef int infeasible  # the routes that exceed a limit or use a closed road
     cdef double route_size  # the mean number of customers on a route
     cdef double first_penalty
     cdef int streak  # periods in a row with no feasible plan; negative: with only feasible ones
@@ -158,6 +159,7 @@ cdef class Annealer(RuinAndRecreate):
             change += self.route_cost(new) - self.route_cost(old)
             violation += self.overload(self.excess(new)) - self.overload(self.excess(old))
             violation += self.closed_road_violation * (new.closed_roads - old.closed_roads)
+            violation += self.overrun(new, 0, 0, 0) - self.overrun(old, 0, 0, 0)
             infeasible += self.is_infeasible(new) - self.is_infeasible(old)
         if not infeasible and self.cost + change < self.best_cost * (1 - 1e-12):
             self.evaluate()

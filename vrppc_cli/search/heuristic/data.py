@@ -5,13 +5,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrppc_cli.arrays import Floats, Ints, Longs
-from vrppc_cli.distances import both_ways, is_symmetric, shortlist
+from vrppc_cli.distances import both_ways, shortlist
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.limits import NAMES, route_limits
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
+_DRIFT = 1e-12  # of a route's running totals, which must not keep it from filling a limit
 
 
 class ScaledVehicles(NamedTuple):
@@ -33,6 +36,8 @@ class AnnealingData:
     prices: Floats  # (n + 1,); infinite where there is no carrier
     demands: Longs  # (n + 1,); what fits in these units also fits in the instance's
     fleet: tuple[ScaledVehicles, ...]
+    limits: NDArray[np.void]  # (types, limits), as the kernel's `LimitEntry`
+    per_stop: Floats  # (n + 1, limits)
     neighbours: Ints  # (n + 1, k) with k < n: the nearest other customers, the nearest first
     mean_demand: float
     temperature_unit: float  # what a small change to a plan costs
@@ -46,10 +51,13 @@ def prepare(instance: Instance, parameters: HeuristicParameters) -> AnnealingDat
         for vehicles, capacity in zip(usable_fleet(instance), capacities, strict=True)
     )
     distance = instance.distance
-    symmetric = instance.matrix is None or is_symmetric(distance)
+    symmetric = instance._symmetric
     inbound = distance if symmetric else distance.T
     neighbours = _neighbours(distance, symmetric, parameters.neighbours)
-    temperature_unit, customer_cost = _scales(instance, fleet, demands, neighbours, parameters)
+    arc, trip = _typical_lengths(distance, neighbours, parameters)
+    temperature_unit, customer_cost = _scales(instance, fleet, demands, arc, trip, parameters)
+    mean_demand = max(1.0, float(demands[1:].mean()))
+    limits, per_stop = _limits(instance, arc, parameters.penalty.overrun * mean_demand)
     closed = 0 if instance.matrix is None else sum(np.count_nonzero(np.isinf(r)) for r in distance)
     return AnnealingData(
         distance=distance,
@@ -58,8 +66,10 @@ def prepare(instance: Instance, parameters: HeuristicParameters) -> AnnealingDat
         prices=instance.prices,
         demands=demands,
         fleet=fleet,
+        limits=limits,
+        per_stop=per_stop,
         neighbours=neighbours,
-        mean_demand=max(1.0, float(demands[1:].mean())),
+        mean_demand=mean_demand,
         temperature_unit=temperature_unit,
         customer_cost=customer_cost,
     )
@@ -104,18 +114,27 @@ def _neighbours(distance: Floats, symmetric: bool, most: int) -> Ints:
     return result
 
 
-def _scales(
-    instance: Instance,
-    fleet: tuple[ScaledVehicles, ...],
-    demands: Longs,
-    neighbours: Ints,
-    parameters: HeuristicParameters,
-) -> tuple[float, float]:
-    """The cost of a short arc, and what a customer costs on a full vehicle. Both are positive.
+def _limits(instance: Instance, arc: float, weight: float) -> tuple[NDArray[np.void], Floats]:
+    """Exceeding a limit by what a typical stop uses has this `weight`."""
+    by_type = [route_limits(instance, kind.limits) for kind in usable_fleet(instance)]
+    names = [name for name in NAMES if any(x.name == name for each in by_type for x in each)]
+    entries = np.zeros((len(by_type), len(names)), "f8, f8, f8")
+    entries["f1"] = np.inf
+    per_stop = np.zeros((instance.customers + 1, len(names)))
+    for kind, limits in enumerate(by_type):
+        for limit in limits:
+            k = names.index(limit.name)
+            per_stop[1:, k] = limit.per_stop[1:]
+            typical = limit.per_length * arc + limit.per_stop[1:].mean()
+            room = limit.room + _DRIFT * limit.most
+            entries[kind, k] = limit.per_length, room, weight / (typical or 1.0)
+    return entries, per_stop
 
-    Medians keep a few very long arcs or prohibitive prices from setting the scale.
-    """
-    distance = instance.distance
+
+def _typical_lengths(
+    distance: Floats, neighbours: Ints, parameters: HeuristicParameters
+) -> tuple[float, float]:
+    """Of a short arc and of a round trip. Medians keep a few very long arcs from setting them."""
     trips = distance[0, 1:] + distance[1:, 0]
     customers, nearest = (
         np.arange(1, len(distance))[:, None],
@@ -125,6 +144,18 @@ def _scales(
     # Closed roads may leave no customer with all of its nearest arcs, or with a round trip.
     trip = _typical(trips) or _typical(distance[0]) + _typical(distance[:, 0])
     arc = (_typical(arcs.mean(1)) or _typical(arcs)) if arcs.size else trip
+    return arc, trip
+
+
+def _scales(
+    instance: Instance,
+    fleet: tuple[ScaledVehicles, ...],
+    demands: Longs,
+    arc: float,
+    trip: float,
+    parameters: HeuristicParameters,
+) -> tuple[float, float]:
+    """The cost of a short arc, and what a customer costs on a full vehicle. Both are positive."""
     demand = float(demands[1:].mean())
     full = [
         kind.rate * arc

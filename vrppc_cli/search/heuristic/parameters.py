@@ -83,7 +83,8 @@ class RecreateParameters:
 class PenaltyParameters:
     """The price of a unit of violation, which adapts so that some of the plans are feasible.
 
-    A route's violation is its load above the capacity, and a fixed amount for each closed road.
+    A route's violation is its load above the capacity, a fixed amount for each closed road, and
+    its excess over each other limit.
     """
 
     # The first penalty for a mean demand, in typical costs of serving a customer.
@@ -93,6 +94,8 @@ class PenaltyParameters:
     # A closed road counts like an overload of this many mean demands. The search has to pass
     # through such plans, since a route without one of its customers often has a closed road.
     closed_road: float = 1
+    # Exceeding another limit by what a typical stop uses of it counts for this many mean demands.
+    overrun: float = 1
     # The penalty changes after this many moves (at least 1), towards this share of feasible plans.
     # The share is low, because the best plans border on overload.
     period: int = 100

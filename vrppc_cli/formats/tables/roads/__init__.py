@@ -12,7 +12,7 @@ from vrppc_cli.formats.tables.roads.network import STRANGER, Network
 from vrppc_cli.formats.tables.roads.pairs import COLUMNS, read_bare_pairs, read_named_pairs
 from vrppc_cli.formats.tables.roads.square import read_square
 from vrppc_cli.formats.tables.sheet import DELIMITERS, Sheet
-from vrppc_cli.formats.tables.units import is_unit
+from vrppc_cli.formats.tables.units import is_unit, time_unit
 from vrppc_cli.formats.text import located, quoted
 
 
@@ -64,4 +64,6 @@ def _is_pair(cells: list[str]) -> bool:
 def _unit(title: str) -> str:
     """As in `Distance (km)`, `distance_km`, or `km` in a square table's corner."""
     last = "".join(words(title)[-1:])
-    return bracketed_unit(title) or (last if is_unit(last) else "")
+    return bracketed_unit(title) or (
+        last if is_unit(last) or time_unit(Heading(last, "", "")) else ""
+    )

@@ -1,0 +1,36 @@
+cdef enum:
+    MOST_LIMITS = 4
+
+
+cdef class Budget:
+    cdef int count
+    cdef double per_length[MOST_LIMITS]
+    cdef double room[MOST_LIMITS]
+    cdef const double[:, :] distance
+    cdef const double[:, ::1] per_stop, headroom
+
+
+cdef inline bint spend(Budget budget, const double* used, int i, int j, double* new) noexcept nogil:
+    """Write the usage after going on from i to j. False if the walk can then not get home."""
+    cdef bint fits = True
+    cdef int k
+    for k in range(budget.count):
+        new[k] = used[k] + budget.per_length[k] * budget.distance[i, j] + budget.per_stop[j, k]
+        fits &= new[k] <= budget.headroom[j, k]
+    return fits
+
+
+cdef inline void leave(Budget budget, const double* used, int i, int j,
+                       double* left) noexcept nogil:
+    """Write what a walk at i leaves to a walk from the other side that ends at j."""
+    cdef int k
+    for k in range(budget.count):
+        left[k] = budget.room[k] - used[k] - budget.per_length[k] * budget.distance[i, j]
+
+
+cdef inline bint at_most(const double* a, const double* b, int count) noexcept nogil:
+    cdef int k
+    for k in range(count):
+        if a[k] > b[k]:
+            return False
+    return True
