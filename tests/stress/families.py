@@ -178,9 +178,9 @@ def route_limits(rng, size):
 
 def shifts(rng, size):
     """One type whose shift binds more than its capacity, as in the CMT files."""
-    usual = _instance(rng, _any_costs(rng, size), room=1.3, required=0.5)
+    usual = _instance(rng, _any_costs(rng, size), room=1.5, required=0.1)
     leg = np.sort(usual.matrix, axis=1)[:, 1:5].mean()
-    vehicle = replace(usual.fleet[0], count=None, max_duration=round(leg * rng.uniform(7, 12)))
+    vehicle = replace(usual.fleet[0], count=None, max_duration=round(leg * rng.uniform(5, 8)))
     return replace(usual, fleet=[vehicle], service_times=np.r_[0, np.full(size, round(leg / 2))])
 
 

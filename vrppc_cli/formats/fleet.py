@@ -1,5 +1,6 @@
 """What the readers of fleets share."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, repeat
@@ -20,7 +21,7 @@ def single_vehicles(
 
     Only neighbours are merged, since vehicles are numbered in input order.
     """
-    vehicles = zip(rows, limits or repeat((None, None)), strict=False)
+    vehicles = zip(rows, limits or repeat((math.inf, math.inf)), strict=False)
     return tuple(
         VehicleType(
             count=len(list(run)),

@@ -368,7 +368,7 @@ cdef class Labels:
                        const uint64_t* padded, const double* left) noexcept nogil:
         """Whether some label at `node` ends a walk from the other side for less than `limit`.
 
-        It may have `room` levels, `spare` load and the usage that is `left`, and nothing of `memory`.
+        It may have `room` levels, `spare` load and the usage `left`, and nothing of `memory`.
         """
         cdef Scan scan = scan_of(node, self.upto[room, node], limit, INFINITY, memory)
         cdef const Label* other
