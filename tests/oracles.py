@@ -55,6 +55,16 @@ def route_costs(instance, vehicle, lengths):
         loads += [load + Fraction(repr(demand)) for load in loads]
     capacity = Fraction(repr(vehicle.capacity))
     fits = np.array([load <= capacity for load in loads]) & np.isfinite(lengths)
+    limits = vehicle.max_distance, vehicle.max_duration, vehicle.max_stops, vehicle.max_volume
+    for route in np.flatnonzero(fits) if limits != (None,) * 4 else ():
+        stops = [i + 1 for i in range(instance.customers) if route >> i & 1]
+        duration = lengths[route] / vehicle.speed + instance.service_times[[0, *stops]].sum()
+        uses = zip(
+            (lengths[route], duration, len(stops), instance.volumes[stops].sum()),
+            limits,
+            strict=True,
+        )
+        fits[route] = all(most is None or use <= most + 1e-9 for use, most in uses)
     return np.where(fits, vehicle.fixed_cost + vehicle.rate * np.where(fits, lengths, 0), math.inf)
 
 

@@ -173,7 +173,9 @@ def test_only_what_a_limit_counts_enters_the_fingerprint():
 
 def test_the_fingerprint_of_limits_never_changes():
     instance = replace(ring(max_duration=3, max_stops=2, max_volume=1), open_routes=True)
-    assert fingerprint(instance) == "ceb750220dc17e8c62f02995d054203ab627e5ba4548acbf12154c084e4702d4"
+    assert (
+        fingerprint(instance) == "ceb750220dc17e8c62f02995d054203ab627e5ba4548acbf12154c084e4702d4"
+    )
 
 
 @pytest.mark.parametrize(

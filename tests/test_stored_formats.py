@@ -83,12 +83,20 @@ DECISIONS = {
         "source": ("original", NEITHER),
         "notes": (("a note",), NEITHER),
         "_noisy_demands": (np.array([0, 7.000000000000001, 5]), NEITHER),
+        "service_times": ([0, 1, 2], NEITHER),  # unless a limit counts them
+        "volumes": ([0, 1, 2], NEITHER),
+        "open_routes": (True, BOTH),
     },
     VehicleType: {
         "count": (1, BOTH),
         "capacity": (21, BOTH),
         "fixed_cost": (5, BOTH),
         "rate": (2, BOTH),
+        "max_distance": (50, BOTH),
+        "max_duration": (50, BOTH),
+        "speed": (2, NEITHER),  # unless there is a max_duration
+        "max_stops": (1, BOTH),
+        "max_volume": (3, BOTH),
         "name": ("Van", NEITHER),
         "_noisy_capacity": (20.000000000000004, NEITHER),
     },

@@ -54,7 +54,7 @@ def test_rows_saved_with_commas():
         ("CUSTOMERS : 9", "CUSTOMERS : 8", 3, "8 customers are announced"),
         ("CUSTOMERS : 9", "CUSTOMERS : 10001", 3, "limit of 10000"),
         ("VEHICLES : 3", "VEHICLES : 4", 4, "4 vehicles are announced"),
-        ("COMMENT : generated", "MAX_DURATION : 8", 2, "not modelled"),
+        ("COMMENT : generated", "MAX_DURATION : 8", 2, "the table of --fleet"),
         ("\n 2 ", "\n 1 ", 8, "node 1 is listed twice"),
         ("\n 0 ", "\n 10 ", 6, "depot, is missing"),
         ("81.00", "NaN", 7, "must be a number"),

@@ -84,12 +84,14 @@ def test_harmless_columns_of_customers(read, column):
     assert f"ignored column: {column.partition('=')[0]!r}" in " ".join(instance.notes)
 
 
+@pytest.mark.parametrize("column", ["range", "Reichweite", "distância máxima", "capacity2"])
+def test_limits_under_other_names(read, column):
+    tables = PRICED, widened(FLEET, column)
+    assert_refused_until_ignored(read, tables, (PRICED, FLEET), column, "read from .*max_volume")
+
+
 @pytest.mark.parametrize(
-    "column",
-    [
-        *("maxDist", "range", "Reichweite", "shift_end", "distância máxima", "tw_early"),
-        *("capacity2", "cost per hour", "start_depot=a|b", "min vehicles", "trips"),
-    ],
+    "column", ["shift_end", "tw_early", "cost per hour", "start_depot=a|b", "min vehicles", "trips"]
 )
 def test_constraints_on_vehicles(read, column):
     tables = PRICED, widened(FLEET, column)

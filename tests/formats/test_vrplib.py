@@ -106,13 +106,13 @@ def test_options_supply_what_the_file_lacks():
 @pytest.mark.parametrize(
     ("file", "old", "new", "line", "cause"),
     [
-        (POINTS, "NAME : rows-out-of-order", "DISTANCE : 200", 1, "route's length"),
+        (POINTS, "NAME : rows-out-of-order", "DISTANCE : far", 1, "DISTANCE must be a number"),
         (POINTS, "NAME : rows-out-of-order", "LIMIT : 200", 1, "not understood"),
-        (POINTS, "NAME : rows-out-of-order", "MAX_DURATION : 8h", 1, "duration"),
-        (POINTS, "TYPE : PCVRP", "VEHICLES_MAX_DISTANCE : 9", 2, "route's length"),
+        (POINTS, "NAME : rows-out-of-order", "MAX_DURATION : 8h", 1, "VEHICLES_MAX_DURATION"),
+        (POINTS, "TYPE : PCVRP", "VEHICLES_MAX_DISTANCE : -9", 2, "VEHICLES_MAX_DISTANCE"),
         (POINTS, "TYPE : PCVRP", "SCALE : 10", 2, "--ignore SCALE"),
         (POINTS, "PCVRP", "VRPTW", 2, "time windows"),
-        (POINTS, "PCVRP", "OVRP", 2, "open routes"),
+        (POINTS, "PCVRP", "OVRPTW", 2, "time windows"),
         (POINTS, "PCVRP", "TSP", 2, "TYPE must be"),
         (POINTS, "PRIZE_SECTION", "TIME_WINDOW_SECTION", 28, "time windows"),
         (POINTS, "PRIZE_SECTION", "PRICE_SECTION", 28, "not understood"),

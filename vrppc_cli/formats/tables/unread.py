@@ -156,7 +156,7 @@ FLEET_RULES = (
     ColumnRule(
         "costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set
     ),
-    ColumnRule("time windows", rf"{_WINDOWS}|breaks?"),
+    ColumnRule("time windows", rf"{_WINDOWS}|breaks?|shift (start|begin|end)"),
     ColumnRule("time windows", r"\w+", _times_of_day),
     ColumnRule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
     ColumnRule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
