@@ -23,6 +23,7 @@ from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.files import write_atomically
 from vrppc_cli.formats.solution import format_solution
+from vrppc_cli.options import DistanceRule
 from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
@@ -38,6 +39,7 @@ class Suite(NamedTuple):
     seconds: float
     customers: range | None  # of the paper's benchmarks; None for the published instances
     certified: bool = False  # whether each instance is proven again, with a certificate
+    distances: DistanceRule | None = None
 
 
 SUITES = {
@@ -45,6 +47,7 @@ SUITES = {
     "large": Suite(2, 1800, range(101, 151)),
     "one-thread": Suite(1, 3600, range(101, 151)),
     "published": Suite(1, 120, None),
+    "files": Suite(1, 60, range(0), distances="exact"),  # such as the CMT files, named by path
 }
 
 
@@ -63,7 +66,9 @@ def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs
     if suite.customers is None:
         sources = _unpacked(list(names or published), saved / "instances")
     else:
-        sources = {name: name for name in names or _benchmarks(suite.customers)}
+        sources = {Path(name).stem: name for name in names or _benchmarks(suite.customers)}
+    if not sources:
+        raise click.UsageError("name the files to prove")
     # Each instance gets a process of its own, so that the peak memory is its own.
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(jobs, context, max_tasks_per_child=1) as processes:
@@ -85,7 +90,7 @@ def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs
         plan = record.pop("plan")
         if suite.customers is None:
             record |= published[record["instance"]]
-        elif record["status"] == "optimal":
+        elif record["status"] == "optimal" and record["source"] != "file":
             write_atomically(out / "plans" / f"{record['instance']}.json", plan)
     table = summary(records, suite, jobs)
     write_table(out / kind, ("md", "csv"), table, records)
@@ -98,7 +103,7 @@ def prove(
 ) -> Record:
     if resume and row.exists() and (certificate is None or certificate.exists()):
         return dict(json.loads(row.read_text(encoding="utf-8")))
-    instance = vrppc_cli.read(source)
+    instance = vrppc_cli.read(source, distances=suite.distances)
     solve, started = vrppc_cli.solve, time.monotonic()
     result = solve(
         instance, time_limit=suite.seconds, threads=suite.threads, certificate=certificate

@@ -20,6 +20,13 @@ SCRAPS = [
     *("nan", "inf", "1e999", "-1", "9" * 30, "1,234", "EOF\n", "depot", "Total", "\nCAPACITIES\n"),
     *("\nVEHICLE_KINDS : 0\n", "\nVEHICLES : 0\n", "\nEDGE_WEIGHT_SECTION\n", "\nCAPACITY : 5\n"),
     *("9223372036854775807", "(kg)", "(t)", " per 0 km", "=A1", "carrier", "penalty", "null", "{"),
+    *(
+        "(h)",
+        " (km/h)",
+        "max_volume",
+        "\nSERVICE_TIME_SECTION\n",
+        "\nVEHICLES_MAX_DURATION_SECTION\n",
+    ),
 ]
 PLAN = "customer,vehicle,position,load\n2,1,1,4\n3,1,2,5\n4,2,1,1\n5,carrier,,3\n"
 
@@ -76,13 +83,16 @@ READERS = {
     **dict.fromkeys(("fleet.csv", "reported/row-a-vehicle-fleet.csv"), as_fleet),
     "reported/units-differ-fleet.csv": as_fleet,
     **dict.fromkeys(("reported/roads-matrix.csv", "reported/roads-pairs.csv"), as_matrix),
+    "limits/duration.vrp": alone,
+    "limits/shift-fleet.csv": as_fleet,
+    "limits/shift.csv": lambda path: alone(path, fleet=CASES / "limits/shift-fleet.csv"),
 }
 
 
 @pytest.mark.parametrize("file", READERS)
 def test_instances_and_tables(file, tmp_path):
     text = case(file)
-    path = tmp_path / file.removeprefix("reported/")
+    path = tmp_path / file.rpartition("/")[2]
     assert_read_or_refused(READERS[file], path, lambda rng: damaged(text, rng))
 
 
