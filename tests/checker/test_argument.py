@@ -6,6 +6,7 @@ import math
 import random
 from dataclasses import replace
 from functools import cache
+from unittest.mock import Mock
 
 import pytest
 
@@ -245,3 +246,42 @@ def test_a_penalty_counted_twice_in_the_solver_does_not_verify(monkeypatch, tmp_
         return vrppc_cli.verify(instance, file).valid
 
     assert not all(map(verifies, range(40)))
+
+
+def by_exhaustion(instance, cutoff, **changes):
+    """The verdict on one node that lists all routes and tries all plans."""
+    zeros = {"duals": [0] * instance.customers, "minima": [0]}
+    document = {"format": "vrppc-certificate", "version": 2, "distances": "exact", "rows": []}
+    document |= {"fingerprint": fingerprint(instance), "lower_bound": 0, "cutoff": cutoff}
+    document |= {"coarse_unit": "1", "fine_unit": "1", "neighbourhoods": []}
+    document["nodes"] = [{"steps": [{"step": kind} | zeros for kind in ("enumerate", "exhaust")]}]
+    return judged(instance, document | changes)
+
+
+def one_customer(place):
+    fleet = [vrppc_cli.VehicleType(count=1, capacity=1)]
+    return vrppc_cli.Instance(demands=[0, 1], coordinates=[(0, 0), place], fleet=fleet)
+
+
+def test_costs_that_underflow_prove_no_infeasibility():
+    fleet = [vrppc_cli.VehicleType(count=4, capacity=1, rate=5e-324)]
+    instance = vrppc_cli.Instance(demands=[0, 1, 1, 1, 1], matrix=[[0.6] * 5] * 5, fleet=fleet)
+    assert by_exhaustion(instance, 7 * 5e-324).value is None
+
+
+def test_a_root_that_only_looks_whole_is_not_rounded_up():
+    assert by_exhaustion(one_customer((3, 4)), 9.5).value == 10
+    assert 400000001.99 < by_exhaustion(one_customer((2e8, 2e4)), 400000001.5).value < 400000002
+
+
+def test_what_would_be_too_large_or_no_tree_is_refused():
+    instance = one_customer((3, 4))
+    assert "too many states" in by_exhaustion(instance, 9, coarse_unit="1/4000000").problems[0]
+    loop = {"steps": [], "branch": {"sum": "vehicles", "threshold": 0, "lower": 1, "upper": 2}}
+    nodes = [{"steps": []}, loop, {"steps": []}]
+    assert by_exhaustion(instance, 9, nodes=nodes).problems == ("the nodes do not form a tree",)
+
+
+def test_a_check_that_runs_out_of_memory_says_so(monkeypatch):
+    monkeypatch.setattr("vrppc_cli.checker.argument.search", Mock(side_effect=MemoryError))
+    assert "memory does not suffice" in by_exhaustion(one_customer((3, 4)), 9).problems[0]

@@ -8,11 +8,10 @@ every leaf ends with the former, there is no such plan. `docs/verifying.md` prov
 import math
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from vrppc_cli.checker.data import Data, Unproven, ceiling, grain, require
+from vrppc_cli.checker.data import Data, Unproven, ceiling, require, rounded_up
 from vrppc_cli.checker.duals import Duals
 from vrppc_cli.checker.numbers import MAX_DUAL, TOLERANCE, rounded_down
 from vrppc_cli.checker.plan import check_solution
@@ -68,8 +67,7 @@ def _proven(instance: Instance, argument: StatedArgument, report: Report) -> flo
     _Tree(data, argument).check(report)
     if argument.cutoff > ceiling(instance):
         return math.inf
-    step = grain(instance)
-    return rounded_down(Fraction(math.ceil(data.cutoff / step) * step) if step else data.cutoff)
+    return rounded_down(rounded_up(instance, data.cutoff))
 
 
 class _Tree:
@@ -81,7 +79,8 @@ class _Tree:
     def check(self, report: Report) -> None:
         """Depth first, so that few pools wait, with a node on each core."""
         nodes = self._argument.nodes
-        children = [child for node in nodes if node.branch for child in node.branch[2:]]
+        below = ((k, child) for k, (_, b) in enumerate(nodes) if b for child in (b.lower, b.upper))
+        children = [child if child > parent else 0 for parent, child in below]
         require(sorted([0, *children]) == list(range(len(nodes))), "the nodes do not form a tree")
         waiting, steps = [Case(0, frozenset(), None)], sum(len(node.steps) for node in nodes)
         running: set[Future[list[Case]]] = set()
@@ -111,7 +110,7 @@ class _Tree:
                 raise Unproven("it is neither closed nor split")
             check_sum(self._data, branch.sum)
         except (Unproven, OverflowError, MemoryError) as problem:
-            raise Unproven(f"{place}: {problem or 'the memory does not suffice'}") from None
+            raise Unproven(f"{place}: {str(problem) or 'the memory does not suffice'}") from None
         sides = {
             branch.upper: Decision(branch.sum, True, branch.threshold + 1),
             branch.lower: Decision(branch.sum, False, branch.threshold),

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli.arrays import Longs
-from vrppc_cli.checker.numbers import MAX_STATES, lowest, scaled_costs
+from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, lowest, scaled_costs
 from vrppc_cli.formats.argument import StatedArgument
-from vrppc_cli.instance import Instance, exact_loads, has_limits, usable_fleet
+from vrppc_cli.instance import Instance, coordinate_slack, exact_loads, has_limits, usable_fleet
 from vrppc_cli.limits import route_limits, unreachable
 
 BITS = 55  # of all the scaled terms of one real route together
+_MOST_STATES = 16_000_000  # customers × levels, each of about 80 bytes in a search
 WHOLE = 2**58  # a limit on a route, in the units of `Data.budget`
 
 
@@ -50,8 +51,8 @@ class Data:
         self.limit = math.ceil(self.cutoff * Fraction(2) ** self.exponent)  # the cutoff, scaled
         self.coarse = self._grid(argument.coarse_unit / real.unit)
         self.fine = self._grid(argument.fine_unit / real.unit)
-        states = self.customers * max(self.coarse.capacities, default=0)
-        require(states <= MAX_STATES, "the coarse load grid has too many states to be checked")
+        states = max(self.customers, 20) * max(self.coarse.capacities, default=0)
+        require(states <= _MOST_STATES, "the coarse load grid has too many states to be checked")
         require(max(self.fine.capacities, default=0) < 2**62, "the fine load grid is too fine")
         nodes, exponent = list(range(self.customers + 1)), self.exponent
         self._travel = cache(lambda rate: scaled_costs(instance, nodes, rate, exponent).T)
@@ -72,7 +73,7 @@ class Data:
         uses = np.empty((*self.instance.distance.shape, len(limits)), np.int64)
         for k, limit in enumerate(limits):
             lengths = np.nan_to_num(self.instance.distance, posinf=0.0)
-            use = (limit.per_length * lengths + limit.per_stop) * (1 - 2.0**-49)  # for roundings
+            use = (limit.per_length * lengths + limit.per_stop) * (1 - RELATIVE_MARGIN)
             share = np.minimum(use, limit.allowed) / (limit.allowed or 1)
             uses[:, :, k] = (share + (use > limit.allowed) * 2) * WHOLE
         return uses
@@ -112,15 +113,24 @@ def ceiling(instance: Instance) -> float:
         max((v.fixed_cost for v in fleet), default=0)
         + max((v.rate for v in fleet), default=0) * driven
     )
-    return 1.5 * float(np.maximum(served, np.nan_to_num(instance.prices, posinf=0.0))[1:].sum())
+    dearest = np.maximum(served, np.nan_to_num(instance.prices, posinf=0.0)) + LEAST_COST
+    return 1.5 * float(dearest[1:].sum())
 
 
-def grain(instance: Instance) -> Fraction:
-    """A number that divides every plan's cost, or 0 unless all distances are whole."""
+def rounded_up(instance: Instance, bound: Fraction) -> Fraction:
+    """The next cost that a plan can have, if all distances are whole."""
     if any((row != np.floor(row)).any() for row in instance.distance):
-        return Fraction(0)
-    costs = [cost for v in usable_fleet(instance) for cost in (v.fixed_cost, v.rate)]
+        return bound
+    fleet, slack = usable_fleet(instance), coordinate_slack(instance)
+    costs = [cost for v in fleet for cost in (v.fixed_cost, v.rate)]
     costs += [price for price in instance.prices[1:].tolist() if price < math.inf]
     decimals = [Fraction(repr(cost)) for cost in costs]
     common = math.lcm(*(decimal.denominator for decimal in decimals))
-    return Fraction(math.gcd(*(int(decimal * common) for decimal in decimals)), common)
+    grain = Fraction(math.gcd(*(int(decimal * common) for decimal in decimals)), common)
+    raised = math.ceil(bound / grain) * grain if grain else bound
+    # A square root may only look whole, unless it is that of a whole number below 2⁵⁰.
+    roots = instance.matrix is None and instance.distances == "exact"
+    if roots and (slack or instance.distance.max() >= 2**25):
+        legs = 2 * instance.customers * slack * max((v.rate for v in fleet), default=0)
+        raised -= raised * Fraction(RELATIVE_MARGIN) + Fraction(legs)
+    return max(bound, raised)

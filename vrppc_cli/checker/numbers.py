@@ -16,7 +16,9 @@ CLOSED = 2**59  # the largest scaled cost, so that sums of a few such numbers fi
 # A computed rate · distance is within 6 roundings of 2⁻⁵³ of the true one: 3 for the square root
 # and what is under it, 2 for reading the rate and a matrix entry as decimals, 1 for the product.
 # Lowering it takes 2 more.
-_RELATIVE_MARGIN = 2.0**-49
+RELATIVE_MARGIN = 2.0**-49
+# Below these, a product or a square may underflow, and its error is no longer relative.
+LEAST_COST, _LEAST_LENGTH = 2.0**-1000, 2.0**-500
 
 
 def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
@@ -24,13 +26,14 @@ def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: in
 
     A closed road costs `CLOSED` less 1, even at a rate of 0, and nothing costs more.
     """
-    slack = coordinate_slack(instance)
+    slack = coordinate_slack(instance) + (_LEAST_LENGTH if instance.matrix is None else 0.0)
     costs = np.empty((len(nodes), len(nodes)), np.int64)
     index = np.array(nodes)
     for row, head in enumerate(nodes):
         lengths = instance.distance[index, head]
         closed = np.isinf(lengths)
-        lowered: Floats = (np.where(closed, 0, lengths) * (1 - _RELATIVE_MARGIN) - slack) * rate
+        lowered: Floats = (np.where(closed, 0, lengths) * (1 - RELATIVE_MARGIN) - slack) * rate
+        lowered[lowered < LEAST_COST] = 0.0
         lowered[closed] = math.inf
         with np.errstate(over="ignore"):
             scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
