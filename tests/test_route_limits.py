@@ -124,6 +124,15 @@ def test_a_route_of_exactly_the_limit_fits(name, most, tmp_path):
         assert all(getattr(route, name[4:]) == most for route in result.routes)
 
 
+@pytest.mark.parametrize("amounts", [(0.9, 0), (0.1, 0.2), (0.7, 0.2), (0.3, 0.4)])
+def test_single_precision_fits_as_given_and_as_decimals(amounts):
+    given = np.array([0, *amounts], np.float32)
+    for most in (given.astype(float).sum(), np.float32(round(sum(amounts), 1))):
+        fleet = [VehicleType(count=1, capacity=2, max_duration=most, max_volume=most)]
+        data = {"matrix": np.zeros((3, 3)), "service_times": given, "volumes": given}
+        assert vrppc_cli.solve(Instance(demands=[0, 1, 1], fleet=fleet, **data)).cost == 0
+
+
 def test_decimal_coordinates_far_from_the_origin_fit_exactly():
     fleet = [VehicleType(count=1, capacity=1, max_distance=0.4)]
     instance = Instance(demands=[0, 1], coordinates=[(5000.1, 0), (5000.3, 0)], fleet=fleet)

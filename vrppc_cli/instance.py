@@ -91,11 +91,10 @@ class VehicleType:
         given = self.max_distance, self.max_duration, self.max_stops, self.max_volume
         if given == (None,) * 4:
             return NO_LIMITS
-        distance, duration, stops, volume = (
-            math.inf if most is None else float(min(most, MAX_VALUE)) for most in given
-        )
+        limits = (math.inf if most is None else float(min(most, MAX_VALUE)) for most in given)
+        distance, duration, stops, volume = (max(most, without_noise(most)) for most in limits)
         speed = 1.0 if self.max_duration is None else self.speed
-        return VehicleLimits(distance, duration, speed, stops, without_noise(volume))
+        return VehicleLimits(distance, duration, speed, stops, volume)
 
 
 class Loads(NamedTuple):
@@ -183,8 +182,8 @@ class Instance:
             if geographic and (np.abs(points) > (90, 360)).any():
                 raise InputError("latitudes must be within ±90 and longitudes within ±360")
         times, room = (
-            _cleaned(checked_array(what, np.zeros(size) if each is None else each, (size,)))
-            for what, each in (("service times", service_times), ("volumes", volumes))
+            _amounts("service times", service_times, size),
+            _amounts("volumes", volumes, size),
         )
         if room[0] != 0:
             raise InputError("the depot (node 0) must have no volume")
@@ -363,3 +362,14 @@ def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
 
 def _cleaned(demands: Floats) -> Floats:
     return checked_array("demands", [without_noise(demand) for demand in demands.tolist()], None)
+
+
+def _amounts(name: str, values: ArrayLike | None, size: int) -> Floats:
+    """Noise is removed only where that lowers an amount, or raises a limit.
+
+    So a route fits if it does as given, and also if it does as the short decimals.
+    """
+    given = checked_array(name, np.zeros(size) if values is None else values, (size,))
+    return (
+        given if values is None else checked_array(name, np.minimum(given, _cleaned(given)), None)
+    )
