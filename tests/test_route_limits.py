@@ -117,7 +117,7 @@ def ring(**limits):
     ("name", "most"), [("max_distance", 0.6), ("max_duration", 2.3), ("max_volume", 0.3)]
 )
 def test_a_route_of_exactly_the_limit_fits(name, most, tmp_path):
-    for limit, status in ((most, "optimal"), (most - 1e-12, "infeasible")):
+    for limit, status in ((most, "optimal"), (round(most - 1e-12, 12), "infeasible")):
         instance, file = ring(**{name: limit}), tmp_path / "proof.json"
         result = vrppc_cli.solve(instance, certificate=file)
         assert (result.status, vrppc_cli.verify(instance, file).problems) == (status, ())

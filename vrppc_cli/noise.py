@@ -13,11 +13,14 @@ def without_noise(value: float) -> float:
 
     Loads are compared exactly, so that error alone could keep a customer off a full vehicle.
     """
-    if value.is_integer() or float(f"{value:.{_TYPED_DIGITS}g}") == value:
+    if value.is_integer():
         return value
-    for digits, tolerance in _SHORT:
-        short = float(f"{value:.{digits}g}")
-        if abs(short - value) <= min(tolerance * value, 1e-6):
-            return short
     short = float(f"{value:.6g}")
-    return short if float(np.float32(short)) == value else value  # as 0.30000001192092896
+    if float(np.float32(short)) == value:  # as 0.30000001192092896, or 0.699999988079071
+        return short
+    if float(f"{value:.{_TYPED_DIGITS}g}") != value:
+        for digits, tolerance in _SHORT:
+            short = float(f"{value:.{digits}g}")
+            if abs(short - value) <= min(tolerance * value, 1e-6):
+                return short
+    return value
