@@ -13,6 +13,7 @@ from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels
 from vrppc_cli.bounds.pricing.ng_routes import counters_for
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
+from vrppc_cli.crew import Crew
 from vrppc_cli.stop import Stop
 
 
@@ -76,7 +77,9 @@ def test_many_labels_at_a_node_with_either_sieve(seed):
     problem, costs, results = model.problem, RouteCosts(model.formulation, model.duals), []
     for portable in (False, True):
         ng = ng_pricer(problem)
-        sides = [Labels(CUSTOMERS + 1, problem.capacities[0], portable=portable) for _ in range(2)]
+        sides = [
+            Labels(CUSTOMERS + 1, problem.capacities[0], Crew(), 0, portable) for _ in range(2)
+        ]
         ng.forward, ng.backward = sides[0], sides[not problem.symmetric]
         priced = ng.price(costs, ng.exact, Stop())
         counted = ng.label(

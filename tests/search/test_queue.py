@@ -2,6 +2,7 @@
 
 import math
 import random
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -59,7 +60,7 @@ def test_threads_take_each_node_of_a_tree_once():
     def work(worker):
         while not queue.finished:
             if (taken := queue.take(worker)) is None:
-                queue.wait(60)
+                time.sleep(0.001)
                 continue
             depths.append(depth := taken.subproblem.bound)
             assert queue.bound <= depth

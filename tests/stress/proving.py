@@ -122,7 +122,7 @@ def _parameters(setting):
         bounds = replace(bounds, root=root, proximal=replace(bounds.proximal, most_windows=1))
         tree = replace(tree, worth_a_series=math.inf, worth_a_round=math.inf, worth_fixing=1.0)
         tree = replace(tree, rounds_per_proof=1, tiny_sets=0)
-        bounds = replace(bounds, pricing=replace(bounds.pricing, sample_size=500))
+        bounds = replace(bounds, pricing=replace(bounds.pricing, sample_size=500, shared_labels=20))
         branching = replace(branching, priced_branches=setting.priced_branches)
         families = tuple(
             _at_most(setting.cuts if family.robust or setting.rank1 else 0, family)

@@ -16,6 +16,7 @@ from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.pricer import Pricer, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
+from vrppc_cli.crew import Crew
 from vrppc_cli.options import Solver
 from vrppc_cli.results import Listener
 from vrppc_cli.stop import Stop
@@ -24,7 +25,8 @@ from vrppc_cli.stop import Stop
 class NodeSolver:
     """Owns a `NodeState`, and the master, the pricers and the cuts that work on it.
 
-    One thread uses it. It starts with q2 pricing, or with q pricing if `two_cycles` are allowed.
+    One thread uses it, with help from the `crew` in labelling and enumeration.
+    It starts with q2 pricing, or with q pricing if `two_cycles` are allowed.
     Some customer must fit some vehicle. Any method may raise `CutOff` or `Stopped`.
     """
 
@@ -38,8 +40,9 @@ class NodeSolver:
         two_cycles: bool = False,
         families: Sequence[type[CutFamily]] = (),
         parameters: BoundParameters | None = None,
+        crew: Crew | None = None,
     ) -> None:
-        self.state = state
+        self.state, self._crew = state, crew
         self.parameters = parameters = parameters or BoundParameters()
         self.master = Master(state, solver)
         self.cuts = ActiveCuts(state, families, parameters.cuts)
@@ -91,7 +94,7 @@ class NodeSolver:
         if self.ng is None:
             pricing = self.parameters.pricing
             near = Neighbourhoods(self.state.problem.distance, pricing.first_ng_size, size)
-            self.ng = NgPricer(self._tables, near, not self.has_cuts, pricing)
+            self.ng = NgPricer(self._tables, near, not self.has_cuts, pricing, self._crew)
             self.ng.learn(self.state.routes)
             self.state.keep(self.state.problem.fit(self.state.routes))
             self._drop_cycles()

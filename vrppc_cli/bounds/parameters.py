@@ -57,6 +57,7 @@ class PricingParameters:
     routes_per_node: int = 4  # that one labelling run returns
     first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
     most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
+    shared_labels: int = 3000  # candidates of one level, from which idle threads are worth waking
     least_patience: float = 1.0  # seconds that a run with penalties may take in any case
     fixing_labels: int = 3_000_000  # arc fixing is optional, so it gives up sooner
     most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration

@@ -15,6 +15,7 @@ from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.reduction import list_all_routes
 from vrppc_cli.bounds.root import Root
+from vrppc_cli.crew import Crew
 from vrppc_cli.errors import SolverError
 from vrppc_cli.formats.certificate import format_argument
 from vrppc_cli.instance import Instance
@@ -30,15 +31,15 @@ from vrppc_cli.search.tree.scout import Scout
 from vrppc_cli.search.tree.worker import Worker
 from vrppc_cli.stop import Stop, Stopped
 
-_WAIT = 0.05  # seconds between two looks at the clock, for a thread with no work
+_WAIT = 0.01  # seconds between two looks at the queue, for a thread with no work
 
 
 class Search:
     """One run. `start` is a plan to begin with. Afterwards `counts` tells what happened.
 
     The caller's thread solves the root, and is the only one to call the listener. All threads then
-    take nodes from one queue. The last of them also runs the heuristic: for its share of the time,
-    and whenever no node waits.
+    take nodes from one queue. While no node waits, a thread helps with the others' labelling. The
+    last one also runs the heuristic: for its share of the time, and when nothing else is to do.
     """
 
     def __init__(
@@ -62,6 +63,7 @@ class Search:
         incumbent.offer(make_plan(instance, ()))
         incumbent.offer(start)
         self._threads = options.threads or cores()
+        self._crew = Crew(self._threads)
         self._planner = Planner(instance, incumbent, options.seed, parameters.schedule)
         self._queue = NodeQueue(0.0)
         self._states: list[NodeState] = []
@@ -139,10 +141,14 @@ class Search:
                 self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
 
     def _idle(self, number: int, plans: bool, stop: Stop) -> None:
-        queue = self._queue
-        if plans and self._parameters.schedule.heuristic:
-            self._planner.improve(stop, stop.within(None, lambda: queue.waiting > 0))
-        queue.wait(_WAIT)
+        schedule = self._parameters.schedule
+
+        def needed() -> bool:
+            return self._queue.waiting > 0 or self._crew.quiet_seconds < schedule.quiet_seconds
+
+        if plans and schedule.heuristic and not needed():
+            self._planner.improve(stop, stop.within(None, needed))
+        self._crew.serve(_WAIT)
         if number == 0 and self._log_is_due():
             self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
 
@@ -182,6 +188,7 @@ class Search:
             solver=None if dense else "highs",
             families=parameters.cut_families,
             parameters=replace(parameters.bounds, pricing=pricing),
+            crew=self._crew,
         )
 
     def _new_worker(self, solver: NodeSolver, stop: Stop, plans: bool) -> Worker:

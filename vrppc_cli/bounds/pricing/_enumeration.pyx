@@ -13,14 +13,17 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from vrppc_cli.bounds.model._counters cimport (PLANES, Counters, advance, join_below, pad_for_join,
-                                               total)
+from vrppc_cli.bounds.model._counters cimport (PLANES, Counters, advance, join_below, lowest_bit,
+                                               pad_for_join, total)
 from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, at_most, leave, spend
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Labels, Resources, Vector,
                                                   level_of, push)
+from vrppc_cli.bounds.pricing._tickets cimport MOST_LANES, Tickets
 
 cdef enum:
     STEPS_PER_POLL = 4000000
+    BATCH = 2048  # paths whose arcs are screened at a time
+    CHUNK = 64  # paths for one ticket
 
 # A path from the depot. Its customers as a bit set, its counters and its usage follow it in memory.
 cdef struct Path:
@@ -35,6 +38,13 @@ cdef struct Pair:
     double length
     uint64_t key
     int ahead, back
+
+# What one thread has found, and not yet stored.
+cdef struct Finds:
+    char padding[128]  # as in a `Lane`
+    Vector pairs
+    long long work
+    bint failed
 
 # Open addressing. A slot holds 0, or the upper half of a key and then 1 + the index of an item.
 cdef struct Index:
@@ -82,7 +92,9 @@ cdef class Paths:
     cdef Index index
     cdef size_t stride
     cdef int set_words, usage_at  # in words after a path's header
-    cdef long long work
+    cdef Tickets tickets
+    cdef int batch_start, batch_end
+    cdef uint64_t[:, ::1] viable  # by path of the batch: a bit for each of its node's arcs
     cdef const double[:, :] distance
     cdef double[:, ::1] completions  # (levels, nodes): the cheapest end, less the type's limit
     cdef const long long[::1] capacities
@@ -102,6 +114,7 @@ cdef class Paths:
             raise ValueError("the counters do not match the labels'")
         size = self.resources.size
         self.set_words = (size + 63) // 64
+        self.tickets, self.viable = Tickets(), np.empty((BATCH, self.set_words), np.uint64)
         self.usage_at = self.set_words + PLANES * counters.words
         self.stride = sizeof(Path) + sizeof(uint64_t) * (self.usage_at + labels.usages)
         self.keys = np.random.default_rng(0).integers(1 << 64, size=size, dtype=np.uint64)
@@ -122,7 +135,7 @@ cdef class Paths:
 
     def grow(self, long long most_bytes, stop):
         """Make all paths. False if they take more memory than that."""
-        cdef int turn = 0, most = min(2 ** 30, most_bytes // (self.stride + 32))
+        cdef int turn = 0, end, most = min(2 ** 30, most_bytes // (self.stride + 32))
         cdef bint room = True
         cdef void* root = push(&self.paths, self.stride)
         if root == NULL:
@@ -131,15 +144,29 @@ cdef class Paths:
         # Paths are appended in the order of their number of stops, so each is final at its turn.
         while room and turn < self.paths.count:
             stop.check()
-            self.work = self.opposite.work = 0
+            end = turn
+            while (end < min(turn + BATCH, self.paths.count)
+                   and self.at(end).stops == self.at(turn).stops):
+                end += 1
+            self.batch_start, self.batch_end, self.tickets.next = turn, end, 0
+            if end - turn > CHUNK:
+                self.labels.crew.run(self._screen_batch)
+            else:
+                self._screen_batch(0)
             with nogil:
-                while (room and turn < self.paths.count
-                       and self.work + self.opposite.work < STEPS_PER_POLL):
+                while room and turn < end:
                     room = self._extend(turn) and self.paths.count <= most
                     turn += 1
         free(self.index.slots)
         self.index.slots = NULL
         return room
+
+    def _screen_batch(self, _lane):
+        cdef long long first, index
+        with nogil:
+            while (first := self.batch_start + CHUNK * self.tickets.take()) < self.batch_end:
+                for index in range(first, min(first + CHUNK, self.batch_end)):
+                    self._screen(index)
 
     def sort(self):
         """Prepare the paths up to half-way for being joined to others."""
@@ -180,58 +207,68 @@ cdef class Paths:
     cdef inline int level(self, const Path* path) noexcept nogil:
         return level_of(self.resources, path.levels, path.load)
 
-    cdef bint _extend(self, int index) noexcept nogil:
-        """False if memory has run out."""
+    cdef void _screen(self, int index) noexcept nogil:
+        """Mark the arcs by which a path of the batch may go on. This changes nothing else."""
         cdef const Path* old = self.at(index)
-        cdef const Arc* arcs = <Arc*> self.labels.arcs.items
-        cdef uint64_t state[PLANES * MOST_WORDS]
-        cdef int a, j, word, i = old.node, level = self.level(old), words = self.counters.words
-        cdef double cost, length
+        cdef int a, j, i = old.node, level = self.level(old), first = self.labels.arc_starts[i]
+        cdef const Arc* arcs = <Arc*> self.labels.arcs.items + first
+        cdef uint64_t* viable = &self.viable[index - self.batch_start, 0]
         cdef double usage[MOST_LIMITS]
-        cdef size_t usage_bytes = self.labels.usages * sizeof(double)
-        cdef uint64_t slot
-        cdef Path* new
-        if level > self.labels.half:
-            return True
-        for a in range(self.labels.arc_starts[i], self.labels.arc_starts[i + 1]):
-            j = arcs[a].head
-            self.work += 1
-            cost = old.cost + arcs[a].cost
+        cdef double cost
+        memset(viable, 0, self.set_words * sizeof(uint64_t))
+        for a in range(self.labels.arc_starts[i + 1] - first if level <= self.labels.half else 0):
+            j, cost = arcs[a].head, old.cost + arcs[a].cost
             if not cost + self.completions[level, j] < 0 or _visited(old)[j // 64] >> j % 64 & 1:
                 continue
-            if old.load + self.resources.loads[j] > self.labels.heaviest:
-                continue
-            if not spend(self.labels.budget, self.usage(old), i, j, usage):
-                continue
-            self.work += 40
-            if not self._can_finish(old, level, j, cost):
-                continue
-            cost -= self.labels.prizes[j]
-            for word in range(words):
-                cost += total(advance(_visited(old) + self.set_words + PLANES * word, ~0ULL,
-                                      self.counters.visits + j * words + word,
-                                      state + PLANES * word), &self.counters.amounts[j, 64 * word])
-            length = old.length + self.distance[i, j]
-            if not _reserve(&self.index, self.paths.count):
-                return False
-            new = self._find(old, j, &slot)
-            if new != NULL:
-                new.cost = min(new.cost, cost)
-                if length < new.length:
-                    new.length, new.parent = length, index
-                    memcpy(self.usage(new), usage, usage_bytes)
-                continue
-            new = <Path*> push(&self.paths, self.stride)
-            if new == NULL:
-                return False
-            self.index.slots[slot] |= self.paths.count
-            old = self.at(index)  # it may have moved
-            new[0] = Path(cost, length, old.load + self.resources.loads[j], old.key ^ self.keys[j],
-                          j, index, old.stops + 1, old.levels + self.resources.levels[j])
-            memcpy(_visited(new), _visited(old), self.set_words * sizeof(uint64_t))
-            _visited(new)[j // 64] |= <uint64_t> 1 << j % 64
-            memcpy(_visited(new) + self.set_words, state, PLANES * words * sizeof(uint64_t))
-            memcpy(self.usage(new), usage, usage_bytes)
+            if (old.load + self.resources.loads[j] <= self.labels.heaviest
+                    and spend(self.labels.budget, self.usage(old), i, j, usage)
+                    and self._can_finish(old, level, j, cost)):
+                viable[a // 64] |= <uint64_t> 1 << a % 64
+
+    cdef bint _extend(self, int index) noexcept nogil:
+        """By its marked arcs. False if memory has run out."""
+        cdef int word, first = self.labels.arc_starts[self.at(index).node]
+        cdef const Arc* arcs = <Arc*> self.labels.arcs.items + first
+        cdef uint64_t bits
+        for word in range(self.set_words):
+            bits = self.viable[index - self.batch_start, word]
+            while bits:
+                if not self._add(index, arcs + 64 * word + lowest_bit(bits)):
+                    return False
+                bits &= bits - 1
+        return True
+
+    cdef bint _add(self, int index, const Arc* arc) noexcept nogil:
+        cdef const Path* old = self.at(index)
+        cdef uint64_t state[PLANES * MOST_WORDS]
+        cdef int word, i = old.node, j = arc.head, words = self.counters.words
+        cdef double cost = old.cost + arc.cost - self.labels.prizes[j]
+        cdef double length = old.length + self.distance[i, j]
+        cdef uint64_t slot
+        for word in range(words):
+            cost += total(advance(_visited(old) + self.set_words + PLANES * word, ~0ULL,
+                                  self.counters.visits + j * words + word, state + PLANES * word),
+                          &self.counters.amounts[j, 64 * word])
+        if not _reserve(&self.index, self.paths.count):
+            return False
+        cdef Path* new = self._find(old, j, &slot)
+        if new != NULL:
+            new.cost = min(new.cost, cost)
+            if length < new.length:
+                new.length, new.parent = length, index
+                spend(self.labels.budget, self.usage(old), i, j, self.usage(new))
+            return True
+        new = <Path*> push(&self.paths, self.stride)
+        if new == NULL:
+            return False
+        self.index.slots[slot] |= self.paths.count
+        old = self.at(index)  # it may have moved
+        new[0] = Path(cost, length, old.load + self.resources.loads[j], old.key ^ self.keys[j], j,
+                      index, old.stops + 1, old.levels + self.resources.levels[j])
+        memcpy(_visited(new), _visited(old), self.set_words * sizeof(uint64_t))
+        _visited(new)[j // 64] |= <uint64_t> 1 << j % 64
+        memcpy(_visited(new) + self.set_words, state, PLANES * words * sizeof(uint64_t))
+        spend(self.labels.budget, self.usage(old), i, j, self.usage(new))
         return True
 
     cdef bint _can_finish(self, const Path* path, int level, int j, double cost) noexcept nogil:
@@ -240,6 +277,7 @@ cdef class Paths:
         cdef uint64_t memory = 0
         cdef double left[MOST_LIMITS]
         cdef int place, node, kind
+        cdef long long work = 0
         leave(self.labels.budget, self.usage(path), path.node, j, left)
         for place in range(self.resources.neighbours.shape[1]):
             node = self.resources.neighbours[j, place]
@@ -248,7 +286,7 @@ cdef class Paths:
         for kind in range(self.limits.shape[0]):
             if self.capacities[kind] > level and self.opposite.finishes(
                 j, self.capacities[kind] - level, self.labels.heaviest - path.load,
-                self.limits[kind] - cost, memory, padded, left
+                self.limits[kind] - cost, memory, padded, left, &work
             ):
                 return True
         return False
@@ -280,16 +318,21 @@ cdef class Concatenation:
     cdef Vector pairs
     cdef Index index
     cdef int capacity
-    cdef long long heaviest, work
+    cdef Tickets tickets
+    cdef long long heaviest, chunks, leap
     cdef readonly long long spent  # steps in all
     cdef double limit
+    cdef Finds finds[MOST_LANES]
 
     def __init__(self, Paths forward, Paths backward, int capacity, long long heaviest,
                  double limit):
         self.forward, self.backward = forward, backward
         self.capacity, self.heaviest, self.limit = capacity, heaviest, limit
+        self.tickets = Tickets()
 
     def __dealloc__(self):
+        for lane in range(MOST_LANES):
+            free(self.finds[lane].pairs.items)
         free(self.pairs.items)
         free(self.index.slots)
 
@@ -298,25 +341,43 @@ cdef class Concatenation:
 
         Paths are taken in a scattered order, so that the first few tell early what is to come.
         """
-        cdef long long count = self.forward.paths.count, turn = 0, index
-        cdef long long chunks = (count + 63) // 64, leap = int(0.618 * chunks) | 1
+        cdef long long turn = 0, chunks = (self.forward.paths.count + CHUNK - 1) // CHUNK
         cdef bint room = True
-        while np.gcd(leap, chunks) > 1:
-            leap += 1
+        cdef Finds* finds
+        cdef int lane, k
+        self.chunks, self.leap = chunks, int(0.618 * chunks) | 1
+        while np.gcd(self.leap, chunks) > 1:
+            self.leap += 1
         while room and turn < chunks:
             stop.check()
-            self.work = 0
+            if chunks - turn > BATCH // CHUNK:
+                self.forward.labels.crew.run(self._join_chunks)
+            else:
+                self._join_chunks(0)
             with nogil:
-                while room and turn < chunks and self.work < STEPS_PER_POLL:
-                    for index in range(turn * leap % chunks * 64, turn * leap % chunks * 64 + 64):
-                        if 0 < index < count:
-                            room &= self._join(index) and self.pairs.count <= most_routes
-                    turn += 1
-            self.spent += self.work
+                for lane in range(MOST_LANES):
+                    finds = self.finds + lane
+                    room &= not finds.failed
+                    for k in range(finds.pairs.count):
+                        room = room and self._store(<Pair*> finds.pairs.items + k)
+                    self.spent += finds.work
+                    finds.work = finds.pairs.count = 0
+            turn = min(self.tickets.next, chunks)
+            room &= self.pairs.count <= most_routes
             room &= turn < 100 or turn == chunks or self.spent / turn * chunks < most_work
         return self._routes() if room else None
 
-    cdef bint _join(self, int index) noexcept nogil:
+    def _join_chunks(self, int lane):
+        """Take chunks for a while. Each one that is taken is finished."""
+        cdef Finds* finds = self.finds + lane
+        cdef long long turn, first, index
+        with nogil:
+            while finds.work < STEPS_PER_POLL and (turn := self.tickets.take()) < self.chunks:
+                first = turn * self.leap % self.chunks * CHUNK
+                for index in range(max(1, first), min(first + CHUNK, self.forward.paths.count)):
+                    finds.failed |= not self._join(index, finds)
+
+    cdef bint _join(self, int index, Finds* finds) noexcept nogil:
         """Join a forward path to each backward one. False if memory has run out."""
         cdef const Path* ahead = self.forward.at(index)
         cdef const Path* back
@@ -329,6 +390,7 @@ cdef class Concatenation:
         cdef size_t stride = self.forward.stride
         cdef long long spare = self.heaviest - ahead.load
         cdef uint64_t common
+        cdef Pair* pair
         cdef double limit
         cdef double left[MOST_LIMITS]
         cdef int usages = self.forward.labels.usages
@@ -339,7 +401,7 @@ cdef class Concatenation:
             j = arcs[a].head
             if j != 0 and level <= half:  # it was extended, so here it only goes home
                 break
-            self.work += 1
+            finds.work += 1
             if _visited(ahead)[j // 64] >> j % 64 & 1:
                 continue
             limit = self.limit - ahead.cost - arcs[a].cost
@@ -349,7 +411,7 @@ cdef class Concatenation:
                 for k in range(self.backward.blocks[j * (half + 1) + q],
                                self.backward.blocks[j * (half + 1) + q + 1]):
                     back = <Path*> &self.backward.halves[k * stride]
-                    self.work += 1
+                    finds.work += 1
                     if back.cost >= limit:
                         break
                     common = back.load > spare
@@ -360,19 +422,20 @@ cdef class Concatenation:
                     if join_below(back.cost, limit, padded, _visited(back) + set_words, words,
                                   amounts) >= limit:
                         continue
-                    if not self._store(index, back, self.forward.distance[i, j]):
+                    finds.work += 20
+                    if (pair := <Pair*> push(&finds.pairs, sizeof(Pair))) == NULL:
                         return False
+                    pair[0] = Pair(ahead.length + self.forward.distance[i, j] + back.length,
+                                   ahead.key ^ back.key, index, back.parent)
                 q -= 1
         return True
 
-    cdef bint _store(self, int index, const Path* back, double arc) noexcept nogil:
-        cdef const Path* ahead = self.forward.at(index)
-        cdef Pair new = Pair(ahead.length + arc + back.length, ahead.key ^ back.key, index,
-                             back.parent)
+    cdef bint _store(self, const Pair* new) noexcept nogil:
+        cdef const Path* ahead = self.forward.at(new.ahead)
+        cdef const Path* back = self.backward.at(new.back)
         cdef uint64_t tag = new.key >> 32, slot, differ
         cdef Pair* old
         cdef int word
-        self.work += 20
         if not _reserve(&self.index, self.pairs.count):
             return False
         slot = tag & self.index.mask
@@ -386,13 +449,13 @@ cdef class Concatenation:
                                ^ _visited(self.backward.at(old.back))[word])
                 if not differ:
                     if new.length < old.length:
-                        old[0] = new
+                        old[0] = new[0]
                     return True
             slot = (slot + 1) & self.index.mask
         old = <Pair*> push(&self.pairs, sizeof(Pair))
         if old == NULL:
             return False
-        old[0] = new
+        old[0] = new[0]
         self.index.slots[slot] = tag << 32 | self.pairs.count
         return True
 

@@ -40,9 +40,9 @@ cdef class Join:
         self.ends = np.full((size, per_node, 3), -1, np.int32)
         while state < states:
             stop.check()
-            self.work = backward.work = 0
+            self.work = 0
             with nogil:
-                while state < states and self.work + backward.work < STEPS_PER_POLL:
+                while state < states and self.work < STEPS_PER_POLL:
                     self._join_state(state // size, state % size)
                     state += 1
 
@@ -101,7 +101,7 @@ cdef class Join:
                 if self.marking:
                     self.used[i, j] = self.backward.finishes(
                         j, room, self.heaviest - label.load, self.costs[i, 0] - start, memory,
-                        padded, left)
+                        padded, left, &self.work)
                 else:
                     self._keep_best(i, k, j, room, start, memory, padded, left)
 
@@ -115,7 +115,7 @@ cdef class Join:
         cdef int other, place
         cdef const Label* back
         cdef double cost
-        while (other := next_label(self.backward, &scan)) >= 0:
+        while (other := next_label(self.backward, &scan, &self.work)) >= 0:
             back = label_at(self.backward, j, other)
             self.work += 4
             if memory & back.memory or back.load > spare:

@@ -2,6 +2,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, Counters, lowest_bit
 from vrppc_cli.bounds.pricing._budget cimport Budget
+from vrppc_cli.bounds.pricing._tickets cimport MOST_LANES, Tickets
 
 cdef extern from "_sieve.h" nogil:
     enum: SIEVE_LABELS
@@ -44,6 +45,14 @@ cdef struct Vector:
     size_t room  # in bytes
     int count
 
+# What one thread writes, apart from the labels of the node that it settles.
+cdef struct Lane:
+    char padding[128]  # so that it shares no cache line with what comes before
+    Vector* pending  # by level
+    double* arrivals  # by node, of the present level
+    long long work, stored, waiting
+    bint failed
+
 
 cdef class Resources:
     cdef int size
@@ -61,30 +70,36 @@ cdef class Labels:
     cdef Budget budget
     cdef Vector* stores
     cdef Vector* sieves
-    cdef Vector* pending
+    cdef object crew
+    cdef Tickets tickets
+    cdef int lane_count, least_shared, shared_level
     cdef Sift sift
     cdef Vector ordered, arcs
     cdef size_t stride
     cdef int capacity, half, reach, last, per_state, rigour, words, usages
-    cdef long long heaviest, most, work, waiting
-    cdef bint crossing, failed
-    cdef readonly long long count
+    cdef long long heaviest, most
+    cdef bint crossing, settling
     cdef int[::1] arc_starts, offsets
     cdef int[:, ::1] upto
-    cdef double[:, ::1] cheapest, arrivals
+    cdef double[:, ::1] cheapest, arrivals, lane_arrivals
     cdef const double[::1] prizes
     cdef double[:, ::1] completions
     cdef void* opposite
     cdef const long long[::1] type_capacities
     cdef const double[::1] type_limits
+    cdef Lane lanes[MOST_LANES]
 
-    cdef void _settle(self, int q) noexcept nogil
-    cdef void _offer(self, const Candidate* candidate) noexcept nogil
-    cdef void _store(self, int node, const Label* label, float owed) noexcept nogil
-    cdef void _extend(self, int q, int i) noexcept nogil
-    cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc) noexcept nogil
+    cdef int _share(self, int q, bint settling) except -1 nogil
+    cdef int _settle(self, int q) except -1 nogil
+    cdef void _settle_node(self, int q, int j, Lane* lane) noexcept nogil
+    cdef bint _is_wide(self, int q) noexcept nogil
+    cdef void _offer(self, const Candidate* candidate, Lane* lane) noexcept nogil
+    cdef void _store(self, int node, const Label* label, float owed, Lane* lane) noexcept nogil
+    cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil
+    cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc,
+                          long long* work) noexcept nogil
     cdef bint finishes(self, int node, int room, long long spare, double limit, uint64_t memory,
-                       const uint64_t* padded, const double* left) noexcept nogil
+                       const uint64_t* padded, const double* left, long long* work) noexcept nogil
 
 
 cdef void* push(Vector* vector, size_t width) noexcept nogil
@@ -108,14 +123,14 @@ cdef inline Scan scan_of(int node, int end, double cost, double owed,
                 (end + SIEVE_LABELS - 1) // SIEVE_LABELS, 0)
 
 
-cdef inline int next_label(Labels labels, Scan* scan) noexcept nogil:
+cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept nogil:
     """The index of the next label that may pass, or −1."""
     cdef int index
     while True:
         if scan.bits == 0:
             index = scan.at = scan.at - 1
             scan.bits = labels.sift(<Sieve*> labels.sieves[scan.node].items, &scan.at, &scan.mesh)
-            labels.work += 2 + index - scan.at
+            work[0] += 2 + index - scan.at
             if scan.bits == 0:
                 return -1
         index = scan.at * SIEVE_LABELS + lowest_bit(scan.bits)

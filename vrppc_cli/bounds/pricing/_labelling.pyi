@@ -1,6 +1,7 @@
 from vrppc_cli.arrays import Flags, Floats, Ints, Longs
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.pricing._budget import Budget
+from vrppc_cli.crew import Crew
 from vrppc_cli.stop import Stop
 
 NOT_A_NEIGHBOUR: int
@@ -14,7 +15,9 @@ class Resources:
 
 class Labels:
     count: int
-    def __init__(self, size: int, capacity: int, portable: bool = False) -> None: ...
+    def __init__(
+        self, size: int, capacity: int, crew: Crew, least_shared: int, portable: bool = False
+    ) -> None: ...
     def set_arcs(
         self, resources: Resources, budget: Budget, costs: Floats, rate: float, mask: Flags | None
     ) -> None: ...

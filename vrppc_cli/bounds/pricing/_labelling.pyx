@@ -14,6 +14,7 @@ from libc.string cimport memcpy, memset
 from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, pad_for_join, total,
                                                visit_penalty)
 from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, Budget, at_most, leave, spend
+from vrppc_cli.bounds.pricing._tickets cimport MOST_LANES, Tickets
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -26,17 +27,24 @@ cdef struct Draft:
     uint64_t state[PLANES * MOST_WORDS + MOST_LIMITS]
 
 
-cdef void* push(Vector* vector, size_t width) noexcept nogil:
-    """Room for one more item, or NULL if memory has run out."""
-    cdef size_t used = vector.count * width, room = used + used // 2 + 16 * width
+cdef inline bint _reserve(Vector* vector, size_t count, size_t width) noexcept nogil:
+    """Make room for so many items in all. False if memory has run out."""
+    cdef size_t room = (count + count // 2 + 16) * width
     cdef void* items
-    if used + width > vector.room:
+    if count * width > vector.room:
         items = realloc(vector.items, room)
         if items == NULL:
-            return NULL
+            return False
         vector.items, vector.room = <char*> items, room
+    return True
+
+
+cdef void* push(Vector* vector, size_t width) noexcept nogil:
+    """Room for one more item, or NULL if memory has run out."""
+    if not _reserve(vector, vector.count + 1, width):
+        return NULL
     vector.count += 1
-    return vector.items + used
+    return vector.items + (vector.count - 1) * width
 
 
 cdef void _release(Vector* vector) noexcept nogil:
@@ -62,12 +70,20 @@ cdef class Labels:
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
     `sieves[i]` has a rough copy of them, with what each *owes*: its cost plus a share of each
     penalty, by how far its counter has come. A label that dominates another never owes more.
-    `pending[q]` has the candidates of level q. `upto`, `cheapest` and `arrivals` are
+    The lanes' `pending[q]` have the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
+
+    A level with at least `least_shared` candidates is settled, and extended, node by node by the
+    threads of the `crew`. In between, lane 0 has the totals of all.
     """
 
-    def __cinit__(self, int size, int capacity, bint portable=False):
-        self.capacity = capacity
+    def __cinit__(self, int size, int capacity, crew, int least_shared, bint portable=False):
+        cdef int lane, lanes = min(crew.lanes, MOST_LANES), vectors
+        if lanes != crew.lanes:
+            raise ValueError("the crew has too many lanes")
+        self.capacity, self.crew, self.lane_count, self.tickets = capacity, crew, lanes, Tickets()
+        self.least_shared = least_shared if lanes > 1 else 2 ** 31 - 1
+        self.lane_arrivals = np.empty((lanes, size + 8))
         self.sift = <Sift> sift_portable if portable else best_sift()
         self.arc_starts = np.zeros(size + 1, np.int32)
         self.offsets = np.zeros(size + 1, np.int32)
@@ -75,11 +91,14 @@ cdef class Labels:
         self.cheapest = np.empty((capacity + 1, size))  # and the least of their costs
         self.arrivals = np.empty((capacity + 1, size))  # likewise, of the walks just arriving
         # One block, so that freeing needs none of the arrays above: they may be gone by then.
-        self.stores = <Vector*> calloc(2 * size + capacity + 2, sizeof(Vector))
+        vectors = 2 * size + lanes * (capacity + 1)
+        self.stores = <Vector*> calloc(vectors + 1, sizeof(Vector))
         if self.stores == NULL:
             raise MemoryError
-        self.sieves, self.pending = self.stores + size, self.stores + 2 * size
-        self.pending[capacity + 1].count = -1
+        self.sieves, self.stores[vectors].count = self.stores + size, -1
+        for lane in range(lanes):
+            self.lanes[lane].pending = self.stores + 2 * size + lane * (capacity + 1)
+            self.lanes[lane].arrivals = &self.lane_arrivals[lane, 0]
 
     def __dealloc__(self):
         cdef Vector* vector = self.stores
@@ -89,6 +108,10 @@ cdef class Labels:
         free(self.stores)
         free(self.ordered.items)
         free(self.arcs.items)
+
+    @property
+    def count(self):
+        return self.lanes[0].stored
 
     def set_arcs(self, Resources resources, Budget budget, const double[:, :] costs, double rate,
                  const unsigned char[:, :] mask):
@@ -130,12 +153,12 @@ cdef class Labels:
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
         self.last = self.reach = half
         self.crossing, self.rigour = False, rigour
-        self.count, self.waiting, self.failed = -1, 0, False
+        self.lanes[0].stored, self.lanes[0].waiting, self.lanes[0].failed = -1, 0, False
         self.arrivals[:half + 1, :] = INFINITY
-        for i in range(2 * self.resources.size + self.capacity + 1):
+        for i in range(2 * self.resources.size + self.lane_count * (self.capacity + 1)):
             self.stores[i].count = 0
         memset(&root, 0, sizeof(Draft))
-        self._store(0, &root.label, 0)
+        self._store(0, &root.label, 0, self.lanes)
         return self._sweep(0, 0, stop)
 
     def cross(self, Labels opposite, const long long[::1] capacities, const double[::1] limits,
@@ -169,65 +192,127 @@ cdef class Labels:
     def _sweep(self, int start, int new, stop):
         """Go through the levels from `start`: settle those from `new`, extend those in reach."""
         cdef int size = self.resources.size, q = start, i = 0
-        while q <= self.last and not self.failed:
+        cdef Lane* lane = self.lanes
+        while q <= self.last and not lane.failed:
             stop.check()
-            self.work = 0
+            lane.work = 0
             with nogil:
-                while q <= self.last and self.work < STEPS_PER_POLL and not self.failed:
-                    if i == 0 and q >= new:
-                        self._settle(q)
-                    if q <= self.reach:
-                        self._extend(q, i)
+                while q <= self.last and lane.work < STEPS_PER_POLL and not lane.failed:
+                    if i == 0:
+                        lane.arrivals = &self.arrivals[q, 0]
+                        if q >= new:
+                            self._settle(q)
+                    if q > self.reach or lane.failed:
+                        i = size
+                    elif i == 0 and self._is_wide(q):
+                        self._share(q, False)
+                        i = size
+                    else:
+                        self._extend(q, i, lane)
                         i += 1
-                    if i == size or q > self.reach:
+                    if i == size:
                         q, i = q + 1, 0
-                    self.failed |= self.count + self.waiting // 4 > self.most
-        if self.failed:
-            for i in range(2 * size + self.capacity + 1):
+                    lane.failed |= lane.stored + lane.waiting // 4 > self.most
+        if lane.failed:
+            for i in range(2 * size + self.lane_count * (self.capacity + 1)):
                 _release(&self.stores[i])
-        return not self.failed
+        return not lane.failed
 
-    cdef void _settle(self, int q) noexcept nogil:
-        """Turn the candidates of level q into labels, cheapest first at each node."""
-        cdef Vector* pending = &self.pending[q]
-        cdef Candidate* unordered = <Candidate*> pending.items
-        cdef Candidate* ordered
-        cdef int size = self.resources.size, k, j, first = 0, before
-        while self.ordered.room < pending.count * sizeof(Candidate):
-            self.ordered.count = self.ordered.room // sizeof(Candidate)
-            if push(&self.ordered, sizeof(Candidate)) == NULL:
-                self.failed = True
-                return
-        ordered = <Candidate*> self.ordered.items
+    cdef bint _is_wide(self, int q) noexcept nogil:
+        """Whether extending this level is worth sharing. A label makes several candidates."""
+        cdef long long labels = 0
+        cdef int i
+        for i in range(self.resources.size if self.lane_count > 1 else 0):
+            labels += self.upto[q, i] - (self.upto[q - 1, i] if q else 0)
+        return 4 * labels >= self.least_shared
+
+    cdef int _share(self, int q, bint settling) except -1 nogil:
+        """Settle or extend level q with the crew, and hand the lanes' totals to the first."""
+        cdef Lane* first = self.lanes
+        cdef Lane* lane
+        cdef int k, j
+        self.shared_level, self.settling, self.tickets.next = q, settling, 0
+        for k in range(1, self.lane_count):
+            lane = self.lanes + k
+            lane.work, lane.stored, lane.waiting, lane.failed = 0, 0, 0, False
+            self.lane_arrivals[k, :] = INFINITY
+        with gil:
+            self.crew.run(self._take_nodes)
+        for k in range(1, self.lane_count):
+            lane = self.lanes + k
+            first.stored += lane.stored
+            first.waiting += lane.waiting
+            first.failed |= lane.failed
+            for j in range(self.resources.size):
+                first.arrivals[j] = min(first.arrivals[j], lane.arrivals[j])
+        return 0
+
+    def _take_nodes(self, int number):
+        cdef Lane* lane = self.lanes + number
+        cdef long long node
+        with nogil:
+            while not lane.failed and (node := self.tickets.take()) < self.resources.size:
+                if self.settling:
+                    self._settle_node(self.shared_level, node, lane)
+                else:
+                    self._extend(self.shared_level, node, lane)
+                lane.failed |= lane.waiting // 4 > self.most
+
+    cdef int _settle(self, int q) except -1 nogil:
+        """Turn the candidates of level q into labels. Node j's are `ordered` up to `offsets[j]`."""
+        cdef Lane* lane = self.lanes
+        cdef Vector* pending
+        cdef Candidate* unordered
+        cdef int size = self.resources.size, number, k, j, count
         self.offsets[:] = 0
-        for k in range(pending.count):
-            self.offsets[unordered[k].node + 1] += 1
+        for number in range(self.lane_count):
+            pending = self.lanes[number].pending + q
+            for k in range(pending.count):
+                self.offsets[(<Candidate*> pending.items)[k].node + 1] += 1
         for j in range(size):
             self.offsets[j + 1] += self.offsets[j]
-        for k in range(pending.count):
-            ordered[self.offsets[unordered[k].node]] = unordered[k]
-            self.offsets[unordered[k].node] += 1
-        self.waiting -= pending.count
-        pending.count = 0
-        if pending.room > 65536:
-            _release(pending)
+        count = self.offsets[size]
+        lane.failed |= not _reserve(&self.ordered, count, sizeof(Candidate))
+        # Other threads read a node's earlier labels while it is settled, so they must not move.
+        for j in range(size if count >= self.least_shared else 0):
+            k = min(self.per_state, self.offsets[j + 1] - self.offsets[j])
+            lane.failed |= not _reserve(&self.stores[j], self.stores[j].count + k, self.stride)
+        if lane.failed:
+            return 0
+        for number in range(self.lane_count):
+            pending = self.lanes[number].pending + q
+            unordered = <Candidate*> pending.items
+            for k in range(pending.count):
+                (<Candidate*> self.ordered.items)[self.offsets[unordered[k].node]] = unordered[k]
+                self.offsets[unordered[k].node] += 1
+            pending.count = 0
+            if pending.room > 65536:
+                _release(pending)
+        lane.waiting -= count
+        lane.work += size
+        if count >= self.least_shared:
+            return self._share(q, True)
         for j in range(size):
-            before = self.stores[j].count
-            _sort(ordered + first, self.offsets[j] - first)
-            for k in range(first, self.offsets[j]):
-                if self.stores[j].count - before >= self.per_state:
-                    break
-                self._offer(&ordered[k])
-            first = self.offsets[j]
-            self.upto[q, j] = self.stores[j].count
-            self.cheapest[q, j] = self.cheapest[q - 1, j] if q else INFINITY if j else 0
-            if self.stores[j].count > before:
-                self.cheapest[q, j] = min(self.cheapest[q, j], label_at(self, j, before).cost)
-            if 0 < q <= self.half:
-                self.arrivals[q, j] = self.arrivals[q - 1, j]
-        self.work += size
+            self._settle_node(q, j, lane)
+        return 0
 
-    cdef void _offer(self, const Candidate* candidate) noexcept nogil:
+    cdef void _settle_node(self, int q, int j, Lane* lane) noexcept nogil:
+        """The cheapest candidate first."""
+        cdef Candidate* ordered = <Candidate*> self.ordered.items
+        cdef int k, first = self.offsets[j - 1] if j else 0, before = self.stores[j].count
+        _sort(ordered + first, self.offsets[j] - first)
+        for k in range(first, self.offsets[j]):
+            if self.stores[j].count - before >= self.per_state:
+                break
+            self._offer(&ordered[k], lane)
+        self.upto[q, j] = self.stores[j].count
+        self.cheapest[q, j] = self.cheapest[q - 1, j] if q else INFINITY if j else 0
+        if self.stores[j].count > before:
+            self.cheapest[q, j] = min(self.cheapest[q, j], label_at(self, j, before).cost)
+        if 0 < q <= self.half:
+            self.arrivals[q, j] = self.arrivals[q - 1, j]
+
+    cdef void _offer(self, const Candidate* candidate, Lane* lane) noexcept nogil:
         """Store the candidate unless a label at its node dominates it."""
         cdef int i = candidate.parent_node, j = candidate.node, k
         cdef int word, link = self.counters.links[i, j], words = self.words
@@ -252,9 +337,9 @@ cdef class Labels:
             spend(self.budget, usage_of(parent, words), i, j, usage_of(new, words))
         cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, owed,
                                  ~new.memory if self.rigour else 0)
-        while (k := next_label(self, &scan)) >= 0:
+        while (k := next_label(self, &scan, &lane.work)) >= 0:
             other = label_at(self, j, k)
-            self.work += 4
+            lane.work += 4
             if not at_most(usage_of(other, words), usage_of(new, words), self.usages):
                 continue
             if self.rigour < 2:
@@ -264,33 +349,33 @@ cdef class Labels:
                     and _dominates(state_of(other), draft.state, words, amounts,
                                    new.cost - other.cost)):
                 return
-        self._store(j, new, owed)
+        self._store(j, new, owed, lane)
 
-    cdef void _store(self, int node, const Label* label, float owed) noexcept nogil:
-        cdef int k, lane = self.stores[node].count % SIEVE_LABELS
+    cdef void _store(self, int node, const Label* label, float owed, Lane* lane) noexcept nogil:
+        cdef int k, slot = self.stores[node].count % SIEVE_LABELS
         cdef Vector* sieves = &self.sieves[node]
         cdef Sieve* sieve
         cdef void* stored
-        if self.failed or (lane == 0 and push(sieves, sizeof(Sieve)) == NULL):
-            self.failed = True
+        if lane.failed or (slot == 0 and push(sieves, sizeof(Sieve)) == NULL):
+            lane.failed = True
             return
         sieve = <Sieve*> sieves.items + sieves.count - 1
-        if lane == 0:
+        if slot == 0:
             memset(sieve, 0, sizeof(Sieve))
             sieve.least = (sieve - 1).least if sieves.count > 1 else INFINITY
             for k in range(SIEVE_LABELS):
                 sieve.cost[k] = NAN  # it passes no mesh
         stored = push(&self.stores[node], self.stride)
         if stored == NULL:
-            self.failed = True
+            lane.failed = True
             return
         memcpy(stored, label, self.stride)
-        sieve.cost[lane], sieve.owed[lane] = <float> label.cost, owed
-        sieve.memory[lane] = <uint32_t> label.memory
-        sieve.least = min(sieve.least, sieve.cost[lane])
-        self.count += 1
+        sieve.cost[slot], sieve.owed[slot] = <float> label.cost, owed
+        sieve.memory[slot] = <uint32_t> label.memory
+        sieve.least = min(sieve.least, sieve.cost[slot])
+        lane.stored += 1
 
-    cdef void _extend(self, int q, int i) noexcept nogil:
+    cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil:
         """Make candidates of the labels of level q at node i."""
         cdef int first = self.upto[q - 1, i] if q else 0, end = self.upto[q, i], a, j, k, level
         cdef const Label* label
@@ -307,14 +392,14 @@ cdef class Labels:
         if first == end:
             return
         best = label_at(self, i, first).cost
-        self.work += self.arc_starts[i + 1] - self.arc_starts[i]
+        lane.work += self.arc_starts[i + 1] - self.arc_starts[i]
         for a in range(self.arc_starts[i], self.arc_starts[i + 1]):
             j = arcs[a].head
             limit = -(arcs[a].cost + completions[j])
             if not best < limit:
                 continue
             if not self.crossing:
-                self.arrivals[q, j] = min(self.arrivals[q, j], best + arcs[a].cost)
+                lane.arrivals[j] = min(lane.arrivals[j], best + arcs[a].cost)
             if q + self.resources.levels[j] > self.last:
                 continue
             barred = 0
@@ -324,7 +409,7 @@ cdef class Labels:
                 label = label_at(self, i, k)
                 if label.cost >= limit:
                     break
-                self.work += 4
+                lane.work += 4
                 load = label.load + self.resources.loads[j]
                 if label.memory & barred or load > self.heaviest:
                     continue
@@ -338,17 +423,18 @@ cdef class Labels:
                     paid = visit_penalty(self.counters, state_of(label), arcs[a].link, j)
                 if label.cost + counted * paid >= limit:
                     continue
-                if q > self.half and not self._can_finish(label, q, i, arcs + a):
+                if q > self.half and not self._can_finish(label, q, i, arcs + a, &lane.work):
                     continue
-                candidate = <Candidate*> push(&self.pending[level], sizeof(Candidate))
+                candidate = <Candidate*> push(&lane.pending[level], sizeof(Candidate))
                 if candidate == NULL:
-                    self.failed = True
+                    lane.failed = True
                     return
                 candidate.cost = label.cost + paid + arcs[a].cost - self.prizes[j]
                 candidate.parent, candidate.parent_node, candidate.node = k, i, j
-                self.waiting += 1
+                lane.waiting += 1
 
-    cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc) noexcept nogil:
+    cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc,
+                          long long* work) noexcept nogil:
         """Whether a label past half-way, the arc and an opposite label make a cheap route."""
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory = carried(self.resources, label.memory, i, arc.head)
@@ -359,13 +445,13 @@ cdef class Labels:
         for kind in range(self.type_limits.shape[0]):
             if self.type_capacities[kind] > q and (<Labels> self.opposite).finishes(
                 arc.head, self.type_capacities[kind] - q, self.heaviest - label.load,
-                self.type_limits[kind] - label.cost - arc.cost, memory, padded, left
+                self.type_limits[kind] - label.cost - arc.cost, memory, padded, left, work
             ):
                 return True
         return False
 
     cdef bint finishes(self, int node, int room, long long spare, double limit, uint64_t memory,
-                       const uint64_t* padded, const double* left) noexcept nogil:
+                       const uint64_t* padded, const double* left, long long* work) noexcept nogil:
         """Whether some label at `node` ends a walk from the other side for less than `limit`.
 
         It may have `room` levels, `spare` load and the usage `left`, and nothing of `memory`.
@@ -374,9 +460,9 @@ cdef class Labels:
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[node, 0]
         cdef int k
-        while (k := next_label(self, &scan)) >= 0:
+        while (k := next_label(self, &scan, work)) >= 0:
             other = label_at(self, node, k)
-            self.work += 4
+            work[0] += 4
             if (other.memory & memory == 0 and other.load <= spare
                     and at_most(usage_of(other, self.words), left, self.usages)
                     and join_below(other.cost, limit, padded, state_of(other), self.words,

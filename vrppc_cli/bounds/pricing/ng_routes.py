@@ -17,6 +17,7 @@ from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels, Resources
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_customers
 from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
+from vrppc_cli.crew import Crew
 from vrppc_cli.distances import shortest_from_depot
 from vrppc_cli.stop import Stop, Stopped
 
@@ -35,6 +36,7 @@ class NgPricer:
         neighbourhoods: Neighbourhoods,
         two_cycles: bool,
         parameters: PricingParameters,
+        crew: Crew | None = None,
     ) -> None:
         problem = tables.problem
         size, capacity = problem.customers + 1, int(problem.capacities.max())
@@ -45,9 +47,10 @@ class NgPricer:
         self.neighbourhoods = neighbourhoods
         self.labels, self.seconds = 0, 0.0  # of the last exact run
         self.heaviest = np.array(true.capacities, np.int64)
-        self.forward = self.backward = Labels(size, capacity)
+        sharing = crew or Crew(), parameters.shared_labels
+        self.forward = self.backward = Labels(size, capacity, *sharing)
         if not problem.symmetric:
-            self.backward = Labels(size, capacity)
+            self.backward = Labels(size, capacity, *sharing)
         levels = problem.grid.loads.astype(np.int32)
         self.resources = Resources(
             levels,

@@ -42,7 +42,7 @@ class NodeQueue:
 
     def __init__(self, bound: float) -> None:
         self.taken = 0
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
         self._pooled: list[tuple[float, int, Node]] = []
         self._others: list[tuple[float, int, Node]] = []
         self._serials = itertools.count()
@@ -52,7 +52,7 @@ class NodeQueue:
     @property
     def bound(self) -> float:
         """No plan costs less than this and less than the cutoff."""
-        with self._changed:
+        with self._lock:
             waiting = [heap[0][0] for heap in (self._pooled, self._others) if heap]
             return min([self._given_up, *waiting, *self._held.values()])
 
@@ -63,16 +63,11 @@ class NodeQueue:
     @property
     def finished(self) -> bool:
         """No node waits, and none can come."""
-        with self._changed:
+        with self._lock:
             return not self._held and not self.waiting
 
-    def wait(self, seconds: float) -> None:
-        """Until a node waits or none can come, but at most so long."""
-        with self._changed:
-            self._changed.wait_for(lambda: self.waiting or not self._held, seconds)
-
     def take(self, worker: int) -> Node | None:
-        with self._changed:
+        with self._lock:
             if not self.waiting:
                 return None
             self._held[worker], _, node = heapq.heappop(self._pooled or self._others)
@@ -81,21 +76,19 @@ class NodeQueue:
 
     def hold(self, worker: int, bound: float) -> None:
         """Raise the bound of what the worker holds."""
-        with self._changed:
+        with self._lock:
             self._held[worker] = max(self._held[worker], bound)
 
     def replace(self, worker: int, children: Iterable[Node]) -> None:
         """All plans below the cutoff that the worker held are in `children`."""
-        with self._changed:
+        with self._lock:
             for node in children:
                 heap = self._others if node.subproblem.pool is None else self._pooled
                 # Among equal bounds the newest goes first, which dives when there is no plan yet.
                 heapq.heappush(heap, (node.subproblem.bound, -next(self._serials), node))
             del self._held[worker]
-            self._changed.notify_all()
 
     def give_up(self, worker: int) -> None:
         """What the worker holds cannot be solved. Its bound limits the proof for good."""
-        with self._changed:
+        with self._lock:
             self._given_up = min(self._given_up, self._held.pop(worker))
-            self._changed.notify_all()
