@@ -24,6 +24,7 @@ cdef enum:
     STEPS_PER_POLL = 4000000
     BATCH = 2048  # paths whose arcs are screened at a time
     CHUNK = 64  # paths for one ticket
+    MOST_FINDS = 8000000  # pairs that wait in one lane, of 24 bytes each
 
 # A path from the depot. Its customers as a bit set, its counters and its usage follow it in memory.
 cdef struct Path:
@@ -423,7 +424,8 @@ cdef class Concatenation:
                                   amounts) >= limit:
                         continue
                     finds.work += 20
-                    if (pair := <Pair*> push(&finds.pairs, sizeof(Pair))) == NULL:
+                    if (finds.pairs.count >= MOST_FINDS
+                            or (pair := <Pair*> push(&finds.pairs, sizeof(Pair))) == NULL):
                         return False
                     pair[0] = Pair(ahead.length + self.forward.distance[i, j] + back.length,
                                    ahead.key ^ back.key, index, back.parent)
