@@ -11,7 +11,7 @@ from tests.bounds.cuts.solutions import awkward_instance
 from tests.bounds.duals import coarse_problem
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing.all_routes import all_routes
-from vrppc_cli.instance import usable_fleet
+from vrppc_cli.instance import VehicleType, usable_fleet
 from vrppc_cli.stop import Stop
 
 
@@ -29,7 +29,11 @@ def with_awkward_loads(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_each_set_that_fits_is_listed_once_in_its_shortest_order(seed, make):
     problem = make(seed)
-    instance, fleet = problem.instance, usable_fleet(problem.instance)
+    instance = problem.instance
+    fleet = [
+        VehicleType(count=1, capacity=kind.capacity, fixed_cost=kind.fixed_cost, rate=kind.rate)
+        for kind in usable_fleet(instance)
+    ]
     expected = {
         (kind, served): cost
         for kind, vehicle in enumerate(fleet)
