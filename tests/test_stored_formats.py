@@ -154,6 +154,7 @@ def test_saved_rows_resume(flags, tmp_path):
     result = vrppc("compare", *sources, *flags, "--out", tmp_path, "--resume", "--format", "json")
     assert result.exit_code == 0
     assert "reused 2 of 2 rows" in result.stderr
+    assert "2 rows were computed by another version of vrppc, 0.1.0+" in result.stderr
     table = json.loads((stored / "table.json").read_bytes())
     for now, then in zip(json.loads(result.stdout), table, strict=True):
         assert {key: now[key] for key in then} == then

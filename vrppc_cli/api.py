@@ -134,15 +134,6 @@ def solve(
     return result
 
 
-def run_solve(
-    instance: Instance, options: SolveOptions, stop: Stop, listener: Listener | None = None
-) -> SolveResult:
-    """`solve` under the caller's `Stop`."""
-    from vrppc_cli.search.driver import Search
-
-    return Search(instance, options, stop, listener).run()
-
-
 def _model_file(path: Path, options: Options) -> Path:
     if options.formulation == "both":
         raise InputError("--write-lp needs a single formulation: add --formulation sp or flow")

@@ -26,9 +26,21 @@ def test_plain_output_names_the_source_and_the_distance_rule():
     assert (result.exit_code, result.stderr) == (0, "")
     title, upper, _, _, flow, sp = result.stdout.splitlines()
     assert title == "Chu-H-01 (rebuilt): 5 customers, distances truncated to integers (floor)"
-    assert upper == "upper bound: 387.5"
+    assert upper == "upper bound: 387.5 (the paper's, truncated to one decimal)"
     assert flow.split()[:2] == ["flow", "178.384"]  # 178.3846 is not rounded up
     assert sp.split()[:4] == ["sp", "(q2)", "365.000", "5.81"]
+
+
+def test_the_flag_that_is_named_gives_the_papers_flow_bound():
+    flag = vrppc("bound", "CE-01").stdout.splitlines()[-1].removesuffix(".").split()[-2:]
+    text = vrppc("bound", "CE-01", *flag).stdout
+    assert " 479.1" in text and "the paper's" not in text
+
+
+def test_the_users_own_figures_are_not_called_the_papers():
+    text = vrppc("bound", "CE-01", "--formulation", "sp", "--upper-bound", "1200").stdout
+    assert "upper bound: 1200\n" in text and "paper" not in text
+    assert "paper" not in vrppc("bound", "CE-01", "--vehicles", "2").stdout
 
 
 def test_json():

@@ -148,3 +148,13 @@ def test_time_limit_is_marked(tmp_path):
     result = vrppc("compare", endless_file(tmp_path), "--time-limit", 0.01)
     assert result.exit_code == 0
     assert result.stdout.splitlines()[2].count("(t)") == 2
+
+
+def test_a_table_says_which_rows_other_code_computed(tmp_path, monkeypatch):
+    arguments = ["compare", "Chu-H-01", "--out", tmp_path, "--resume"]
+    with monkeypatch.context() as patch:
+        patch.setattr("vrppc_cli.campaign.store.version", lambda: "0.0.1+old")
+        assert "another version" not in vrppc(*arguments).output
+    result = vrppc(*arguments, "Chu-H-02")
+    for text in (result.stdout, result.stderr, (tmp_path / "table.tex").read_text()):
+        assert "1 row was computed by another version of vrppc, 0.0.1+old" in text

@@ -67,19 +67,13 @@ class Mirrored:
         self.columns[0, columns] = self.rng.uniform(-5, 9, len(columns))
         self.call("set_costs", columns, self.columns[0, columns])
 
-    def set_column_bounds(self):
-        columns = self.some(self.matrix.shape[1])
-        self.columns[3, columns] = self.rng.integers(-1, 2, len(columns))
-        self.columns[1:3, columns] = np.clip(self.around(self.columns[3, columns]), -9, 9)
-        self.call("set_column_bounds", columns, *self.columns[1:3, columns].copy())
-
     def set_row_bounds(self):
         self.rows = self.around(self.matrix @ self.columns[3])
         self.call("set_row_bounds", ints(*range(len(self.matrix))), *self.rows)
 
     def step(self):
         steps = [self.add_rows, self.add_columns, self.delete_rows, self.delete_columns]
-        steps += [self.set_costs, self.set_column_bounds, self.set_row_bounds]
+        steps += [self.set_costs, self.set_row_bounds]
         steps[self.rng.integers(len(steps))]()
 
     def assert_optimal(self, solution):
@@ -131,10 +125,9 @@ def test_dual_signs_off_the_main_thread(solver):
 
 def test_infeasible_and_unbounded(solver):
     program = small_program(solver)
-    program.set_column_bounds(ints(1), floats(0), floats(2))
+    program.add_rows(floats(0), floats(2), sparse(np.array([[0.0, 1, 0]])))
     assert program.solve(Stop()) is None
-    program.set_column_bounds(ints(1), floats(0), floats(3))
-    program.set_row_bounds(ints(2), floats(1), floats(INF))
+    program.set_row_bounds(ints(2, 3), floats(1, 0), floats(INF, 3))
     with pytest.raises(SolverError):
         program.solve(Stop())
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.checker.proofs import TINY, result_of
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.rows import Settings, instance_row, read_rows
 from vrppc_cli.campaign.task import Outcome
@@ -111,3 +112,15 @@ def test_latex_compiles_alone_and_inside_a_document(tmp_path, file):
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout
     assert ("went on" in run.stdout) == (file == "paper.tex")
+
+
+@pytest.mark.parametrize(
+    ("status", "bound", "text"),
+    [("optimal", 1119.4694, "= cost"), ("time_limit", 1119.4694, "1119.46")],
+)
+def test_no_optimum_stands_beside_a_bound_that_differs_in_the_last_digit(status, bound, text):
+    settings = Settings(bound=None, solve=SolveOptions())
+    plan = replace(result_of(TINY, {2: (1, 2)}), status=status, cost=1119.4696, lower_bound=bound)
+    (one,) = read_rows(["CE-01"], None, settings, print)
+    (cells,) = comparison_table([replace(one, outcome=Outcome(solve=plan))], settings).rows
+    assert [cell.text for cell in cells[2:4]] == ["1119.47", text]

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from tests.checker.proofs import TINY, no_plan, result_of
 from vrppc_cli.report.plan import format_plan
 
@@ -39,6 +41,10 @@ def test_long_routes_wrap_between_ids_and_control_characters_are_escaped():
     assert "\n  \\x1b[2J\n" in text
 
 
-def test_the_bound_of_an_optimum_is_not_rounded_up_either():
-    result = replace(result_of(TINY, {2: (1, 2)}), cost=33.4996, lower_bound=33.4996)
-    assert "total cost    33.500\nlower bound   33.499\n" in format_plan(TINY, result)
+@pytest.mark.parametrize(
+    ("cost", "bound", "after_the_cost"),
+    [(33.4996, 33.4996, "gap"), (33.5, 33.4998, "gap"), (33.5, 33.5, "lower bound   33.500\n")],
+)
+def test_an_optimum_shows_its_bound_only_in_the_digits_of_its_cost(cost, bound, after_the_cost):
+    result = replace(result_of(TINY, {2: (1, 2)}), cost=cost, lower_bound=bound, gap=0.0)
+    assert f"total cost    33.500\n{after_the_cost}" in format_plan(TINY, result)

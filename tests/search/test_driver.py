@@ -11,7 +11,6 @@ import pytest
 
 import vrppc_cli
 from tests import oracles
-from vrppc_cli.api import run_solve
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.model.problem import Problem
@@ -134,7 +133,7 @@ def test_a_stopped_search_returns_a_plan_and_a_bound():
 def test_an_interrupt_keeps_what_was_found():
     stop = Stop()
     options = SolveOptions(time_limit=None, threads=2)
-    result = run_solve(vrppc_cli.read("CE-03"), options, stop, lambda _: stop.interrupt())
+    result = Search(vrppc_cli.read("CE-03"), options, stop, lambda _: stop.interrupt()).run()
     assert result.status == "interrupted"
     assert result.routes and 0 < result.lower_bound < result.cost
 

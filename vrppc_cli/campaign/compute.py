@@ -45,13 +45,12 @@ def _sp(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
 
 def _solve(task: Task, stop: Stop, outcome: Outcome) -> Outcome:
     assert task.solve is not None
-    if not task.certify:
-        return replace(outcome, solve=api.run_solve(task.instance, task.solve, stop))
     from vrppc_cli.search.driver import Search
 
-    search = Search(task.instance, task.solve, stop, certify=True)
+    search = Search(task.instance, task.solve, stop, certify=task.certify)
     result = search.run()
-    return replace(outcome, solve=result, certificate=search.certificate(result))
+    certificate = search.certificate(result) if task.certify else outcome.certificate
+    return replace(outcome, solve=result, certificate=certificate)
 
 
 _PARTS = {"flow": _flow, "sp": _sp, "solve": _solve}

@@ -6,12 +6,10 @@ from dataclasses import asdict, dataclass, field, replace
 
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.task import Outcome, Task, parts
-from vrppc_cli.catalogue import Entry
+from vrppc_cli.catalogue.paper import FLOW_DISTANCES, Entry
 from vrppc_cli.instance import Instance
 from vrppc_cli.options import DistanceRule, Options, Reading, SolveOptions
 from vrppc_cli.reading import read
-
-PAPER_FLOW_DISTANCES: DistanceRule = "floor"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +56,7 @@ class InstanceRow:
         if self.entry is None:
             return None
         if part == "flow":
-            return self.entry.flow_lpl if self.flow_distances == PAPER_FLOW_DISTANCES else None
+            return self.entry.flow_lpl if self.flow_distances == FLOW_DISTANCES else None
         return self.entry.sp_lpl if self.distances == self.entry.distances else None
 
     def lower_bound(self, part: str) -> float | None:
@@ -101,7 +99,7 @@ def read_rows(
 def instance_row(instance: Instance, settings: Settings) -> InstanceRow:
     entry = catalogue.identify(instance)
     as_in_paper = entry and settings.distances is None and instance.distances == entry.distances
-    flow_distances = PAPER_FLOW_DISTANCES if as_in_paper else instance.distances
+    flow_distances = FLOW_DISTANCES if as_in_paper else instance.distances
     return InstanceRow(
         name=instance.name,
         source=instance.source,
@@ -125,5 +123,5 @@ def _missing_row(entry: Entry, settings: Settings, own_data: bool) -> InstanceRo
         source="missing",
         entry=entry if own_data else None,
         distances=settings.distances or entry.distances,
-        flow_distances=settings.distances or PAPER_FLOW_DISTANCES,
+        flow_distances=settings.distances or FLOW_DISTANCES,
     )

@@ -10,7 +10,7 @@ from tqdm import tqdm
 from vrppc_cli.campaign.executor import Executor
 from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.campaign.store import Store
-from vrppc_cli.campaign.task import Outcome, Task
+from vrppc_cli.campaign.task import Outcome, Task, other_versions
 from vrppc_cli.errors import InputError
 from vrppc_cli.stop import Stop
 
@@ -29,6 +29,8 @@ def run_campaign(
     if store is not None and resume:
         outcomes = {key: saved for key, task in tasks.items() if (saved := store.load(task))}
         note(f"reused {len(outcomes)} of {len(tasks)} rows")
+        for line in other_versions(outcomes.values()):
+            note(f"{line}; without --resume, all rows are computed afresh")
     todo = sorted((tasks[key] for key in tasks if key not in outcomes), key=_size, reverse=True)
     bar = tqdm(total=len(tasks), initial=len(outcomes), unit="row", leave=False, disable=None)
     with bar, closing(executor.run(todo, stop)) as finished:

@@ -81,6 +81,7 @@ class _Unusable(Exception):
 
 def _encode(task: Task, outcome: Outcome) -> str:
     result = asdict(outcome)
+    del result["other_version"]
     if outcome.sp is not None:
         del result["sp"]["_proof"]
     if outcome.solve is not None:
@@ -121,6 +122,7 @@ def _decode(row: dict[str, Any]) -> Outcome:
         flow=flow and FlowBound(**flow),
         sp=sp and SetPartitioningBound(**sp | {"notes": tuple(sp["notes"])}),
         solve=solve and SolveResult(**solve),
+        other_version=None if row["vrppc"] == version() else str(row["vrppc"]),
         **{name: row[name] for name in ("certificate", "error", "processor", "peak_megabytes")},
     )
 

@@ -3,7 +3,9 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from vrppc_cli.instance import NO_LIMITS, Instance, fingerprint, noisy_capacities, noisy_fingerprint
@@ -76,6 +78,7 @@ class Outcome:
     error: str | None = None
     processor: str | None = None
     peak_megabytes: float | None = None
+    other_version: str | None = field(default=None, compare=False)  # of vrppc, if one saved this
 
     def status(self, part: str) -> Status | None:
         """None after a failure. A part that Ctrl-C left no time for counts as interrupted."""
@@ -93,6 +96,14 @@ def parts(bound: Options | None, solve: SolveOptions | None) -> tuple[str, ...]:
     formulation = bound.formulation if bound else None
     bounds = [name for name in ("flow", "sp") if formulation in (name, "both")]
     return (*bounds, "solve") if solve else tuple(bounds)
+
+
+def other_versions(outcomes: Iterable[Outcome]) -> Iterator[str]:
+    """A phrase for each other version of vrppc that computed some of these."""
+    counts = Counter(outcome.other_version for outcome in outcomes if outcome.other_version)
+    for name, count in sorted(counts.items()):
+        rows = "1 row was" if count == 1 else f"{count} rows were"
+        yield f"{rows} computed by another version of vrppc, {name}"
 
 
 def digest(data: object) -> str:

@@ -11,6 +11,7 @@ from vrppc_cli.options import DistanceRule
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds the data inside the package, a checkout beside it.
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+FLOW_DISTANCES: DistanceRule = "floor"  # behind the paper's flow bound, in every group
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -73,7 +73,7 @@ def bound(
     if as_json:
         common.print_json(bound_record(result))
     else:
-        common.echo(format_bounds(instance, result))
+        common.echo(format_bounds(instance, result, settings["upper_bound"]))
     statuses = [part.status for part in (result.flow, result.sp) if part is not None]
     if "infeasible" in statuses:
         common.log_infeasible(instance)

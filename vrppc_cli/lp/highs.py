@@ -69,9 +69,6 @@ class HighsProgram:
     def set_costs(self, columns: Ints, costs: Floats) -> None:
         check(self._highs.changeColsCost(len(columns), columns, costs), "change costs")
 
-    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
-
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change bounds")
 

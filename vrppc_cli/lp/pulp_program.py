@@ -49,10 +49,6 @@ class PulpProgram:
     def set_costs(self, columns: Ints, costs: Floats) -> None:
         self._columns["cost"][columns] = costs
 
-    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self._columns["lower"][columns] = lower
-        self._columns["upper"][columns] = upper
-
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._rows["lower"][rows] = lower
         self._rows["upper"][rows] = upper

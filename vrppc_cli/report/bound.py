@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from vrppc_cli import catalogue
+from vrppc_cli.catalogue.paper import FLOW_DISTANCES
 from vrppc_cli.instance import Instance, has_limits
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
 from vrppc_cli.report.phrases import FLOW_RELAXES, heading
@@ -37,10 +39,12 @@ def bound_notes(instance: Instance, result: BoundResult, claimed: float | None) 
         yield f"no plan costs as little as the upper bound {claimed:.15g}, so a gap is negative"
 
 
-def format_bounds(instance: Instance, result: BoundResult) -> str:
+def format_bounds(instance: Instance, result: BoundResult, claimed: float | None) -> str:
+    """Without an upper bound that the user has `claimed`, the result's is the paper's."""
     lines = [heading(instance)]
     if result.upper_bound is not None:
-        lines.append(f"upper bound: {result.upper_bound:.15g}")
+        whose = " (the paper's, truncated to one decimal)" if claimed is None else ""
+        lines.append(f"upper bound: {result.upper_bound:.15g}{whose}")
     rows = [["formulation", "lower bound", "gap%", "t(s)", "status"]]
     if result.flow is not None:
         rows.append(_cells("flow", result.flow))
@@ -53,6 +57,8 @@ def format_bounds(instance: Instance, result: BoundResult) -> str:
     for name, *numbers, status in rows:
         padded = map(str.rjust, numbers, widths[1:])
         lines.append("  ".join([name.ljust(widths[0]), *padded, status]))
+    if result.flow and instance.distances != FLOW_DISTANCES and catalogue.identify(instance):
+        lines += ["", f"For the paper's flow bound, use --distances {FLOW_DISTANCES}."]
     return "\n".join(lines)
 
 

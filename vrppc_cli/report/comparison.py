@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.report.footnotes import footnotes, mark, summary
 from vrppc_cli.report.numbers import (
+    bound_beside_cost,
     format_bound,
     format_cost,
     format_gap,
@@ -52,7 +53,7 @@ def _solve_cells(row: InstanceRow) -> list[ReportCell]:
         return [ReportCell(_absence(row, "solve")), *[ReportCell("-")] * (len(_SOLVE_TITLES) - 1)]
     return [
         ReportCell(format_cost(plan.cost, 2)),
-        ReportCell(format_bound(plan.lower_bound, 2)),
+        ReportCell(bound_beside_cost(plan, 2) or "= cost"),
         ReportCell(format_gap(plan.gap)),
         ReportCell(format_seconds(plan.seconds)),
         ReportCell(plan.status),

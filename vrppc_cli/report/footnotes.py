@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
+from vrppc_cli.campaign.task import other_versions
 from vrppc_cli.instance import has_limits
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds, printed_gap, truncate
 from vrppc_cli.report.phrases import DISTANCES, FLOW_RELAXES, counted
@@ -67,6 +68,7 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
             yield f"{row.name}: {FLOW_RELAXES}"
         for note in row.outcome.sp.notes if row.outcome.sp else ():
             yield f"{row.name}: {note}"
+    yield from (f"{line}." for line in other_versions(row.outcome for row in rows))
     yield from _conventions(rows, settings)
 
 
@@ -89,7 +91,7 @@ def _figures(rows: Sequence[InstanceRow], part: str, settings: Settings) -> Iter
 
 def _conventions(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     if settings.bound is not None:
-        yield "MLP: the paper's best upper bound. LPL: lower bound, truncated. gap: % of MLP."
+        yield "MLP: the paper's best upper bound. LPL: lower bound. Both truncated. gap: % of MLP."
     if settings.solve is not None:
         yield "solve: the best plan's cost, the proven bound, and their gap in % of the cost."
     computed = [row for row in rows if row.task is not None]

@@ -3,6 +3,7 @@
 import math
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
+from vrppc_cli.results import SolveResult
 from vrppc_cli.tolerances import PRINT_SLACK
 
 _RELATIVE_SLACK = Decimal(repr(PRINT_SLACK))
@@ -31,6 +32,16 @@ def format_cost(cost: float | None, decimals: int = 3) -> str:
     if cost is None or not math.isfinite(cost):
         return "-"
     return f"{cost:z.{-_step(cost, decimals).adjusted()}f}"
+
+
+def bound_beside_cost(result: SolveResult, decimals: int = 3) -> str | None:
+    """The bound to print with the plan's cost, or None for an optimum whose digits would differ.
+
+    The cost is rounded, perhaps up. So its digits may be no lower bound, and cannot stand in.
+    """
+    bound = format_bound(result.lower_bound, decimals)
+    differs = result.status == "optimal" and bound != format_cost(result.cost, decimals)
+    return None if differs else bound
 
 
 def printed_gap(upper: float | None, lower: float | None) -> Decimal | None:

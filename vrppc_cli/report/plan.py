@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from vrppc_cli.instance import Instance, VehicleType, vehicle_type
 from vrppc_cli.limits import route_limits
-from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
+from vrppc_cli.report.numbers import bound_beside_cost, format_cost, format_gap, format_seconds
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import SolveResult
@@ -24,8 +24,8 @@ def format_plan(instance: Instance, result: SolveResult) -> str:
     else:
         lines.append("no plan was found before the search stopped")
         totals = {}
-    if result.lower_bound is not None:
-        totals["lower bound"] = format_bound(result.lower_bound)
+    if result.lower_bound is not None and (bound := bound_beside_cost(result)):
+        totals["lower bound"] = bound
     if result.gap is not None:
         totals["gap"] = f"{format_gap(result.gap)}%"
     width = max(map(len, totals.values()), default=0)

@@ -1,6 +1,7 @@
 """The result of `verify`, for reading and as JSON."""
 
 import math
+from decimal import ROUND_UP, Context
 
 from vrppc_cli.checker.verdict import Verdict
 from vrppc_cli.instance import Instance
@@ -44,5 +45,8 @@ def _proven(bound: float, cost: float | None) -> str:
     if cost is None:
         return floor
     if cost - bound <= _MARGINS * optimality_gap(cost):
+        if format_bound(bound) != format_cost(cost):
+            margin = Context(prec=1, rounding=ROUND_UP).create_decimal(max(0.0, cost - bound))
+            floor = f"no plan is cheaper by more than {margin:f}"
         return f"its plan is optimal: it costs {format_cost(cost)}, and {floor}"
     return f"its plan costs {format_cost(cost)}, and {floor}"
