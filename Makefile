@@ -82,6 +82,7 @@ published: install ## Prove 24 published optima, beside VRPSolverEasy's times fr
 bench: install $(VENV)/has-bench ## Measure time and memory, beside the baselines
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.workers
+	$(BIN)/python -m benchmarks.cpsat
 
 certificates: install ## Write and verify a certificate for each sp bound of the tables
 	$(BIN)/python -m benchmarks.certificates

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from benchmarks.hardware import measured_on
 from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
@@ -90,7 +91,8 @@ def summary(records: list[dict[str, Any]]) -> ReportTable:
     notes = [
         f"{sum(record['valid'] for record in records)} of {len(records)} certificates are valid.",
         f"Verifying took {sum(times):.1f} CPU seconds in all and at most "
-        f"{max(times, default=0):.2f}, on {machine.processor()}.",
+        f"{max(times, default=0):.2f}.",
+        measured_on(),
     ]
     columns = [ReportColumn(title, numeric=2 <= k <= 4) for k, title in enumerate(TITLES)]
     return ReportTable(columns, [list(map(ReportCell, row)) for row in rows], notes)

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import click
 
 import vrppc_cli
+from benchmarks.hardware import format_megabytes, processor
 from tools.rebuild import download_wheel, open_wheel
 from vrppc_cli import catalogue, machine
 from vrppc_cli.campaign.store import make_folder
@@ -24,7 +25,7 @@ from vrppc_cli.cli import common
 from vrppc_cli.files import write_atomically
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
+from vrppc_cli.report.numbers import format_cost, format_gap, format_seconds
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.version import version
@@ -102,7 +103,10 @@ def prove(
     name: str, source: str, suite: Suite, row: Path, resume: bool, certificate: Path | None = None
 ) -> Record:
     if resume and row.exists() and (certificate is None or certificate.exists()):
-        return dict(json.loads(row.read_text(encoding="utf-8")))
+        saved = dict(json.loads(row.read_text(encoding="utf-8")))
+        if saved["version"] != version():
+            common.note(f"{name} was computed by another version of vrppc, {saved['version']}")
+        return saved
     instance = vrppc_cli.read(source, distances=suite.distances)
     solve, started = vrppc_cli.solve, time.monotonic()
     result = solve(
@@ -126,6 +130,7 @@ def check(name: str, certificate: Path) -> Record:
     verdict = vrppc_cli.verify(instance, certificate)
     return {
         "verified_bound": verdict.value if verdict.valid else math.nan,
+        "certificate": f"certificates/{certificate.name}" if verdict.valid else "invalid",
         "check_seconds": time.process_time() - started,
         "check_megabytes": machine.peak_megabytes(),
         "certificate_bytes": certificate.stat().st_size,
@@ -149,7 +154,7 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
         "gap%": ("gap", format_gap),
         "nodes": ("nodes", str),
         "t(s)": ("seconds", format_seconds),
-        "MB": ("peak_megabytes", lambda megabytes: f"{megabytes or 0:.0f}"),
+        "MB": ("peak_megabytes", format_megabytes),
         "status": ("status", str),
     }
     proven = sum(record["status"] == "optimal" for record in records)
@@ -157,7 +162,7 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
     versions = ", ".join(sorted({record["version"] for record in records}))
     notes = [
         f"{proven} of {len(records)} are proven. The geometric mean of the times is {mean:.1f} s.",
-        f"Each run had {suite.threads} of the cores of {machine.processor()} and at most "
+        f"Each run had {suite.threads} of the cores of {processor()} and at most "
         f"{suite.seconds:g} s, {jobs} at a time, with vrppc {versions}.",
     ]
     if suite.customers is None:
@@ -172,10 +177,11 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
     elif any(record["source"] == "rebuilt" for record in records):
         notes.append("The instances are rebuilt from published data, not the authors' own files.")
     if suite.certified:
-        columns["verified"] = "verified_bound", lambda x: format_bound(None if math.isnan(x) else x)
+        notes.append("The certificate is from a second run, whose time is the certified one.")
+        columns["certificate"] = "certificate", str
         columns["certified t(s)"] = "certified_seconds", format_seconds
         columns["check t(s)"] = "check_seconds", format_seconds
-        columns["check MB"] = "check_megabytes", columns["MB"][1]
+        columns["check MB"] = "check_megabytes", format_megabytes
         writing, checking = (
             geometric_mean(max(record[key], 1e-3) for record in records) / mean
             for key in ("certified_seconds", "check_seconds")
@@ -190,7 +196,8 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
     cells = [
         [ReportCell(show(record[key])) for key, show in columns.values()] for record in records
     ]
-    titles = [ReportColumn(title, numeric=title not in ("instance", "status")) for title in columns]
+    texts = "instance", "status", "certificate"
+    titles = [ReportColumn(title, numeric=title not in texts) for title in columns]
     return ReportTable(titles, cells, notes)
 
 

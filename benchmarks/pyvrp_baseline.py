@@ -6,20 +6,26 @@ Example: python -m benchmarks.pyvrp_baseline --resume
 import argparse
 import csv
 import io
+import multiprocessing
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyvrp
 
-from vrppc_cli import catalogue
+from benchmarks.hardware import processor
+from vrppc_cli import catalogue, machine
 from vrppc_cli.arrays import Floats
 from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.instance import Instance, exact_loads, usable_fleet
 from vrppc_cli.search.plan import Plan, make_plan
 
-COLUMNS = ("instance", "cost", "seconds")
+COLUMNS = ("instance", "cost", "seconds", "pyvrp", "processor")
 # PyVRP takes integers. The benchmarks' shortest arcs are about 1, so this keeps five digits.
 SCALE = 10_000
 
@@ -81,6 +87,14 @@ def solve(instance: Instance, seconds: float) -> Plan | None:
     return make_plan(instance, routes)
 
 
+def measure(name: str, seconds: float) -> dict[str, str]:
+    instance, start = catalogue.load(name), time.process_time()
+    plan = solve(instance, seconds)
+    cost, spent = "" if plan is None else repr(plan.cost), f"{time.process_time() - start:.1f}"
+    values = instance.name, cost, spent, metadata.version("pyvrp"), processor()
+    return dict(zip(COLUMNS, values, strict=True))
+
+
 def read_rows(path: Path) -> dict[str, dict[str, str]]:
     with path.open(newline="", encoding="utf-8") as file:
         return {row["instance"]: row for row in csv.DictReader(file)}
@@ -98,6 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="benchmark names (default: groups 2 and 3)")
     parser.add_argument("--seconds", type=float, default=60, help="CPU time for each instance")
+    parser.add_argument("--jobs", type=int, default=machine.cores(), help="instances at a time")
     parser.add_argument("--out", type=Path, default=Path("results/pyvrp.csv"))
     parser.add_argument("--resume", action="store_true", help="keep the rows that --out has")
     arguments = parser.parse_args()
@@ -105,16 +120,14 @@ def main() -> None:
     check_writable(arguments.out)
     rows = read_rows(arguments.out) if arguments.resume and arguments.out.exists() else {}
     names = arguments.names or [entry.name for entry in catalogue.entries() if entry.group != 1]
-    for instance in map(catalogue.load, names):
-        if instance.name in rows:
-            continue
-        start = time.process_time()
-        plan = solve(instance, arguments.seconds)
-        cost = "" if plan is None else repr(plan.cost)
-        seconds = f"{time.process_time() - start:.1f}"
-        rows[instance.name] = {"instance": instance.name, "cost": cost, "seconds": seconds}
-        write_rows(arguments.out, rows)
-        print(instance.name, cost or "no feasible plan", flush=True)
+    if older := sum(row["pyvrp"] != metadata.version("pyvrp") for row in rows.values()):
+        print(f"{older} rows were computed by another version of PyVRP", file=sys.stderr)
+    todo = [name for name in names if catalogue.load(name).name not in rows]
+    with ProcessPoolExecutor(arguments.jobs, multiprocessing.get_context("spawn")) as processes:
+        for row in processes.map(partial(measure, seconds=arguments.seconds), todo):
+            rows[row["instance"]] = row
+            write_rows(arguments.out, rows)
+            print(row["instance"], row["cost"] or "no feasible plan", flush=True)
 
 
 if __name__ == "__main__":

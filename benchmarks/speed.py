@@ -1,30 +1,26 @@
-"""`make bench`: time and memory of the bounds, beside two baselines, into results/bench/.
+"""`make bench`: time and memory of the bounds, beside the paper's method, into results/bench/.
 
 Example: python -m benchmarks.speed growth
 """
 
-import importlib.util
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import click
-import numpy as np
 
+from benchmarks.hardware import measured_on
 from benchmarks.kernel import kernel_speeds, textbook
 from benchmarks.measure import Figures, measure_alone, measure_sp
 from benchmarks.synthetic import random_instance
-from benchmarks.vrpy_baseline import vrpy_bound
-from vrppc_cli import catalogue, machine
+from vrppc_cli import catalogue
 from vrppc_cli.campaign.store import make_folder
-from vrppc_cli.instance import VehicleType
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 
-TEXTBOOK_CAP, VRPY_CAP, GROWTH_CAP, HUGE_CAP = 10.0, 20.0, 120.0, 60.0  # seconds
+TEXTBOOK_CAP, GROWTH_CAP, HUGE_CAP = 10.0, 120.0, 60.0  # seconds
 
 Part = tuple[list[Figures], list[str]]
 
@@ -49,31 +45,6 @@ def paper_method() -> Part:
         rows[-1] |= textbook(instance, TEXTBOOK_CAP)
     capped = sum(not row["textbook_converged"] for row in rows)
     return rows, [_ratio(rows, "textbook_s", capped, TEXTBOOK_CAP)]
-
-
-def vrpy() -> Part:
-    """CE-01's first customers at one carrier price, with a vehicle for every five."""
-    if importlib.util.find_spec("vrpy") is None:
-        return [], ["vrpy is not installed; it needs Python 3.11."]
-    whole, rows = catalogue.load("CE-01"), []
-    assert whole.coordinates is not None
-    for customers in (10, 15, 20, 25):
-        instance = replace(
-            whole,
-            name=f"CE-01, first {customers}",
-            coordinates=whole.coordinates[: customers + 1],
-            demands=whole.demands[: customers + 1],
-            ids=whole.ids[: customers + 1],
-            prices=np.full(customers + 1, 60.0),
-            fleet=(VehicleType(count=customers // 5, capacity=80, fixed_cost=60),),
-        )
-        ours, theirs = measure_sp(instance), vrpy_bound(instance, VRPY_CAP)
-        rows.append({key: ours[key] for key in ("instance", "sp", "sp_s")})
-        rows[-1] |= {"vrpy_lp": theirs.value, "vrpy_wall_s": theirs.seconds}
-        rows[-1] |= {"vrpy_converged": theirs.converged}
-    capped = sum(not row["vrpy_converged"] for row in rows)
-    note = "vrpy prices elementary routes. Its LP value is a bound only where it converged."
-    return rows, [_ratio(rows, "vrpy_wall_s", capped, VRPY_CAP), note]
 
 
 def kernel() -> Part:
@@ -107,7 +78,7 @@ def startup() -> Part:
 
 
 PARTS: dict[str, Callable[[], Part]] = {
-    part.__name__: part for part in (startup, kernel, bounds, paper_method, vrpy, growth)
+    part.__name__: part for part in (startup, kernel, bounds, paper_method, growth)
 }
 
 
@@ -119,10 +90,7 @@ def main(parts: list[str], out: Path) -> None:
     make_folder(out)
     for name in parts or PARTS:
         rows, notes = PARTS[name]()
-        if not rows:
-            click.echo(f"{name} is skipped: {notes[0]}", err=True)
-            continue
-        notes.append(f"On {machine.processor()}. _s: CPU seconds; wall_s: wall-clock seconds.")
+        notes += ["_s: CPU seconds; wall_s: wall-clock seconds.", measured_on()]
         columns = [
             ReportColumn(key, numeric=not isinstance(value, str)) for key, value in rows[0].items()
         ]

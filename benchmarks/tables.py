@@ -12,7 +12,7 @@ from statistics import mean
 import click
 
 from benchmarks.figure import write_figure
-from benchmarks.hardware import hardware_note
+from benchmarks.hardware import format_megabytes, hardware_note, measured_on
 from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
@@ -106,24 +106,19 @@ def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> N
         for who, cost in costs.items()
         if (found := [above for row in members if (above := _above(row, cost(row))) is not None])
     ]
-    paired = [
-        (ours, theirs)
-        for row in rows
-        if (ours := _above(row, costs["solve"](row))) is not None
-        and (theirs := _above(row, costs["PyVRP"](row))) is not None
+    notes += [
+        f"{family}, solve: mean proven gap {gap}, "
+        f"{sum(row.status('solve') == 'optimal' for row in members)} of {len(members)} optimal."
+        for family, members in _families(rows)
+        if (gap := mean_gap(members, "solve"))
     ]
-    if paired:
-        means = [format_gap(mean(side)) for side in zip(*paired, strict=True)]
-        notes.append(
-            f"On the {len(paired)} instances that both ran: solve {means[0]}% and "
-            f"PyVRP {means[1]}% above MLP."
-        )
     notes += _resources(rows, settings.solve.time_limit)
     if seconds:
         notes.append(f"PyVRP ran alone, for a mean of {mean(seconds):.0f} CPU seconds an instance.")
     notes.append("vs MLP: the cost in % above MLP. Below 0 it is a result on the rebuilt instance.")
     table, data = comparison_table(rows, settings), _records(rows, settings)
     table.columns[-1:-1] = [
+        ReportColumn("MB", "solve"),
         ReportColumn("vs MLP", "solve"),
         ReportColumn("cost", "PyVRP"),
         ReportColumn("vs MLP", "PyVRP"),
@@ -132,7 +127,7 @@ def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> N
         ours, theirs = (cost(row) for cost in costs.values())
         above, theirs_above = _above(row, ours), _above(row, theirs)
         texts = format_gap(above), format_cost(theirs, 2), format_gap(theirs_above)
-        cells[-1:-1] = map(ReportCell, texts)
+        cells[-1:-1] = map(ReportCell, (format_megabytes(row.outcome.peak_megabytes), *texts))
         record |= {"above_mlp": above, "pyvrp_cost": theirs, "pyvrp_above_mlp": theirs_above}
     _write(out / "table5", replace(table, notes=notes + table.notes), data)
     _write_plan_files(rows, out / "plans")
@@ -173,6 +168,7 @@ def _resources(rows: Sequence[InstanceRow], seconds: float | None) -> Iterator[s
     peak, name = max((row.outcome.peak_megabytes or 0, row.name) for row in rows)
     if peak:
         yield f"Peak memory: {peak:.0f} MB, on {name}."
+    yield measured_on()
 
 
 def _records(rows: Sequence[InstanceRow], settings: Settings) -> list[Record]:

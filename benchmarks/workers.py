@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 
+from benchmarks.hardware import measured_on
 from vrppc_cli import machine
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.files import write_atomically
@@ -36,8 +37,8 @@ def main(group: str, out: Path) -> None:
     difference = max(abs(a - b) for a, b in zip(first, second, strict=True))
     text = f"""# One worker against two
 
-`vrppc compare --group {group} --jobs N` as a whole process, on {machine.processor()} \
-with {machine.cores()} cores.
+`vrppc compare --group {group} --jobs N` as a whole process, with {machine.cores()} cores.
+{measured_on()}
 
 | Workers | Wall-clock (s) | Speed-up |
 | ---: | ---: | ---: |

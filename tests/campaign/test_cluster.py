@@ -9,7 +9,17 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.cli.running import children, compared, ended, endless_file, started, until, values, vrppc
+from tests.cli.running import (
+    children,
+    compared,
+    ended,
+    endless_file,
+    needs_signals,
+    started,
+    until,
+    values,
+    vrppc,
+)
 from vrppc_cli.campaign import cluster
 
 pytest.importorskip("distributed")
@@ -81,6 +91,7 @@ def test_table_is_complete_although_a_worker_is_killed(tmp_path, address, worker
     assert until(lambda: all(map(ended, orphans)))
 
 
+@needs_signals
 def test_ctrl_c_ends_the_row_on_the_cluster(tmp_path, address, worker):
     arguments = [endless_file(tmp_path), "--scheduler", address, "--format=json"]
     with started("compare", *arguments) as process:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import psutil
+import pytest
 from click.testing import CliRunner
 
 from vrppc_cli.cli import main
@@ -15,6 +16,7 @@ from vrppc_cli.formats.classic import format_classic
 from vrppc_cli.instance import Instance, VehicleType
 
 COMMAND = [sys.executable, "-m", "vrppc_cli"]
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT to a process")
 
 
 def vrppc(*arguments):

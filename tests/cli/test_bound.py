@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from tests.cli.running import endless_file, instance_file, started, vrppc
+from tests.cli.running import endless_file, instance_file, needs_signals, started, vrppc
 
 UNSERVABLE = """NAME : heavy
 DIMENSION : 2
@@ -131,6 +131,7 @@ def test_no_output_replaces_an_input_or_another_output(tmp_path, monkeypatch, na
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
+@needs_signals
 def test_ctrl_c_prints_what_is_proven(tmp_path):
     with started("bound", endless_file(tmp_path), "--formulation=sp", "--json", "-v") as process:
         assert process.stderr.readline().startswith("stage")

@@ -11,6 +11,7 @@ from tests.cli.running import (
     ended,
     endless_file,
     instance_file,
+    needs_signals,
     started,
     until,
     values,
@@ -131,6 +132,7 @@ def test_crashed_worker_costs_its_own_row(tmp_path):
     assert "endless failed: the worker was killed" in output
 
 
+@needs_signals
 def test_ctrl_c_prints_what_is_proven_and_leaves_no_worker(tmp_path):
     arguments = ["Chu-H-02", endless_file(tmp_path), "--jobs=2", "--format=json", "--out", tmp_path]
     with started("compare", *arguments) as process:
