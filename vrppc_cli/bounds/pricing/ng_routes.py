@@ -138,7 +138,7 @@ class NgPricer:
         if self.backward is not self.forward:
             sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
         completions = self._completions
-        room = self.heaviest[group.types].max(), per_state, most_labels
+        room = int(self.heaviest[group.types].max()), per_state, most_labels
         # Where arc fixing has left few arcs, heuristic runs can afford them all.
         few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
         budgets = self._budgets[group.types[0]]

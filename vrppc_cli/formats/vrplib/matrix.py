@@ -19,6 +19,7 @@ _BLOCK = 1 << 20  # characters
 _SAMPLE = 1 << 16
 _GAP = re.compile(r"[\s;]")
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+_DIGITS = bytes.maketrans(b"123456789", b"0" * 9)
 _SEPARATORS = str.maketrans('\n\t\v\f;"\u00a0', " " * 7)
 # Whether the values fill the lower triangle row by row, and whether they include the diagonal.
 # A triangle by columns is the other triangle by rows.
@@ -118,7 +119,9 @@ def _plain(block: str, loops: Longs, notation: Notation) -> Floats | None:
         row = row.replace(",", ".")
     if not row.strip():
         return np.empty(0)
-    whole = not row.encode().translate(None, b"0123456789 ")  # integers parse much faster
+    # Integers parse much faster. Older NumPy would cast one that overflows, and not refuse it.
+    shape = row.encode().translate(_DIGITS)
+    whole = not shape.translate(None, b"0 ") and b"0" * 19 not in shape
     with suppress(ValueError):
         values = np.loadtxt([row], np.int64 if whole else np.float64, comments=None, ndmin=1)
         values, loops = values.astype(np.float64), loops[loops < len(values)]

@@ -50,7 +50,7 @@ def crossover(
     given = nearest[: random.integers(1, len(nearest) // 2 + 2)]
     taken = {node for _, nodes in given for node in nodes}
     rest = sorted(base.routes, key=lambda route: len(taken.intersection(route[1])) / len(route[1]))
-    count = random.choice([len(donor.routes), len(base.routes)])
+    count = int(random.choice([len(donor.routes), len(base.routes)]))
     return given + rest[: max(0, count - len(given))]
 
 
