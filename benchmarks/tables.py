@@ -4,6 +4,7 @@ Example: python -m benchmarks.tables cuts --resume
 """
 
 import csv
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -95,7 +96,7 @@ def write_cuts(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> No
 
 def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> None:
     assert settings.solve is not None
-    baseline, seconds = _baseline(out / "pyvrp.csv")
+    baseline, about = _baseline(out / "pyvrp.csv")
     costs: dict[str, Callable[[InstanceRow], float | None]] = {
         "solve": lambda row: row.outcome.solve.cost if row.outcome.solve else None,
         "PyVRP": lambda row: baseline.get(row.name),
@@ -113,8 +114,7 @@ def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> N
         if (gap := mean_gap(members, "solve"))
     ]
     notes += _resources(rows, settings.solve.time_limit)
-    if seconds:
-        notes.append(f"PyVRP ran alone, for a mean of {mean(seconds):.0f} CPU seconds an instance.")
+    notes += about
     notes.append("vs MLP: the cost in % above MLP. Below 0 it is a result on the rebuilt instance.")
     table, data = comparison_table(rows, settings), _records(rows, settings)
     table.columns[-1:-1] = [
@@ -143,15 +143,19 @@ def _write_plan_files(rows: Sequence[InstanceRow], folder: Path) -> None:
             path.unlink(missing_ok=True)
 
 
-def _baseline(path: Path) -> tuple[dict[str, float], list[float]]:
-    """PyVRP's costs by instance, and its times."""
+def _baseline(path: Path) -> tuple[dict[str, float], list[str]]:
+    """PyVRP's costs by instance, and notes on how it ran."""
     if not path.exists():
         common.note(f"{path} is missing; 'python -m benchmarks.pyvrp_baseline' writes it")
         return {}, []
     with path.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     costs = {row["instance"]: float(row["cost"]) for row in rows if row["cost"]}
-    return costs, [float(row["seconds"]) for row in rows]
+    runs = Counter((row["pyvrp"], round(float(row["seconds"])), row["processor"]) for row in rows)
+    return costs, [
+        f"PyVRP {release} had {seconds} CPU seconds on {processor} for {count} instances."
+        for (release, seconds, processor), count in runs.items()
+    ]
 
 
 def _above(row: InstanceRow, cost: float | None) -> float | None:

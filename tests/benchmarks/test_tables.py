@@ -40,7 +40,9 @@ def test_cuts(tmp_path):
 
 
 def test_plans(tmp_path):
-    (tmp_path / "pyvrp.csv").write_text("instance,cost,seconds\nChu-H-01,465,60\n")
+    (tmp_path / "pyvrp.csv").write_text(
+        "instance,cost,seconds,pyvrp,processor\nChu-H-01,465,60,0.14.0,any\n"
+    )
     make(tmp_path, "plans", "Chu-H-01", "B-H-01")
     row, _ = sheet(tmp_path / "table5.csv")
     assert float(row["above_mlp"]) == pytest.approx(0)
