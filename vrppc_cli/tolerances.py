@@ -17,15 +17,17 @@ FLOW_INFEASIBILITY = 1e-9
 # Set partitioning. "Scale" is the typical cost of one customer, `Problem.scale`.
 # A route enters below minus this many scales; the solvers would not pivot on less.
 SP_REDUCED_COST = 1e-8
-# Converged: the bound is this close to the master, relatively. It is below PRINT_SLACK, so a
-# bound that is a round number in theory prints as one.
+# Converged: the bound is this close to the master, relatively. It is below PAPER_SLACK, so a
+# bound that is a round number in theory prints as one in the paper's tables.
 SP_RELATIVE_GAP = 5e-8
 # ... and absolutely, so that three decimals are right, unless a double cannot hold them.
 SP_ABSOLUTE_GAP = 2e-4
 SP_ATTAINABLE_GAP = 1e-11
-# The tables allow this relative error before they truncate: a bound of exactly 365 arrives a
-# little below that, since it gives away its rounding errors.
-PRINT_SLACK = 1e-7
+# A bound of exactly 365 arrives a little below that, since it gives away its rounding errors. So
+# much, relatively, is given back before it is truncated. With more it could print above an optimum.
+PRINT_SLACK = 1e-12
+# The paper's digits allow for an LP solver's tolerance too. That is for its own instances only.
+PAPER_SLACK = 1e-7
 # An LP value below this is the solvers' noise.
 PRIMAL_ZERO = 1e-7
 # The rounding error of one addition, with a factor of 4 to spare. Bounds give it away.

@@ -10,6 +10,8 @@ import vrppc_cli
 from tests import oracles
 from tests.bounds.enumerated import elementary_lp, ng_lp, walk_lp
 from vrppc_cli import Instance, VehicleType
+from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 
 STRONG = ({"routes": "q2", "cuts": True}, {"routes": "ng"}, {"routes": "ng", "cuts": True})
 
@@ -181,3 +183,18 @@ def test_the_warm_start_copes_with_unlimited_types_and_tiny_demands():
 def test_huge_arcs_at_the_depot_do_not_hide_routes(seed):
     instance = oracles.forbidden_arcs(seed, 8, 1e12)
     assert sp(instance, routes="ng") == pytest.approx(elementary_lp(instance), rel=1e-6)
+
+
+def test_a_bound_on_shrunk_neighbourhoods_says_so(monkeypatch):
+    instance, price, failures = vrppc_cli.read("Chu-H-03"), NgPricer.price, [TooManyLabels]
+    whole = vrppc_cli.bound(instance, formulation="sp", routes="ng").sp
+
+    def failing_once(*arguments):
+        if failures:
+            raise failures.pop()
+        return price(*arguments)
+
+    monkeypatch.setattr(NgPricer, "price", failing_once)
+    shrunk = vrppc_cli.bound(instance, formulation="sp", routes="ng").sp
+    assert shrunk.lower_bound <= whole.lower_bound + 1e-6
+    assert not whole.notes and "neighbourhoods were made smaller" in shrunk.notes[0]

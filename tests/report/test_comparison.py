@@ -116,7 +116,7 @@ def test_latex_compiles_alone_and_inside_a_document(tmp_path, file):
 
 @pytest.mark.parametrize(
     ("status", "bound", "text"),
-    [("optimal", 1119.4694, "= cost"), ("time_limit", 1119.4694, "1119.46")],
+    [("optimal", 1119.4694, "-"), ("time_limit", 1119.4694, "1119.46")],
 )
 def test_no_optimum_stands_beside_a_bound_that_differs_in_the_last_digit(status, bound, text):
     settings = Settings(bound=None, solve=SolveOptions())

@@ -1,13 +1,21 @@
 import pytest
 
 from vrppc_cli import catalogue
-from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, printed_gap
+from vrppc_cli.report.numbers import (
+    format_bound,
+    format_cost,
+    format_gap,
+    paper_digits,
+    printed_gap,
+)
 
 
 @pytest.mark.parametrize(
     ("bound", "decimals", "text"),
     [
-        (364.99997, 1, "365.0"),
+        (364.99999999999, 3, "365.000"),
+        (364.99997, 1, "364.9"),
+        (1040.04996879, 3, "1040.049"),
         (364.9999, 1, "364.9"),
         (1864.005, 1, "1864.0"),
         (33911.996, 1, "33911.9"),
@@ -24,6 +32,10 @@ from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, prin
 )
 def test_bounds_are_truncated(bound, decimals, text):
     assert format_bound(bound, decimals) == text
+
+
+def test_the_papers_digits_allow_for_a_solvers_tolerance():
+    assert [str(paper_digits(bound)) for bound in (364.99997, 364.9999)] == ["365.0", "364.9"]
 
 
 def test_costs_are_rounded():

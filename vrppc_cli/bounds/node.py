@@ -149,8 +149,10 @@ class NodeSolver:
 
     def _roll_back(self) -> None:
         """Make labelling cheaper: with fewer cuts, or else with smaller neighbourhoods."""
-        if not (self.cuts.roll_back() or (self.ng and self.ng.neighbourhoods.shrink())):
-            raise TooManyLabels
+        if not self.cuts.roll_back():
+            if not (self.ng and self.ng.neighbourhoods.shrink()):
+                raise TooManyLabels
+            self.state.counts["shrinkings"] += 1
         self.state.counts["rollbacks"] += 1
 
     def _drop_cycles(self) -> None:

@@ -67,6 +67,11 @@ def set_partitioning_bound(
     except (TooManyLabels, MemoryError):
         status = "memory_limit"
         notes.append("pricing reached its memory limit: the sp bound is the best proven by then")
+    if state.counts["shrinkings"] and status == "optimal":
+        notes.append(
+            "the ng neighbourhoods were made smaller to fit the memory limit: "
+            "the sp bound holds, but may be weakened"
+        )
     seconds = stop.elapsed
     if write_lp is not None:
         write_master(state, options.solver, write_lp)

@@ -8,7 +8,7 @@ from vrppc_cli.instance import Instance, has_limits
 from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
 from vrppc_cli.report.phrases import FLOW_RELAXES, heading
 from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
-from vrppc_cli.tolerances import PRINT_SLACK
+from vrppc_cli.tolerances import PAPER_SLACK, PRINT_SLACK
 
 _KEYS = ("lower_bound", "gap", "status", "seconds")
 _SP_KEYS = (*_KEYS, "routes", "iterations", "columns", "cuts")
@@ -35,37 +35,39 @@ def bound_notes(instance: Instance, result: BoundResult, claimed: float | None) 
     if result.sp is not None:
         yield from result.sp.notes
     proven = max(part.lower_bound or 0.0 for part in (result.flow, result.sp) if part is not None)
-    if claimed is not None and claimed < proven * (1 - PRINT_SLACK):
+    if claimed is not None and claimed < proven * (1 - PAPER_SLACK):
         yield f"no plan costs as little as the upper bound {claimed:.15g}, so a gap is negative"
 
 
 def format_bounds(instance: Instance, result: BoundResult, claimed: float | None) -> str:
     """Without an upper bound that the user has `claimed`, the result's is the paper's."""
-    lines = [heading(instance)]
+    lines, entry = [heading(instance)], catalogue.identify(instance)
     if result.upper_bound is not None:
         whose = " (the paper's, truncated to one decimal)" if claimed is None else ""
         lines.append(f"upper bound: {result.upper_bound:.15g}{whose}")
     rows = [["formulation", "lower bound", "gap%", "t(s)", "status"]]
     if result.flow is not None:
-        rows.append(_cells("flow", result.flow))
+        rows.append(_cells("flow", result.flow, PRINT_SLACK))
     if result.sp is not None:
         cuts = f", {result.sp.cuts} cuts" if result.sp.cuts else ""
-        rows.append(_cells(f"sp ({result.sp.routes}{cuts})", result.sp))
+        papers = entry and entry.distances == instance.distances
+        slack = PAPER_SLACK if papers and result.sp.routes != "ng" and not cuts else PRINT_SLACK
+        rows.append(_cells(f"sp ({result.sp.routes}{cuts})", result.sp, slack))
     # Aligned here because importing tabulate takes longer than most small bounds.
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines.append("")
     for name, *numbers, status in rows:
         padded = map(str.rjust, numbers, widths[1:])
         lines.append("  ".join([name.ljust(widths[0]), *padded, status]))
-    if result.flow and instance.distances != FLOW_DISTANCES and catalogue.identify(instance):
+    if result.flow and entry and instance.distances != FLOW_DISTANCES:
         lines += ["", f"For the paper's flow bound, use --distances {FLOW_DISTANCES}."]
     return "\n".join(lines)
 
 
-def _cells(name: str, bound: FlowBound | SetPartitioningBound) -> list[str]:
+def _cells(name: str, bound: FlowBound | SetPartitioningBound, slack: float) -> list[str]:
     return [
         name,
-        format_bound(bound.lower_bound),
+        format_bound(bound.lower_bound, slack=slack),
         format_gap(bound.gap),
         format_seconds(bound.seconds),
         bound.status,

@@ -13,6 +13,7 @@ from vrppc_cli.report.numbers import (
     printed_gap,
 )
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable
+from vrppc_cli.tolerances import PAPER_SLACK, PRINT_SLACK
 
 _BOUND_TITLES = ("LPL", "t(s)", "gap")
 _SOLVE_TITLES = ("cost", "bound", "gap", "t(s)", "status")
@@ -42,7 +43,8 @@ def _cells(row: InstanceRow, settings: Settings) -> list[ReportCell]:
 
 def _bound_cells(row: InstanceRow, part: str, settings: Settings) -> list[ReportCell]:
     bound = row.lower_bound(part)
-    text = _absence(row, part) if bound is None else format_bound(bound, 1)
+    slack = PRINT_SLACK if row.paper_lpl(part) is None else PAPER_SLACK
+    text = _absence(row, part) if bound is None else format_bound(bound, 1, slack)
     seconds = format_seconds(row.seconds(part))
     return [ReportCell(text, mark(row, part, settings)), ReportCell(seconds), _gap(row, bound)]
 
@@ -53,7 +55,7 @@ def _solve_cells(row: InstanceRow) -> list[ReportCell]:
         return [ReportCell(_absence(row, "solve")), *[ReportCell("-")] * (len(_SOLVE_TITLES) - 1)]
     return [
         ReportCell(format_cost(plan.cost, 2)),
-        ReportCell(bound_beside_cost(plan, 2) or "= cost"),
+        ReportCell(bound_beside_cost(plan, 2) or "-"),
         ReportCell(format_gap(plan.gap)),
         ReportCell(format_seconds(plan.seconds)),
         ReportCell(plan.status),

@@ -6,8 +6,16 @@ from statistics import mean, median
 from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.campaign.task import other_versions
 from vrppc_cli.instance import has_limits
-from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds, printed_gap, truncate
+from vrppc_cli.report.numbers import (
+    bound_beside_cost,
+    format_bound,
+    format_gap,
+    format_seconds,
+    paper_digits,
+    printed_gap,
+)
 from vrppc_cli.report.phrases import DISTANCES, FLOW_RELAXES, counted
+from vrppc_cli.tolerances import PAPER_SLACK
 
 _DIFFERS = "*"
 _STOPPED = {
@@ -30,7 +38,7 @@ def mark(row: InstanceRow, part: str, settings: Settings) -> str:
         return _STOPPED[status][0]
     if paper is None or (part == "sp" and not settings.paper_routes):
         return ""
-    return "" if truncate(bound) == truncate(paper) else _DIFFERS
+    return "" if paper_digits(bound) == paper_digits(paper) else _DIFFERS
 
 
 def summary(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
@@ -56,7 +64,8 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     marks = [(row, part, mark(row, part, settings)) for row in rows for part in bounds]
     for row, part, sign in marks:
         if sign == _DIFFERS:
-            ours, paper = (format_bound(v, 1) for v in (row.lower_bound(part), row.paper_lpl(part)))
+            values = row.lower_bound(part), row.paper_lpl(part)
+            ours, paper = (format_bound(value, 1, PAPER_SLACK) for value in values)
             yield f"{sign} {row.name}: {part} is {ours} here and {paper} in the paper."
     for sign, meaning in _STOPPED.values():
         if any(sign == used for _, _, used in marks):
@@ -94,6 +103,8 @@ def _conventions(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[st
         yield "MLP: the paper's best upper bound. LPL: lower bound. Both truncated. gap: % of MLP."
     if settings.solve is not None:
         yield "solve: the best plan's cost, the proven bound, and their gap in % of the cost."
+    if any(row.outcome.solve and not bound_beside_cost(row.outcome.solve, 2) for row in rows):
+        yield "An optimum has no bound beside it where only rounding would tell it from the cost."
     computed = [row for row in rows if row.task is not None]
     yield from _distances(computed)
     if opened := [row.name for row in computed if row.task and row.task.instance.open_routes]:

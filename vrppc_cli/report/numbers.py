@@ -4,27 +4,31 @@ import math
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 from vrppc_cli.results import SolveResult
-from vrppc_cli.tolerances import PRINT_SLACK
+from vrppc_cli.tolerances import PAPER_SLACK, PRINT_SLACK
 
-_RELATIVE_SLACK = Decimal(repr(PRINT_SLACK))
 _MAX_DECIMALS = 12
 _WIDE = Context(prec=400)  # holds any double
 
 
-def truncate(bound: float, decimals: int = 1) -> Decimal:
+def truncate(bound: float, decimals: int, slack: float) -> Decimal:
     """Cut after `decimals`, or later for a bound below 1, so that its leading digits show."""
     value = Decimal(repr(float(bound)))
     step = _step(bound, decimals)
     # On large values the slack alone would reach the printed digits.
-    slack = min(abs(value) * _RELATIVE_SLACK, step / 10)
-    cut = _WIDE.add(value, slack).quantize(step, ROUND_FLOOR, _WIDE)
+    allowed = min(abs(value) * Decimal(repr(slack)), step / 10)
+    cut = _WIDE.add(value, allowed).quantize(step, ROUND_FLOOR, _WIDE)
     return cut if cut else _step(0, decimals) * 0
 
 
-def format_bound(bound: float | None, decimals: int = 3) -> str:
+def paper_digits(bound: float) -> Decimal:
+    """A bound on one of the paper's instances, as its tables print it."""
+    return truncate(bound, 1, PAPER_SLACK)
+
+
+def format_bound(bound: float | None, decimals: int = 3, slack: float = PRINT_SLACK) -> str:
     if bound is None or not math.isfinite(bound):
         return "-"
-    return f"{truncate(bound, decimals):f}"
+    return f"{truncate(bound, decimals, slack):f}"
 
 
 def format_cost(cost: float | None, decimals: int = 3) -> str:
@@ -49,7 +53,7 @@ def printed_gap(upper: float | None, lower: float | None) -> Decimal | None:
     if not upper or lower is None:
         return None
     best = Decimal(repr(upper))
-    return 100 * (best - truncate(lower)) / best
+    return 100 * (best - paper_digits(lower)) / best
 
 
 def format_gap(gap: Decimal | float | None, decimals: int = 2) -> str:

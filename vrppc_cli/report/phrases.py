@@ -17,6 +17,7 @@ _MOST_NAMED = 5
 
 def heading(instance: Instance) -> str:
     about = f"{counted(instance.customers, 'customer')}, {DISTANCES[instance.distances]}"
+    about += ", from a matrix" * (instance.matrix is not None)
     about += ", open routes" * instance.open_routes
     return f"{printable(instance.name)} ({instance.source}): {about}"
 

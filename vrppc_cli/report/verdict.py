@@ -11,6 +11,7 @@ from vrppc_cli.report.text import printable
 from vrppc_cli.tolerances import optimality_gap
 
 _MARGINS = 1.01  # a certificate gives away a little more for rounding than `solve` does
+_LAST_BIT = 2.0**-52  # a proven 823.1 is held as the double below it
 
 
 def verdict_record(instance: Instance, verdict: Verdict) -> dict[str, object]:
@@ -41,12 +42,14 @@ def format_verdict(instance: Instance, verdict: Verdict) -> str:
 def _proven(bound: float, cost: float | None) -> str:
     if bound == math.inf:
         return "there is no feasible plan"
-    floor = f"every plan costs at least {format_bound(bound)}"
+    digits = format_bound(bound, slack=_LAST_BIT)
+    floor = f"every plan costs at least {digits}"
     if cost is None:
         return floor
     if cost - bound <= _MARGINS * optimality_gap(cost):
-        if format_bound(bound) != format_cost(cost):
-            margin = Context(prec=1, rounding=ROUND_UP).create_decimal(max(0.0, cost - bound))
+        if digits != format_cost(cost):
+            short = max(cost - bound, _LAST_BIT * cost)
+            margin = Context(prec=1, rounding=ROUND_UP).create_decimal(short)
             floor = f"no plan is cheaper by more than {margin:f}"
         return f"its plan is optimal: it costs {format_cost(cost)}, and {floor}"
     return f"its plan costs {format_cost(cost)}, and {floor}"

@@ -9,7 +9,7 @@ from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.parameters import MasterParameters
 from vrppc_cli.errors import SolverError
 from vrppc_cli.tolerances import (
-    PRINT_SLACK,
+    PAPER_SLACK,
     SP_ABSOLUTE_GAP,
     SP_ATTAINABLE_GAP,
     SP_RELATIVE_GAP,
@@ -80,5 +80,5 @@ def _closed(state: NodeState, solution: MasterSolution, gap: float) -> bool:
         return False
     if gap:
         return value - state.proven <= gap
-    tenths = [math.floor(10 * number * (1 + PRINT_SLACK)) for number in (bound, value)]
+    tenths = [math.floor(10 * number * (1 + PAPER_SLACK)) for number in (bound, value)]
     return value - bound <= _tolerance(value) and tenths[0] >= tenths[1]
