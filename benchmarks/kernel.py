@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from benchmarks.measure import Figures
+from benchmarks.measure import Figures, thread_clock
 from vrppc_cli import _pricing, lp
 from vrppc_cli.arrays import Floats, Sparse
 from vrppc_cli.bounds.dual.state import NodeState
@@ -37,7 +37,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
 
     Every customer must have a carrier, so that the first master is feasible.
     """
-    start, stop, rounds, converged = time.thread_time(), Stop(cap), 0, False
+    start, stop, rounds, converged = thread_clock(), Stop(cap), 0, False
     state = NodeState(Problem(instance))
     problem, program = state.problem, lp.create("highs")
     pricer = QRoutePricer(_dense_tables(problem), two_cycles=False)

@@ -1,11 +1,14 @@
-"""Where the time of one instance's bounds goes. Times are CPU seconds."""
+"""Where the time of one instance's bounds goes. Times are CPU seconds of one thread.
+
+So the process must be claimed: otherwise HiGHS runs on a side thread, and its time is missed.
+"""
 
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-from vrppc_cli import machine
+from vrppc_cli import machine, processes
 from vrppc_cli.bounds.dual.state import NodeState
 from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.model.problem import Problem
@@ -17,9 +20,15 @@ from vrppc_cli.stop import Stop, Stopped
 Figures = dict[str, Any]
 
 
+def thread_clock() -> float:
+    if not processes.claimed():
+        raise RuntimeError("the LP's time would be missed in a process that is not claimed")
+    return time.thread_time()
+
+
 def measure_sp(instance: Instance, cap: float | None = None) -> Figures:
     """The steps of `bound`, with its default options."""
-    start, status = time.thread_time(), "optimal"
+    start, status = thread_clock(), "optimal"
     state, stop = NodeState(Problem(instance)), Stop(cap)
     try:
         NodeSolver(state, stop).solve_q_routes(stop)
@@ -48,6 +57,7 @@ def measure_alone(instance: Instance, cap: float | None = None) -> Figures:
 
 
 def _measure_both(instance: Instance, cap: float | None) -> Figures:
+    processes.claim()
     figures = measure_sp(instance, cap)
     start = time.thread_time()
     flow = flow_bound(with_distances(instance, "floor"), Options(), Stop(cap))

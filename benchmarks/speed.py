@@ -15,7 +15,7 @@ from benchmarks.hardware import measured_on
 from benchmarks.kernel import kernel_speeds, textbook
 from benchmarks.measure import Figures, measure_alone, measure_sp
 from benchmarks.synthetic import random_instance
-from vrppc_cli import catalogue
+from vrppc_cli import catalogue, processes
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
@@ -87,6 +87,7 @@ PARTS: dict[str, Callable[[], Part]] = {
 @click.option("--out", type=click.Path(path_type=Path), default="results/bench", show_default=True)
 def main(parts: list[str], out: Path) -> None:
     """Run the PARTS of the benchmark, by default all, one process at a time."""
+    processes.claim()
     make_folder(out)
     for name in parts or PARTS:
         rows, notes = PARTS[name]()

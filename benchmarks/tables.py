@@ -115,6 +115,7 @@ def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> N
     ]
     notes += _resources(rows, settings.solve.time_limit)
     notes += about
+    notes.append("MB: the worker's peak memory, with what it still held from its earlier rows.")
     notes.append("vs MLP: the cost in % above MLP. Below 0 it is a result on the rebuilt instance.")
     table, data = comparison_table(rows, settings), _records(rows, settings)
     table.columns[-1:-1] = [
