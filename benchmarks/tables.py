@@ -12,6 +12,7 @@ from statistics import mean
 
 import click
 
+from benchmarks.executor import FreshWorkers
 from benchmarks.figure import write_figure
 from benchmarks.hardware import format_megabytes, hardware_note, measured_on
 from vrppc_cli import machine
@@ -59,8 +60,10 @@ def main(
         rows = read_rows(names, None if names else "all", settings, common.note)
         make_folder(out)
         store = Store(saved, common.note)
+        # The paper's tables show no memory, and most of their rows take less than a worker's start.
+        executor = LocalExecutor(jobs) if kind == "paper" else FreshWorkers(jobs)
         with interruptible() as stop:
-            rows = run_campaign(rows, LocalExecutor(jobs), stop, common.note, store, resume)
+            rows = run_campaign(rows, executor, stop, common.note, store, resume)
         if stop.interrupted:
             common.note("interrupted, so no table is written; --resume goes on from here")
             common.finish(["interrupted"])
@@ -115,7 +118,7 @@ def write_plans(rows: Sequence[InstanceRow], settings: Settings, out: Path) -> N
     ]
     notes += _resources(rows, settings.solve.time_limit)
     notes += about
-    notes.append("MB: the worker's peak memory, with what it still held from its earlier rows.")
+    notes.append("MB: the peak memory of the row's own process.")
     notes.append("vs MLP: the cost in % above MLP. Below 0 it is a result on the rebuilt instance.")
     table, data = comparison_table(rows, settings), _records(rows, settings)
     table.columns[-1:-1] = [
