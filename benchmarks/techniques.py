@@ -1,0 +1,178 @@
+"""What each technique of `solve` gains: the same runs, with one technique at a time switched off.
+
+Example: python -m benchmarks.techniques proofs --resume
+"""
+
+import json
+import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from statistics import geometric_mean, mean
+from typing import Any, NamedTuple
+
+import click
+
+import vrppc_cli
+from benchmarks.hardware import processor
+from vrppc_cli import machine, processes
+from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
+from vrppc_cli.bounds.cuts.rank1.family import Rank1Cuts
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.parameters import CutParameters
+from vrppc_cli.campaign.store import make_folder
+from vrppc_cli.cli import common
+from vrppc_cli.files import write_atomically
+from vrppc_cli.options import SolveOptions
+from vrppc_cli.report.styles import write_table
+from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
+from vrppc_cli.search.driver import Search
+from vrppc_cli.search.parameters import SearchParameters
+from vrppc_cli.stop import Stop
+from vrppc_cli.version import version
+
+Record = dict[str, Any]
+NOTHING = "nothing"
+
+
+class CutsWithoutImages(CapacityCuts):
+    def __init__(self, problem: Problem, parameters: CutParameters) -> None:
+        super().__init__(problem, parameters)
+        self._symmetries.clear()
+
+
+# The field of `SearchParameters`, and the value, that switch each technique off.
+SWITCHES: dict[str, tuple[str, object]] = {
+    "route pools": ("bounds.pricing.most_routes", 0),
+    "rank-1 cuts": ("cut_families", (CapacityCuts,)),
+    "cuts on four and five customers": ("bounds.cuts.rank1.patterns", ()),
+    "the dense simplex": ("tree.dense_customers", 0),
+    "trying all plans of a small pool": ("tree.exhaustible_routes", 0),
+    "plans from a sample of the routes": ("schedule.scout_share", 0.0),
+    "mirror images of cuts": ("cut_families", (CutsWithoutImages, Rank1Cuts)),
+    "memories of edges": ("bounds.cuts.rank1.long_route", math.inf),
+    "less time for a stalled heuristic": ("schedule.idle_share", 1.0),
+}
+
+
+class Suite(NamedTuple):
+    names: tuple[str, ...]
+    techniques: tuple[str, ...]
+    seeds: int
+
+
+SUITES = {
+    "proofs": Suite(
+        ("CE-02", "CE-03", "CE-08", "CE-H-02", "CE-H-03", "CE-H-07"), tuple(SWITCHES)[:6], 2
+    ),
+    "gaps": Suite(("G-01", "G-05", "G-09", "G-13", "G-H-06", "G-H-11"), tuple(SWITCHES)[6:], 1),
+}
+
+
+@click.command(epilog="Example: python -m benchmarks.techniques proofs --resume")
+@click.argument("kind", type=click.Choice(list(SUITES)))
+@click.argument("names", nargs=-1)
+@click.option("--out", type=click.Path(path_type=Path), default="results/bench", show_default=True)
+@click.option("--rows", "saved", type=click.Path(path_type=Path), default="build/techniques")
+@click.option("--resume", is_flag=True, help="Reuse the rows that an earlier run left in --rows.")
+@click.option("--seconds", type=float, default=60, show_default=True, help="For each run.")
+@click.option("--jobs", type=click.IntRange(min=1), default=machine.cores(), show_default=True)
+def main(
+    kind: str, names: list[str], out: Path, saved: Path, resume: bool, seconds: float, jobs: int
+) -> None:
+    """Solve the instances NAMES, by default the suite's own, and write a table to --out."""
+    suite = SUITES[kind]
+    make_folder(out)
+    make_folder(saved)
+    runs = product(range(suite.seeds), names or suite.names, (NOTHING, *suite.techniques))
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(jobs, context, max_tasks_per_child=1) as workers:
+        running = [workers.submit(measure, *run, seconds, saved, resume) for run in runs]
+        records = [future.result() for future in running]
+    versions = ", ".join(sorted({record["version"] for record in records}))
+    wrong = contradicted(records)
+    table = summary(records)
+    table.notes.extend(
+        [
+            f"Each run had one core of {processor()} and at most {seconds:g} s, {jobs} at a time, "
+            f"with vrppc {versions}. Runs for each instance: {suite.seeds}.",
+            *(f"{name} is CONTRADICTED." for name in wrong),
+        ]
+    )
+    write_table(out / f"techniques-{kind}", ("md", "csv"), table, records)
+    common.echo(as_plain(table))
+    common.finish([], failed=bool(wrong))
+
+
+def without(technique: str) -> SearchParameters:
+    def changed(parameters: Any, path: str, value: object) -> Any:
+        field, _, rest = path.partition(".")
+        new = changed(getattr(parameters, field), rest, value) if rest else value
+        return replace(parameters, **{field: new})
+
+    usual = SearchParameters()
+    return usual if technique == NOTHING else changed(usual, *SWITCHES[technique])
+
+
+def measure(
+    seed: int, name: str, technique: str, seconds: float, saved: Path, resume: bool
+) -> Record:
+    row = saved / f"{Path(name).stem} {technique} {seed} {seconds:g}.json"
+    if resume and row.exists():
+        record: Record = json.loads(row.read_text(encoding="utf-8"))
+        if record["version"] != version():
+            common.note(f"{name} was computed by another version of vrppc, {record['version']}")
+        return record
+    processes.claim()
+    instance, options = vrppc_cli.read(name), SolveOptions(time_limit=seconds, threads=1, seed=seed)
+    result = Search(instance, options, Stop(), parameters=without(technique)).run()
+    record = {"instance": name, "source": instance.source, "without": technique, "seed": seed}
+    keys = "status", "cost", "lower_bound", "gap", "seconds", "nodes"
+    record |= {key: getattr(result, key) for key in keys} | {"version": version()}
+    write_atomically(row, json.dumps(record))
+    return record
+
+
+def contradicted(records: list[Record]) -> list[str]:
+    """The instances on which one run has a plan that another's bound rules out."""
+    return sorted(
+        {
+            one["instance"]
+            for one, other in product(records, repeat=2)
+            if one["instance"] == other["instance"]
+            and one["lower_bound"] > other["cost"] * (1 + 1e-9)
+        }
+    )
+
+
+def summary(records: list[Record]) -> ReportTable:
+    groups: dict[str, list[Record]] = {}
+    for record in records:
+        groups.setdefault(record["without"], []).append(record)
+    rows = []
+    for technique, group in groups.items():
+        pairs = list(zip(group, groups[NOTHING], strict=True))
+        time, bound, cost = (
+            geometric_mean(run[key] / usual[key] for run, usual in pairs)
+            for key in ("seconds", "lower_bound", "cost")
+        )
+        proven = sum(run["status"] == "optimal" for run in group)
+        texts = [technique, f"{proven} of {len(group)}", f"{time:.2f}"]
+        texts.append(f"{mean(run['gap'] for run in group):.3f}")
+        texts += [f"{100 * (ratio - 1):+z.3f}" for ratio in (bound, cost)]
+        rows.append(list(map(ReportCell, texts)))
+    titles = "without", "proven", "time", "mean gap%", "bound%", "cost%"
+    notes = [
+        f"Instances: {', '.join(dict.fromkeys(record['instance'] for record in records))}.",
+        "time: the factor on the first row's time. bound%, cost%: the change from the first row. "
+        "These are geometric means. A run that is not proven counts with the time limit.",
+    ]
+    if any(record["source"] == "rebuilt" for record in records):
+        notes.append("The instances are rebuilt from published data, not the authors' own files.")
+    return ReportTable([ReportColumn(t, numeric=t != "without") for t in titles], rows, notes)
+
+
+if __name__ == "__main__":
+    main()
