@@ -67,7 +67,16 @@ SUITES = {
     "proofs": Suite(
         ("CE-02", "CE-03", "CE-08", "CE-H-02", "CE-H-03", "CE-H-07"), tuple(SWITCHES)[:6], 2
     ),
-    "gaps": Suite(("G-01", "G-05", "G-09", "G-13", "G-H-06", "G-H-11"), tuple(SWITCHES)[6:], 1),
+    # Rings with long routes, then squares and stars, then clusters with long routes.
+    "gaps": Suite(
+        (
+            *("G-01", "G-05", "G-H-06"),
+            *("G-09", "G-10", "G-H-11", "G-13", "G-14", "G-H-13", "G-18"),
+            *("CE-13", "CE-H-11"),
+        ),
+        tuple(SWITCHES)[6:],
+        1,
+    ),
 }
 
 
