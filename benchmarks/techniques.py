@@ -6,6 +6,7 @@ Example: python -m benchmarks.techniques proofs --resume
 import json
 import math
 import multiprocessing
+import re
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
@@ -17,11 +18,9 @@ import click
 
 import vrppc_cli
 from benchmarks.hardware import processor
+from benchmarks.synthetic import random_instance
 from vrppc_cli import machine, processes
 from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
-from vrppc_cli.bounds.cuts.rank1.family import Rank1Cuts
-from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.parameters import CutParameters
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.files import write_atomically
@@ -36,13 +35,6 @@ from vrppc_cli.version import version
 Record = dict[str, Any]
 NOTHING = "nothing"
 
-
-class CutsWithoutImages(CapacityCuts):
-    def __init__(self, problem: Problem, parameters: CutParameters) -> None:
-        super().__init__(problem, parameters)
-        self._symmetries.clear()
-
-
 # The field of `SearchParameters`, and the value, that switch each technique off.
 SWITCHES: dict[str, tuple[str, object]] = {
     "route pools": ("bounds.pricing.most_routes", 0),
@@ -51,7 +43,6 @@ SWITCHES: dict[str, tuple[str, object]] = {
     "the dense simplex": ("tree.dense_customers", 0),
     "trying all plans of a small pool": ("tree.exhaustible_routes", 0),
     "plans from a sample of the routes": ("schedule.scout_share", 0.0),
-    "mirror images of cuts": ("cut_families", (CutsWithoutImages, Rank1Cuts)),
     "memories of edges": ("bounds.cuts.rank1.long_route", math.inf),
     "less time for a stalled heuristic": ("schedule.idle_share", 1.0),
 }
@@ -67,14 +58,14 @@ SUITES = {
     "proofs": Suite(
         ("CE-02", "CE-03", "CE-08", "CE-H-02", "CE-H-03", "CE-H-07"), tuple(SWITCHES)[:6], 2
     ),
-    # Rings with long routes, then squares and stars, then clusters with long routes.
+    "long-routes": Suite(
+        tuple(f"random-{size}" for size in ("60-25", "65-28", "70-30", "75-22", "80-25", "90-30")),
+        ("memories of edges",),
+        2,
+    ),
     "gaps": Suite(
-        (
-            *("G-01", "G-05", "G-H-06"),
-            *("G-09", "G-10", "G-H-11", "G-13", "G-14", "G-H-13", "G-18"),
-            *("CE-13", "CE-H-11"),
-        ),
-        tuple(SWITCHES)[6:],
+        ("G-01", "G-09", "G-13", "G-18", "G-H-06", "G-H-11"),
+        ("less time for a stalled heuristic",),
         1,
     ),
 }
@@ -125,6 +116,13 @@ def without(technique: str) -> SearchParameters:
     return usual if technique == NOTHING else changed(usual, *SWITCHES[technique])
 
 
+def load(name: str) -> vrppc_cli.Instance:
+    """A benchmark, a file, or `random-CUSTOMERS-STOPS`."""
+    if sizes := re.fullmatch(r"random-(\d+)-(\d+)", name):
+        return random_instance(*map(int, sizes.groups()))
+    return vrppc_cli.read(name)
+
+
 def measure(
     seed: int, name: str, technique: str, seconds: float, saved: Path, resume: bool
 ) -> Record:
@@ -135,7 +133,7 @@ def measure(
             common.note(f"{name} was computed by another version of vrppc, {record['version']}")
         return record
     processes.claim()
-    instance, options = vrppc_cli.read(name), SolveOptions(time_limit=seconds, threads=1, seed=seed)
+    instance, options = load(name), SolveOptions(time_limit=seconds, threads=1, seed=seed)
     result = Search(instance, options, Stop(), parameters=without(technique)).run()
     record = {"instance": name, "source": instance.source, "without": technique, "seed": seed}
     keys = "status", "cost", "lower_bound", "gap", "seconds", "nodes"

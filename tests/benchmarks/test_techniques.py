@@ -15,7 +15,7 @@ def test_a_switch_changes_its_own_field_and_no_other():
     assert all(techniques.without(name) != usual for name in techniques.SWITCHES)
 
 
-def test_the_optimum_needs_no_single_technique(tmp_path):
+def test_each_variant_has_a_row(tmp_path):
     arguments = ["gaps", "Chu-H-01", "--out", str(tmp_path), "--rows", str(tmp_path / "rows")]
     result = CliRunner().invoke(techniques.main, arguments, catch_exceptions=False)
     assert result.exit_code == 0, result.stderr
@@ -23,6 +23,11 @@ def test_the_optimum_needs_no_single_technique(tmp_path):
         rows = list(csv.DictReader(file))
     assert [row["without"] for row in rows] == ["nothing", *techniques.SUITES["gaps"].techniques]
     assert {(row["status"], float(row["cost"])) for row in rows} == {("optimal", 387.5)}
+
+
+def test_a_random_instance_is_named_by_its_size():
+    instance = techniques.load("random-30-10")
+    assert (instance.name, instance.customers) == ("random-30-10", 30)
 
 
 def run(without, seconds, bound, cost):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator, Derivation
-from vrppc_cli.bounds.cuts.capacity.symmetry import symmetries
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.problem import Problem
@@ -20,16 +19,11 @@ class CapacityCuts(CutFamily):
     def __init__(self, problem: Problem, parameters: CutParameters) -> None:
         super().__init__(problem, parameters)
         self._separator = CapacitySeparator(problem.instance, parameters.capacity)
-        self._symmetries = symmetries(problem.instance)
 
     def separate(self, turn: Round) -> list[Row]:
         point, limit = turn.point, self.parameters.capacity.cuts_per_round
         cuts = self._separator.separate(point.flows, point.z, limit, turn.by_type, turn.stop)
-        orbits: dict[CapacityCut, None] = {}
-        for cut in cuts:
-            if len(orbits) < limit:
-                orbits |= dict.fromkeys([cut, *map(cut.image, self._symmetries)])
-        return [as_row(self.problem, cut) for cut in orbits]
+        return [as_row(self.problem, cut) for cut in cuts]
 
     def for_pool(self, row: Row) -> Row:
         """These cuts hold for the vehicles that visit the set, however often they enter it."""

@@ -53,14 +53,6 @@ class CapacityCut:
     rhs: float
     derivation: Derivation = field(compare=False)
 
-    def image(self, mapping: Sequence[int]) -> "CapacityCut":
-        """The same cut on other customers, which must have the same demands."""
-        terms = sorted(zip((mapping[i] for i in self.members), self.outsourcing, strict=True))
-        members, outsourcing = zip(*terms, strict=True)
-        marked = tuple(mapping[i] for i in self.derivation.marked)
-        derivation = self.derivation._replace(members=members, marked=marked)
-        return CapacityCut(members, self.entering, outsourcing, self.rhs, derivation)
-
 
 class _Knapsack(NamedTuple):
     """A row to round. With `typed` the weights are the capacities, else all are the divisor."""
