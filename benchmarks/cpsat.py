@@ -15,10 +15,10 @@ import vrppc_cli
 from benchmarks import cpsat_model
 from benchmarks.cpsat_model import SCALE, Run
 from benchmarks.hardware import measured_on
+from benchmarks.runs import Record, contradict
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.report.numbers import format_cost, format_gap, format_seconds
-from vrppc_cli.report.records import Record
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.results import gap_percent
@@ -44,7 +44,7 @@ def main(names: list[str], out: Path, seconds: float, jobs: int) -> None:
             for instance in instances
         ]
         pairs = [[future.result() for future in pair] for pair in running]
-    rows, records = [], []
+    rows, records, wrong = [], [], []
     for instance, pair in zip(instances, pairs, strict=True):
         record: Record = {"instance": instance.name, "customers": instance.customers}
         texts = [instance.name, str(instance.customers)]
@@ -54,10 +54,11 @@ def main(names: list[str], out: Path, seconds: float, jobs: int) -> None:
             texts += [format_cost(run.cost), gap, format_seconds(run.seconds), run.status]
         rows.append(list(map(ReportCell, [*texts, instance.source])))
         records.append(record | {"source": instance.source})
+        if contradict(run._asdict() for run in pair):
+            wrong.append(instance.name)
     columns = [ReportColumn("instance", numeric=False), ReportColumn("customers")]
     columns += [ReportColumn(t, who, t != "status") for who in SOLVERS.values() for t in _TITLES]
     columns.append(ReportColumn("source", numeric=False))
-    wrong = [row[0].text for row, pair in zip(rows, pairs, strict=True) if contradict(*pair)]
     notes = [
         f"Each run had one core and at most {seconds:g} s, {jobs} at a time.",
         f"CP-SAT is that of OR-Tools {metadata.version('ortools')}. Its costs are rounded down to "
@@ -75,16 +76,6 @@ def ours(instance: vrppc_cli.Instance, seconds: float) -> Run:
     solve, started = vrppc_cli.solve, time.monotonic()
     result = solve(instance, time_limit=seconds, threads=1)
     return Run(result.status, result.cost, result.lower_bound, time.monotonic() - started)
-
-
-def contradict(*runs: Run) -> bool:
-    """Whether one solver has a plan that the other's bound rules out."""
-    costs = [run.cost for run in runs if run.cost is not None]
-    return any(
-        run.lower_bound is None or run.lower_bound > cost * (1 + 1e-9)
-        for run in runs
-        for cost in costs
-    )
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ import click
 
 import vrppc_cli
 from benchmarks.hardware import format_megabytes, processor
+from benchmarks.runs import Record, reused, source_notes
 from tools.rebuild import download_wheel, open_wheel
 from vrppc_cli import catalogue, machine
 from vrppc_cli.campaign.store import make_folder
@@ -30,7 +31,6 @@ from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.version import version
 
-Record = dict[str, Any]
 PUBLISHED = Path(__file__).with_name("published.csv")
 _PRINTED = 0.00501  # published optima have two decimals
 
@@ -103,10 +103,7 @@ def prove(
     name: str, source: str, suite: Suite, row: Path, resume: bool, certificate: Path | None = None
 ) -> Record:
     if resume and row.exists() and (certificate is None or certificate.exists()):
-        saved = dict(json.loads(row.read_text(encoding="utf-8")))
-        if saved["version"] != version():
-            common.note(f"{name} was computed by another version of vrppc, {saved['version']}")
-        return saved
+        return reused(row)
     instance = vrppc_cli.read(source, distances=suite.distances)
     solve, started = vrppc_cli.solve, time.monotonic()
     result = solve(
@@ -174,8 +171,7 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
             "Queiroga, Sadykov and Uchoa measured them on other hardware, and handed its CVRP runs "
             "a heuristic's plan."
         )
-    elif any(record["source"] == "rebuilt" for record in records):
-        notes.append("The instances are rebuilt from published data, not the authors' own files.")
+    notes += source_notes(records)
     if suite.certified:
         notes.append("The certificate is from a second run, whose time is the certified one.")
         columns["certificate"] = "certificate", str

@@ -18,6 +18,7 @@ import click
 
 import vrppc_cli
 from benchmarks.hardware import processor
+from benchmarks.runs import Record, contradict, reused, source_notes
 from benchmarks.synthetic import random_instance
 from vrppc_cli import machine, processes
 from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
@@ -32,7 +33,6 @@ from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.stop import Stop
 from vrppc_cli.version import version
 
-Record = dict[str, Any]
 NOTHING = "nothing"
 
 # The field of `SearchParameters`, and the value, that switch each technique off.
@@ -56,7 +56,16 @@ class Suite(NamedTuple):
 
 SUITES = {
     "proofs": Suite(
-        ("CE-02", "CE-03", "CE-08", "CE-H-02", "CE-H-03", "CE-H-07"), tuple(SWITCHES)[:6], 2
+        ("CE-02", "CE-03", "CE-08", "CE-H-02", "CE-H-03", "CE-H-07"),
+        (
+            "route pools",
+            "rank-1 cuts",
+            "cuts on four and five customers",
+            "the dense simplex",
+            "trying all plans of a small pool",
+            "plans from a sample of the routes",
+        ),
+        2,
     ),
     "long-routes": Suite(
         tuple(f"random-{size}" for size in ("60-25", "65-28", "70-30", "75-22", "80-25", "90-30")),
@@ -128,14 +137,12 @@ def measure(
 ) -> Record:
     row = saved / f"{Path(name).stem} {technique} {seed} {seconds:g}.json"
     if resume and row.exists():
-        record: Record = json.loads(row.read_text(encoding="utf-8"))
-        if record["version"] != version():
-            common.note(f"{name} was computed by another version of vrppc, {record['version']}")
-        return record
+        return reused(row)
     processes.claim()
     instance, options = load(name), SolveOptions(time_limit=seconds, threads=1, seed=seed)
     result = Search(instance, options, Stop(), parameters=without(technique)).run()
-    record = {"instance": name, "source": instance.source, "without": technique, "seed": seed}
+    record: Record = {"instance": name, "source": instance.source}
+    record |= {"without": technique, "seed": seed}
     keys = "status", "cost", "lower_bound", "gap", "seconds", "nodes"
     record |= {key: getattr(result, key) for key in keys} | {"version": version()}
     write_atomically(row, json.dumps(record))
@@ -143,15 +150,8 @@ def measure(
 
 
 def contradicted(records: list[Record]) -> list[str]:
-    """The instances on which one run has a plan that another's bound rules out."""
-    return sorted(
-        {
-            one["instance"]
-            for one, other in product(records, repeat=2)
-            if one["instance"] == other["instance"]
-            and one["lower_bound"] > other["cost"] * (1 + 1e-9)
-        }
-    )
+    names = sorted({record["instance"] for record in records})
+    return [name for name in names if contradict(r for r in records if r["instance"] == name)]
 
 
 def summary(records: list[Record]) -> ReportTable:
@@ -175,9 +175,8 @@ def summary(records: list[Record]) -> ReportTable:
         f"Instances: {', '.join(dict.fromkeys(record['instance'] for record in records))}.",
         "time: the factor on the first row's time. bound%, cost%: the change from the first row. "
         "These are geometric means. A run that is not proven counts with the time limit.",
+        *source_notes(records),
     ]
-    if any(record["source"] == "rebuilt" for record in records):
-        notes.append("The instances are rebuilt from published data, not the authors' own files.")
     return ReportTable([ReportColumn(t, numeric=t != "without") for t in titles], rows, notes)
 
 

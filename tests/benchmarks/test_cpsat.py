@@ -7,7 +7,6 @@ import pytest
 from click.testing import CliRunner
 
 from benchmarks import cpsat, cpsat_model
-from benchmarks.cpsat_model import Run
 from tests.oracles import optimum, random_instance
 
 
@@ -29,8 +28,3 @@ def test_both_solvers_stand_in_one_table(tmp_path):
     assert CliRunner().invoke(cpsat.main, arguments, catch_exceptions=False).exit_code == 0
     (row,) = csv.DictReader((tmp_path / "cpsat.csv").read_text().splitlines())
     assert row["vrppc_cost"] == row["cpsat_cost"] == "387.5"
-
-
-@pytest.mark.parametrize(("bound", "wrong"), [(10.0, False), (10.1, True), (None, True)])
-def test_a_bound_above_the_other_solvers_plan_contradicts(bound, wrong):
-    assert cpsat.contradict(Run("optimal", 10.0, 10.0, 1), Run("", None, bound, 1)) == wrong
