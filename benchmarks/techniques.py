@@ -44,7 +44,7 @@ SWITCHES: dict[str, tuple[str, object]] = {
     "trying all plans of a small pool": ("tree.exhaustible_routes", 0),
     "plans from a sample of the routes": ("schedule.scout_share", 0.0),
     "memories of edges": ("bounds.cuts.rank1.long_route", math.inf),
-    "less time for a stalled heuristic": ("schedule.idle_share", 1.0),
+    "patience with the heuristic": ("schedule.seconds_per_customer", 0.0),
 }
 
 
@@ -74,7 +74,7 @@ SUITES = {
     ),
     "gaps": Suite(
         ("G-01", "G-09", "G-13", "G-18", "G-H-06", "G-H-11"),
-        ("less time for a stalled heuristic",),
+        ("patience with the heuristic",),
         1,
     ),
 }

@@ -73,6 +73,10 @@ class ScheduleParameters:
     shares: tuple[float, float] = (0.15, 0.75)  # of the time after that, by number of customers
     patience: float = 3.0  # times what the last better plan took; then it gets only
     idle_share: float = 0.08  # this share
+    # On many customers, better plans come after long pauses. So the share dwindles only once the
+    # heuristic has had so many seconds for each customer beyond the first `quick_customers`.
+    seconds_per_customer: float = 0.7
+    quick_customers: int = 120
     quiet_seconds: float = 1.0  # with no call for help, after which an idle thread takes it up
     scout_share: float = 0.4  # of the time so far, for one search among a sample of the routes
     guided_moves: int = 40  # for each customer, from an LP solution

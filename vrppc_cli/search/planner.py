@@ -53,7 +53,9 @@ class Planner:
         """
         parameters, worked = self._parameters, threads * stop.elapsed
         idle = parameters.patience * self._useful + parameters.idle_share * worked
-        owed = (min(self.share * worked, idle) - self._spent) / (1 - self.share)
+        many = self._instance.customers - parameters.quick_customers
+        most = max(idle, many * parameters.seconds_per_customer)
+        owed = (min(self.share * worked, most) - self._spent) / (1 - self.share)
         if owed > 0.05 * stop.elapsed:
             self.improve(stop, stop.within(owed))
 
