@@ -15,7 +15,7 @@ def truncate(bound: float, decimals: int, slack: float) -> Decimal:
     value = Decimal(repr(float(bound)))
     step = _step(bound, decimals)
     # On large values the slack alone would reach the printed digits.
-    allowed = min(abs(value) * Decimal(repr(slack)), step / 10)
+    allowed = min(abs(value) * Decimal(repr(slack)), step / (10 if slack == PAPER_SLACK else 1000))
     cut = _WIDE.add(value, allowed).quantize(step, ROUND_FLOOR, _WIDE)
     return cut if cut else _step(0, decimals) * 0
 
