@@ -28,6 +28,21 @@ def test_every_pair_has_its_distance(rule, rounded):
     np.testing.assert_allclose(distance_matrix(POINTS, None, False, rule), wanted, rtol=1e-14)
 
 
+@pytest.mark.parametrize("north", [0, 5_000_000, 9_000_000, -9_000_000, 10**11])
+@pytest.mark.parametrize("rule", ["floor", "ceil", "round"])
+def test_decimal_coordinates_far_from_the_origin_round_as_written(north, rule):
+    tenths = [(x, y) for x in range(0, 40, 3) for y in range(0, 40, 4)]
+    points = np.array([((x + 5_000_001) / 10, (y + 10 * north + 2) / 10) for x, y in tenths])
+
+    def wanted(one, other):
+        square = (one[0] - other[0]) ** 2 + (one[1] - other[1]) ** 2
+        root = math.isqrt(square)
+        return (root + {"floor": 0, "round": 5, "ceil": 9 + (root**2 < square)}[rule]) // 10
+
+    found = distance_matrix(points, None, False, rule).tolist()
+    assert found == [[wanted(one, other) for other in tenths] for one in tenths]
+
+
 def test_great_circles_agree_with_chords():
     north, east = np.radians(POINTS).T
     ends = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]

@@ -1,6 +1,7 @@
 """Distance matrices and the rules that round them."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,6 +13,7 @@ EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # A distance this close to a step of the rounding rule, relative to the coordinates, is on it.
 # So is a computed entry of a matrix, such as 3.0000000000000004, relative to itself.
 _ROUNDING_SLACK = 4 * np.finfo(np.float64).eps
+_MOST_SLACK = 1e-9  # with more, a distance that is truly off a step would be taken for it
 _TILE = 128  # rows and columns at a time, so that temporaries stay in the processor's cache
 _SAMPLE_STEP, _LEAST_SAMPLE = 8, 256  # shorter rows gain nothing from a sample
 # Programs without infinity mark a closed road with the largest 64-bit integer, signed or not, or
@@ -38,7 +40,7 @@ def distance_matrix(
     if matrix is not None:
         result = matrix.copy()
         for row in result if rule != "exact" else ():
-            rounded(row, rule, np.minimum(1e-9, _ROUNDING_SLACK * row))
+            rounded(row, rule, np.minimum(_MOST_SLACK, _ROUNDING_SLACK * row))
     else:
         assert coordinates is not None
         result = _from_coordinates(coordinates, geographic, rule)
@@ -115,7 +117,9 @@ def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:
 def _from_coordinates(coordinates: Floats, geographic: bool, rule: DistanceRule) -> Floats:
     slack = 0.0
     if not geographic and (coordinates != np.floor(coordinates)).any():
-        slack = min(1e-9, float(_ROUNDING_SLACK * np.abs(coordinates).max()))
+        slack = min(_MOST_SLACK, float(_ROUNDING_SLACK * np.abs(coordinates).max()))
+        if slack == _MOST_SLACK and rule != "exact":
+            coordinates = _centred(coordinates)
     measure = _great_circle if geographic else euclidean
     points = np.asfortranarray(coordinates)
     result = np.empty((len(points), len(points)))
@@ -124,6 +128,13 @@ def _from_coordinates(coordinates: Floats, geographic: bool, rule: DistanceRule)
         result[rows, columns] = tile
         result[columns, rows] = tile.T
     return result
+
+
+def _centred(coordinates: Floats) -> Floats:
+    """The points moved to the origin as decimals, where doubles hold more of their last digits."""
+    middle = [round(x) for x in (coordinates.min(axis=0) + coordinates.max(axis=0)) / 2]
+    points = coordinates.tolist()
+    return np.array([[float(Fraction(repr(p[k])) - middle[k]) for k in (0, 1)] for p in points])
 
 
 def rounded(lengths: Floats, rule: DistanceRule, slack: float | Floats) -> Floats:
