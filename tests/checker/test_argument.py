@@ -285,3 +285,43 @@ def test_what_would_be_too_large_or_no_tree_is_refused():
 def test_a_check_that_runs_out_of_memory_says_so(monkeypatch):
     monkeypatch.setattr("vrppc_cli.checker.argument.search", Mock(side_effect=MemoryError))
     assert "memory does not suffice" in by_exhaustion(one_customer((3, 4)), 9).problems[0]
+
+
+ONE_WAY_RING = [[0, 5, math.inf], [math.inf, 0, 5], [5, math.inf, 0]]
+TRUCK = vrppc_cli.VehicleType(count=1, capacity=10, fixed_cost=10)
+VAN = vrppc_cli.VehicleType(count=2, capacity=6, fixed_cost=1)
+BIKE = vrppc_cli.VehicleType(count=1, capacity=2)
+
+
+@pytest.mark.parametrize(
+    ("fleet", "price", "best"),
+    [([TRUCK, BIKE], 100, 25), ([TRUCK, VAN], 100, 25), ([VAN], 100, 200), ([VAN], math.inf, None)],
+)
+@pytest.mark.parametrize("options", [None, {"routes": "ng"}, {"cuts": True}])
+def test_a_type_without_any_route_costs_no_proof(tmp_path, fleet, price, best, options):
+    prices, file = [0, price, price], tmp_path / "proof.json"
+    instance = vrppc_cli.Instance(
+        demands=[0, 5, 5], prices=prices, matrix=ONE_WAY_RING, fleet=fleet
+    )
+    if options is None:
+        vrppc_cli.solve(instance, certificate=file)
+    else:
+        vrppc_cli.bound(instance, formulation="sp", certificate=file, **options)
+    verdict = vrppc_cli.verify(instance, file)
+    assert verdict.problems == ()
+    assert verdict.value == pytest.approx(best or math.inf, abs=1e-3)
+
+
+def test_a_cut_with_huge_coefficients_loses_nothing_in_the_check(tmp_path):
+    kinds = (800003, 71), (800002, 24), (3, 79)
+    instance = vrppc_cli.Instance(
+        demands=[0, 800000, 2, 3],
+        prices=[0, 100000, 300, 300],
+        coordinates=[(8, 40), (80, 6), (3, 17), (70, 37)],
+        fleet=[vrppc_cli.VehicleType(count=1, capacity=q, fixed_cost=f) for q, f in kinds],
+    )
+    file = tmp_path / "proof.json"
+    bound = vrppc_cli.bound(instance, formulation="sp", cuts=True, certificate=file).sp
+    verdict = vrppc_cli.verify(instance, file)
+    assert verdict.problems == ()
+    assert bound.lower_bound - 1e-3 <= verdict.value <= oracles.optimum(instance)

@@ -145,8 +145,7 @@ class _Writer:
         rows = (row.origin if isinstance(row.origin, Row) else row for row in step.rows)
         entry: Entry = {"step": step.kind, "duals": step.prizes.tolist()}
         entry |= {"rows": list(map(self.rows.place, rows)), "row_duals": step.row_duals.tolist()}
-        minima = np.minimum(0, step.minima[self._order]) - self._error(step)
-        entry["minima"] = minima.tolist()
+        entry["minima"] = (step.minima[self._order] - self._error(step)).tolist()
         if step.neighbours is not None:
             near = tuple(tuple(filter(None, row[1:])) for row in step.neighbours[1:].tolist())
             entry["neighbourhoods"] = self.neighbourhoods.place(near)

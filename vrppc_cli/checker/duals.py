@@ -49,12 +49,14 @@ class Duals:
             for i, price in data.prices.items()
         }
         self.credits: list[tuple[DerivedRow, list[int]]] = []
-        for row, dual in zip(rows, map(self.scaled, step.row_duals), strict=True):
-            # The left side is rounded up and the right side down, which keeps the row true.
-            self.constant += dual * row.rhs // row.divisor
-            self.credits.append((row, [-(-dual * w // row.divisor) for w in row.weights]))
+        for row, dual in zip(rows, step.row_duals, strict=True):
+            # The left side is rounded up and the right side down, which keeps the row true. The
+            # dual itself stays exact, since a large coefficient would multiply its error.
+            top, bottom = (Fraction(dual) * scale / row.divisor).as_integer_ratio()
+            self.constant += top * row.rhs // bottom
+            self.credits.append((row, [-(-top * w // bottom) for w in row.weights]))
             for i in row.carrier.keys() & margins.keys():
-                margins[i] += -dual * row.carrier[i] // row.divisor
+                margins[i] += -top * row.carrier[i] // bottom
         self.constant += sum(min(0, margin) for margin in margins.values())
         self.excesses = {i: max(0, margin) for i, margin in margins.items()}
 

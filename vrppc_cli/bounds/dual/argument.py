@@ -21,7 +21,7 @@ class Step(NamedTuple):
     prizes: Floats  # the duals of the customers
     rows: tuple[Row, ...]  # those with a dual above zero
     row_duals: Floats
-    minima: Floats
+    minima: Floats  # by type, and at most 0
     neighbours: Ints | None  # (nodes, places), with 0 in the places that are not in use
 
 

@@ -129,17 +129,9 @@ class NodeState:
                 proof.duals[self.problem.base_rows :],
             )
             rows = tuple(row for row, dual in zip(proof.rows.listed, pi, strict=True) if dual > 0)
-            size = abs(value) + self.formulation.size(proof.duals) + np.abs(proof.minima).sum()
-            step = (
-                kind,
-                value,
-                size,
-                prizes.copy(),
-                rows,
-                pi[pi > 0],
-                proof.minima,
-                proof.neighbours,
-            )
+            minima = np.minimum(0, proof.minima)  # that of a type without any route is infinite
+            size = abs(value) + self.formulation.size(proof.duals) - minima.sum()
+            step = kind, value, size, prizes.copy(), rows, pi[pi > 0], minima, proof.neighbours
             self.argument.add(Step(*step))
 
     def raise_bound(self, bound: float) -> None:
