@@ -143,7 +143,7 @@ class _Writer:
     def _step(self, step: Step) -> Entry:
         # A decision that has changed its form for a pool is stated as it was made.
         rows = (row.origin if isinstance(row.origin, Row) else row for row in step.rows)
-        entry: Entry = {"step": step.kind, "duals": step.prizes.tolist()}
+        entry: Entry = {"step": step.kind, "duals": (step.prizes - self._shade(step)).tolist()}
         entry |= {"rows": list(map(self.rows.place, rows)), "row_duals": step.row_duals.tolist()}
         entry["minima"] = (step.minima[self._order] - self._error(step)).tolist()
         if step.neighbours is not None:
@@ -156,10 +156,19 @@ class _Writer:
         stops, slack = self._problem.most_stops + 1, 0 if step.kind == "infeasible" else self._slack
         return float(stops * slack + SP_ROUNDING * (stops + 16) * step.size)
 
+    def _shade(self, step: Step) -> float:
+        """What each customer's dual is lowered by.
+
+        The LP's duals often leave a cycle with a reduced cost of zero. If rounding made that
+        negative, each further lap would be one more label for the checker to keep.
+        """
+        return float(0 if step.kind == "infeasible" else self._slack + SP_ROUNDING * step.size)
+
     def _value(self, step: Step) -> float:
         if step.kind == "infeasible":
             return math.inf
-        return step.value - (float(self._problem.counts.sum()) + 2) * self._error(step)
+        errors = (float(self._problem.counts.sum()) + 2) * self._error(step)
+        return step.value - errors - self._problem.customers * self._shade(step)
 
 
 def _without_empty(entry: Entry) -> Entry:
