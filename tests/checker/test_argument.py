@@ -325,3 +325,17 @@ def test_a_cut_with_huge_coefficients_loses_nothing_in_the_check(tmp_path):
     verdict = vrppc_cli.verify(instance, file)
     assert verdict.problems == ()
     assert bound.lower_bound - 1e-3 <= verdict.value <= oracles.optimum(instance)
+
+
+@pytest.mark.parametrize(("fixed_cost", "away"), [(1e12, 2), (0, 1e12)])
+def test_laps_that_no_cheap_route_can_reach_do_not_overflow_the_check(tmp_path, fixed_cost, away):
+    instance = vrppc_cli.Instance(
+        demands=[0, 5, 7, 7, 9e7],
+        prices=[0, *[1e7] * 4],
+        matrix=[[0, *[away] * 4], *[[1] * 5] * 4],
+        fleet=[vrppc_cli.VehicleType(count=3, capacity=9e7 + 7, fixed_cost=fixed_cost)],
+    )
+    vrppc_cli.bound(instance, formulation="sp", cuts=True, certificate=tmp_path / "proof.json")
+    verdict = vrppc_cli.verify(instance, tmp_path / "proof.json")
+    assert verdict.problems == ()
+    assert verdict.value == pytest.approx(4e7, abs=0.01)

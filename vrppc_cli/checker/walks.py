@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Flags, Ints, Longs
+from vrppc_cli.arrays import Bools, Flags, Ints, Longs
 from vrppc_cli.checker._labels import Network, Walks
 from vrppc_cli.checker._paths import cheap_sets
 from vrppc_cli.checker._walks import cheapest_walks
@@ -126,7 +126,17 @@ def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, cos
         elif of in ("arc", "edge") and not at_least and value <= 0:
             closed[customers] = True
             closed[customers[::-1]] |= of == "edge"
+    # No route visits these nodes, but laps among them could gain enough to overflow.
+    closed[~(_reached(closed) & _reached(closed.T))] = True
     return np.where(closed, CLOSED, arcs)
+
+
+def _reached(closed: Bools) -> Bools:
+    """By node: whether open arcs lead there from the depot."""
+    reached = new = np.arange(len(closed)) == 0
+    while (new := ~(reached | closed[new].all(axis=0))).any():
+        reached = reached | new
+    return np.asarray(reached)
 
 
 def _headroom(uses: Longs) -> Longs:
