@@ -5,10 +5,17 @@ from collections.abc import Iterator
 from vrppc_cli import catalogue
 from vrppc_cli.catalogue.paper import FLOW_DISTANCES
 from vrppc_cli.instance import Instance, has_limits
-from vrppc_cli.report.numbers import format_bound, format_gap, format_seconds
+from vrppc_cli.report.numbers import (
+    AS_IN_PAPER,
+    STRICT,
+    Slack,
+    format_bound,
+    format_gap,
+    format_seconds,
+)
 from vrppc_cli.report.phrases import FLOW_RELAXES, heading
 from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
-from vrppc_cli.tolerances import PAPER_SLACK, PRINT_SLACK
+from vrppc_cli.tolerances import PAPER_SLACK
 
 _KEYS = ("lower_bound", "gap", "status", "seconds")
 _SP_KEYS = (*_KEYS, "routes", "iterations", "columns", "cuts")
@@ -47,11 +54,11 @@ def format_bounds(instance: Instance, result: BoundResult, claimed: float | None
         lines.append(f"upper bound: {result.upper_bound:.15g}{whose}")
     rows = [["formulation", "lower bound", "gap%", "t(s)", "status"]]
     if result.flow is not None:
-        rows.append(_cells("flow", result.flow, PRINT_SLACK))
+        rows.append(_cells("flow", result.flow, STRICT))
     if result.sp is not None:
         cuts = f", {result.sp.cuts} cuts" if result.sp.cuts else ""
         papers = entry and entry.distances == instance.distances
-        slack = PAPER_SLACK if papers and result.sp.routes != "ng" and not cuts else PRINT_SLACK
+        slack = AS_IN_PAPER if papers and result.sp.routes != "ng" and not cuts else STRICT
         rows.append(_cells(f"sp ({result.sp.routes}{cuts})", result.sp, slack))
     # Aligned here because importing tabulate takes longer than most small bounds.
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -64,7 +71,7 @@ def format_bounds(instance: Instance, result: BoundResult, claimed: float | None
     return "\n".join(lines)
 
 
-def _cells(name: str, bound: FlowBound | SetPartitioningBound, slack: float) -> list[str]:
+def _cells(name: str, bound: FlowBound | SetPartitioningBound, slack: Slack) -> list[str]:
     return [
         name,
         format_bound(bound.lower_bound, slack=slack),

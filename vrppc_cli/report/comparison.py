@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.report.footnotes import footnotes, mark, summary
 from vrppc_cli.report.numbers import (
+    AS_IN_PAPER,
+    STRICT,
     bound_beside_cost,
     format_bound,
     format_cost,
@@ -13,7 +15,6 @@ from vrppc_cli.report.numbers import (
     printed_gap,
 )
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable
-from vrppc_cli.tolerances import PAPER_SLACK, PRINT_SLACK
 
 _BOUND_TITLES = ("LPL", "t(s)", "gap")
 _SOLVE_TITLES = ("cost", "bound", "gap", "t(s)", "status")
@@ -43,7 +44,7 @@ def _cells(row: InstanceRow, settings: Settings) -> list[ReportCell]:
 
 def _bound_cells(row: InstanceRow, part: str, settings: Settings) -> list[ReportCell]:
     bound = row.lower_bound(part)
-    slack = PRINT_SLACK if row.paper_lpl(part) is None else PAPER_SLACK
+    slack = STRICT if row.paper_lpl(part) is None else AS_IN_PAPER
     text = _absence(row, part) if bound is None else format_bound(bound, 1, slack)
     seconds = format_seconds(row.seconds(part))
     return [ReportCell(text, mark(row, part, settings)), ReportCell(seconds), _gap(row, bound)]

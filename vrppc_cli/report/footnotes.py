@@ -7,6 +7,7 @@ from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.campaign.task import other_versions
 from vrppc_cli.instance import has_limits
 from vrppc_cli.report.numbers import (
+    AS_IN_PAPER,
     bound_beside_cost,
     format_bound,
     format_gap,
@@ -15,7 +16,6 @@ from vrppc_cli.report.numbers import (
     printed_gap,
 )
 from vrppc_cli.report.phrases import DISTANCES, FLOW_RELAXES, counted
-from vrppc_cli.tolerances import PAPER_SLACK
 
 _DIFFERS = "*"
 _STOPPED = {
@@ -65,7 +65,7 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     for row, part, sign in marks:
         if sign == _DIFFERS:
             values = row.lower_bound(part), row.paper_lpl(part)
-            ours, paper = (format_bound(value, 1, PAPER_SLACK) for value in values)
+            ours, paper = (format_bound(value, 1, AS_IN_PAPER) for value in values)
             yield f"{sign} {row.name}: {part} is {ours} here and {paper} in the paper."
     for sign, meaning in _STOPPED.values():
         if any(sign == used for _, _, used in marks):

@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from typing import NamedTuple
 
 from vrppc_cli.results import SolveResult
 from vrppc_cli.tolerances import PAPER_SLACK, PRINT_SLACK
@@ -10,22 +11,33 @@ _MAX_DECIMALS = 12
 _WIDE = Context(prec=400)  # holds any double
 
 
-def truncate(bound: float, decimals: int, slack: float) -> Decimal:
+class Slack(NamedTuple):
+    """What a bound gets back before it is cut: the less of these two shares."""
+
+    of_value: float
+    of_last_digit: float  # on large values the first alone would reach the printed digits
+
+
+STRICT = Slack(PRINT_SLACK, 0.001)
+AS_IN_PAPER = Slack(PAPER_SLACK, 0.1)
+
+
+def truncate(bound: float, decimals: int, slack: Slack) -> Decimal:
     """Cut after `decimals`, or later for a bound below 1, so that its leading digits show."""
     value = Decimal(repr(float(bound)))
     step = _step(bound, decimals)
-    # On large values the slack alone would reach the printed digits.
-    allowed = min(abs(value) * Decimal(repr(slack)), step / (10 if slack == PAPER_SLACK else 1000))
+    of_value, of_last_digit = (Decimal(repr(share)) for share in slack)
+    allowed = min(abs(value) * of_value, step * of_last_digit)
     cut = _WIDE.add(value, allowed).quantize(step, ROUND_FLOOR, _WIDE)
     return cut if cut else _step(0, decimals) * 0
 
 
 def paper_digits(bound: float) -> Decimal:
     """A bound on one of the paper's instances, as its tables print it."""
-    return truncate(bound, 1, PAPER_SLACK)
+    return truncate(bound, 1, AS_IN_PAPER)
 
 
-def format_bound(bound: float | None, decimals: int = 3, slack: float = PRINT_SLACK) -> str:
+def format_bound(bound: float | None, decimals: int = 3, slack: Slack = STRICT) -> str:
     if bound is None or not math.isfinite(bound):
         return "-"
     return f"{truncate(bound, decimals, slack):f}"

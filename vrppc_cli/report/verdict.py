@@ -5,7 +5,7 @@ from decimal import ROUND_UP, Context
 
 from vrppc_cli.checker.verdict import Verdict
 from vrppc_cli.instance import Instance
-from vrppc_cli.report.numbers import format_bound, format_cost
+from vrppc_cli.report.numbers import STRICT, format_bound, format_cost
 from vrppc_cli.report.phrases import heading
 from vrppc_cli.report.text import printable
 from vrppc_cli.tolerances import optimality_gap
@@ -42,7 +42,7 @@ def format_verdict(instance: Instance, verdict: Verdict) -> str:
 def _proven(bound: float, cost: float | None) -> str:
     if bound == math.inf:
         return "there is no feasible plan"
-    digits = format_bound(bound, slack=_LAST_BIT)
+    digits = format_bound(bound, slack=STRICT._replace(of_value=_LAST_BIT))
     floor = f"every plan costs at least {digits}"
     if cost is None:
         return floor
