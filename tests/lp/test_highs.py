@@ -19,6 +19,21 @@ from vrppc_cli.lp.highs_file import write_model
 from vrppc_cli.stop import Stop
 
 
+def test_a_jump_of_the_clock_of_highs_does_not_stop_the_work(monkeypatch):
+    usual, jumpy = lp.create("highs"), lp.create("highs")
+    set_option, limits = jumpy._set, iter([0.0])
+    monkeypatch.setattr(
+        jumpy,
+        "_set",
+        lambda name, value: set_option(
+            name, next(limits, value) if name == "time_limit" else value
+        ),
+    )
+    for program in (usual, jumpy):
+        fill_with_partitioning(program, 40, 200)
+    assert jumpy.solve(Stop()).objective == pytest.approx(usual.solve(Stop()).objective)
+
+
 def knapsack(threads):
     """A model of a program that uses HiGHS itself."""
     model, random = highspy.Highs(), np.random.default_rng(0)

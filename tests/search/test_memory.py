@@ -60,7 +60,7 @@ def test_plans_found_after_the_proof_has_ended_are_kept(monkeypatch, threads):
     assert result.routes and result.cost < 1200
 
 
-def test_a_failing_lp_costs_only_its_node(monkeypatch):
+def test_an_lp_that_keeps_failing_costs_only_its_node(monkeypatch):
     fail_with(monkeypatch, vrppc_cli.SolverError("the basis is singular"))
     parameters = SearchParameters(schedule=ScheduleParameters(heuristic=False))
     options = SolveOptions(time_limit=None)

@@ -5,18 +5,22 @@ A heuristic would hide faulty pruning, by finding the optimum before the proof l
 
 import itertools
 import math
+import threading
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import pytest
 
 from vrppc_cli.bounds.cuts.active import FAMILIES
+from vrppc_cli.bounds.dual.master import Master
 from vrppc_cli.bounds.model import grid
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.errors import SolverError
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters
 from vrppc_cli.search.plan import Plan
+from vrppc_cli.search.tree.worker import Worker
 from vrppc_cli.stop import Stop
 
 # Each with its name in `Search.counts`.
@@ -28,6 +32,7 @@ EVENTS = {
     "branchings on pools": "branchings_on_pools",
     "exhaustions": "exhaustions",
     "recoveries from too many labels": "rollbacks",
+    "recoveries from a failing LP": "restarts",
 }
 
 
@@ -42,6 +47,7 @@ class Setting:
     tree: dict = field(default_factory=dict)  # values of `TreeParameters`
     pricing: dict = field(default_factory=dict)  # values of `PricingParameters`
     most_labels: int | None = None  # in every fifth labelling run that the solver can do without
+    failing_lps: bool = False  # whether one LP fails at the root, and one in most nodes
 
 
 _NO_FIXING = {"worth_fixing": 0.0}
@@ -77,6 +83,13 @@ SETTINGS = {
         pricing={"sample_size": 20, "shortlist": 3, "pool_routes": 2},
     ),
     "labels": Setting(("recoveries from too many labels",), cuts=4, most_labels=20),
+    "failing-lps": Setting(
+        ("recoveries from a failing LP", "branchings"),
+        cuts=1,
+        priced_branches=2,
+        pricing={"most_routes": 400},
+        failing_lps=True,
+    ),
 }
 
 
@@ -96,6 +109,8 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, ce
     with pytest.MonkeyPatch.context() as patch:
         if chosen.most_labels is not None:
             patch.setattr(NgPricer, "label", _starved(chosen.most_labels))
+        if chosen.failing_lps:
+            _fail_lps(patch)
         if "levels" in chosen.tree:
             patch.setattr(grid, "_LEVELS_PER_STOP", 1)
         search = Search(
@@ -147,6 +162,24 @@ def _at_most(cuts, family):
             return False
 
     return Sparing
+
+
+def _fail_lps(patch):
+    process, optimum = Worker.process, Master._optimum
+    delays, left = itertools.cycle(range(12)), {threading.get_ident(): 1}
+
+    def armed(worker, node, stop):
+        left[threading.get_ident()] = next(delays)
+        return process(worker, node, stop)
+
+    def failing(master, stop, method):
+        left[threading.get_ident()] -= 1
+        if left[threading.get_ident()] == -1:
+            raise SolverError("the basis is singular")
+        return optimum(master, stop, method)
+
+    patch.setattr(Worker, "process", armed)
+    patch.setattr(Master, "_optimum", failing)
 
 
 def _starved(few):

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from vrppc_cli.bounds.cuts.active import ActiveCuts
 from vrppc_cli.bounds.cuts.family import CutFamily
 from vrppc_cli.bounds.dual.column_generation import generate
@@ -42,7 +44,7 @@ class NodeSolver:
         parameters: BoundParameters | None = None,
         crew: Crew | None = None,
     ) -> None:
-        self.state, self._crew = state, crew
+        self.state, self._crew, self._solver = state, crew, solver
         self.parameters = parameters = parameters or BoundParameters()
         self.master = Master(state, solver)
         self.cuts = ActiveCuts(state, families, parameters.cuts)
@@ -83,6 +85,15 @@ class NodeSolver:
             self.ng.neighbourhoods.include(subproblem.neighbours)
             self.ng.learn(subproblem.routes)
         self._drop_cycles()
+
+    def start_over(self) -> None:
+        """After a `SolverError`: a new LP, with no cuts, around duals that proved a bound."""
+        state = self.state
+        state.set_rows([row for row in state.rows.listed if row.decision])
+        base = state.proof.duals[: state.problem.base_rows]
+        state.set_duals(np.r_[base, np.zeros(len(state.rows))])
+        self.master = Master(state, self._solver)
+        state.counts["restarts"] += 1
 
     def solve_q_routes(self, stop: Stop) -> None:
         """The paper's bound, from nothing."""

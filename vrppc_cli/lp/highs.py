@@ -19,7 +19,7 @@ from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method, Solution, solve_without_columns
 from vrppc_cli.lp.highs_file import write_model
 from vrppc_cli.lp.side_thread import SideThread
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.stop import Stop
 
 _STRATEGY = {"dual": 1, "primal": 4}  # values of the option simplex_strategy
 _SETTLED = (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)
@@ -104,7 +104,7 @@ class HighsProgram:
         failed = self._run_highs() == HighsStatus.kError
         status = self._highs.getModelStatus()
         if status in _CUT_SHORT:
-            raise Stopped
+            stop.check()  # or else HiGHS's clock has jumped, and the status counts as a failure
         if status == HighsModelStatus.kMemoryLimit:
             raise MemoryError
         return HighsModelStatus.kSolveError if failed else status

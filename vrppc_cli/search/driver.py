@@ -164,6 +164,8 @@ class Search:
                 root = Root(solver, tree.ng_size, own, for_tree=hopeful)
                 if not solver.pooled:
                     root.prepare() if hopeful else root.run()
+        except SolverError:
+            solver.start_over()
         finally:
             self._root_bound = solver.state.bound
         if not solver.pooled:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from vrppc_cli.bounds.node import NodeSolver
+from vrppc_cli.errors import SolverError
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Tour
@@ -41,7 +42,7 @@ class Scout:
             return
         own, before = stop.within(share * started), self._incumbent.plan
         waiting = [Node(sample)]
-        with contextlib.suppress(Stopped):
+        with contextlib.suppress(Stopped, SolverError):  # no proof depends on this search
             while waiting:
                 children = self._worker.process(waiting.pop(), own) or []
                 waiting += sorted(children, key=lambda node: -node.expected_bound)

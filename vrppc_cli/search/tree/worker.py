@@ -8,6 +8,7 @@ from vrppc_cli.bounds.dual.state import CutOff, Subproblem
 from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.reduction import Excesses, fix_arcs, sample_routes, thin_pool
 from vrppc_cli.bounds.root import Root
+from vrppc_cli.errors import SolverError
 from vrppc_cli.search.branching.rule import Branch, fractional
 from vrppc_cli.search.branching.strong import StrongBranching
 from vrppc_cli.search.incumbent import Incumbent
@@ -42,13 +43,20 @@ class Worker:
         self._fixing = Fixing()
 
     def process(self, node: Node, stop: Stop) -> list[Node] | None:
-        """The nodes that have this one's plans below the cutoff, or None if it cannot be split."""
+        """The nodes that have this one's plans below the cutoff, or None if it cannot be split.
+
+        A failing LP gets one more try. After that its `SolverError` is the caller's.
+        """
         try:
             if node.subproblem.pool is None:
                 self._solver.use_ng_routes(self._parameters.ng_size)
             self._solver.turn_to(node.subproblem)
             self._fixing = node.fixing
-            return self._split(node, stop)
+            try:
+                return self._split(node, stop)
+            except SolverError:
+                self._solver.start_over()
+                return self._split(node, stop)
         except CutOff:
             return []
 
