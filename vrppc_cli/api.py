@@ -123,7 +123,7 @@ def solve(
     with interruptible() as stop:
         from vrppc_cli.formats.certificate import write_certificate
         from vrppc_cli.search.driver import Search
-        from vrppc_cli.start import read_start
+        from vrppc_cli.search.start import read_start
 
         plan = None if start is None else read_start(instance, start)
         certify = certificate is not None

@@ -6,18 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
-from vrppc_cli.instance import Instance, Loads, Vehicles, exact_loads, traits, usable_fleet
+from vrppc_cli.instance import Instance, Vehicles, exact_loads, traits, usable_fleet
 from vrppc_cli.limits import route_length, route_limits
 from vrppc_cli.noise import without_noise
 from vrppc_cli.results import Route
 
 # An index into `usable_fleet`, and the customers in driving order.
 Tour = tuple[int, tuple[int, ...]]
-
-# A search checks many plans of one instance, and exact loads are slow to derive.
-_LOADS: WeakKeyDictionary[Instance, Loads] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -31,7 +27,7 @@ class Plan:
 def make_plan(instance: Instance, routes: Iterable[tuple[int, Sequence[int]]]) -> Plan | None:
     """The plan with these routes, or None if it breaks a rule. Empty routes are dropped."""
     tours = sorted((int(kind), tuple(map(int, nodes))) for kind, nodes in routes if len(nodes))
-    fleet, loads = usable_fleet(instance), _loads(instance)
+    fleet, loads = usable_fleet(instance), exact_loads(instance)
     used = Counter(kind for kind, _ in tours)
     if not all(0 <= kind < len(fleet) and used[kind] <= fleet[kind].number for kind in used):
         return None
@@ -60,7 +56,7 @@ def route_cost(instance: Instance, vehicles: Vehicles, nodes: Sequence[int]) -> 
 
 def describe(instance: Instance, plan: Plan) -> tuple[tuple[Route, ...], tuple[str, ...]]:
     """The routes in the order of their vehicles' numbers, and the outsourced customers' ids."""
-    fleet, loads = usable_fleet(instance), _loads(instance)
+    fleet, loads = usable_fleet(instance), exact_loads(instance)
     numbers = [_vehicle_numbers(instance, vehicles) for vehicles in fleet]
     routes = [
         Route(
@@ -84,12 +80,6 @@ def _uses(instance: Instance, vehicles: Vehicles, nodes: Sequence[int]) -> dict[
         for limit in route_limits(instance, vehicles.limits)
     }
     return uses | {"stops": len(nodes)} if "stops" in uses else uses
-
-
-def _loads(instance: Instance) -> Loads:
-    if instance not in _LOADS:
-        _LOADS[instance] = exact_loads(instance)
-    return _LOADS[instance]
 
 
 def _outsourced(instance: Instance, tours: Iterable[Tour]) -> list[int]:
