@@ -14,6 +14,7 @@ import click
 from benchmarks.hardware import measured_on
 from benchmarks.kernel import kernel_speeds, textbook
 from benchmarks.measure import Figures, measure_alone, measure_sp
+from benchmarks.reading import reading_speeds
 from benchmarks.synthetic import random_instance
 from vrppc_cli import catalogue, processes
 from vrppc_cli.campaign.store import make_folder
@@ -63,6 +64,11 @@ def growth() -> Part:
     return rows, [f"random-N-K has N customers, about K to a route. Time limits: {limits}."]
 
 
+def reading() -> Part:
+    note = "Random road distances as CSV, with all the digits of a double. exact: read back as is."
+    return reading_speeds(2000), [note]
+
+
 def startup() -> Part:
     def wall(arguments: str) -> float:
         start = time.monotonic()
@@ -78,7 +84,7 @@ def startup() -> Part:
 
 
 PARTS: dict[str, Callable[[], Part]] = {
-    part.__name__: part for part in (startup, kernel, bounds, paper_method, growth)
+    part.__name__: part for part in (startup, reading, kernel, bounds, paper_method, growth)
 }
 
 

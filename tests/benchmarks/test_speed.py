@@ -7,6 +7,7 @@ import pytest
 import vrppc_cli
 from benchmarks.kernel import kernel_speeds, textbook
 from benchmarks.measure import measure_alone, measure_sp
+from benchmarks.reading import reading_speeds
 from benchmarks.synthetic import random_instance
 from vrppc_cli import _pricing
 
@@ -19,6 +20,11 @@ def test_the_measured_run_and_the_baseline_reach_the_bound(monkeypatch):
     baseline = textbook(instance, 600)
     assert baseline["textbook_converged"]
     assert baseline["textbook_lp"] == pytest.approx(bound)
+
+
+def test_both_layouts_of_distances_are_read_back_exactly():
+    rows = reading_speeds(5)
+    assert [(row["layout"], row["exact"]) for row in rows] == [("square", True), ("pairs", True)]
 
 
 def test_every_kernel_path_is_measured():
