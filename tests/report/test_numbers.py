@@ -51,3 +51,8 @@ def test_gaps_are_the_papers():
     for entry in catalogue.entries():
         for bound, gap in ((entry.sp_lpl, entry.sp_gap), (entry.flow_lpl, entry.flow_gap)):
             assert format_gap(printed_gap(entry.mlp, bound), 1) == str(gap), entry.name
+
+
+@pytest.mark.parametrize("decimals", [1, 2, 3])
+def test_a_large_bound_gets_back_at_most_a_millionth(decimals):
+    assert format_bound(199_999_999.999995, decimals) == "199999999." + "9" * decimals

@@ -3,22 +3,42 @@
 import pytest
 
 import vrppc_cli
+from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.search.driver import Search
-from vrppc_cli.search.parameters import SearchParameters, TreeParameters
-from vrppc_cli.search.tree.scout import Scout
+from vrppc_cli.search.incumbent import Incumbent
+from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters, TreeParameters
+from vrppc_cli.search.tree import scout
 from vrppc_cli.stop import Stop
 
 
-def test_a_failing_lp_among_the_sample_does_not_cost_the_proof(monkeypatch):
-    failures = []
+@pytest.fixture
+def failures(monkeypatch):
+    """The scout's workers, once for each node that they fail on."""
+    workers = []
 
     class Failing:
+        def __init__(self, *_):
+            pass
+
         def process(self, node, stop):
-            failures.append(node)
+            workers.append(self)
             raise vrppc_cli.SolverError("the basis is singular")
 
-    monkeypatch.setattr(Scout, "_worker", Failing())
+    monkeypatch.setattr(scout, "Worker", Failing)
+    return workers
+
+
+def test_a_worker_that_has_failed_is_not_used_again(failures):
+    incumbent = Incumbent(Problem(vrppc_cli.read("Chu-H-01")), 0)
+    parameters = SearchParameters(schedule=ScheduleParameters(scout_share=1e9))
+    searcher, stop = scout.Scout(object, incumbent, parameters, print), Stop()
+    searcher.search(object, stop)
+    searcher.search(object, stop)
+    assert len(set(failures)) == 2
+
+
+def test_a_failing_lp_among_the_sample_does_not_cost_the_proof(failures):
     tree = TreeParameters(wide_gap=0.0, most_labels=0)
     instance, options = vrppc_cli.read("CE-01"), SolveOptions(time_limit=None, threads=1)
     search = Search(instance, options, Stop(), parameters=SearchParameters(tree=tree))

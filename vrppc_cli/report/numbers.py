@@ -12,22 +12,23 @@ _WIDE = Context(prec=400)  # holds any double
 
 
 class Slack(NamedTuple):
-    """What a bound gets back before it is cut: the less of these two shares."""
+    """What a bound gets back before it is cut: the least of two shares and an amount."""
 
     of_value: float
     of_last_digit: float  # on large values the first alone would reach the printed digits
+    amount: float
 
 
-STRICT = Slack(PRINT_SLACK, 0.001)
-AS_IN_PAPER = Slack(PAPER_SLACK, 0.1)
+STRICT = Slack(PRINT_SLACK, 0.001, 1e-6)
+AS_IN_PAPER = Slack(PAPER_SLACK, 0.1, math.inf)
 
 
 def truncate(bound: float, decimals: int, slack: Slack) -> Decimal:
     """Cut after `decimals`, or later for a bound below 1, so that its leading digits show."""
     value = Decimal(repr(float(bound)))
     step = _step(bound, decimals)
-    of_value, of_last_digit = (Decimal(repr(share)) for share in slack)
-    allowed = min(abs(value) * of_value, step * of_last_digit)
+    of_value, of_last_digit, amount = (Decimal(repr(limit)) for limit in slack)
+    allowed = min(abs(value) * of_value, step * of_last_digit, amount)
     cut = _WIDE.add(value, allowed).quantize(step, ROUND_FLOOR, _WIDE)
     return cut if cut else _step(0, decimals) * 0
 

@@ -6,8 +6,8 @@ small sample often holds an optimal plan.
 
 import contextlib
 from collections.abc import Callable
-from functools import cached_property
 
+from vrppc_cli.bounds.dual.state import Subproblem
 from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.errors import SolverError
 from vrppc_cli.search.incumbent import Incumbent
@@ -30,10 +30,7 @@ class Scout:
     ) -> None:
         self._new_solver, self._incumbent, self._parameters = new_solver, incumbent, parameters
         self._guide, self._spent = guide, 0.0
-
-    @cached_property
-    def _worker(self) -> Worker:
-        return Worker(self._new_solver(), self._incumbent, self._parameters, self._guide)
+        self._worker: Worker | None = None
 
     def search(self, sampler: Sampler, stop: Stop) -> None:
         """Depth first, and only while this has taken no more than its share of the time."""
@@ -41,10 +38,18 @@ class Scout:
         if self._spent > share * started / 2 or (sample := sampler()) is None:
             return
         own, before = stop.within(share * started), self._incumbent.plan
-        waiting = [Node(sample)]
-        with contextlib.suppress(Stopped, SolverError):  # no proof depends on this search
-            while waiting:
-                children = self._worker.process(waiting.pop(), own) or []
-                waiting += sorted(children, key=lambda node: -node.expected_bound)
+        with contextlib.suppress(Stopped):
+            try:
+                self._descend(sample, own)
+            except SolverError:  # no proof depends on this search, but its LP may be half edited
+                self._worker = None
         # A search that finds nothing suggests that the plan is optimal: the next one waits longer.
         self._spent += (stop.elapsed - started) * (0.3 if self._incumbent.plan is not before else 3)
+
+    def _descend(self, sample: Subproblem, stop: Stop) -> None:
+        settings = self._incumbent, self._parameters, self._guide
+        self._worker = worker = self._worker or Worker(self._new_solver(), *settings)
+        waiting = [Node(sample)]
+        while waiting:
+            children = worker.process(waiting.pop(), stop) or []
+            waiting += sorted(children, key=lambda node: -node.expected_bound)
