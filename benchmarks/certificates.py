@@ -10,7 +10,6 @@ from typing import Any
 import click
 
 from benchmarks.hardware import measured_on
-from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign
@@ -18,13 +17,14 @@ from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.checker import check, read_claim
 from vrppc_cli.cli import common
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import write_atomically
 from vrppc_cli.options import Options
 from vrppc_cli.reading import read
 from vrppc_cli.report.numbers import format_bound, format_seconds
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
-from vrppc_cli.stop import interruptible
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.files import write_atomically
+from vrppc_cli.runtime.stop import interruptible
 
 TITLES = ("instance", "source", "claimed", "proven", "verify t(s)", "verdict")
 

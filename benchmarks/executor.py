@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from vrppc_cli.campaign.executor import Finished, LocalExecutor
 from vrppc_cli.campaign.task import Task
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 class FreshWorkers:

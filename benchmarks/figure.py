@@ -6,8 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from vrppc_cli.campaign.rows import InstanceRow
-from vrppc_cli.files import replacing
 from vrppc_cli.results import gap_percent
+from vrppc_cli.runtime.files import replacing
 
 _STYLES = {"flow": ("#D55E00", "^"), "sp": ("#0072B2", "o")}
 

@@ -4,8 +4,9 @@ import platform
 from collections.abc import Sequence
 from importlib import metadata
 
-from vrppc_cli import _pricing, machine
+from vrppc_cli import _pricing
 from vrppc_cli.campaign.rows import InstanceRow
+from vrppc_cli.runtime import machine
 from vrppc_cli.version import version
 
 

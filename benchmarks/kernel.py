@@ -6,19 +6,19 @@ import numpy as np
 
 from benchmarks.measure import Figures, thread_clock
 from vrppc_cli import _pricing, lp
-from vrppc_cli.arrays import Floats, Sparse
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
 from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
-from vrppc_cli.instance import Instance
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.arrays import Floats, Sparse
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 
 def kernel_speeds(instance: Instance) -> list[Figures]:
     """Nanoseconds for each arc relaxation of a dense q2 table: the best of three runs."""
-    state = NodeState(Problem(instance))
+    state = SubproblemState(Problem(instance))
     group = next(RouteCosts(state.formulation, state.duals).groups())
     top = int(state.problem.capacities.max())
     figures = []
@@ -38,7 +38,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
     Every customer must have a carrier, so that the first master is feasible.
     """
     start, stop, rounds, converged = thread_clock(), Stop(cap), 0, False
-    state = NodeState(Problem(instance))
+    state = SubproblemState(Problem(instance))
     problem, program = state.problem, lp.create("highs")
     pricer = QRoutePricer(_dense_tables(problem), two_cycles=False)
     program.add_rows(
@@ -48,7 +48,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
     def add(costs: Floats, columns: Sparse) -> None:
         program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), columns)
 
-    add(problem.prices[problem.priced], state.formulation.z_matrix)
+    add(problem.prices[problem.outsourceable], state.formulation.z_matrix)
     value = None
     try:
         while not converged:

@@ -8,14 +8,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-from vrppc_cli import machine, processes
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.node import NodeSolver
-from vrppc_cli.instance import Instance, with_distances
+from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.options import Options
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.problem.instance import Instance, with_distances
+from vrppc_cli.runtime import machine, processes
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 Figures = dict[str, Any]
 
@@ -29,9 +29,9 @@ def thread_clock() -> float:
 def measure_sp(instance: Instance, cap: float | None = None) -> Figures:
     """The steps of `bound`, with its default options."""
     start, status = thread_clock(), "optimal"
-    state, stop = NodeState(Problem(instance)), Stop(cap)
+    state, stop = SubproblemState(Problem(instance)), Stop(cap)
     try:
-        NodeSolver(state, stop).solve_q_routes(stop)
+        SubproblemSolver(state, stop).solve_q_routes(stop)
     except Stopped:
         status = "time_limit"
     total, counts = time.thread_time() - start, state.counts

@@ -20,15 +20,16 @@ import vrppc_cli
 from benchmarks.hardware import format_megabytes, processor
 from benchmarks.runs import Record, reused, source_notes
 from tools.rebuild import download_wheel, open_wheel
-from vrppc_cli import catalogue, machine
+from vrppc_cli import catalogue
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
-from vrppc_cli.files import write_atomically
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.report.numbers import format_cost, format_gap, format_seconds
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.files import write_atomically
 from vrppc_cli.version import version
 
 PUBLISHED = Path(__file__).with_name("published.csv")

@@ -19,10 +19,11 @@ import numpy as np
 import pyvrp
 
 from benchmarks.hardware import processor
-from vrppc_cli import catalogue, machine
-from vrppc_cli.arrays import Floats
-from vrppc_cli.files import check_writable, write_atomically
-from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli import catalogue
+from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.files import check_writable, write_atomically
 from vrppc_cli.search.plan import Plan, make_plan
 
 COLUMNS = ("instance", "cost", "seconds", "pyvrp", "processor")

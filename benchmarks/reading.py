@@ -11,9 +11,9 @@ import numpy as np
 
 import vrppc_cli
 from benchmarks.measure import Figures
-from vrppc_cli import machine
-from vrppc_cli.arrays import Floats
-from vrppc_cli.files import write_atomically
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.files import write_atomically
 
 
 def reading_speeds(customers: int) -> list[Figures]:

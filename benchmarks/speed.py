@@ -16,10 +16,11 @@ from benchmarks.kernel import kernel_speeds, textbook
 from benchmarks.measure import Figures, measure_alone, measure_sp
 from benchmarks.reading import reading_speeds
 from benchmarks.synthetic import random_instance
-from vrppc_cli import catalogue, processes
+from vrppc_cli import catalogue
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
+from vrppc_cli.runtime import processes
 
 TEXTBOOK_CAP, GROWTH_CAP, HUGE_CAP = 10.0, 120.0, 60.0  # seconds
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance, VehicleType
 
 _MEAN_DEMAND = 15
 

@@ -15,14 +15,12 @@ import click
 from benchmarks.executor import FreshWorkers
 from benchmarks.figure import write_figure
 from benchmarks.hardware import format_megabytes, hardware_note, measured_on
-from vrppc_cli import machine
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import InstanceRow, Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign
 from vrppc_cli.campaign.store import Store, make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import write_atomically
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.options import Options, SolveOptions
 from vrppc_cli.report.comparison import comparison_table
@@ -31,7 +29,9 @@ from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.records import Record, records
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
-from vrppc_cli.stop import interruptible
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.files import write_atomically
+from vrppc_cli.runtime.stop import interruptible
 
 STYLES = ("md", "csv", "latex")
 FAMILIES = {"CE and CE-H": "CE-", "G and G-H": "G-"}

@@ -20,17 +20,17 @@ import vrppc_cli
 from benchmarks.hardware import processor
 from benchmarks.runs import Record, contradict, reused, source_notes
 from benchmarks.synthetic import random_instance
-from vrppc_cli import machine, processes
 from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
-from vrppc_cli.files import write_atomically
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
+from vrppc_cli.runtime import machine, processes
+from vrppc_cli.runtime.files import write_atomically
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import SearchParameters
-from vrppc_cli.stop import Stop
 from vrppc_cli.version import version
 
 NOTHING = "nothing"

@@ -12,9 +12,9 @@ from pathlib import Path
 import click
 
 from benchmarks.hardware import measured_on
-from vrppc_cli import machine
 from vrppc_cli.campaign.store import make_folder
-from vrppc_cli.files import write_atomically
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.files import write_atomically
 
 
 def timed(group: str, jobs: int) -> tuple[float, list[float]]:

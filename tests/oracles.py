@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance, VehicleType
 
 GEOMETRIES = ("euclidean", "floor", "asymmetric", "non-metric")
 

@@ -7,7 +7,7 @@ import pytest
 
 import vrppc_cli
 from vrppc_cli import InputError, Instance, VehicleType
-from vrppc_cli.instance import fingerprint
+from vrppc_cli.problem.fingerprint import fingerprint
 
 DATA = {
     "coordinates": [(0, 0), (3, 4), (6, 8)],

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from vrppc_cli import InputError, Instance, VehicleType
-from vrppc_cli.instance import fingerprint
+from vrppc_cli.problem.fingerprint import fingerprint
 
 FLEET = [VehicleType(count=1, capacity=9)]
 

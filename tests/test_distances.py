@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from vrppc_cli.distances import (
+from vrppc_cli.problem.distances import (
     EARTH_RADIUS_KM,
     both_ways,
     distance_matrix,

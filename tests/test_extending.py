@@ -8,9 +8,9 @@ import pytest
 
 from tests import oracles
 from tests.search.test_driver import check, tree_alone
+from vrppc_cli.bounds.model.coefficients import Serves
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Block, Row, Rows, Rule
-from vrppc_cli.bounds.model.rules import Serves
 from vrppc_cli.search.parameters import RULES, SearchParameters
 
 PAGE = Path(__file__).parents[1] / "docs" / "extending.md"

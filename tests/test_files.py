@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_distinct, check_writable, replacing, write_atomically
+from vrppc_cli.runtime.files import check_distinct, check_writable, replacing, write_atomically
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX modes and links")
 

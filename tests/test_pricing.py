@@ -5,7 +5,7 @@ import pytest
 
 from tests import oracles
 from vrppc_cli import _pricing
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 
 def problem(seed, customers):

@@ -5,8 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from vrppc_cli import lp, processes
+from vrppc_cli import lp
 from vrppc_cli.campaign.worker import WorkerProcess
+from vrppc_cli.runtime import processes
 
 NEW_GROUP = 0x200
 

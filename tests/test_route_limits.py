@@ -14,9 +14,9 @@ from tests.cli.running import vrppc
 from tests.stress import families
 from tests.stress.oracle import optimum
 from vrppc_cli import InputError, Instance, VehicleType
-from vrppc_cli.instance import fingerprint
+from vrppc_cli.problem.fingerprint import fingerprint
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.heuristic.search import Heuristic
-from vrppc_cli.stop import Stop
 
 CASES = Path(__file__).parent / "cases" / "limits"
 ROWS = list(csv.DictReader((CASES / "expected.csv").read_text(encoding="utf-8").splitlines()))

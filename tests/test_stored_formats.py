@@ -14,8 +14,9 @@ import pytest
 
 from tests.cli.running import vrppc
 from vrppc_cli.campaign.task import Task
-from vrppc_cli.instance import Instance, VehicleType, fingerprint
 from vrppc_cli.options import Options, SolveOptions
+from vrppc_cli.problem.fingerprint import fingerprint
+from vrppc_cli.problem.instance import Instance, VehicleType
 
 STORED = Path(__file__).parent / "samples" / "version-1"
 VAN = VehicleType(count=2, capacity=20, fixed_cost=4)

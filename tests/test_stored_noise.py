@@ -10,7 +10,7 @@ import pytest
 
 from tests.cli.running import vrppc
 from vrppc_cli import read
-from vrppc_cli.instance import fingerprint, noisy_fingerprint
+from vrppc_cli.problem.fingerprint import fingerprint, noisy_fingerprint
 
 STORED = Path(__file__).parent / "samples" / "version-1" / "noisy"
 # The customers, the fleet, and the optimum without noise.

@@ -12,9 +12,9 @@ from zipfile import ZipFile
 from tools import bases
 from tools.recipes import Recipe, apply, read_recipes
 from vrppc_cli.catalogue.store import content_key
-from vrppc_cli.files import write_atomically
 from vrppc_cli.formats.classic import format_classic
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "data"

@@ -9,7 +9,7 @@ TYPE_CHECKING = False  # importing `typing` here would delay the handling of Ctr
 if TYPE_CHECKING:
     from vrppc_cli.api import bound, solve
     from vrppc_cli.errors import InputError, SolverError
-    from vrppc_cli.instance import Instance, VehicleType
+    from vrppc_cli.problem.instance import Instance, VehicleType
     from vrppc_cli.reading import read
     from vrppc_cli.results import (
         BoundResult,
@@ -40,7 +40,7 @@ __all__ = [
 ]
 
 # Names are imported when first used, so that `vrppc --help` does not wait for NumPy.
-_HOMES = ("errors", "results", "instance", "reading", "verification", "api")
+_HOMES = ("errors", "results", "problem.instance", "reading", "verification", "api")
 
 
 def __getattr__(name: str) -> object:

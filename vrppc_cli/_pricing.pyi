@@ -1,5 +1,5 @@
-from vrppc_cli.arrays import Floats, Ints, Longs
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
 
 TILE_SIZE: int
 

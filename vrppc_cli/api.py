@@ -11,18 +11,18 @@ from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.model.grid import table_grid
 from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable
-from vrppc_cli.instance import Instance, check_instance, exact_loads
 from vrppc_cli.lp.base import model_format
-from vrppc_cli.options import Formulation, Options, RouteSet, SolveOptions, Solver
+from vrppc_cli.options import BoundChoice, Options, RouteSet, SolveOptions, Solver
+from vrppc_cli.problem.instance import Instance, check_instance, exact_loads
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
-from vrppc_cli.stop import Stop, interruptible
+from vrppc_cli.runtime.files import check_writable
+from vrppc_cli.runtime.stop import Stop, interruptible
 
 
 def bound(
     instance: Instance,
     *,
-    formulation: Formulation = "both",
+    formulation: BoundChoice = "both",
     routes: RouteSet = "q2",
     ng_size: int = 8,
     cuts: bool = False,

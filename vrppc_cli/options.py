@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from vrppc_cli.errors import InputError
 
 DistanceRule = Literal["exact", "floor", "round", "ceil"]
-Formulation = Literal["sp", "flow", "both"]
+BoundChoice = Literal["sp", "flow", "both"]
 RouteSet = Literal["q", "q2", "ng"]
 Solver = Literal["highs", "cbc", "cplex"]
 
@@ -37,7 +37,7 @@ class Reading:
 class Options:
     """The settings of `bound`. The defaults are the paper's."""
 
-    formulation: Formulation = "both"
+    formulation: BoundChoice = "both"
     routes: RouteSet = "q2"
     ng_size: int = 8
     cuts: bool = False
@@ -45,7 +45,7 @@ class Options:
     time_limit: float | None = None
 
     def __post_init__(self) -> None:
-        check_choice("formulation", self.formulation, get_args(Formulation))
+        check_choice("formulation", self.formulation, get_args(BoundChoice))
         check_choice("routes", self.routes, get_args(RouteSet))
         check_choice("solver", self.solver, get_args(Solver))
         if not isinstance(self.ng_size, Integral) or not 1 <= self.ng_size <= MAX_NG_SIZE:

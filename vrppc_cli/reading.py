@@ -22,8 +22,8 @@ from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.tables.table import MAX_TABLE_BYTES
 from vrppc_cli.formats.tables.workbook import Workbook, is_workbook
 from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, quoted, read_bytes
-from vrppc_cli.instance import Instance, VehicleType, with_distances
 from vrppc_cli.options import DistanceRule, check_choice
+from vrppc_cli.problem.instance import Instance, VehicleType, with_distances
 
 File = str | os.PathLike[str]
 

@@ -38,7 +38,7 @@ Listener = Callable[[Progress], None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class DualProof:
+class QRouteDuals:
     """The duals behind a q or q2 bound, and the integer loads that its routes were priced on.
 
     `loads[i]` is max(1, ⌊d_i / unit⌋), or 0 for the depot and for customers that fit no vehicle.
@@ -75,7 +75,7 @@ class SetPartitioningBound:
     gap: float | None = None
     notes: tuple[str, ...] = ()
     # The duals of a certificate of version 1, or the fields of one of version 2.
-    _proof: DualProof | dict[str, object] | None = field(default=None, repr=False, compare=False)
+    _proof: QRouteDuals | dict[str, object] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from vrppc_cli.checker import check, read_claim
 from vrppc_cli.checker.verdict import Verdict
-from vrppc_cli.instance import Instance, check_instance
+from vrppc_cli.problem.instance import Instance, check_instance
 
 __all__ = ["Verdict", "verify"]
 

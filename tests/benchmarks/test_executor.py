@@ -1,7 +1,7 @@
 from benchmarks.executor import FreshWorkers
 from vrppc_cli.campaign import executor
 from vrppc_cli.campaign.rows import Settings, read_rows
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 def test_each_row_has_a_worker_of_its_own(monkeypatch):

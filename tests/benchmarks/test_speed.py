@@ -34,6 +34,6 @@ def test_every_kernel_path_is_measured():
 
 @pytest.mark.parametrize("measure", [measure_sp, textbook])
 def test_nothing_is_timed_while_the_lp_would_run_on_another_thread(measure, monkeypatch):
-    monkeypatch.setattr("vrppc_cli.processes._claimed", False)
+    monkeypatch.setattr("vrppc_cli.runtime.processes._claimed", False)
     with pytest.raises(RuntimeError, match="missed"):
         measure(random_instance(20, 5), 600)

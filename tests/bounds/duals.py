@@ -6,17 +6,17 @@ import numpy as np
 
 from tests import oracles
 from tests.bounds.cuts.solutions import random_rank1
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
+from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle
 from vrppc_cli.bounds.model.grid import load_grid
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row
-from vrppc_cli.bounds.model.rules import ArcFlow, Entries, PerVehicle
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.q_routes import Tables
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 CUSTOMERS = 7
 
@@ -56,7 +56,7 @@ def random_state(seed, triples=3, problem=None):
     for size in (1, *[3] * triples, 4, 5, 5):
         memory = ("nodes", "edges")[rng.integers(2)]
         cuts.append(random_rank1(rng, range(1, CUSTOMERS + 1), size, memory).cut())
-    model = NodeState(problem)
+    model = SubproblemState(problem)
     model.set_rows(cuts)
     model.duals = np.r_[
         rng.uniform(20, 80, CUSTOMERS), rng.uniform(0, 20, problem.types + len(cuts))
@@ -77,7 +77,7 @@ def all_routes(model, rows=None):
         if fitting:
             listed += [(kind, path) for kind in fitting if path]
             paths += [(*path, node) for node in problem.routed.tolist() if node not in path]
-    every = NodeState(problem)
+    every = SubproblemState(problem)
     every.set_rows(model.rows.listed if rows is None else rows)
     every.add(Routes.of(listed))
     every.set_allowed(model.formulation.allowed)

@@ -6,12 +6,12 @@ import math
 from tests import oracles
 from tests.bounds.cuts.solutions import plans
 from vrppc_cli.bounds.cuts.active import FAMILIES
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.bounds.node import NodeSolver
-from vrppc_cli.instance import usable_fleet
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.problem.instance import usable_fleet
+from vrppc_cli.runtime.stop import Stop
 
 
 def priced_plans(instance):
@@ -38,8 +38,8 @@ def pool_of(listed):
 
 def pooled_solver(problem, pool, cutoff, rounds):
     """Its LP is solved, after so many rounds of cuts."""
-    state = NodeState(problem, lambda: cutoff)
-    solver = NodeSolver(state, Stop(), solver=None, families=FAMILIES)
+    state = SubproblemState(problem, lambda: cutoff)
+    solver = SubproblemSolver(state, Stop(), solver=None, families=FAMILIES)
     solver.turn_to(state.subproblem()._replace(allowed=None, pool=pool))
     solver.solve(Stop(), "test", 0.3)
     for _ in range(rounds):

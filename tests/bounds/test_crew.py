@@ -10,18 +10,18 @@ import vrppc_cli
 from tests.bounds.duals import random_state
 from tests.bounds.test_ng_routes import check_minima
 from vrppc_cli.bounds.cuts.active import FAMILIES
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.cutting import Root
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.pricing.fixing import reduce
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
-from vrppc_cli.bounds.root import Root
-from vrppc_cli.crew import Crew
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.threads import ThreadTeam
 
 
-class Late(Crew):
+class Late(ThreadTeam):
     """Each lane in turn comes first, and so does the whole job."""
 
     jobs = 0
@@ -33,25 +33,25 @@ class Late(Crew):
 
 
 @pytest.fixture
-def crew():
-    crew, done = Crew(4), threading.Event()
+def team():
+    team, done = ThreadTeam(4), threading.Event()
 
     def serve():
         while not done.is_set():
-            crew.serve(0.01)
+            team.serve(0.01)
 
     threads = [threading.Thread(target=serve) for _ in range(3)]
     for thread in threads:
         thread.start()
-    yield crew
+    yield team
     done.set()
     for thread in threads:
         thread.join()
 
 
-def sharing(ng, crew, **changes):
+def sharing(ng, team, **changes):
     parameters = replace(ng.parameters, shared_labels=0, **changes)
-    return NgPricer(ng.tables, ng.neighbourhoods, False, parameters, crew)
+    return NgPricer(ng.tables, ng.neighbourhoods, False, parameters, team)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -60,9 +60,9 @@ def test_any_lane_prices_all_routes(seed):
     check_minima(model, sharing(ng, Late(3)))
 
 
-def test_a_benchmark_has_the_same_minima_arcs_and_pool(crew):
-    state, stop = NodeState(Problem(vrppc_cli.read("CE-H-01"))), Stop()
-    node = NodeSolver(state, stop, solver=None, families=FAMILIES)
+def test_a_benchmark_has_the_same_minima_arcs_and_pool(team):
+    state, stop = SubproblemState(Problem(vrppc_cli.read("CE-H-01"))), Stop()
+    node = SubproblemSolver(state, stop, solver=None, families=FAMILIES)
     node.solve_q_routes(stop)
     Root(node, 8, stop, for_tree=True).prepare()
     node.separate(stop, True)
@@ -78,12 +78,12 @@ def test_a_benchmark_has_the_same_minima_arcs_and_pool(crew):
 
     alone = outcome(node.ng)
     assert alone[2] and len(alone[3]) > 10_000
-    assert outcome(sharing(node.ng, Late(3))) == alone == outcome(sharing(node.ng, crew))
+    assert outcome(sharing(node.ng, Late(3))) == alone == outcome(sharing(node.ng, team))
     with pytest.raises(TooManyLabels):
-        sharing(node.ng, crew, most_labels=50).price(costs, node.ng.exact, stop)
+        sharing(node.ng, team, most_labels=50).price(costs, node.ng.exact, stop)
 
 
-def test_the_caller_waits_for_its_helpers_and_gets_their_errors(crew):
+def test_the_caller_waits_for_its_helpers_and_gets_their_errors(team):
     together, lanes = threading.Barrier(2), []
 
     def work(lane):
@@ -94,5 +94,5 @@ def test_the_caller_waits_for_its_helpers_and_gets_their_errors(crew):
             raise MemoryError
 
     with pytest.raises(MemoryError):
-        crew.run(work)
+        team.run(work)
     assert sorted(lanes) == [0, 1]

@@ -9,13 +9,13 @@ import pytest
 from tests import oracles
 from tests.bounds.cuts.solutions import random_rank1
 from tests.bounds.duals import CUSTOMERS, all_routes, coarse_problem, ng_pricer, random_state
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing.enumeration import Enumerator
 from vrppc_cli.bounds.pricing.fixing import reduce, walk_limits
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 def reduction(model, ng, gap, worth=math.inf):
@@ -89,7 +89,7 @@ def test_more_than_64_customers(seed):
     rng, instance = np.random.default_rng(seed), oracles.random_instance(seed, 135, required=0)
     light, demands = [1, 63, 64, 65, 127, 128, 135], np.r_[0, np.full(135, 99)]
     demands[light] = rng.integers(1, 6, 7)
-    model = NodeState(problem := Problem(replace(instance, demands=demands)))
+    model = SubproblemState(problem := Problem(replace(instance, demands=demands)))
     model.set_rows([random_rank1(rng, light, size, "nodes").cut() for size in (3, 3, 4, 5)])
     model.duals = np.r_[rng.uniform(20, 50, 135), rng.uniform(0, 20, problem.types + 4)]
     gap = 400.1

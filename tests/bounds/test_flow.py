@@ -14,9 +14,9 @@ from vrppc_cli.bounds.flow import pricing as flow_pricing
 from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.flow.model import FlowModel
 from vrppc_cli.bounds.flow.parameters import FlowParameters
-from vrppc_cli.instance import Instance, VehicleType, with_distances
 from vrppc_cli.options import Options
-from vrppc_cli.stop import Stop
+from vrppc_cli.problem.instance import Instance, VehicleType, with_distances
+from vrppc_cli.runtime.stop import Stop
 
 # Makes small instances need what large ones do: pricing, and several chunks.
 FEW_ARCS = FlowParameters(starting_neighbours=1, arcs_per_round=1, chunk_entries=24)

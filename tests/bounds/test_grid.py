@@ -8,7 +8,7 @@ import pytest
 
 from vrppc_cli import InputError
 from vrppc_cli.bounds.model.grid import MAX_STATES, load_grid, table_grid
-from vrppc_cli.instance import Loads
+from vrppc_cli.problem.instance import Loads
 
 
 @pytest.mark.parametrize("levels", [3, 20, 10**9])

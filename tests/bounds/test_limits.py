@@ -10,7 +10,7 @@ import vrppc_cli
 from vrppc_cli import InputError, Instance, VehicleType
 from vrppc_cli.bounds.model import grid
 from vrppc_cli.bounds.model.grid import MAX_STATES, MAX_VEHICLE_TYPES, table_grid
-from vrppc_cli.instance import Loads
+from vrppc_cli.problem.instance import Loads
 
 LIGHT = range(2960, 3040)
 

@@ -8,13 +8,13 @@ import pytest
 
 from tests import oracles
 from tests.bounds.duals import CUSTOMERS, all_routes, coarse_problem, ng_pricer, random_state
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels
 from vrppc_cli.bounds.pricing.ng_routes import counters_for
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
-from vrppc_cli.crew import Crew
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.threads import ThreadTeam
 
 
 def check_minima(model, ng):
@@ -78,7 +78,8 @@ def test_many_labels_at_a_node_with_either_sieve(seed):
     for portable in (False, True):
         ng = ng_pricer(problem)
         sides = [
-            Labels(CUSTOMERS + 1, problem.capacities[0], Crew(), 0, portable) for _ in range(2)
+            Labels(CUSTOMERS + 1, problem.capacities[0], ThreadTeam(), 0, portable)
+            for _ in range(2)
         ]
         ng.forward, ng.backward = sides[0], sides[not problem.symmetric]
         priced = ng.price(costs, ng.exact, Stop())

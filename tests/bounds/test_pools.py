@@ -20,23 +20,23 @@ from tests.bounds.duals import ng_pricer
 from tests.bounds.pools import pool_of, pooled_solver, priced_plans
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.cuts.family import Round
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
+from vrppc_cli.bounds.dual.state import SubproblemState
+from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
-from vrppc_cli.bounds.model.rules import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.bounds.parameters import CutParameters, PricingParameters
 from vrppc_cli.bounds.pricing import inspection
 from vrppc_cli.bounds.pricing.inspection import PoolPricer
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
 from vrppc_cli.bounds.reduction import thin_pool
-from vrppc_cli.search.branching.rule import Branch
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search.branching.interface import Branch
 from vrppc_cli.search.parameters import RULES
-from vrppc_cli.stop import Stop
 
 
 def coefficient(problem, rule, kind, route):
@@ -102,7 +102,7 @@ def test_inspection_equals_plain_reduced_costs(seed, monkeypatch):
     pricer = PoolPricer(PricingParameters(shortlist=40, pool_routes=25))
     assert pricer.inspect(costs, Stop()) - costs.break_even[routes.types] == pytest.approx(expected)
 
-    state = NodeState(problem)
+    state = SubproblemState(problem)
     state.set_rows(costs.formulation.rows.listed)
     state.add(routes)
     in_master = state.columns.reduced_costs(costs.duals)
@@ -154,7 +154,7 @@ def test_thinning_keeps_every_plan_below_the_cutoff(seed):
     excesses = thin_pool(solver, Stop())
     kept = solver.state.formulation.pool.routes().listed()
     by_route = dict(zip(kept, excesses.routes, strict=True))
-    by_customer = dict(zip(problem.priced.tolist(), excesses.outsourcing, strict=True))
+    by_customer = dict(zip(problem.outsourceable.tolist(), excesses.outsourcing, strict=True))
     assert len(kept) < len(whole) and set(solver.state.routes.listed()) <= set(kept)
     for cost, routes, outsourced in every:
         if cost < cutoff or set(routes) <= set(kept):
@@ -227,7 +227,7 @@ def test_each_plan_of_a_pool_is_in_exactly_one_child(seed):
     instance = oracles.random_instance(seed, 4)
     problem, every = Problem(instance), priced_plans(instance)
     pool = pool_of(every)
-    parent = NodeState(problem).subproblem()._replace(pool=pool, routes=pool.routes())
+    parent = SubproblemState(problem).subproblem()._replace(pool=pool, routes=pool.routes())
     for branch in (branch for branch in branches(problem) if branch.rule.with_pool):
         homes = Counter()
         for child in branch.children(parent):

@@ -13,7 +13,7 @@ from vrppc_cli.campaign.store import Store
 from vrppc_cli.campaign.task import Outcome
 from vrppc_cli.errors import SolverError
 from vrppc_cli.options import Reading
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 class Recorder:

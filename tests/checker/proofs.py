@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from tests.oracles import length
 from vrppc_cli.formats.certificate import format_certificate
-from vrppc_cli.instance import Instance, VehicleType, exact_loads
-from vrppc_cli.results import DualProof, Route, SetPartitioningBound, SolveResult
+from vrppc_cli.problem.instance import Instance, VehicleType, exact_loads
+from vrppc_cli.results import QRouteDuals, Route, SetPartitioningBound, SolveResult
 
 # One van serves a and São João for 4 + 20, and the carrier takes =1+1 for 9.5.
 TINY = Instance(
@@ -31,7 +31,7 @@ def grid_proof(instance, duals, routes="q2", step=1):
     raised = sum(demand < step and demand <= largest for demand in demands)
     capacities = tuple(min(sum(loads), size // step + raised) for size in real.capacities)
     unit = Fraction(real.unit * step)
-    return DualProof(
+    return QRouteDuals(
         routes=routes, duals=tuple(duals), unit=unit, loads=loads, capacities=capacities
     )
 

@@ -17,7 +17,7 @@ from tests.stress.proving import prove
 from vrppc_cli import checker
 from vrppc_cli.bounds.pricing import pricer
 from vrppc_cli.errors import InputError
-from vrppc_cli.instance import fingerprint
+from vrppc_cli.problem.fingerprint import fingerprint
 
 # A family, a seed and a setting each. Together they have every kind of step, cut and branch.
 RUNS = [

@@ -24,8 +24,8 @@ from vrppc_cli.formats.argument import (
     SubtourCut,
     Sum,
 )
-from vrppc_cli.instance import exact_loads, usable_fleet
-from vrppc_cli.stop import Stop
+from vrppc_cli.problem.instance import exact_loads, usable_fleet
+from vrppc_cli.runtime.stop import Stop
 
 CUSTOMERS = 6
 

@@ -11,8 +11,8 @@ import pytest
 from click.testing import CliRunner
 
 from tests.cli.running import instance_file
-from vrppc_cli import processes
 from vrppc_cli.cli import main
+from vrppc_cli.runtime import processes
 
 
 def shell_asks(request, **variables):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrppc_cli.arrays import Sparse
+from vrppc_cli.runtime.arrays import Sparse
 
 
 def ints(*values):

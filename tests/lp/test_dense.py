@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from tests.lp.models import floats, ints, sparse
 from vrppc_cli.lp import dense
 from vrppc_cli.lp.dense import DenseProgram
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 DEAR = 50.0  # the cost of the columns that keep every LP feasible
 

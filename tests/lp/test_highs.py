@@ -16,7 +16,7 @@ from tests.lp.models import fill_with_partitioning, ints
 from vrppc_cli import lp
 from vrppc_cli.errors import InputError
 from vrppc_cli.lp.highs_file import write_model
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 def test_a_jump_of_the_clock_of_highs_does_not_stop_the_work(monkeypatch):

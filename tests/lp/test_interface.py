@@ -10,7 +10,7 @@ import pytest
 from tests.lp.models import fill_with_partitioning, floats, ints, sparse
 from vrppc_cli import lp
 from vrppc_cli.errors import InputError, SolverError
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 INF = np.inf
 

@@ -15,7 +15,7 @@ import pytest
 from tests.lp.models import fill_with_partitioning
 from vrppc_cli import lp
 from vrppc_cli.errors import SolverError
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
 
@@ -104,7 +104,7 @@ def test_nothing_is_left_when_a_solve_ends_early(scratch, crash):
 def test_nothing_is_left_after_a_signal_to_the_process_group(scratch, name):
     script = (
         "from tests.lp.models import fill_with_partitioning\n"
-        "from vrppc_cli import lp, stop\n"
+        "from vrppc_cli import lp\nfrom vrppc_cli.runtime import stop\n"
         "import signal\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "program = lp.create('cbc')\n"

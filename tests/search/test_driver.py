@@ -12,14 +12,14 @@ import pytest
 import vrppc_cli
 from tests import oracles
 from vrppc_cli.bounds.cuts.active import FAMILIES
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.parameters import BoundParameters, PricingParameters, RootParameters
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters, TreeParameters
-from vrppc_cli.stop import Stop
 
 CASES = Path(__file__).parents[1] / "cases"
 ROWS = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
@@ -164,8 +164,8 @@ def test_a_search_frees_its_tables_without_the_garbage_collector(time_limit):
     gc.collect()
     gc.disable()
     try:
-        before = sum(type(item) in (NodeState, Tables) for item in gc.get_objects())
+        before = sum(type(item) in (SubproblemState, Tables) for item in gc.get_objects())
         vrppc_cli.solve(instance, time_limit=time_limit)
-        assert sum(type(item) in (NodeState, Tables) for item in gc.get_objects()) == before
+        assert sum(type(item) in (SubproblemState, Tables) for item in gc.get_objects()) == before
     finally:
         gc.enable()

@@ -10,17 +10,17 @@ from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.reduction import Excesses, thin_pool
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.plan import Plan
 from vrppc_cli.search.tree.exhaustion import exhaust
-from vrppc_cli.stop import Stop
 
 
 def search(problem, pool, excesses=None, known=None, work=10**9):
     """Whether it was complete, and the best cost afterwards. By default, costs are the excesses."""
     incumbent = Incumbent(problem, 0.0)
     incumbent.offer(None if known is None else Plan((), known))
-    own = Excesses(0.0, problem.route_costs(pool.routes()), problem.prices[problem.priced])
+    own = Excesses(0.0, problem.route_costs(pool.routes()), problem.prices[problem.outsourceable])
     complete = exhaust(problem, pool, excesses or own, incumbent, work)
     return complete, incumbent.plan and incumbent.plan.cost
 

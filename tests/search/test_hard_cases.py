@@ -11,9 +11,9 @@ from tests.search.test_driver import CASES, tree_alone
 from tests.stress.oracle import optimum
 from vrppc_cli import Instance, VehicleType
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.plan import Plan
-from vrppc_cli.stop import Stop
 
 LOADS = CASES / "loads"
 ROWS = list(csv.DictReader((LOADS / "expected.csv").read_text().splitlines()))

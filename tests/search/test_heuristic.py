@@ -7,10 +7,10 @@ import pytest
 from tests.closed_roads import with_closed_roads
 from tests.oracles import length, optimum, random_instance
 from vrppc_cli import catalogue
-from vrppc_cli.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.heuristic.search import Heuristic
-from vrppc_cli.stop import Stop
 
 
 class Polls(Stop):

@@ -8,10 +8,10 @@ import vrppc_cli
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters
-from vrppc_cli.stop import Stop
 
 
 def fail_with(monkeypatch, error):

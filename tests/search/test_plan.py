@@ -3,9 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from vrppc_cli.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.route_model import route_models
 from vrppc_cli.results import Route
-from vrppc_cli.search.plan import describe, make_plan, route_cost
+from vrppc_cli.search.plan import describe, make_plan
 
 VAN = VehicleType(count=1, capacity=0.3, fixed_cost=10, rate=2)
 TRUCK = VehicleType(count=None, capacity=5, fixed_cost=100)
@@ -49,7 +50,7 @@ def test_a_closed_road_gives_no_plan(road, rate):
     matrix = INSTANCE.matrix.copy()
     matrix[road] = math.inf
     instance = replace(INSTANCE, matrix=matrix, fleet=[replace(TRUCK, rate=rate)])
-    assert route_cost(instance, usable_fleet(instance)[0], (1, 2)) == math.inf
+    assert route_models(instance)[0].cost((1, 2)) == math.inf
     assert make_plan(instance, [(0, (1, 2))]) is None
     assert make_plan(instance, [(0, (2, 1))]).cost == 100 + rate * (2 + 2 + 2) + 30 + 40
 

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.synthetic import random_instance
+from vrppc_cli.search.heuristic.schedule import Planner
 from vrppc_cli.search.parameters import ScheduleParameters
-from vrppc_cli.search.planner import Planner
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,11 @@ import pytest
 import vrppc_cli
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters, TreeParameters
-from vrppc_cli.search.tree import scout
-from vrppc_cli.stop import Stop
+from vrppc_cli.search.tree import sampling as scout
 
 
 @pytest.fixture

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from vrppc_cli import Instance, VehicleType, _pricing, distances
+from vrppc_cli import Instance, VehicleType, _pricing
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing.q_routes import Tables
+from vrppc_cli.problem import distances
+from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.search.heuristic.data import prepare
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
-from vrppc_cli.stop import Stop, Stopped
 
 
 def with_ties(size, symmetric):

@@ -8,15 +8,15 @@ import pytest
 
 from tests.search.test_driver import check, tree_alone
 from tests.stress import families
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
+from vrppc_cli.search.heuristic.schedule import Planner
 from vrppc_cli.search.parameters import ScheduleParameters
-from vrppc_cli.search.planner import Planner
-from vrppc_cli.search.tree.scout import Scout
-from vrppc_cli.search.tree.worker import Worker
-from vrppc_cli.stop import Stop
+from vrppc_cli.search.tree.sampling import Scout
+from vrppc_cli.search.tree.solver import Worker
 
 CASES = [("tight_fleet", 4), ("asymmetric", 0), ("non_metric", 5), ("ties", 0)]
 
@@ -93,7 +93,7 @@ def test_a_node_lost_to_a_lack_of_memory_still_limits_the_bound(monkeypatch):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_scouts_bounds_never_reach_the_listener(monkeypatch, threads):
     """Its samples lack most routes, so that their bounds pass the optimum."""
-    search, raise_bound, bounds = Scout.search, NodeState.raise_bound, []
+    search, raise_bound, bounds = Scout.search, SubproblemState.raise_bound, []
 
     def starved(scout, sampler, stop):
         if (sample := sampler()) is not None:
@@ -106,7 +106,7 @@ def test_the_scouts_bounds_never_reach_the_listener(monkeypatch, threads):
         raise_bound(state, bound)
 
     monkeypatch.setattr(Scout, "search", starved)
-    monkeypatch.setattr(NodeState, "raise_bound", noting)
+    monkeypatch.setattr(SubproblemState, "raise_bound", noting)
     for method in ("start", "catch_up", "improve", "guide"):
         monkeypatch.setattr(Planner, method, lambda *_: None)
     parameters = replace(

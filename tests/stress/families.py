@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tests.stress.oracle import optimum
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance, VehicleType
 
 
 def make(family, seed, most_customers=16):

@@ -17,11 +17,11 @@ from vrppc_cli.bounds.model import grid
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.errors import SolverError
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters
 from vrppc_cli.search.plan import Plan
-from vrppc_cli.search.tree.worker import Worker
-from vrppc_cli.stop import Stop
+from vrppc_cli.search.tree.solver import Worker
 
 # Each with its name in `Search.counts`.
 EVENTS = {

@@ -9,7 +9,7 @@ import pytest
 from tests import oracles
 from tests.stress import families
 from tests.stress.oracle import optimum
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance, VehicleType
 
 
 @pytest.mark.parametrize("family", families.SMALL)

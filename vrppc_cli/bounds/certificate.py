@@ -11,13 +11,13 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from vrppc_cli.bounds.cuts.capacity.separation import Derivation
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
-from vrppc_cli.bounds.dual.argument import Argument, Step
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
+from vrppc_cli.bounds.dual.steps import Argument, Step
+from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
-from vrppc_cli.bounds.model.rules import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.errors import SolverError
-from vrppc_cli.instance import coordinate_slack, usable_fleet
+from vrppc_cli.problem.instance import coordinate_slack
 from vrppc_cli.tolerances import SP_ROUNDING
 
 Entry = dict[str, object]
@@ -60,11 +60,11 @@ class _Writer:
     """In the file, types are sorted by capacity, fixed cost, rate and limits."""
 
     def __init__(self, problem: Problem) -> None:
-        fleet = usable_fleet(problem.instance)
+        fleet = problem.models
         self.rows: _Numbering[Row] = _Numbering()
         self.neighbourhoods: _Numbering[tuple[tuple[int, ...], ...]] = _Numbering()
         self._problem = problem
-        self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind][1:])
+        self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
         self._slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
 
     def provable(self, root: Argument) -> float:
@@ -143,7 +143,10 @@ class _Writer:
     def _step(self, step: Step) -> Entry:
         # A decision that has changed its form for a pool is stated as it was made.
         rows = (row.origin if isinstance(row.origin, Row) else row for row in step.rows)
-        entry: Entry = {"step": step.kind, "duals": (step.prizes - self._shade(step)).tolist()}
+        entry: Entry = {
+            "step": step.kind,
+            "duals": (step.prizes - self._dual_margin(step)).tolist(),
+        }
         entry |= {"rows": list(map(self.rows.place, rows)), "row_duals": step.row_duals.tolist()}
         entry["minima"] = (step.minima[self._order] - self._error(step)).tolist()
         if step.neighbours is not None:
@@ -156,7 +159,7 @@ class _Writer:
         stops, slack = self._problem.most_stops + 1, 0 if step.kind == "infeasible" else self._slack
         return float(stops * slack + SP_ROUNDING * (stops + 16) * step.size)
 
-    def _shade(self, step: Step) -> float:
+    def _dual_margin(self, step: Step) -> float:
         """What each customer's dual is lowered by.
 
         The LP's duals often leave a cycle with a reduced cost of zero. If rounding made that
@@ -168,7 +171,7 @@ class _Writer:
         if step.kind == "infeasible":
             return math.inf
         errors = (float(self._problem.counts.sum()) + 2) * self._error(step)
-        return step.value - errors - self._problem.customers * self._shade(step)
+        return step.value - errors - self._problem.customers * self._dual_margin(step)
 
 
 def _without_empty(entry: Entry) -> Entry:

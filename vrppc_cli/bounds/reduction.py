@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.bounds.dual.state import NodeState, Proof, Subproblem
+from vrppc_cli.bounds.dual.state import DualBound, Subproblem, SubproblemState
 from vrppc_cli.bounds.model._columns import reduced_costs
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
-from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.pricing.all_routes import all_routes
 from vrppc_cli.bounds.pricing.fixing import reduce, walk_limits
 from vrppc_cli.bounds.pricing.inspection import walk_costs
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.stop import Stop
 
 
 class Excesses(NamedTuple):
@@ -29,10 +29,10 @@ class Excesses(NamedTuple):
 
     bound: float
     routes: Floats  # by route of the pool
-    outsourcing: Floats  # by customer of `problem.priced`
+    outsourcing: Floats  # by customer of `problem.outsourceable`
 
 
-def fix_arcs(node: NodeSolver, worth: float, stop: Stop) -> tuple[float, Subproblem | None]:
+def fix_arcs(node: SubproblemSolver, worth: float, stop: Stop) -> tuple[float, Subproblem | None]:
     """Remove arcs, and turn to a pool if the size of its enumeration is at most about `worth`.
 
     Returns that size. If it is too large, also the subproblem with a mere sample of its routes.
@@ -56,7 +56,7 @@ def fix_arcs(node: NodeSolver, worth: float, stop: Stop) -> tuple[float, Subprob
     return found.size, pooled if len(found.routes) else None
 
 
-def list_all_routes(node: NodeSolver, most_sets: int, stop: Stop) -> None:
+def list_all_routes(node: SubproblemSolver, most_sets: int, stop: Stop) -> None:
     """Turn the root to a pool of all routes, if at most so many sets of customers fit a vehicle."""
     state = node.state
     most_sets = min(most_sets, node.parameters.pricing.most_routes // state.problem.types)
@@ -66,7 +66,7 @@ def list_all_routes(node: NodeSolver, most_sets: int, stop: Stop) -> None:
         _turn_to_pool(state, _with_pool(node, routes, costs, stop), proof)
 
 
-def sample_routes(node: NodeSolver, gap: float, stop: Stop) -> Subproblem | None:
+def sample_routes(node: SubproblemSolver, gap: float, stop: Stop) -> Subproblem | None:
     """The subproblem with some of the routes that a plan within `gap` of the bound can have."""
     assert node.ng is not None
     try:
@@ -78,7 +78,7 @@ def sample_routes(node: NodeSolver, gap: float, stop: Stop) -> Subproblem | None
     return _with_pool(node, routes, costs, stop) if len(routes) else None
 
 
-def thin_pool(node: NodeSolver, stop: Stop) -> Excesses:
+def thin_pool(node: SubproblemSolver, stop: Stop) -> Excesses:
     """Drop the routes that no plan below the cutoff has."""
     state, problem = node.state, node.state.problem
     pool, proof = state.formulation.pool, node.proof(stop)
@@ -95,18 +95,18 @@ def thin_pool(node: NodeSolver, stop: Stop) -> Excesses:
             + (costs.break_even - floors)[state.routes.types]
         )
         state.keep(own < gap)
-    prices = problem.prices[problem.priced]
+    prices = problem.prices[problem.outsourceable]
     outsourcing = reduced_costs(*state.formulation.z_matrix, prices, proof.duals)
     return Excesses(proof.value, np.maximum(0, excesses[kept]), np.maximum(0, outsourcing))
 
 
-def _turn_to_pool(state: NodeState, pooled: Subproblem, proof: Proof) -> None:
+def _turn_to_pool(state: SubproblemState, pooled: Subproblem, proof: DualBound) -> None:
     state.counts["enumerations"] += 1
     state.record("enumerate", proof)
     state.turn_to(pooled._replace(argument=state.argument))
 
 
-def _with_pool(node: NodeSolver, routes: Routes, costs: RouteCosts, stop: Stop) -> Subproblem:
+def _with_pool(node: SubproblemSolver, routes: Routes, costs: RouteCosts, stop: Stop) -> Subproblem:
     """Rows are lifted, or else dropped where they depend on an order that the pool has lost."""
     state, problem = node.state, node.state.problem
     lifted: dict[object, tuple[Row, float]] = {}

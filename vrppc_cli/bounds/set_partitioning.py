@@ -3,21 +3,21 @@
 import math
 from pathlib import Path
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.cuts.active import FAMILIES
-from vrppc_cli.bounds.dual.argument import Argument
+from vrppc_cli.bounds.cutting import Root
 from vrppc_cli.bounds.dual.master import write_master
-from vrppc_cli.bounds.dual.state import CutOff, NodeState
+from vrppc_cli.bounds.dual.state import CutOff, SubproblemState
+from vrppc_cli.bounds.dual.steps import Argument
 from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
-from vrppc_cli.bounds.root import Root
-from vrppc_cli.instance import Instance
+from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.options import Options
-from vrppc_cli.results import DualProof, Listener, SetPartitioningBound, Status
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.results import Listener, QRouteDuals, SetPartitioningBound, Status
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 
 def set_partitioning_bound(
@@ -36,19 +36,19 @@ def set_partitioning_bound(
     stop = stop.within(options.time_limit)
     problem = Problem(instance)
     notes = [] if problem.grid.exact else [_coarse_note(problem)]
-    if options.routes != "ng" and any(problem.route_limits):
+    if options.routes != "ng" and problem.has_limits:
         notes.append(
             f"{options.routes}-routes ignore the limits on a route: the sp bound holds, "
             "but may be far below that of --routes ng"
         )
     argument = Argument() if certify else None
-    state = NodeState(problem, argument=argument)
+    state = SubproblemState(problem, argument=argument)
     status: Status = "optimal"
     try:
         if problem.plainly_infeasible:
             raise CutOff
         if len(problem.routed):
-            node = NodeSolver(
+            node = SubproblemSolver(
                 state,
                 stop,
                 listener=listener,
@@ -75,7 +75,7 @@ def set_partitioning_bound(
     seconds = stop.elapsed
     if write_lp is not None:
         write_master(state, options.solver, write_lp)
-    proof: DualProof | dict[str, object] | None = None
+    proof: QRouteDuals | dict[str, object] | None = None
     if status != "infeasible":
         proof = _proof(problem, options, state.proof.duals)
     if proof is None and argument is not None:
@@ -95,10 +95,10 @@ def set_partitioning_bound(
     )
 
 
-def _proof(problem: Problem, options: Options, duals: Floats) -> DualProof | None:
+def _proof(problem: Problem, options: Options, duals: Floats) -> QRouteDuals | None:
     if options.routes == "ng" or options.cuts:
         return None
-    return DualProof(
+    return QRouteDuals(
         routes=options.routes,
         duals=(0.0, *duals[: problem.customers].tolist()),
         unit=problem.grid.unit,

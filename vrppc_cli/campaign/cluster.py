@@ -20,7 +20,7 @@ from vrppc_cli.campaign.executor import Finished
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.campaign.worker import GRACE_SECONDS, POLL_SECONDS, WorkerProcess
 from vrppc_cli.errors import InputError
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.version import version
 
 _LOST = "the scheduler was lost, or cancelled the task"

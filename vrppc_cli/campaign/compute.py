@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from vrppc_cli import api, machine
+from vrppc_cli import api
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.errors import InputError, SolverError
 from vrppc_cli.formats.certificate import format_certificate
-from vrppc_cli.instance import with_distances
-from vrppc_cli.stop import Stop
+from vrppc_cli.problem.instance import with_distances
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.stop import Stop
 
 
 def compute(task: Task, stop: Stop) -> Iterator[Outcome]:

@@ -5,10 +5,10 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import Protocol
 
-from vrppc_cli import machine
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.campaign.worker import POLL_SECONDS, WorkerProcess
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime import machine
+from vrppc_cli.runtime.stop import Stop
 
 Finished = Generator[tuple[Task, Outcome], None, None]
 

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.task import Outcome, Task, parts
 from vrppc_cli.catalogue.paper import FLOW_DISTANCES, Entry
-from vrppc_cli.instance import Instance
 from vrppc_cli.options import DistanceRule, Options, Reading, SolveOptions
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.reading import read
 
 

@@ -12,7 +12,7 @@ from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.campaign.store import Store
 from vrppc_cli.campaign.task import Outcome, Task, other_versions
 from vrppc_cli.errors import InputError
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 def run_campaign(

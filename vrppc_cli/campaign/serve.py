@@ -11,11 +11,11 @@ import sys
 import threading
 from typing import IO, NoReturn
 
-from vrppc_cli import processes
 from vrppc_cli.campaign.compute import compute
 from vrppc_cli.campaign.task import Task
 from vrppc_cli.campaign.worker import send
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime import processes
+from vrppc_cli.runtime.stop import Stop
 
 _CLEAN_UP_SECONDS = 0.7  # for an orphan to end its solver and delete its temporary files
 

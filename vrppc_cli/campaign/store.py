@@ -14,9 +14,9 @@ from typing import Any
 
 from vrppc_cli.campaign.task import Outcome, Task, digest
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult, solve_record
+from vrppc_cli.runtime.files import check_writable, write_atomically
 from vrppc_cli.version import version
 
 FORMAT = "vrppc-row"

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from vrppc_cli.instance import NO_LIMITS, Instance, fingerprint, noisy_capacities, noisy_fingerprint
 from vrppc_cli.options import DistanceRule, Options, SolveOptions
+from vrppc_cli.problem.fingerprint import fingerprint, noisy_capacities, noisy_fingerprint
+from vrppc_cli.problem.instance import NO_LIMITS, Instance
 from vrppc_cli.results import FlowBound, SetPartitioningBound, SolveResult, Status
 
 

@@ -15,8 +15,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO
 
-from vrppc_cli import processes
 from vrppc_cli.campaign.task import Outcome, Task
+from vrppc_cli.runtime import processes
 
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 2.0  # an interrupted worker that has not answered by then is killed

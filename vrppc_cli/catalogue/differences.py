@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.catalogue.listing import describe_fleet
-from vrppc_cli.instance import Instance, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.runtime.arrays import Floats
 
 _EXAMPLES = 3
 

@@ -11,10 +11,10 @@ from vrppc_cli.catalogue.fetch_sources import Found, entry_named, gather
 from vrppc_cli.catalogue.fetch_web import DownloadError
 from vrppc_cli.catalogue.paper import Entry, entries
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.formats.classic import parse_classic
 from vrppc_cli.formats.text import decode
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.files import check_writable, write_atomically
 
 _BY_HAND = (
     "To import by hand, save the instance files or their zip with a browser "

@@ -12,7 +12,8 @@ from vrppc_cli.catalogue.paper import DATA, Entry, entries, find, table
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.classic import parse_classic
 from vrppc_cli.formats.text import read_text
-from vrppc_cli.instance import Instance, fingerprint, with_distances
+from vrppc_cli.problem.fingerprint import fingerprint
+from vrppc_cli.problem.instance import Instance, with_distances
 
 
 def originals_folder() -> Path:

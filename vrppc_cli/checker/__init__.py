@@ -9,15 +9,15 @@ from vrppc_cli.checker.verdict import Verdict
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import certificate, document, solution
 from vrppc_cli.formats.argument import StatedArgument
-from vrppc_cli.formats.certificate import Certificate
+from vrppc_cli.formats.certificate import StatedDuals
 from vrppc_cli.formats.plan_table import is_plan_table, parse_plan_table
 from vrppc_cli.formats.solution import StatedSolution
 from vrppc_cli.formats.text import decode, located, read_bytes
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
 
 MAX_BYTES = 64_000_000  # packed or not; a tree of 1,000 nodes takes about 30 MB
 
-Claim = Certificate | StatedArgument | StatedSolution
+Claim = StatedDuals | StatedArgument | StatedSolution
 
 
 def read_claim(path: str | os.PathLike[str]) -> Claim:
@@ -51,6 +51,6 @@ def check(instance: Instance, claim: Claim, report: Report | None = None) -> Ver
     """Judge the claim on the instance as it is, under the instance's distance rule."""
     if isinstance(claim, StatedArgument):
         return check_argument(instance, claim, report)
-    if isinstance(claim, Certificate):
+    if isinstance(claim, StatedDuals):
         return check_certificate(instance, claim)
     return check_solution(instance, claim)

@@ -6,7 +6,7 @@ cdef struct Buffer:  # a growing array
 
 cdef struct Summary:  # what most comparisons need of a label
     int64_t cost
-    int64_t owed  # the cost, and a share of each penalty by how far its counter has come
+    int64_t charged  # the cost, and a share of each penalty by how far its counter has come
     int64_t least  # the least cost of this and the earlier labels at its node
     uint64_t folded  # the words of its memory, or-ed together
 

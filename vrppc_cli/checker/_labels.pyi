@@ -1,6 +1,6 @@
-from vrppc_cli.arrays import Longs
 from vrppc_cli.checker.walks import Memories
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.stop import Stop
 
 class Network:
     def __init__(

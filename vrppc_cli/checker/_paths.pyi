@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Longs
 from vrppc_cli.checker._labels import Network, Walks
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.stop import Stop
 
 def cheap_sets(
     network: Network, opposite: Walks, limit: int, costs: Longs, cutoff: int, stop: Stop

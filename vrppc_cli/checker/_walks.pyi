@@ -1,4 +1,4 @@
-from vrppc_cli.arrays import Longs
+from vrppc_cli.runtime.arrays import Longs
 
 def cheapest_walks(
     costs: Longs,

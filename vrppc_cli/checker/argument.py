@@ -20,9 +20,9 @@ from vrppc_cli.checker.rows import check_sum, derive
 from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.checker.walks import memories, search
 from vrppc_cli.formats.argument import Decision, StatedArgument, StatedStep
-from vrppc_cli.instance import Instance
-from vrppc_cli.machine import cores
-from vrppc_cli.stop import Stop
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.machine import cores
+from vrppc_cli.runtime.stop import Stop
 
 Report = Callable[[int, int], None]  # is told how many steps are done, and how many there are
 _TICK = 0.2  # seconds between two reports

@@ -25,14 +25,15 @@ from vrppc_cli.checker.numbers import (
     scaled_costs,
 )
 from vrppc_cli.checker.verdict import Verdict, other_data
-from vrppc_cli.formats.certificate import Certificate
-from vrppc_cli.instance import Instance, exact_loads, fingerprint, usable_fleet
+from vrppc_cli.formats.certificate import StatedDuals
+from vrppc_cli.problem.fingerprint import fingerprint
+from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
 
 _BITS = 59  # of the largest scaled gain, so that sums of a few such numbers fit 63 bits
 _LIKELY_VISITS = 64  # walks seldom gain more than so many visits to every customer
 
 
-def check_certificate(instance: Instance, certificate: Certificate) -> Verdict:
+def check_certificate(instance: Instance, certificate: StatedDuals) -> Verdict:
     problems = (
         other_data(instance, certificate.fingerprint, certificate.distances)
         or list(_absurdities(instance, certificate))
@@ -48,7 +49,7 @@ def check_certificate(instance: Instance, certificate: Certificate) -> Verdict:
     return Verdict("certificate", value, tuple(problems))
 
 
-def _absurdities(instance: Instance, certificate: Certificate) -> Iterator[str]:
+def _absurdities(instance: Instance, certificate: StatedDuals) -> Iterator[str]:
     for name, values in (("duals", certificate.duals), ("loads", certificate.loads)):
         if len(values) != instance.customers:
             yield f"there are {len(values)} {name} for {instance.customers} customers"
@@ -65,7 +66,7 @@ def _absurdities(instance: Instance, certificate: Certificate) -> Iterator[str]:
         yield f"the load grid has more than the {MAX_STATES:,} states that can be checked"
 
 
-def _grid_problems(instance: Instance, certificate: Certificate) -> Iterator[str]:
+def _grid_problems(instance: Instance, certificate: StatedDuals) -> Iterator[str]:
     """Rounding down loses nothing that fits, and each demand raised to 1 adds one unit at most."""
     real = exact_loads(instance)
     step = certificate.unit / real.unit
@@ -86,7 +87,7 @@ def _grid_problems(instance: Instance, certificate: Certificate) -> Iterator[str
             yield f"the capacity {kind.capacity:.15g} needs {needed} units for every route to fit"
 
 
-def _lagrangian_bound(instance: Instance, certificate: Certificate) -> Fraction:
+def _lagrangian_bound(instance: Instance, certificate: StatedDuals) -> Fraction:
     bound = sum(
         Fraction(dual) if math.isinf(price) else min(Fraction(dual), lowest(price))
         for dual, price in zip(certificate.duals, instance.prices[1:].tolist(), strict=True)
@@ -102,7 +103,7 @@ def _lagrangian_bound(instance: Instance, certificate: Certificate) -> Fraction:
 
 
 def _least_reduced_costs(
-    instance: Instance, certificate: Certificate, rate: float, capacities: list[int]
+    instance: Instance, certificate: StatedDuals, rate: float, capacities: list[int]
 ) -> list[Fraction]:
     """For each capacity, at most min(0, rate · length − Σ β) over the walks that fit."""
     largest = max(capacities)

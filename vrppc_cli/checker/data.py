@@ -8,15 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Longs
+from vrppc_cli.checker.limits import limits_of, someone_is_out_of_reach
 from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, lowest, scaled_costs
 from vrppc_cli.formats.argument import StatedArgument
-from vrppc_cli.instance import Instance, coordinate_slack, exact_loads, has_limits, usable_fleet
-from vrppc_cli.limits import route_limits, unreachable
+from vrppc_cli.problem.instance import (
+    Instance,
+    coordinate_slack,
+    exact_loads,
+    has_limits,
+    usable_fleet,
+)
+from vrppc_cli.runtime.arrays import Longs
 
 BITS = 55  # of all the scaled terms of one real route together
 _MOST_STATES = 16_000_000  # customers × levels, each of about 80 bytes in a search
-WHOLE = 2**58  # a limit on a route, in the units of `Data.budget`
+WHOLE = 2**58  # a limit on a route, in the units of `Data.limit_uses`
 
 
 class Unproven(Exception):
@@ -40,7 +46,7 @@ class Data:
 
     def __init__(self, instance: Instance, argument: StatedArgument) -> None:
         real, fleet = exact_loads(instance), usable_fleet(instance)
-        order = sorted(range(len(fleet)), key=lambda kind: fleet[kind][1:])
+        order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
         self.instance, self.customers = instance, instance.customers
         self.fleet = [fleet[kind] for kind in order]
         self.demands, self.capacities = real.demands, [real.capacities[kind] for kind in order]
@@ -67,9 +73,9 @@ class Data:
         costs[0] += min(self.scaled(lowest(vehicles.fixed_cost)), self.limit)
         return np.minimum(costs, self.limit)
 
-    def budget(self, kind: int) -> Longs:
+    def limit_uses(self, kind: int) -> Longs:
         """By tail, head and limit: what the arc and its head use, of `WHOLE` for a route."""
-        limits = route_limits(self.instance, self.fleet[kind].limits)
+        limits = limits_of(self.instance, self.fleet[kind].limits)
         uses = np.empty((*self.instance.distance.shape, len(limits)), np.int64)
         for k, limit in enumerate(limits):
             lengths = np.nan_to_num(self.instance.distance, posinf=0.0)
@@ -89,7 +95,7 @@ class Data:
 
     def plainly_infeasible(self) -> bool:
         """Whether the customers with no carrier are too heavy, or one is beyond all limits."""
-        if has_limits(self.instance) and unreachable(self.instance):
+        if has_limits(self.instance) and someone_is_out_of_reach(self.instance):
             return True
         required = [i for i in range(1, self.customers + 1) if i not in self.prices]
         room = sum(v.number * q for v, q in zip(self.fleet, self.capacities, strict=True))

@@ -11,11 +11,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.arrays import Longs
 from vrppc_cli.checker.data import BITS, Data, require
 from vrppc_cli.checker.numbers import MAX_DUAL
 from vrppc_cli.checker.rows import DerivedRow
 from vrppc_cli.formats.argument import StatedStep
+from vrppc_cli.runtime.arrays import Longs
 
 
 class Duals:

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Longs
-from vrppc_cli.instance import Instance, coordinate_slack
+from vrppc_cli.problem.instance import Instance, coordinate_slack
+from vrppc_cli.runtime.arrays import Floats, Longs
 
 TOLERANCE = Fraction(1, 1000)  # by which the proven bound may fall short of the claim
 MAX_STATES = 32_000_000  # customers × capacity; no pricing table of ours is larger

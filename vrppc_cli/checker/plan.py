@@ -9,15 +9,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
+from vrppc_cli.checker.limits import limits_of
 from vrppc_cli.checker.stated import agrees, explanation, single_precision_error
 from vrppc_cli.checker.verdict import Verdict, other_data
-from vrppc_cli.distances import distance_matrix
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.instance import Instance, VehicleType, vehicle_type
-from vrppc_cli.limits import route_limits
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.distances import distance_matrix
+from vrppc_cli.problem.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.runtime.arrays import Floats
 
 
 def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:
@@ -78,8 +78,9 @@ class _Checker:
             return math.nan
         self.tours.append((kind, tour))
         length = math.fsum(self.instance.distance[tour[:-1], tour[1:]])
-        for limit in route_limits(self.instance, kind._limits):
-            if (use := limit.use(length, stops)) > limit.allowed:
+        for limit in limits_of(self.instance, kind._limits):
+            use = math.fsum([limit.per_length * length, *limit.per_stop[tour[:-1]].tolist()])
+            if use > limit.allowed:
                 self.problems.append(
                     f"vehicle {route.vehicle} exceeds its max_{limit.name} of {limit.most:.15g}: "
                     f"its route takes {use:.15g}"

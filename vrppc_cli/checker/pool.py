@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Bools, Flags, Ints, Longs
 from vrppc_cli.checker.data import BITS, require
 from vrppc_cli.checker.duals import Duals
 from vrppc_cli.checker.rows import DerivedRow
 from vrppc_cli.formats.argument import Decision
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Bools, Flags, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
 
 _CHUNK = 1 << 15  # routes, whose tables fit the processor's cache
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from vrppc_cli.instance import Instance, fingerprint, noisy_fingerprint, with_distances
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.fingerprint import fingerprint, noisy_fingerprint
+from vrppc_cli.problem.instance import Instance, with_distances
 
 
 @dataclass(frozen=True)

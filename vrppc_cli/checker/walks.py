@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Bools, Flags, Ints, Longs
 from vrppc_cli.checker._labels import Network, Walks
 from vrppc_cli.checker._paths import cheap_sets
 from vrppc_cli.checker._walks import cheapest_walks
@@ -16,7 +15,8 @@ from vrppc_cli.checker.duals import Duals
 from vrppc_cli.checker.numbers import CLOSED, MAX_STATES
 from vrppc_cli.checker.pool import RouteSets, packed
 from vrppc_cli.formats.argument import Decision
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Bools, Flags, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
 
 _NO_BOUND = -(2**60)  # no label is cheaper
 
@@ -85,7 +85,7 @@ def search(
     levels = np.array([min(level or top + 1, top + 1) for level in data.coarse.loads], np.int64)
     levels[0], heaviest = 0, data.fine.capacities[kind]
     loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
-    uses = data.budget(kind)
+    uses = data.limit_uses(kind)
     forward, backward = (
         Network(each.copy(), levels, loads, top, heaviest, memory, use.copy(), _headroom(use))
         for each, use in ((arcs, uses), (arcs.T, uses.swapaxes(0, 1)))

@@ -7,15 +7,15 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.files import check_distinct
-from vrppc_cli.options import Formulation, Options, Reading
+from vrppc_cli.options import BoundChoice, Options, Reading
+from vrppc_cli.runtime.files import check_distinct
 
 
 @click.command(epilog="Example: vrppc bound CE-01 --formulation sp --time-limit 10")
 @click.argument("source", metavar="INSTANCE")
 @click.option(
     "--formulation",
-    type=click.Choice(get_args(Formulation), case_sensitive=False),
+    type=click.Choice(get_args(BoundChoice), case_sensitive=False),
     default=Options.formulation,
     show_default=True,
     help="Set partitioning, Bolduc's flow model, or both.",

@@ -18,11 +18,11 @@ from click.core import ParameterSource
 
 from vrppc_cli.cli.process import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_OK, importing
 from vrppc_cli.errors import InputError
-from vrppc_cli.options import DistanceRule, Formulation, Options, Reading, RouteSet, Solver
+from vrppc_cli.options import BoundChoice, DistanceRule, Options, Reading, RouteSet, Solver
 from vrppc_cli.report.text import printable
 
 if TYPE_CHECKING:
-    from vrppc_cli.instance import Instance
+    from vrppc_cli.problem.instance import Instance
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -101,7 +101,7 @@ def bound_options(command: F) -> F:
     )(command)
 
 
-def note_idle_flags(formulation: Formulation, routes: RouteSet) -> None:
+def note_idle_flags(formulation: BoundChoice, routes: RouteSet) -> None:
     """Name each of the `bound_options` that was given but has no effect."""
     idle = {} if routes == "ng" else {"ng_size": "without --routes ng"}
     if formulation == "flow":

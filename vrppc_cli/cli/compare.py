@@ -8,9 +8,9 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.files import check_distinct, check_writable
 from vrppc_cli.options import Options, Reading, SolveOptions
-from vrppc_cli.stop import interruptible
+from vrppc_cli.runtime.files import check_distinct, check_writable
+from vrppc_cli.runtime.stop import interruptible
 
 if TYPE_CHECKING:
     from vrppc_cli.campaign.executor import Executor

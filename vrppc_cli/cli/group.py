@@ -8,11 +8,11 @@ from typing import Any, NoReturn
 
 import click
 
-from vrppc_cli import processes
 from vrppc_cli.cli import process
 from vrppc_cli.cli.common import echo, log
 from vrppc_cli.cli.completion import complete_paths
 from vrppc_cli.errors import InputError, SolverError
+from vrppc_cli.runtime import processes
 from vrppc_cli.version import version
 
 

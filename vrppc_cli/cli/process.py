@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from vrppc_cli.stop import on_ctrl_c
+from vrppc_cli.runtime.stop import on_ctrl_c
 
 EXIT_OK = 0
 EXIT_FAILED = 1

@@ -7,8 +7,8 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.files import check_distinct
 from vrppc_cli.options import Reading, SolveOptions
+from vrppc_cli.runtime.files import check_distinct
 
 
 @click.command(epilog="Example: vrppc solve CE-01 --time-limit 10 --out plan.sol --plot plan.png")

@@ -17,8 +17,8 @@ from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.text import located
 from vrppc_cli.formats.vrplib import parse_vrplib
-from vrppc_cli.instance import Instance, with_distances
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.instance import Instance, with_distances
 
 Format = Literal["classic", "vrplib", "golden", "table"]
 

@@ -8,21 +8,22 @@ from fractions import Fraction
 from pathlib import Path
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import write_atomically
 from vrppc_cli.formats import document as doc
 from vrppc_cli.formats.argument import StatedArgument, read_argument
 from vrppc_cli.formats.solution import solution_document
-from vrppc_cli.instance import Instance, fingerprint, usable_fleet
-from vrppc_cli.noise import without_noise
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.fingerprint import fingerprint
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.noise import without_noise
 from vrppc_cli.results import SetPartitioningBound, SolveResult
+from vrppc_cli.runtime.files import write_atomically
 
 FORMAT = "vrppc-certificate"
 VERSION = 2
 
 
 @dataclass(frozen=True, kw_only=True)
-class Certificate:
+class StatedDuals:
     """What a file claims. Only the types are checked: the values are the verifier's business."""
 
     fingerprint: str
@@ -59,11 +60,11 @@ def format_certificate(instance: Instance, bound: SetPartitioningBound) -> str:
     )
 
 
-def read_certificate(document: doc.Document) -> Certificate | StatedArgument:
+def read_certificate(document: doc.Document) -> StatedDuals | StatedArgument:
     doc.check_version(document, VERSION)
     if document["version"] == 2:
         return read_argument(document)
-    return Certificate(
+    return StatedDuals(
         fingerprint=doc.field(document, "fingerprint", doc.string),
         distances=doc.field(document, "distances", doc.distance_rule),
         routes=doc.field(document, "routes", doc.one_of("q", "q2")),

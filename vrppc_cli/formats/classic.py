@@ -23,7 +23,7 @@ from vrppc_cli.formats.lines import (
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.text import located
 from vrppc_cli.formats.unknown import Unknown
-from vrppc_cli.instance import Instance, has_limits
+from vrppc_cli.problem.instance import Instance, has_limits
 
 NODE_HEADING = re.compile(r"NODES?\b.*(COORD|DEMAND).*(DEMAND|COST)", re.IGNORECASE)
 _TRUCK_HEADING = re.compile(r"TRUCKS?\b", re.IGNORECASE)

@@ -7,11 +7,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.distances import marks_closed_road
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.notation import Cell, Notation
-from vrppc_cli.validation import MAX_VALUE
+from vrppc_cli.problem.distances import marks_closed_road
+from vrppc_cli.problem.validation import MAX_VALUE
+from vrppc_cli.runtime.arrays import Floats
 
 _CLOSED = ("", "inf", "+inf", "infinity", "+infinity", "∞")
 _SHAPE = str.maketrans("12345678", "9" * 8)

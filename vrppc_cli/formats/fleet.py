@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby, repeat
 from typing import Any
 
-from vrppc_cli.instance import VehicleType
+from vrppc_cli.problem.instance import VehicleType
 
 Fleet = tuple[VehicleType, ...]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.distances import euclidean, rounded
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.distances import euclidean, rounded
+from vrppc_cli.runtime.arrays import Floats
 
 _SAMPLE = 300  # nodes whose short distances are looked at
 _NEIGHBOURS = 3  # good routes mostly go to one of so many nearest

@@ -21,7 +21,7 @@ from vrppc_cli.formats.lines import (
 )
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.text import located, quoted
-from vrppc_cli.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance, VehicleType
 
 _NODE = ("node", "x coordinate", "y coordinate", "demand")
 _TYPE = ("capacity", "fixed cost", "rate", "least vehicles", "most vehicles")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.notation import Cell, whole_number
-from vrppc_cli.instance import MAX_CUSTOMERS
+from vrppc_cli.problem.instance import MAX_CUSTOMERS
 
 MAX_LINE_LENGTH = 100_000
 MAX_TITLE_LINES = 100

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.validation import MAX_VALUE
+from vrppc_cli.problem.validation import MAX_VALUE
 
 _OTHER = {".": ",", ",": "."}
 _TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | {

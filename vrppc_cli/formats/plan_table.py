@@ -9,7 +9,7 @@ from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.tables.columns import Column, find_header
 from vrppc_cli.formats.tables.sheet import TextSheet
 from vrppc_cli.formats.tables.table import InputTable
-from vrppc_cli.instance import MAX_CUSTOMERS
+from vrppc_cli.problem.instance import MAX_CUSTOMERS
 
 CARRIER = "carrier"  # in place of a vehicle's number
 

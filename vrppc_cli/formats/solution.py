@@ -8,8 +8,9 @@ from typing import get_args
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import document as doc
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.instance import Instance, fingerprint
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.fingerprint import fingerprint
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import SolveResult, solve_record
 
 FORMAT = "vrppc-solution"

@@ -1,5 +1,5 @@
-from vrppc_cli.arrays import Flags, Floats, Ints, Sparse
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Flags, Floats, Ints, Sparse
+from vrppc_cli.runtime.stop import Stop
 
 class Simplex:
     inverse_array: Floats

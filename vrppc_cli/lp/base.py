@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints, Sparse
 from vrppc_cli.errors import InputError
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
+from vrppc_cli.runtime.stop import Stop
 
 Method = Literal["primal", "dual"]
 

@@ -6,11 +6,19 @@ equalities or have a lower bound only. No bound rests on its answers.
 
 import numpy as np
 
-from vrppc_cli._sparse import edit_indices
-from vrppc_cli.arrays import Bools, Floats, Ints, Sparse, join_vectors, take_vectors, unit_vectors
 from vrppc_cli.lp._simplex import Simplex, extended
 from vrppc_cli.lp.base import Method, Solution
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime._sparse import edit_indices
+from vrppc_cli.runtime.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Sparse,
+    join_vectors,
+    take_vectors,
+    unit_vectors,
+)
+from vrppc_cli.runtime.stop import Stop
 
 _ITERATIONS_PER_ROW = 100  # in one solve: with more the method is stalling
 

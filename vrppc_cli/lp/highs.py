@@ -13,13 +13,13 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus, HighsStatus
 
-from vrppc_cli import processes
-from vrppc_cli.arrays import Floats, Ints, Sparse
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method, Solution, solve_without_columns
 from vrppc_cli.lp.highs_file import write_model
 from vrppc_cli.lp.side_thread import SideThread
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime import processes
+from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
+from vrppc_cli.runtime.stop import Stop
 
 _STRATEGY = {"dual": 1, "primal": 4}  # values of the option simplex_strategy
 _SETTLED = (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)

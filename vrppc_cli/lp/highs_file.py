@@ -7,8 +7,8 @@ from typing import Any
 
 from highspy import HighsStatus
 
-from vrppc_cli.files import replacing
 from vrppc_cli.lp.base import model_format
+from vrppc_cli.runtime.files import replacing
 
 _LAST_LINE = {"lp": b"end", "mps": b"ENDATA"}
 _BLOCK = 2**16  # at least the buffer that the C library failed to write

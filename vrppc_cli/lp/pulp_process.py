@@ -18,12 +18,12 @@ import weakref
 from contextlib import suppress
 from typing import Any
 
-from vrppc_cli import processes
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Solution
 from vrppc_cli.lp.pulp_solve import Model, solve_model
 from vrppc_cli.options import Solver
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime import processes
+from vrppc_cli.runtime.stop import Stop
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.3  # for the child to collect its CBC, before both are killed outright

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints, Sparse
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method, Solution, solve_without_columns
 from vrppc_cli.lp.highs import HighsProgram
 from vrppc_cli.lp.pulp_process import PulpProcess
 from vrppc_cli.lp.pulp_solve import Model, missing
 from vrppc_cli.options import Solver
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
+from vrppc_cli.runtime.stop import Stop
 
 _ROW = np.dtype([("lower", float), ("upper", float)])
 _COLUMN = np.dtype([("cost", float), ("lower", float), ("upper", float)])

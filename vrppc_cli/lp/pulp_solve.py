@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Sparse
 from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Solution
 from vrppc_cli.options import Solver
+from vrppc_cli.runtime.arrays import Floats, Sparse
 
 _OPTIMAL, _INFEASIBLE = 1, -1  # PuLP's status codes
 _CPLEX_SIZE_ERROR = "1016"  # CPXERR_RESTRICTED_VERSION

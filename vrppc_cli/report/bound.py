@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from vrppc_cli import catalogue
 from vrppc_cli.catalogue.paper import FLOW_DISTANCES
-from vrppc_cli.instance import Instance, has_limits
+from vrppc_cli.problem.instance import Instance, has_limits
 from vrppc_cli.report.numbers import (
     AS_IN_PAPER,
     STRICT,

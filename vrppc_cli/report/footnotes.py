@@ -5,7 +5,7 @@ from statistics import mean, median
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.campaign.task import other_versions
-from vrppc_cli.instance import has_limits
+from vrppc_cli.problem.instance import has_limits
 from vrppc_cli.report.numbers import (
     AS_IN_PAPER,
     bound_beside_cost,

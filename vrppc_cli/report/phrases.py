@@ -1,8 +1,8 @@
 """Wording that several reports share."""
 
-from vrppc_cli.instance import Instance
-from vrppc_cli.limits import unreachable
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.route_model import unreachable
 from vrppc_cli.report.text import printable
 
 DISTANCES: dict[DistanceRule, str] = {

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from vrppc_cli.instance import Instance, VehicleType, vehicle_type
-from vrppc_cli.limits import route_limits
+from vrppc_cli.problem.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.problem.route_model import route_model_of
 from vrppc_cli.report.numbers import bound_beside_cost, format_cost, format_gap, format_seconds
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
@@ -40,7 +40,7 @@ def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
         label = vehicle_label(route.vehicle, printable(kind.name))
         load = f"load {route.load:.15g} of {kind.capacity:.15g}"
         stops, uses = counted(len(route.customers), "stop"), ""
-        for limit in route_limits(instance, kind._limits):
+        for limit in route_model_of(instance, kind).limits:
             if limit.name == "stops":
                 stops += f" of {limit.most:.15g}"
             else:

@@ -5,14 +5,14 @@ import io
 from pathlib import Path
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable, write_atomically
 from vrppc_cli.formats.plan_table import CARRIER
 from vrppc_cli.formats.solution import format_sol, format_solution
-from vrppc_cli.instance import Instance, usable_fleet
-from vrppc_cli.limits import NAMES, route_limits
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.route_model import LIMIT_NAMES, route_models
 from vrppc_cli.report.plan import used_type
 from vrppc_cli.report.text import spreadsheet
 from vrppc_cli.results import SolveResult
+from vrppc_cli.runtime.files import check_writable, write_atomically
 
 
 def format_plan_table(instance: Instance, result: SolveResult) -> str:
@@ -20,9 +20,8 @@ def format_plan_table(instance: Instance, result: SolveResult) -> str:
     if result.cost is None:
         raise InputError("there is no plan to write")
     loads = dict(zip(instance.ids, map(_number, instance.demands.tolist()), strict=True))
-    kinds = {kind.limits for kind in usable_fleet(instance)}
-    named = {limit.name for limits in kinds for limit in route_limits(instance, limits)}
-    limited = [name for name in NAMES if name in named]
+    named = {limit.name for model in route_models(instance) for limit in model.limits}
+    limited = [name for name in LIMIT_NAMES if name in named]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     titles = ("customer", "vehicle", "position", "load", "vehicle_name")

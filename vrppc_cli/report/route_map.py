@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
-from vrppc_cli.files import check_writable, replacing
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.plan import used_type, vehicle_label
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import SolveResult
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.files import check_writable, replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

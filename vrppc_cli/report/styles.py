@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from vrppc_cli.files import write_atomically
 from vrppc_cli.report.records import Record, as_csv
 from vrppc_cli.report.table import ReportTable, as_latex, as_markdown, as_plain
+from vrppc_cli.runtime.files import write_atomically
 
 EXTENSIONS = {"plain": ".txt", "md": ".md", "csv": ".csv", "latex": ".tex", "json": ".json"}
 

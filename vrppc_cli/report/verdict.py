@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_UP, Context
 
 from vrppc_cli.checker.verdict import Verdict
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.report.numbers import STRICT, format_bound, format_cost
 from vrppc_cli.report.phrases import heading
 from vrppc_cli.report.text import printable

@@ -8,28 +8,28 @@ from dataclasses import replace
 from functools import partial
 
 from vrppc_cli.bounds.certificate import argument_fields
-from vrppc_cli.bounds.dual.argument import Argument
-from vrppc_cli.bounds.dual.state import CutOff, NodeState
+from vrppc_cli.bounds.cutting import Root
+from vrppc_cli.bounds.dual.state import CutOff, SubproblemState
+from vrppc_cli.bounds.dual.steps import Argument
 from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.reduction import list_all_routes
-from vrppc_cli.bounds.root import Root
-from vrppc_cli.crew import Crew
+from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
 from vrppc_cli.formats.certificate import format_argument
-from vrppc_cli.instance import Instance
-from vrppc_cli.machine import cores
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener, Progress, SolveResult, Status, gap_percent
+from vrppc_cli.runtime.machine import cores
+from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.search.heuristic.schedule import Planner
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Plan, Tour, describe, make_plan
-from vrppc_cli.search.planner import Planner
 from vrppc_cli.search.tree.queue import Node, NodeQueue
-from vrppc_cli.search.tree.scout import Scout
-from vrppc_cli.search.tree.worker import Worker
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.search.tree.sampling import Scout
+from vrppc_cli.search.tree.solver import Worker
 
 _WAIT = 0.01  # seconds between two looks at the queue, for a thread with no work
 
@@ -63,10 +63,10 @@ class Search:
         incumbent.offer(make_plan(instance, ()))
         incumbent.offer(start)
         self._threads = options.threads or cores()
-        self._crew = Crew(self._threads)
+        self._crew = ThreadTeam(self._threads)
         self._planner = Planner(instance, incumbent, options.seed, parameters.schedule)
         self._queue = NodeQueue(0.0)
-        self._states: list[NodeState] = []
+        self._states: list[SubproblemState] = []
         # This holds for all plans, while the queue's bound is for those below the cutoff.
         self._root_bound = 0.0
         self._reported = 0.0
@@ -100,7 +100,7 @@ class Search:
     def _cost(self) -> float:
         return math.inf if self._incumbent.plan is None else self._incumbent.plan.cost
 
-    def _work(self, number: int, stop: Stop, root: NodeState | None = None) -> None:
+    def _work(self, number: int, stop: Stop, root: SubproblemState | None = None) -> None:
         """One thread's part. When it ends, for whatever reason, so do the others."""
         try:
             with contextlib.suppress(Stopped):
@@ -108,7 +108,7 @@ class Search:
         finally:
             stop.interrupt()
 
-    def _take_nodes(self, number: int, stop: Stop, root: NodeState | None) -> None:
+    def _take_nodes(self, number: int, stop: Stop, root: SubproblemState | None) -> None:
         queue, planner, plans = self._queue, self._planner, number == self._threads - 1
         solver = worker = None
         while not queue.finished:
@@ -152,7 +152,7 @@ class Search:
         if number == 0 and self._log_is_due():
             self._report(Progress(stage="tree", iteration=0, seconds=0, lower_bound=0))
 
-    def _begin(self, solver: NodeSolver, stop: Stop) -> Node:
+    def _begin(self, solver: SubproblemSolver, stop: Stop) -> Node:
         """The root with its first cuts, or with all that it can bear if a proof is out of reach."""
         tree, share = self._parameters.tree, self._planner.share if self._threads == 1 else 0.0
         own = stop.within((1 - share) * stop.remaining)
@@ -172,32 +172,36 @@ class Search:
             solver.use_ng_routes(tree.ng_size)
         return Node(solver.subproblem())
 
-    def _new_state(self, argument: Argument | None = None) -> NodeState:
+    def _new_state(self, argument: Argument | None = None) -> SubproblemState:
         incumbent = self._incumbent  # a cycle through `self` would keep the states alive
-        self._states.append(state := NodeState(self._problem, lambda: incumbent.cutoff, argument))
+        self._states.append(
+            state := SubproblemState(self._problem, lambda: incumbent.cutoff, argument)
+        )
         return state
 
-    def _new_solver(self, state: NodeState, stop: Stop, number: int | None = None) -> NodeSolver:
+    def _new_solver(
+        self, state: SubproblemState, stop: Stop, number: int | None = None
+    ) -> SubproblemSolver:
         """With a `number`, its bounds count for what that worker holds."""
         parameters = self._parameters
         pricing, pairs = parameters.bounds.pricing, (self._threads + 1) // 2
         pricing = replace(pricing, most_routes=pricing.most_routes // pairs)  # to share the memory
         dense = self._instance.customers <= parameters.tree.dense_customers
-        return NodeSolver(
+        return SubproblemSolver(
             state,
             stop,
             listener=None if number is None else partial(self._relay, number),
             solver=None if dense else "highs",
             families=parameters.cut_families,
             parameters=replace(parameters.bounds, pricing=pricing),
-            crew=self._crew,
+            team=self._crew,
         )
 
-    def _new_worker(self, solver: NodeSolver, stop: Stop, plans: bool) -> Worker:
+    def _new_worker(self, solver: SubproblemSolver, stop: Stop, plans: bool) -> Worker:
         incumbent, parameters = self._incumbent, self._parameters
         if not parameters.schedule.heuristic:
             return Worker(solver, incumbent, parameters)
-        state = NodeState(self._problem, lambda: incumbent.cutoff)
+        state = SubproblemState(self._problem, lambda: incumbent.cutoff)
         planner = self._planner
 
         def guide(routes: list[Tour], stop: Stop) -> None:

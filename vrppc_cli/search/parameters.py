@@ -8,8 +8,8 @@ from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.search.branching.arcs import ArcRule
 from vrppc_cli.search.branching.assignment import AssignmentRule
 from vrppc_cli.search.branching.fleet import FleetRule
+from vrppc_cli.search.branching.interface import BranchingRule
 from vrppc_cli.search.branching.outsourcing import OutsourcingRule
-from vrppc_cli.search.branching.rule import BranchingRule
 from vrppc_cli.search.branching.together import TogetherRule
 
 RULES: tuple[type[BranchingRule], ...] = (

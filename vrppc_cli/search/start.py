@@ -5,7 +5,7 @@ import os
 from vrppc_cli.checker import read_plan
 from vrppc_cli.checker.plan import check_tours
 from vrppc_cli.errors import InputError
-from vrppc_cli.instance import Instance, traits, usable_fleet
+from vrppc_cli.problem.instance import Instance, traits, usable_fleet
 from vrppc_cli.search.plan import Plan, make_plan
 
 
@@ -16,7 +16,7 @@ def read_start(instance: Instance, path: str | os.PathLike[str]) -> Plan:
         more = len(verdict.problems) - 1
         rest = f", and {more} more that `vrppc verify` lists" if more else ""
         raise InputError(f"the plan is invalid: {verdict.problems[0]}{rest}", os.fspath(path))
-    kinds = {tuple(kind[1:]): index for index, kind in enumerate(usable_fleet(instance))}
+    kinds = {kind.traits: index for index, kind in enumerate(usable_fleet(instance))}
     routes = [(kinds[traits(v)], tour[1:-1]) for v, tour in tours]
     if (plan := make_plan(instance, routes)) is None:
         raise InputError("the plan's cost is not a finite number", os.fspath(path))

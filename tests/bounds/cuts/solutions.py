@@ -8,12 +8,12 @@ from fractions import Fraction
 import numpy as np
 
 from tests.oracles import random_instance
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
-from vrppc_cli.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
 
 
 def awkward_instance(seed, customers):

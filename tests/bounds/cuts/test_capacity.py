@@ -16,10 +16,10 @@ from tests.bounds.cuts.solutions import (
     random_solution,
 )
 from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
-from vrppc_cli.bounds.model.rules import Entries
+from vrppc_cli.bounds.model.coefficients import Entries
 from vrppc_cli.bounds.parameters import CapacityParameters
-from vrppc_cli.instance import Instance, VehicleType, usable_fleet
-from vrppc_cli.stop import Stop
+from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.runtime.stop import Stop
 
 
 def separate(instance, routes, types, values, z, by_type=False, limit=30):

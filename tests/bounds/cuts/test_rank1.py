@@ -14,11 +14,11 @@ from tests.bounds.cuts.solutions import (
     random_solution,
     rank1,
 )
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.cuts.rank1.separation import separate_rank1
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import Rank1Parameters
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 MEMORIES = ("nodes", "edges", "full")
 TUNING = {"least_violation": 0.02, "most_overlap": 4}

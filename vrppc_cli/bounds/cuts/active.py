@@ -5,17 +5,17 @@ from collections.abc import Iterable, Sequence
 from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
 from vrppc_cli.bounds.cuts.rank1.family import Rank1Cuts
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.parameters import CutParameters
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 FAMILIES: tuple[type[CutFamily], ...] = (CapacityCuts, Rank1Cuts)
 
 
 class ActiveCuts:
     def __init__(
-        self, state: NodeState, families: Sequence[type[CutFamily]], parameters: CutParameters
+        self, state: SubproblemState, families: Sequence[type[CutFamily]], parameters: CutParameters
     ) -> None:
         self._state, self._parameters = state, parameters
         self._families = [family(state.problem, parameters) for family in families]

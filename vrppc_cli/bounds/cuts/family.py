@@ -8,7 +8,7 @@ from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.parameters import CutParameters
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
 
 
 class Round(NamedTuple):

@@ -5,7 +5,7 @@ import math
 
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.master import Master, MasterSolution
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.parameters import MasterParameters
 from vrppc_cli.errors import SolverError
 from vrppc_cli.tolerances import (
@@ -74,7 +74,7 @@ def _tolerance(value: float) -> float:
     return max(SP_ATTAINABLE_GAP * abs(value), min(SP_ABSOLUTE_GAP, SP_RELATIVE_GAP * abs(value)))
 
 
-def _closed(state: NodeState, solution: MasterSolution, gap: float) -> bool:
+def _closed(state: SubproblemState, solution: MasterSolution, gap: float) -> bool:
     value, bound = solution.objective, state.bound
     if solution.boxed:
         return False

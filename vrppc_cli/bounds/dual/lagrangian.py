@@ -5,23 +5,23 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.bounds.dual.state import NodeState, Proof
-from vrppc_cli.bounds.pricing.pricer import Priced, Pricer, RouteCosts
+from vrppc_cli.bounds.dual.state import DualBound, SubproblemState
+from vrppc_cli.bounds.pricing.pricer import Pricer, PricingResult, RouteCosts
 from vrppc_cli.results import Listener, Progress
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.stop import Stop
 
 
 class Evaluation(NamedTuple):
     value: float  # L, but only an estimate from above unless the pricing was exact
-    priced: Priced
+    priced: PricingResult
 
 
 @dataclass(frozen=True)
 class Lagrangian:
     """What a dual method works with. It holds nothing that changes, apart from `state`."""
 
-    state: NodeState
+    state: SubproblemState
     pricer: Pricer
     stop: Stop
     listener: Listener | None = None
@@ -33,7 +33,7 @@ class Lagrangian:
         value = formulation.lagrangian(duals, priced.minima)
         if effort == self.pricer.exact:
             rows = formulation.rows
-            self.state.accept(Proof(value, duals, priced.minima, rows, priced.neighbours))
+            self.state.accept(DualBound(value, duals, priced.minima, rows, priced.neighbours))
         return Evaluation(value, priced)
 
     def refute(self, duals: Floats) -> None:
@@ -41,7 +41,7 @@ class Lagrangian:
         formulation = self.state.formulation
         priced = self._price(RouteCosts(formulation, duals, cost_weight=0.0), self.pricer.exact)
         if (value := formulation.lagrangian(duals, priced.minima, cost_weight=0.0)) > 0:
-            proof = Proof(value, duals, priced.minima, formulation.rows, priced.neighbours)
+            proof = DualBound(value, duals, priced.minima, formulation.rows, priced.neighbours)
             self.state.record("infeasible", proof)
             self.state.raise_bound(math.inf)
 
@@ -62,7 +62,7 @@ class Lagrangian:
                 )
             )
 
-    def _price(self, costs: RouteCosts, effort: int) -> Priced:
+    def _price(self, costs: RouteCosts, effort: int) -> PricingResult:
         started = time.thread_time_ns()
         try:
             return self.pricer.price(costs, effort, self.stop)

@@ -16,8 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli import lp
-from vrppc_cli.arrays import Floats, Ints, Sparse, join_vectors, take_vectors, unit_vectors
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model._columns import reduced_costs
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
@@ -25,7 +24,8 @@ from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method
 from vrppc_cli.lp.dense import DenseProgram
 from vrppc_cli.options import Solver
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Sparse, join_vectors, take_vectors, unit_vectors
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.tolerances import PRIMAL_ZERO
 
 _UNITS_PER_SCALE = 16  # the LP's costs are in units that suit the solvers' absolute tolerances
@@ -42,7 +42,7 @@ class MasterSolution(NamedTuple):
 class Master:
     """Follows the state's edits at each `solve`, and hands the primal solution back to it."""
 
-    def __init__(self, state: NodeState, solver: Solver | None) -> None:
+    def __init__(self, state: SubproblemState, solver: Solver | None) -> None:
         """Without a `solver`, the LP is solved by the dense simplex kernel."""
         problem = state.problem
         customers = np.arange(problem.customers)
@@ -54,14 +54,14 @@ class Master:
         self._unit = problem.scale
         self._method: Method = "dual"
         # The columns before the routes: z, the fleet's slacks, the box, the artificial.
-        self._box = len(state.problem.priced) + problem.types
+        self._box = len(state.problem.outsourceable) + problem.types
         self._first = self._box + 2 * problem.customers + 1
         self._lp.add_rows(
             state.formulation.rhs[: state.problem.base_rows],
             state.formulation.rhs[: state.problem.base_rows],
         )
         fixed = join_vectors(
-            unit_vectors(state.problem.priced - 1, 1.0),
+            unit_vectors(state.problem.outsourceable - 1, 1.0),
             unit_vectors(np.arange(problem.customers, state.problem.base_rows), -1.0),
             unit_vectors(customers, 1.0),
             unit_vectors(customers, -1.0),
@@ -78,7 +78,7 @@ class Master:
         self._unit = max(problem.scale / _UNITS_PER_SCALE, width / _WIDEST_BOX)
         costs = np.concatenate(
             [
-                (problem.prices[1:] - beta)[state.problem.priced - 1],
+                (problem.prices[1:] - beta)[state.problem.outsourceable - 1],
                 self._centre[problem.customers :],
                 np.full(2 * problem.customers, width),
                 [2 * duals[state.problem.base_rows :].sum() + _ARTIFICIAL_WIDTHS * width],
@@ -94,7 +94,7 @@ class Master:
         state.counts["lp_solves"] += 1
         self._method = "primal"
         values = np.where(solution.values > PRIMAL_ZERO, solution.values, 0.0)
-        state.set_primal(values[self._first :], values[: len(state.problem.priced)])
+        state.set_primal(values[self._first :], values[: len(state.problem.outsourceable)])
         duals = solution.duals * self._unit
         duals[: state.problem.base_rows] += self._centre
         signed = duals[state.problem.customers :]
@@ -174,7 +174,9 @@ class Master:
 
     def _entries(self, rows: Rows, routes: Routes) -> Sparse:
         block = np.zeros((len(rows), self._first + len(routes)))
-        block[:, : len(self._problem.priced)] = rows.outsourcing[:, self._problem.priced]
+        block[:, : len(self._problem.outsourceable)] = rows.outsourcing[
+            :, self._problem.outsourceable
+        ]
         block[:, self._first - 1] = 1.0
         block[:, self._first :] = rows.coefficients(routes).T
         where = np.nonzero(block)
@@ -182,13 +184,15 @@ class Master:
         return Sparse(starts, _indices(where[1]), block[where])
 
 
-def write_master(state: NodeState, solver: Solver, path: Path) -> None:
+def write_master(state: SubproblemState, solver: Solver, path: Path) -> None:
     """Write the restricted model as it is stated: no box, and the instance's own costs."""
     program = lp.create(solver)
     upper = np.full(len(state.formulation.rhs), np.inf)
     upper[: state.problem.customers] = 1.0
     program.add_rows(state.formulation.rhs, upper)
-    _add_columns(program, state.problem.prices[state.problem.priced], state.formulation.z_matrix)
+    _add_columns(
+        program, state.problem.prices[state.problem.outsourceable], state.formulation.z_matrix
+    )
     _add_columns(program, state.columns.costs, state.columns.matrix)
     program.write(path)
 

@@ -10,12 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, join_vectors, unit_vectors
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
-from vrppc_cli.bounds.dual.state import NodeState
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model._columns import proximal_step
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import ProximalParameters
+from vrppc_cli.runtime.arrays import Floats, join_vectors, unit_vectors
 
 
 def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
@@ -96,7 +96,7 @@ def multiplier_steps(
 class _Bundle:
     """The state's columns, with slack columns for the inequalities."""
 
-    def __init__(self, state: NodeState, parameters: ProximalParameters) -> None:
+    def __init__(self, state: SubproblemState, parameters: ProximalParameters) -> None:
         self._parameters = parameters
         problem = state.problem
         loads = problem.grid.loads[1:]
@@ -107,7 +107,9 @@ class _Bundle:
         self._surplus = np.r_[np.maximum(0, problem.counts - used), np.zeros(len(state.rows))]
         slack_rows = np.arange(problem.customers, len(state.formulation.rhs))
         self._fixed = join_vectors(unit_vectors(slack_rows, -1.0), state.formulation.z_matrix)
-        self._fixed_costs = np.r_[np.zeros(self._slacks), problem.prices[state.problem.priced]]
+        self._fixed_costs = np.r_[
+            np.zeros(self._slacks), problem.prices[state.problem.outsourceable]
+        ]
         self._steps = problem.scale * np.concatenate(
             [
                 np.clip(loads / mean, 0.2, 5.0),
@@ -126,7 +128,9 @@ class _Bundle:
 
     def step(self, length: float, seed: int) -> Floats:
         state = self._state
-        weights = np.concatenate([self._surplus, state.z[state.problem.priced], state.weights])
+        weights = np.concatenate(
+            [self._surplus, state.z[state.problem.outsourceable], state.weights]
+        )
         duals = proximal_step(
             *join_vectors(self._fixed, state.columns.matrix),
             np.concatenate([self._fixed_costs, state.columns.costs]),

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli._sparse import edit_indices
-from vrppc_cli.arrays import Bools, Floats, Ints, Sparse
-from vrppc_cli.bounds.dual.argument import Argument, Step, StepKind
+from vrppc_cli.bounds.dual.steps import Argument, Step, StepKind
 from vrppc_cli.bounds.model._columns import route_keys
 from vrppc_cli.bounds.model.columns import Columns
 from vrppc_cli.bounds.model.formulation import Formulation
@@ -19,13 +17,15 @@ from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
+from vrppc_cli.runtime._sparse import edit_indices
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Sparse
 
 
 class CutOff(Exception):
     """The proven bound has reached the cutoff: the subproblem has no plan below it."""
 
 
-class Proof(NamedTuple):
+class DualBound(NamedTuple):
     """A value of L from exact pricing, with its duals, its v_t and the rows that they are for."""
 
     value: float
@@ -53,7 +53,7 @@ class Subproblem(NamedTuple):
     argument: Argument | None = None
 
 
-class NodeState:
+class SubproblemState:
     """The formulation, the columns, the latest solution and the proven bound of one subproblem.
 
     Others read its attributes, but only its methods change them. They keep this true: `duals` has
@@ -84,7 +84,7 @@ class NodeState:
         self.bound = math.inf
         if not problem.plainly_infeasible:
             self.bound = max(0.0, self.formulation.lagrangian(floor, no_duals))
-        self.proof = Proof(self.bound, floor, no_duals, self.rows)  # the best under its rows
+        self.proof = DualBound(self.bound, floor, no_duals, self.rows)  # the best under its rows
         if self.bound < math.inf:
             self.record("bound", self.proof)
 
@@ -112,7 +112,7 @@ class NodeState:
             raise CutOff
         return gap
 
-    def accept(self, proof: Proof) -> None:
+    def accept(self, proof: DualBound) -> None:
         """Take note of an exact L under the present formulation. May raise `CutOff`."""
         if proof.value > self.proven:
             self.proof = proof
@@ -120,7 +120,7 @@ class NodeState:
             self.record("bound", proof)
         self.raise_bound(proof.value)
 
-    def record(self, kind: StepKind, proof: Proof) -> None:
+    def record(self, kind: StepKind, proof: DualBound) -> None:
         """Note a step for the certificate. All but bounds hold up to the present cutoff."""
         if self.argument is not None:
             value = proof.value if kind in ("bound", "infeasible") else self.cutoff()
@@ -143,9 +143,9 @@ class NodeState:
         self.duals = duals
 
     def set_primal(self, weights: Floats, outsourced: Floats) -> None:
-        """`outsourced` has the z of the customers in `problem.priced`."""
+        """`outsourced` has the z of the customers in `problem.outsourceable`."""
         self.weights, self.z = weights, np.zeros(len(self.z))
-        self.z[self.problem.priced] = outsourced
+        self.z[self.problem.outsourceable] = outsourced
 
     def add(self, routes: Routes, merits: Floats | None = None, limit: int | None = None) -> int:
         """Add the routes that are new, at most `limit` by least merit. Returns their number."""

@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from vrppc_cli.arrays import Longs
 from vrppc_cli.bounds.flow.model import FlowModel, FlowSolution
 from vrppc_cli.bounds.flow.network import (
     build_network,
@@ -18,10 +17,11 @@ from vrppc_cli.bounds.flow.network import (
 from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.bounds.flow.pricing import price_arcs, starting_arcs
 from vrppc_cli.errors import SolverError
-from vrppc_cli.instance import Instance
 from vrppc_cli.options import Options, Solver
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import FlowBound, Listener, Progress, Status
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.tolerances import FLOW_INFEASIBILITY, FLOW_REDUCED_COST
 
 

@@ -27,12 +27,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli import lp
-from vrppc_cli.arrays import Floats, Longs, Sparse
 from vrppc_cli.bounds.flow.network import FlowNetwork
 from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.lp.base import Method
 from vrppc_cli.options import Solver
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Longs, Sparse
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.tolerances import FLOW_COST_CEILING, FLOW_COST_RANGE, FLOW_ORDER_VIOLATION
 
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Longs
-from vrppc_cli.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.route_model import route_models
+from vrppc_cli.runtime.arrays import Floats, Longs
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,12 @@ class FlowNetwork:
 
 
 def build_network(instance: Instance) -> FlowNetwork:
-    loads = exact_loads(instance)
     blocks = []
-    for kind, capacity in zip(usable_fleet(instance), loads.capacities, strict=True):
-        members = 1 + np.flatnonzero([demand <= capacity for demand in loads.demands[1:]])
-        shares = np.zeros(len(loads.demands))
-        shares[members] = instance.demands[members] / (kind.capacity or 1.0)
+    for kind in route_models(instance):
+        load = kind.load
+        members = 1 + np.flatnonzero([demand <= load.capacity for demand in load.demands[1:]])
+        shares = np.zeros(len(load.demands))
+        shares[members] = instance.demands[members] / (load.most or 1.0)
         if len(members):
             blocks.append(FlowBlock(kind.number, kind.fixed_cost, kind.rate, members, shares))
     return FlowNetwork(instance.distance, instance.prices, tuple(blocks))

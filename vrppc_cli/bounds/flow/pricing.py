@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vrppc_cli.arrays import Floats, Longs
 from vrppc_cli.bounds.flow.model import BlockDuals, FlowModel, FlowSolution
 from vrppc_cli.bounds.flow.network import FlowBlock, FlowNetwork, chunks
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Longs
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.tolerances import FLOW_REDUCED_COST, FLOW_ROUNDING
 
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
 
-cdef extern from "_bits.h" nogil:
+cdef extern from "runtime/_bits.h" nogil:
     int lowest_bit(uint64_t word)
 
 cdef enum:

@@ -1,5 +1,5 @@
-from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.bounds.model.charges import Rank1Arrays
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
 
 class Counters:
     words: int

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Flags, Floats, Ints
+from vrppc_cli.runtime.arrays import Flags, Floats, Ints
 
 
 class Sets(NamedTuple):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Longs, Sparse, join_vectors, take_vectors
 from vrppc_cli.bounds.model._columns import reduced_costs
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.runtime.arrays import Floats, Longs, Sparse, join_vectors, take_vectors
 
 
 @dataclass(frozen=True)

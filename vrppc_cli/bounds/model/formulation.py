@@ -17,12 +17,12 @@ from functools import cached_property
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats, Sparse
 from vrppc_cli.bounds.model import _columns
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Rows
+from vrppc_cli.runtime.arrays import Bools, Floats, Sparse
 from vrppc_cli.tolerances import SP_ROUNDING
 
 
@@ -45,11 +45,11 @@ class Formulation:
 
     @cached_property
     def z_matrix(self) -> Sparse:
-        """The columns of the z of the customers in `problem.priced`."""
-        problem, count = self.problem, len(self.problem.priced)
+        """The columns of the z of the customers in `problem.outsourceable`."""
+        problem, count = self.problem, len(self.problem.outsourceable)
         further = np.zeros((count, problem.types + len(self.rows)))
-        further[:, problem.types :] = self.rows.outsourcing[:, problem.priced].T
-        starts, nodes = np.arange(count + 1, dtype=np.int32), problem.priced.astype(np.int32)
+        further[:, problem.types :] = self.rows.outsourcing[:, problem.outsourceable].T
+        starts, nodes = np.arange(count + 1, dtype=np.int32), problem.outsourceable.astype(np.int32)
         return Sparse(*_columns.route_entries(starts, nodes, problem.customers, further))
 
     def entries(self, routes: Routes) -> Sparse:
@@ -69,7 +69,7 @@ class Formulation:
         """
         problem, rows = self.problem, self.rows
         beta, pi = duals[: problem.customers], duals[problem.base_rows :]
-        prices = cost_weight * problem.prices[problem.priced]
+        prices = cost_weight * problem.prices[problem.outsourceable]
         outsourced = np.minimum(0, _columns.reduced_costs(*self.z_matrix, prices, duals))
         vehicles = problem.counts * np.minimum(0, minima)
         value = float(beta.sum() + (rows.rhs * pi).sum() + outsourced.sum() + vehicles.sum())

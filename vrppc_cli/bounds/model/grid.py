@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Longs
 from vrppc_cli.errors import InputError
-from vrppc_cli.instance import Loads
+from vrppc_cli.problem.instance import Loads
+from vrppc_cli.runtime.arrays import Longs
 
 # (customer, load) states in the pricing table. One takes 18 bytes, or up to 84 with ng-routes
 # on asymmetric costs.

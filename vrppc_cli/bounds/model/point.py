@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 
 class Flows(NamedTuple):

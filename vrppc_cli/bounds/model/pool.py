@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Ints
 from vrppc_cli.bounds.model._columns import count_visits
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.runtime.arrays import Bools, Ints
 
 _SPARSEST = 8  # a pool with a smaller part of its store gets a store of its own
 

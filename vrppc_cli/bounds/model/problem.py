@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import route_lengths
 from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_grid
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.distances import shortest_arcs_in, shortest_from_depot
-from vrppc_cli.instance import Instance, exact_loads, usable_fleet
-from vrppc_cli.limits import route_limits, unreachable
+from vrppc_cli.problem.distances import shortest_arcs_in, shortest_from_depot
+from vrppc_cli.problem.instance import Instance, exact_loads
+from vrppc_cli.problem.route_model import cost_of_length, route_models, unreachable
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
 
 _FINEST_GRID = 2**60  # true loads are added in 64 bits
 
@@ -18,7 +18,7 @@ _FINEST_GRID = 2**60  # true loads are added in 64 bits
 class Problem:
     """Immutable, so threads may share it. Arrays by node have the depot first.
 
-    A vehicle type is an index into `usable_fleet`. `capacities` are in units of `grid`.
+    A vehicle type is an index into `models`. `capacities` are in units of `grid`.
     Routes may drive only `open_arcs`, or any if that is None. `distance` is finite even elsewhere.
     Without `labelling`, the grid may be too fine for any pricer but that of q-routes.
     """
@@ -27,7 +27,7 @@ class Problem:
         self, instance: Instance, labelling: bool = True, levels: int | None = None
     ) -> None:
         """`levels` asks for a grid with about that many units to a vehicle, or fewer."""
-        fleet = usable_fleet(instance)
+        self.models = fleet = route_models(instance)
         self.instance = instance
         self.customers = instance.customers
         self.types = len(fleet)
@@ -40,31 +40,28 @@ class Problem:
             table_grid(self.loads, labelling) if levels is None else search_grid(self.loads, levels)
         )
         self.capacities = np.array(self.grid.capacities, np.int64)
-        self.symmetric = instance._symmetric
-        self.limit_keys = [kind.limits for kind in fleet]  # equal for types with equal limits
-        self.route_limits = [route_limits(instance, key) for key in self.limit_keys]
+        self.symmetric = all(model.reversible for model in fleet)
+        self.has_limits = any(model.limits for model in fleet)
         self.distance, self.open_arcs = _without_closed_roads(instance)
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
-        self.priced: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1  # have a carrier
+        self.outsourceable: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1
         self.base_rows = self.customers + self.types  # of the LP, before any cut or decision
 
     def route_costs(self, routes: Routes) -> Floats:
         lengths = route_lengths(routes.starts, routes.nodes, self.distance)
-        return np.asarray(self.fixed_costs[routes.types] + self.rates[routes.types] * lengths)
+        return cost_of_length(self.fixed_costs[routes.types], self.rates[routes.types], lengths)
 
     def fit(self, routes: Routes) -> Bools:
         """Whether each route keeps its limits and true capacity, which a q-route need not."""
         loads, capacities = self.true_grid.loads[routes.nodes], np.array(self.true_grid.capacities)
         ends = np.r_[0, np.cumsum(loads)][routes.starts]  # their differences survive an overflow
         fit = np.asarray(np.diff(ends) <= capacities[routes.types])
-        if any(self.route_limits) and len(routes):
+        if self.has_limits and len(routes):
             lengths = route_lengths(routes.starts, routes.nodes, self.distance)
-            for kind, limits in enumerate(self.route_limits):
-                for limit in limits:
+            for kind, model in enumerate(self.models):
+                for limit in model.limits:
                     sums = np.add.reduceat(limit.per_stop[routes.nodes], routes.starts[:-1])
-                    fit &= (routes.types != kind) | (
-                        limit.per_length * lengths + sums <= limit.room
-                    )
+                    fit &= (routes.types != kind) | limit.may_fit(lengths, sums)
         return fit
 
     def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
@@ -74,7 +71,7 @@ class Problem:
     @cached_property
     def plainly_infeasible(self) -> bool:
         """Whether the customers with no carrier are too heavy, or one is beyond all limits."""
-        if any(self.route_limits) and unreachable(self.instance):
+        if self.has_limits and unreachable(self.instance):
             return True
         required = np.flatnonzero(np.isinf(self.prices))
         room = sum(int(m) * q for m, q in zip(self.counts, self.loads.capacities, strict=True))
@@ -134,7 +131,7 @@ class Problem:
     def ceiling(self) -> float:
         """A cost that no plan reaches: each customer at its dearest, on a vehicle of its own."""
         driven = self.distance.max(axis=0) + self.distance[:, 0]
-        served = self.fixed_costs.max(initial=0) + self.rates.max(initial=0) * driven
+        served = cost_of_length(self.fixed_costs.max(initial=0), self.rates.max(initial=0), driven)
         dearest = np.maximum(served, np.where(np.isinf(self.prices), 0, self.prices))
         return 2 * float(dearest.sum()) + self.scale
 

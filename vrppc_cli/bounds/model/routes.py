@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vrppc_cli._sparse import take
-from vrppc_cli.arrays import Bools, Ints, Longs, joined_starts
+from vrppc_cli.runtime._sparse import take
+from vrppc_cli.runtime.arrays import Bools, Ints, Longs, joined_starts
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Flags, Floats
 from vrppc_cli.bounds.model.charges import Charges
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.runtime.arrays import Bools, Flags, Floats
 
 Outsourcing = tuple[tuple[int, float], ...]  # customers i, each with the coefficient of z_i
 

@@ -1,7 +1,7 @@
-from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.pricing._labelling import Labels
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
 
 class Paths:
     def __init__(

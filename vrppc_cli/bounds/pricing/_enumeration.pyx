@@ -15,10 +15,10 @@ from libc.string cimport memcpy, memset
 
 from vrppc_cli.bounds.model._counters cimport (PLANES, Counters, advance, join_below, lowest_bit,
                                                pad_for_join, total)
-from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, at_most, leave, spend
+from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave, spend
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Labels, Resources, Vector,
                                                   level_of, push)
-from vrppc_cli.bounds.pricing._tickets cimport MOST_LANES, Tickets
+from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -93,7 +93,7 @@ cdef class Paths:
     cdef Index index
     cdef size_t stride
     cdef int set_words, usage_at  # in words after a path's header
-    cdef Tickets tickets
+    cdef AtomicCounter next_part
     cdef int batch_start, batch_end
     cdef uint64_t[:, ::1] viable  # by path of the batch: a bit for each of its node's arcs
     cdef const double[:, :] distance
@@ -115,7 +115,7 @@ cdef class Paths:
             raise ValueError("the counters do not match the labels'")
         size = self.resources.size
         self.set_words = (size + 63) // 64
-        self.tickets, self.viable = Tickets(), np.empty((BATCH, self.set_words), np.uint64)
+        self.next_part, self.viable = AtomicCounter(), np.empty((BATCH, self.set_words), np.uint64)
         self.usage_at = self.set_words + PLANES * counters.words
         self.stride = sizeof(Path) + sizeof(uint64_t) * (self.usage_at + labels.usages)
         self.keys = np.random.default_rng(0).integers(1 << 64, size=size, dtype=np.uint64)
@@ -149,9 +149,9 @@ cdef class Paths:
             while (end < min(turn + BATCH, self.paths.count)
                    and self.at(end).stops == self.at(turn).stops):
                 end += 1
-            self.batch_start, self.batch_end, self.tickets.next = turn, end, 0
+            self.batch_start, self.batch_end, self.next_part.next = turn, end, 0
             if end - turn > CHUNK:
-                self.labels.crew.run(self._screen_batch)
+                self.labels.team.run(self._screen_batch)
             else:
                 self._screen_batch(0)
             with nogil:
@@ -165,7 +165,7 @@ cdef class Paths:
     def _screen_batch(self, _lane):
         cdef long long first, index
         with nogil:
-            while (first := self.batch_start + CHUNK * self.tickets.take()) < self.batch_end:
+            while (first := self.batch_start + CHUNK * self.next_part.take()) < self.batch_end:
                 for index in range(first, min(first + CHUNK, self.batch_end)):
                     self._screen(index)
 
@@ -222,7 +222,7 @@ cdef class Paths:
             if not cost + self.completions[level, j] < 0 or _visited(old)[j // 64] >> j % 64 & 1:
                 continue
             if (old.load + self.resources.loads[j] <= self.labels.heaviest
-                    and spend(self.labels.budget, self.usage(old), i, j, usage)
+                    and spend(self.labels.route_limits, self.usage(old), i, j, usage)
                     and self._can_finish(old, level, j, cost)):
                 viable[a // 64] |= <uint64_t> 1 << a % 64
 
@@ -257,7 +257,7 @@ cdef class Paths:
             new.cost = min(new.cost, cost)
             if length < new.length:
                 new.length, new.parent = length, index
-                spend(self.labels.budget, self.usage(old), i, j, self.usage(new))
+                spend(self.labels.route_limits, self.usage(old), i, j, self.usage(new))
             return True
         new = <Path*> push(&self.paths, self.stride)
         if new == NULL:
@@ -269,7 +269,7 @@ cdef class Paths:
         memcpy(_visited(new), _visited(old), self.set_words * sizeof(uint64_t))
         _visited(new)[j // 64] |= <uint64_t> 1 << j % 64
         memcpy(_visited(new) + self.set_words, state, PLANES * words * sizeof(uint64_t))
-        spend(self.labels.budget, self.usage(old), i, j, self.usage(new))
+        spend(self.labels.route_limits, self.usage(old), i, j, self.usage(new))
         return True
 
     cdef bint _can_finish(self, const Path* path, int level, int j, double cost) noexcept nogil:
@@ -279,7 +279,7 @@ cdef class Paths:
         cdef double left[MOST_LIMITS]
         cdef int place, node, kind
         cdef long long work = 0
-        leave(self.labels.budget, self.usage(path), path.node, j, left)
+        leave(self.labels.route_limits, self.usage(path), path.node, j, left)
         for place in range(self.resources.neighbours.shape[1]):
             node = self.resources.neighbours[j, place]
             memory |= (_visited(path)[node // 64] >> node % 64 & 1) << place
@@ -319,7 +319,7 @@ cdef class Concatenation:
     cdef Vector pairs
     cdef Index index
     cdef int capacity
-    cdef Tickets tickets
+    cdef AtomicCounter next_part
     cdef long long heaviest, chunks, leap
     cdef readonly long long spent  # steps in all
     cdef double limit
@@ -329,7 +329,7 @@ cdef class Concatenation:
                  double limit):
         self.forward, self.backward = forward, backward
         self.capacity, self.heaviest, self.limit = capacity, heaviest, limit
-        self.tickets = Tickets()
+        self.next_part = AtomicCounter()
 
     def __dealloc__(self):
         for lane in range(MOST_LANES):
@@ -352,7 +352,7 @@ cdef class Concatenation:
         while room and turn < chunks:
             stop.check()
             if chunks - turn > BATCH // CHUNK:
-                self.forward.labels.crew.run(self._join_chunks)
+                self.forward.labels.team.run(self._join_chunks)
             else:
                 self._join_chunks(0)
             with nogil:
@@ -363,7 +363,7 @@ cdef class Concatenation:
                         room = room and self._store(<Pair*> finds.pairs.items + k)
                     self.spent += finds.work
                     finds.work = finds.pairs.count = 0
-            turn = min(self.tickets.next, chunks)
+            turn = min(self.next_part.next, chunks)
             room &= self.pairs.count <= most_routes
             room &= turn < 100 or turn == chunks or self.spent / turn * chunks < most_work
         return self._routes() if room else None
@@ -373,7 +373,7 @@ cdef class Concatenation:
         cdef Finds* finds = self.finds + lane
         cdef long long turn, first, index
         with nogil:
-            while finds.work < STEPS_PER_POLL and (turn := self.tickets.take()) < self.chunks:
+            while finds.work < STEPS_PER_POLL and (turn := self.next_part.take()) < self.chunks:
                 first = turn * self.leap % self.chunks * CHUNK
                 for index in range(max(1, first), min(first + CHUNK, self.forward.paths.count)):
                     finds.failed |= not self._join(index, finds)
@@ -406,7 +406,7 @@ cdef class Concatenation:
             if _visited(ahead)[j // 64] >> j % 64 & 1:
                 continue
             limit = self.limit - ahead.cost - arcs[a].cost
-            leave(self.forward.labels.budget, self.forward.usage(ahead), i, j, left)
+            leave(self.forward.labels.route_limits, self.forward.usage(ahead), i, j, left)
             q = min(self.capacity - level, half) if j else 0
             while q >= 0 and self.backward.cheapest[j, q] < limit:
                 for k in range(self.backward.blocks[j * (half + 1) + q],

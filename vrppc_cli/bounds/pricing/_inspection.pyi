@@ -1,4 +1,4 @@
-from vrppc_cli.arrays import Flags, Floats, Ints
+from vrppc_cli.runtime.arrays import Flags, Floats, Ints
 
 def add_walk_costs(
     starts: Ints,

@@ -9,7 +9,7 @@ import numpy as np
 
 from libc.stdint cimport uint64_t
 
-cdef extern from "_bits.h" nogil:
+cdef extern from "runtime/_bits.h" nogil:
     int lowest_bit(uint64_t word)
 
 cdef enum:

@@ -1,6 +1,6 @@
-from vrppc_cli.arrays import Flags, Floats, Ints
 from vrppc_cli.bounds.pricing._labelling import Labels
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Flags, Floats, Ints
+from vrppc_cli.runtime.stop import Stop
 
 class Join:
     def __init__(

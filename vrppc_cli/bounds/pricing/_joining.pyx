@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, join_below, pad_for_join
-from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, at_most, leave
+from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Label, Labels, Scan, carried,
                                                   label_at, next_label, scan_of, state_of, usage_of)
 
@@ -97,7 +97,7 @@ cdef class Join:
                 start = label.cost + arcs[a].cost
                 memory = carried(self.forward.resources, label.memory, i, j)
                 pad_for_join(self.forward.counters, state_of(label), arcs[a].link, j, padded)
-                leave(self.forward.budget, usage_of(label, self.forward.words), i, j, left)
+                leave(self.forward.route_limits, usage_of(label, self.forward.words), i, j, left)
                 if self.marking:
                     self.used[i, j] = self.backward.finishes(
                         j, room, self.heaviest - label.load, self.costs[i, 0] - start, memory,
@@ -133,7 +133,7 @@ cdef class Join:
                     place -= 1
                 self.costs[i, place] = cost
                 self._set_ends(i, place, k, j, other)
-                scan.mesh.cost = <float> (limit[0] - start)
+                scan.filter.cost = <float> (limit[0] - start)
 
     cdef inline void _set_ends(self, int i, int place, int k, int j, int other) noexcept nogil:
         self.ends[i, place, 0], self.ends[i, place, 1], self.ends[i, place, 2] = k, j, other

@@ -1,22 +1,22 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, Counters, lowest_bit
-from vrppc_cli.bounds.pricing._budget cimport Budget
-from vrppc_cli.bounds.pricing._tickets cimport MOST_LANES, Tickets
+from vrppc_cli.bounds.pricing._limits cimport RouteLimits
+from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
-cdef extern from "_sieve.h" nogil:
-    enum: SIEVE_LABELS
-    ctypedef struct Sieve:
+cdef extern from "_blocks.h" nogil:
+    enum: BLOCK_LABELS
+    ctypedef struct LabelBlock:
         float cost[16]
-        float owed[16]
+        float charged[16]
         uint32_t memory[16]
         float least
-    ctypedef struct Mesh:
-        float cost, owed
+    ctypedef struct Filter:
+        float cost, charged
         uint32_t barred
-    ctypedef uint32_t (*Sift)(const Sieve* sieves, int* at, const Mesh* mesh) noexcept nogil
-    uint32_t sift_portable(const Sieve* sieves, int* at, const Mesh* mesh)
-    Sift best_sift()
+    ctypedef uint32_t (*BlockSearch)(const LabelBlock* blocks, int* at, const Filter* filter) noexcept nogil
+    uint32_t search_portable(const LabelBlock* blocks, int* at, const Filter* filter)
+    BlockSearch best_search()
 
 cdef enum:
     MOST_WORDS = 8  # of counters in a state
@@ -67,16 +67,16 @@ cdef class Resources:
 cdef class Labels:
     cdef Resources resources
     cdef Counters counters
-    cdef Budget budget
+    cdef RouteLimits route_limits
     cdef Vector* stores
-    cdef Vector* sieves
-    cdef object crew
-    cdef Tickets tickets
+    cdef Vector* blocks
+    cdef object team
+    cdef AtomicCounter next_part
     cdef int lane_count, least_shared, shared_level
-    cdef Sift sift
+    cdef BlockSearch search_blocks
     cdef Vector ordered, arcs
     cdef size_t stride
-    cdef int capacity, half, reach, last, per_state, rigour, words, usages
+    cdef int capacity, half, reach, last, per_state, dominance, words, usages
     cdef long long heaviest, most
     cdef bint crossing, settling
     cdef int[::1] arc_starts, offsets
@@ -94,7 +94,7 @@ cdef class Labels:
     cdef void _settle_node(self, int q, int j, Lane* lane) noexcept nogil
     cdef bint _is_wide(self, int q) noexcept nogil
     cdef void _offer(self, const Candidate* candidate, Lane* lane) noexcept nogil
-    cdef void _store(self, int node, const Label* label, float owed, Lane* lane) noexcept nogil
+    cdef void _store(self, int node, const Label* label, float charged, Lane* lane) noexcept nogil
     cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil
     cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc,
                           long long* work) noexcept nogil
@@ -109,18 +109,18 @@ cdef inline Label* label_at(Labels labels, int node, int index) noexcept nogil:
     return <Label*> (labels.stores[node].items + index * labels.stride)
 
 
-# The labels at one node that pass a mesh, from the last sieve to the first.
+# The labels at one node that pass a filter, from the last block to the first.
 cdef struct Scan:
-    Mesh mesh
+    Filter filter
     int node, end, at
     uint32_t bits
 
 
-cdef inline Scan scan_of(int node, int end, double cost, double owed,
+cdef inline Scan scan_of(int node, int end, double cost, double charged,
                          uint64_t barred) noexcept nogil:
     """Only the labels before `end` take part."""
-    return Scan(Mesh(<float> cost, <float> owed, <uint32_t> barred), node, end,
-                (end + SIEVE_LABELS - 1) // SIEVE_LABELS, 0)
+    return Scan(Filter(<float> cost, <float> charged, <uint32_t> barred), node, end,
+                (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0)
 
 
 cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept nogil:
@@ -129,11 +129,11 @@ cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept 
     while True:
         if scan.bits == 0:
             index = scan.at = scan.at - 1
-            scan.bits = labels.sift(<Sieve*> labels.sieves[scan.node].items, &scan.at, &scan.mesh)
+            scan.bits = labels.search_blocks(<LabelBlock*> labels.blocks[scan.node].items, &scan.at, &scan.filter)
             work[0] += 2 + index - scan.at
             if scan.bits == 0:
                 return -1
-        index = scan.at * SIEVE_LABELS + lowest_bit(scan.bits)
+        index = scan.at * BLOCK_LABELS + lowest_bit(scan.bits)
         scan.bits &= scan.bits - 1
         if index < scan.end:
             return index

@@ -1,8 +1,8 @@
-from vrppc_cli.arrays import Flags, Floats, Ints, Longs
 from vrppc_cli.bounds.model._counters import Counters
-from vrppc_cli.bounds.pricing._budget import Budget
-from vrppc_cli.crew import Crew
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.pricing._limits import RouteLimits
+from vrppc_cli.runtime.arrays import Flags, Floats, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.threads import ThreadTeam
 
 NOT_A_NEIGHBOUR: int
 STATE_WORDS: int
@@ -16,10 +16,15 @@ class Resources:
 class Labels:
     count: int
     def __init__(
-        self, size: int, capacity: int, crew: Crew, least_shared: int, portable: bool = False
+        self, size: int, capacity: int, team: ThreadTeam, least_shared: int, portable: bool = False
     ) -> None: ...
     def set_arcs(
-        self, resources: Resources, budget: Budget, costs: Floats, rate: float, mask: Flags | None
+        self,
+        resources: Resources,
+        route_limits: RouteLimits,
+        costs: Floats,
+        rate: float,
+        mask: Flags | None,
     ) -> None: ...
     def run(
         self,
@@ -30,7 +35,7 @@ class Labels:
         per_state: int,
         most: int,
         stop: Stop,
-        rigour: int = 2,
+        dominance: int = 2,
     ) -> bool: ...
     def cross(
         self, opposite: Labels, capacities: Longs, limits: Floats, reach: int, stop: Stop

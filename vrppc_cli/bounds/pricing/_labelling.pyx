@@ -13,8 +13,8 @@ from libc.string cimport memcpy, memset
 
 from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, pad_for_join, total,
                                                visit_penalty)
-from vrppc_cli.bounds.pricing._budget cimport MOST_LIMITS, Budget, at_most, leave, spend
-from vrppc_cli.bounds.pricing._tickets cimport MOST_LANES, Tickets
+from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, RouteLimits, at_most, leave, spend
+from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -68,23 +68,23 @@ cdef class Labels:
     """The undominated walks in one direction.
 
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
-    `sieves[i]` has a rough copy of them, with what each *owes*: its cost plus a share of each
+    `blocks[i]` has a rough copy of them, with what each *owes*: its cost plus a share of each
     penalty, by how far its counter has come. A label that dominates another never owes more.
     The lanes' `pending[q]` have the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
 
     A level with at least `least_shared` candidates is settled, and extended, node by node by the
-    threads of the `crew`. In between, lane 0 has the totals of all.
+    threads of the `team`. In between, lane 0 has the totals of all.
     """
 
-    def __cinit__(self, int size, int capacity, crew, int least_shared, bint portable=False):
-        cdef int lane, lanes = min(crew.lanes, MOST_LANES), vectors
-        if lanes != crew.lanes:
-            raise ValueError("the crew has too many lanes")
-        self.capacity, self.crew, self.lane_count, self.tickets = capacity, crew, lanes, Tickets()
+    def __cinit__(self, int size, int capacity, team, int least_shared, bint portable=False):
+        cdef int lane, lanes = min(team.lanes, MOST_LANES), vectors
+        if lanes != team.lanes:
+            raise ValueError("the team has too many lanes")
+        self.capacity, self.team, self.lane_count, self.next_part = capacity, team, lanes, AtomicCounter()
         self.least_shared = least_shared if lanes > 1 else 2 ** 31 - 1
         self.lane_arrivals = np.empty((lanes, size + 8))
-        self.sift = <Sift> sift_portable if portable else best_sift()
+        self.search_blocks = <BlockSearch> search_portable if portable else best_search()
         self.arc_starts = np.zeros(size + 1, np.int32)
         self.offsets = np.zeros(size + 1, np.int32)
         self.upto = np.zeros((capacity + 1, size), np.int32)  # labels at a node up to a level
@@ -95,7 +95,7 @@ cdef class Labels:
         self.stores = <Vector*> calloc(vectors + 1, sizeof(Vector))
         if self.stores == NULL:
             raise MemoryError
-        self.sieves, self.stores[vectors].count = self.stores + size, -1
+        self.blocks, self.stores[vectors].count = self.stores + size, -1
         for lane in range(lanes):
             self.lanes[lane].pending = self.stores + 2 * size + lane * (capacity + 1)
             self.lanes[lane].arrivals = &self.lane_arrivals[lane, 0]
@@ -113,7 +113,7 @@ cdef class Labels:
     def count(self):
         return self.lanes[0].stored
 
-    def set_arcs(self, Resources resources, Budget budget, const double[:, :] costs, double rate,
+    def set_arcs(self, Resources resources, RouteLimits route_limits, const double[:, :] costs, double rate,
                  const unsigned char[:, :] mask):
         """Use the finite arcs that `mask` marks, or all if it is None."""
         cdef int i, j
@@ -125,7 +125,7 @@ cdef class Labels:
         self.words = self.counters.words
         if self.words > MOST_WORDS:
             raise ValueError("too many counters for a label")
-        self.budget, self.usages = budget, budget.count
+        self.route_limits, self.usages = route_limits, route_limits.count
         self.stride = sizeof(Label) + (self.words * PLANES + self.usages) * sizeof(uint64_t)
         self.arcs.count = 0
         with nogil:
@@ -140,11 +140,11 @@ cdef class Labels:
                 self.arc_starts[i + 1] = self.arcs.count
 
     def run(self, const double[::1] prizes, double[:, ::1] completions,
-            int half, long long heaviest, int per_state, long long most, stop, int rigour=2):
+            int half, long long heaviest, int per_state, long long most, stop, int dominance=2):
         """Make all labels up to level `half`. False if that takes more than `most` labels.
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
-        `per_state` labels of one level, which makes the run heuristic. So does a `rigour` below 2:
+        `per_state` labels of one level, which makes the run heuristic. So does a `dominance` below 2:
         at 1 dominance sees the counters only in what a label owes, and at 0 it ignores memories.
         """
         cdef int i
@@ -152,7 +152,7 @@ cdef class Labels:
         self.prizes, self.completions = prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
         self.last = self.reach = half
-        self.crossing, self.rigour = False, rigour
+        self.crossing, self.dominance = False, dominance
         self.lanes[0].stored, self.lanes[0].waiting, self.lanes[0].failed = -1, 0, False
         self.arrivals[:half + 1, :] = INFINITY
         for i in range(2 * self.resources.size + self.lane_count * (self.capacity + 1)):
@@ -227,17 +227,17 @@ cdef class Labels:
         return 4 * labels >= self.least_shared
 
     cdef int _share(self, int q, bint settling) except -1 nogil:
-        """Settle or extend level q with the crew, and hand the lanes' totals to the first."""
+        """Settle or extend level q with the team, and hand the lanes' totals to the first."""
         cdef Lane* first = self.lanes
         cdef Lane* lane
         cdef int k, j
-        self.shared_level, self.settling, self.tickets.next = q, settling, 0
+        self.shared_level, self.settling, self.next_part.next = q, settling, 0
         for k in range(1, self.lane_count):
             lane = self.lanes + k
             lane.work, lane.stored, lane.waiting, lane.failed = 0, 0, 0, False
             self.lane_arrivals[k, :] = INFINITY
         with gil:
-            self.crew.run(self._take_nodes)
+            self.team.run(self._take_nodes)
         for k in range(1, self.lane_count):
             lane = self.lanes + k
             first.stored += lane.stored
@@ -251,7 +251,7 @@ cdef class Labels:
         cdef Lane* lane = self.lanes + number
         cdef long long node
         with nogil:
-            while not lane.failed and (node := self.tickets.take()) < self.resources.size:
+            while not lane.failed and (node := self.next_part.take()) < self.resources.size:
                 if self.settling:
                     self._settle_node(self.shared_level, node, lane)
                 else:
@@ -320,7 +320,7 @@ cdef class Labels:
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[j, 0]
         cdef const double* units = &self.counters.unit_amounts[j, 0]
-        cdef double owed = candidate.cost
+        cdef double charged = candidate.cost
         cdef uint64_t* state
         cdef Draft draft
         cdef Label* new = &draft.label
@@ -331,48 +331,48 @@ cdef class Labels:
             state = draft.state + PLANES * word
             advance(state_of(parent) + PLANES * word, self.counters.kept[link, word],
                     self.counters.visits + j * words + word, state)
-            owed += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
+            charged += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
                      + 4 * total(state[2], units + 64 * word))
         if self.usages:
-            spend(self.budget, usage_of(parent, words), i, j, usage_of(new, words))
-        cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, owed,
-                                 ~new.memory if self.rigour else 0)
+            spend(self.route_limits, usage_of(parent, words), i, j, usage_of(new, words))
+        cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, charged,
+                                 ~new.memory if self.dominance else 0)
         while (k := next_label(self, &scan, &lane.work)) >= 0:
             other = label_at(self, j, k)
             lane.work += 4
             if not at_most(usage_of(other, words), usage_of(new, words), self.usages):
                 continue
-            if self.rigour < 2:
+            if self.dominance < 2:
                 return
             if ((other.cost <= new.cost) & (other.memory & ~new.memory == 0)
                     & (other.load <= new.load)
                     and _dominates(state_of(other), draft.state, words, amounts,
                                    new.cost - other.cost)):
                 return
-        self._store(j, new, owed, lane)
+        self._store(j, new, charged, lane)
 
-    cdef void _store(self, int node, const Label* label, float owed, Lane* lane) noexcept nogil:
-        cdef int k, slot = self.stores[node].count % SIEVE_LABELS
-        cdef Vector* sieves = &self.sieves[node]
-        cdef Sieve* sieve
+    cdef void _store(self, int node, const Label* label, float charged, Lane* lane) noexcept nogil:
+        cdef int k, slot = self.stores[node].count % BLOCK_LABELS
+        cdef Vector* blocks = &self.blocks[node]
+        cdef LabelBlock* block
         cdef void* stored
-        if lane.failed or (slot == 0 and push(sieves, sizeof(Sieve)) == NULL):
+        if lane.failed or (slot == 0 and push(blocks, sizeof(LabelBlock)) == NULL):
             lane.failed = True
             return
-        sieve = <Sieve*> sieves.items + sieves.count - 1
+        block = <LabelBlock*> blocks.items + blocks.count - 1
         if slot == 0:
-            memset(sieve, 0, sizeof(Sieve))
-            sieve.least = (sieve - 1).least if sieves.count > 1 else INFINITY
-            for k in range(SIEVE_LABELS):
-                sieve.cost[k] = NAN  # it passes no mesh
+            memset(block, 0, sizeof(LabelBlock))
+            block.least = (block - 1).least if blocks.count > 1 else INFINITY
+            for k in range(BLOCK_LABELS):
+                block.cost[k] = NAN  # it passes no filter
         stored = push(&self.stores[node], self.stride)
         if stored == NULL:
             lane.failed = True
             return
         memcpy(stored, label, self.stride)
-        sieve.cost[slot], sieve.owed[slot] = <float> label.cost, owed
-        sieve.memory[slot] = <uint32_t> label.memory
-        sieve.least = min(sieve.least, sieve.cost[slot])
+        block.cost[slot], block.charged[slot] = <float> label.cost, charged
+        block.memory[slot] = <uint32_t> label.memory
+        block.least = min(block.least, block.cost[slot])
         lane.stored += 1
 
     cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil:
@@ -413,7 +413,7 @@ cdef class Labels:
                 load = label.load + self.resources.loads[j]
                 if label.memory & barred or load > self.heaviest:
                     continue
-                if self.usages and not spend(self.budget, usage_of(label, self.words), i, j, usage):
+                if self.usages and not spend(self.route_limits, usage_of(label, self.words), i, j, usage):
                     continue
                 level = level_of(self.resources, q + self.resources.levels[j], load)
                 if level > self.last or (self.crossing and level <= self.half):
@@ -441,7 +441,7 @@ cdef class Labels:
         cdef double left[MOST_LIMITS]
         cdef int kind
         pad_for_join(self.counters, state_of(label), arc.link, arc.head, padded)
-        leave(self.budget, usage_of(label, self.words), i, arc.head, left)
+        leave(self.route_limits, usage_of(label, self.words), i, arc.head, left)
         for kind in range(self.type_limits.shape[0]):
             if self.type_capacities[kind] > q and (<Labels> self.opposite).finishes(
                 arc.head, self.type_capacities[kind] - q, self.heaviest - label.load,

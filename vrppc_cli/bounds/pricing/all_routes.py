@@ -6,10 +6,10 @@ orders serve at nearly the same cost, which `enumeration.py` finds again and aga
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
 
 _MOST_CUSTOMERS = 30  # the tables have a column for each, and sets are bits of one word
 
@@ -38,7 +38,7 @@ def all_routes(problem: Problem, most_sets: int, stop: Stop) -> Routes | None:
             starts = np.arange(len(chosen) + 1, dtype=np.int32) * len(previous)
             parts.append(Routes(starts, chosen.ravel(), np.full(len(chosen), kind, np.int32)))
     routes = Routes.joined(parts)
-    return routes.take(np.flatnonzero(problem.fit(routes))) if any(problem.route_limits) else routes
+    return routes.take(np.flatnonzero(problem.fit(routes))) if problem.has_limits else routes
 
 
 def _feasible_sets(problem: Problem, most: int) -> list[tuple[Longs, Longs]] | None:

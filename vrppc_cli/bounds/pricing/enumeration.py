@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.pricing._enumeration import Concatenation, Paths
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer, counters_for
 from vrppc_cli.bounds.pricing.pricer import Group, RouteCosts
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.stop import Stop
 
 _FIRST_SHARE = 1 / 16  # of the gap
 # Sizes grow like the power p of the gap, where p + 1 itself grows like this power of the gap.

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.pricing.enumeration import Enumerator
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer, counters_for
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Bools, Floats
+from vrppc_cli.runtime.stop import Stop
 
 
 class Reduction(NamedTuple):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing._inspection import add_set_costs, add_walk_costs
-from vrppc_cli.bounds.pricing.pricer import Priced, RouteCosts
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.pricing.pricer import PricingResult, RouteCosts
+from vrppc_cli.runtime.arrays import Floats, Ints
+from vrppc_cli.runtime.stop import Stop
 
 _ROUTES_PER_POLL = 200_000
 _SetRules = tuple[Ints, Ints, Ints, Ints, Ints, Floats]
@@ -27,7 +27,7 @@ class PoolPricer:
         self._shortlist: tuple[Pool, Ints] | None = None
         self._last: tuple[RouteCosts, Floats] | None = None
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
         pool, count = costs.formulation.pool, self._parameters.shortlist
         assert pool is not None
         if effort < self.exact and self._shortlist and self._shortlist[0] is pool:
@@ -45,7 +45,7 @@ class PoolPricer:
         found = negative[values[negative] < costs.thresholds[types[negative]]]
         found = found[np.argsort(reduced[found], kind="stable")[: self._parameters.pool_routes]]
         routes = pool.store.take(chosen[found].astype(np.int64))
-        return Priced(routes, reduced[found], costs.constants + least)
+        return PricingResult(routes, reduced[found], costs.constants + least)
 
     def inspect(self, costs: RouteCosts, stop: Stop) -> Floats:
         """`walk_costs` of the whole pool. The latest result is remembered."""

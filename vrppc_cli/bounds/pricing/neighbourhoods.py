@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats, Ints
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.pricing._labelling import NOT_A_NEIGHBOUR
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints
 
 
 def nearest_customers(distance: Floats, count: int) -> Ints:

@@ -4,22 +4,22 @@ import time
 
 import numpy as np
 
-from vrppc_cli.arrays import Flags, Floats
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.model.charges import NO_CUTS
 from vrppc_cli.bounds.model.grid import Grid
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
-from vrppc_cli.bounds.pricing._budget import Budget
 from vrppc_cli.bounds.pricing._joining import Join
 from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels, Resources
+from vrppc_cli.bounds.pricing._limits import RouteLimits
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_customers
-from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts, TooManyLabels
+from vrppc_cli.bounds.pricing.pricer import Group, PricingResult, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
-from vrppc_cli.crew import Crew
-from vrppc_cli.distances import shortest_from_depot
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.problem.distances import shortest_from_depot
+from vrppc_cli.runtime.arrays import Flags, Floats
+from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.threads import ThreadTeam
 
 
 class NgPricer:
@@ -36,7 +36,7 @@ class NgPricer:
         neighbourhoods: Neighbourhoods,
         two_cycles: bool,
         parameters: PricingParameters,
-        crew: Crew | None = None,
+        team: ThreadTeam | None = None,
     ) -> None:
         problem = tables.problem
         size, capacity = problem.customers + 1, int(problem.capacities.max())
@@ -47,7 +47,7 @@ class NgPricer:
         self.neighbourhoods = neighbourhoods
         self.labels, self.seconds = 0, 0.0  # of the last exact run
         self.heaviest = np.array(true.capacities, np.int64)
-        sharing = crew or Crew(), parameters.shared_labels
+        sharing = team or ThreadTeam(), parameters.shared_labels
         self.forward = self.backward = Labels(size, capacity, *sharing)
         if not problem.symmetric:
             self.backward = Labels(size, capacity, *sharing)
@@ -59,7 +59,7 @@ class NgPricer:
             neighbourhoods.members,
             neighbourhoods.places,
         )
-        self._budgets = _budgets(problem)
+        self._route_limits = _route_limits(problem)
         self._two_cycles = two_cycles
         self._completions = np.full((capacity + 1, size), np.inf)
         near = np.zeros((size, size), np.uint8)
@@ -68,7 +68,7 @@ class NgPricer:
         near[0] = 1
         self._near = near | near.T
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
         # Rank-1 cuts can be given up, so they may not take most of the time that is left.
         patience = max(self.parameters.least_patience, stop.remaining / 10)
         patience_or_none = None if costs.penalties is None else patience
@@ -78,7 +78,7 @@ class NgPricer:
             stop.check()
             raise TooManyLabels from None
 
-    def _price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+    def _price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
         capacities = self.tables.problem.capacities
         self.resources.counters = counters_for(costs, share=True)
         minima, routes, reduced = np.empty(len(capacities)), [], []
@@ -96,7 +96,7 @@ class NgPricer:
                     Routes(starts, nodes, np.full(len(values), kind, np.int32)).take(found)
                 )
                 reduced.append(values[found] - limit)
-        priced = Priced.joined(routes, reduced, minima)
+        priced = PricingResult.joined(routes, reduced, minima)
         if effort == self.exact:
             self.labels, self.seconds = labels, time.monotonic() - started
             near = self.neighbourhoods
@@ -132,7 +132,7 @@ class NgPricer:
         top, limits = int(capacities.max()), limits[group.types]
         half, sparse = top // 2, self._is_sparse(effort)
         per_state = (*self.parameters.labels_per_state, 2**30)[effort]
-        rigour = max(0, 2 + effort - self.exact)
+        dominance = max(0, 2 + effort - self.exact)
         tables.fill(costs.penalised(group), top, self._two_cycles, not sparse, stop)
         sides = [(self.forward, self.backward, group.arcs, tables.backward)]
         if self.backward is not self.forward:
@@ -141,13 +141,17 @@ class NgPricer:
         room = int(self.heaviest[group.types].max()), per_state, most_labels
         # Where arc fixing has left few arcs, heuristic runs can afford them all.
         few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
-        budgets = self._budgets[group.types[0]]
-        for (labels, _, arcs, table), budget in zip(sides, budgets, strict=True):
+        by_side = self._route_limits[group.types[0]]
+        for (labels, _, arcs, table), route_limits in zip(sides, by_side, strict=True):
             table.completions(capacities, limits, completions[: half + 1])
             labels.set_arcs(
-                self.resources, budget, arcs, group.rate, self._near if sparse and not few else None
+                self.resources,
+                route_limits,
+                arcs,
+                group.rate,
+                self._near if sparse and not few else None,
             )
-            if not labels.run(group.prizes, completions, half, *room, stop, rigour):
+            if not labels.run(group.prizes, completions, half, *room, stop, dominance):
                 raise TooManyLabels
         for labels, opposite, _, _ in sides if whole else sides[:1]:
             reach = top if whole else half
@@ -173,13 +177,13 @@ def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters
     return Counters(size, cuts, amounts, active, STATE_WORDS, share, full)
 
 
-def _budgets(problem: Problem) -> list[list[Budget]]:
+def _route_limits(problem: Problem) -> list[list[RouteLimits]]:
     """By type: for the forward labels, and on asymmetric costs for the backward ones."""
     ways = [problem.distance] if problem.symmetric else [problem.distance, problem.distance.T]
-    homes = [shortest_from_depot(way.T) if any(problem.route_limits) else way[0] for way in ways]
+    homes = [shortest_from_depot(way.T) if problem.has_limits else way[0] for way in ways]
     return [
-        [Budget(limits, way, home) for way, home in zip(ways, homes, strict=True)]
-        for limits in problem.route_limits
+        [RouteLimits(model.limits, way, home) for way, home in zip(ways, homes, strict=True)]
+        for model in problem.models
     ]
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints, Longs
 from vrppc_cli.bounds.model._columns import add_inside
 from vrppc_cli.bounds.model._counters import add_half_penalties
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.tolerances import SP_REDUCED_COST
 
 
@@ -59,10 +59,10 @@ class RouteCosts:
         if self.per_set and not with_sets:
             raise ValueError("only a pool can price rows on the sets that routes serve")
         alike: dict[tuple[float, bytes, object], list[int]] = {}
-        limits = self.formulation.problem.limit_keys
+        models = self.formulation.problem.models
         for kind, rate in enumerate(self._rates.tolist()):
             entries = (part.amounts[:, kind] + 0.0 for part in self._charges.per_entry)
-            key = rate, b"".join(map(np.ndarray.tobytes, entries)), limits[kind]
+            key = rate, b"".join(map(np.ndarray.tobytes, entries)), models[kind].traits.limits
             alike.setdefault(key, []).append(kind)
         for (rate, *_), types in alike.items():
             yield self._group(np.array(types), rate)
@@ -94,7 +94,7 @@ class RouteCosts:
         return Group(types, 1.0, arcs, prizes)
 
 
-class Priced(NamedTuple):
+class PricingResult(NamedTuple):
     """Routes of negative reduced cost. After an exact run, no v_t is below `minima[t]`."""
 
     routes: Routes
@@ -103,8 +103,12 @@ class Priced(NamedTuple):
     neighbours: Ints | None = None  # of ng-routes: (nodes, places), with 0 in the unused places
 
     @staticmethod
-    def joined(routes: list[Routes], reduced_costs: list[Floats], minima: Floats) -> "Priced":
-        return Priced(Routes.joined(routes), np.concatenate([np.zeros(0), *reduced_costs]), minima)
+    def joined(
+        routes: list[Routes], reduced_costs: list[Floats], minima: Floats
+    ) -> "PricingResult":
+        return PricingResult(
+            Routes.joined(routes), np.concatenate([np.zeros(0), *reduced_costs]), minima
+        )
 
 
 class Pricer(Protocol):
@@ -118,4 +122,4 @@ class Pricer(Protocol):
     def robust_only(self) -> bool:
         """Whether it ignores penalties. That is valid, but makes non-robust cuts useless."""
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced: ...
+    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult: ...

@@ -3,13 +3,13 @@
 import numpy as np
 
 from vrppc_cli import _pricing
-from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
-from vrppc_cli.bounds.pricing.pricer import Group, Priced, RouteCosts
-from vrppc_cli.distances import both_ways, shortlist
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.pricing.pricer import Group, PricingResult, RouteCosts
+from vrppc_cli.problem.distances import both_ways, shortlist
+from vrppc_cli.runtime.arrays import Floats, Ints
+from vrppc_cli.runtime.stop import Stop
 
 _TRACE_ROOM = 2_000_000  # visits traced for one type in one run
 _ROWS_PER_POLL = 256
@@ -95,7 +95,7 @@ class QRoutePricer:
         longest = int(problem.capacities.max() // problem.grid.loads[tables.nodes].min()) + 1
         self._nodes = np.empty(max(longest, min(count * longest, _TRACE_ROOM)), np.int32)
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> Priced:
+    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
         tables, capacities = self.tables, self.tables.problem.capacities
         minima, routes, reduced = np.empty(len(capacities)), [], []
         for group in costs.groups():
@@ -112,7 +112,7 @@ class QRoutePricer:
                 nodes = self._nodes[: starts[-1]].copy()
                 routes.append(Routes(starts, nodes, np.full(count, kind, np.int32)))
                 reduced.append(self._costs[found[:count]] - costs.break_even[kind])
-        priced = Priced.joined(routes, reduced, minima)
+        priced = PricingResult.joined(routes, reduced, minima)
         if effort == self.exact:
             tables.learn(priced.routes)
         return priced

@@ -20,7 +20,7 @@ from vrppc_cli.formats.tables.units import (
     unit_of,
 )
 from vrppc_cli.formats.text import located, quoted
-from vrppc_cli.instance import VehicleType
+from vrppc_cli.problem.instance import VehicleType
 
 
 def converted(

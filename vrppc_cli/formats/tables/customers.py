@@ -5,7 +5,6 @@ import re
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context, ignore_flags
 from vrppc_cli.formats.fleet import Fleet, service_notes
@@ -18,7 +17,8 @@ from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable, some_lines
 from vrppc_cli.formats.tables.unread import CUSTOMER_RULES, RESEMBLING, Missing, looks_like_money
 from vrppc_cli.formats.text import located, quoted
-from vrppc_cli.instance import MAX_CUSTOMERS, Instance
+from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance
+from vrppc_cli.runtime.arrays import Floats
 
 _CARRIER = (
     "carrier commoncarrier outsourcing outsource outsourced external extern courier 3pl thirdparty "

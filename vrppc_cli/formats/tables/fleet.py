@@ -20,7 +20,7 @@ from vrppc_cli.formats.tables.unread import (
     looks_like_name,
 )
 from vrppc_cli.formats.text import located, quoted
-from vrppc_cli.instance import VehicleType
+from vrppc_cli.problem.instance import VehicleType
 
 _VEHICLE = (
     "vehicle veh truck van lorry car bus bike tractor asset fahrzeug lkw vehiculo vehículo veiculo "

@@ -6,7 +6,6 @@ from pathlib import PurePath
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.fleet import Fleet, has_limit, limited, service_notes
@@ -20,8 +19,9 @@ from vrppc_cli.formats.vrplib import limits
 from vrppc_cli.formats.vrplib.matrix import read_matrix
 from vrppc_cli.formats.vrplib.sections import Document, Section, split
 from vrppc_cli.formats.vrplib.vehicles import read_fleet
-from vrppc_cli.instance import Instance
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.arrays import Floats
 
 Rows = dict[int, list[Cell]]
 

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Longs
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.distance_cells import read_distances, with_closed_roads
 from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.formats.vrplib.sections import Document
-from vrppc_cli.validation import MAX_VALUE
+from vrppc_cli.problem.validation import MAX_VALUE
+from vrppc_cli.runtime.arrays import Floats, Longs
 
 _BLOCK = 1 << 20  # characters
 _SAMPLE = 1 << 16

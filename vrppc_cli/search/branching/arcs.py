@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from vrppc_cli.bounds.model.coefficients import ArcFlow
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
-from vrppc_cli.bounds.model.rules import ArcFlow
-from vrppc_cli.search.branching.rule import BranchingRule, Subject
+from vrppc_cli.search.branching.interface import BranchingRule, Subject
 
 
 class ArcRule(BranchingRule):

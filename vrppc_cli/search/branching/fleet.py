@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from vrppc_cli.bounds.model.coefficients import PerVehicle
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.rows import Outsourcing, Rule
-from vrppc_cli.bounds.model.rules import PerVehicle
-from vrppc_cli.search.branching.rule import BranchingRule, Subject
+from vrppc_cli.search.branching.interface import BranchingRule, Subject
 
 
 class FleetRule(BranchingRule):

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.dual.state import CutOff
-from vrppc_cli.bounds.node import NodeSolver
-from vrppc_cli.search.branching.rule import Branch, BranchingRule, Subject
+from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search.branching.interface import Branch, BranchingRule, Subject
 from vrppc_cli.search.parameters import BranchingParameters
-from vrppc_cli.stop import Stop
 
 Side = tuple[type[BranchingRule], int]  # the rule, and 0 for the lower child or 1 for the upper
 
@@ -37,7 +37,7 @@ class StrongBranching:
     So gains are discounted by how much of the earlier ones of their rule came true.
     """
 
-    def __init__(self, solver: NodeSolver, parameters: BranchingParameters) -> None:
+    def __init__(self, solver: SubproblemSolver, parameters: BranchingParameters) -> None:
         self._solver, self._parameters = solver, parameters
         self._merits: dict[tuple[BranchingRule, Subject], float] = {}
         self._promised: defaultdict[tuple[Side, bool], float] = defaultdict(float)

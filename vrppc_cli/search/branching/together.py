@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools
+from vrppc_cli.bounds.model.coefficients import Serves
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
-from vrppc_cli.bounds.model.rules import Serves
-from vrppc_cli.search.branching.rule import BranchingRule, Subject
+from vrppc_cli.runtime.arrays import Bools
+from vrppc_cli.search.branching.interface import BranchingRule, Subject
 from vrppc_cli.tolerances import INTEGRALITY
 
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from vrppc_cli.arrays import Ints
+from vrppc_cli.runtime.arrays import Ints
 from vrppc_cli.search.heuristic.data import AnnealingData
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.plan import Tour

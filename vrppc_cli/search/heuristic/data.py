@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Floats, Ints, Longs
-from vrppc_cli.distances import both_ways, shortlist
-from vrppc_cli.instance import Instance, exact_loads, usable_fleet
-from vrppc_cli.limits import NAMES, route_limits
+from vrppc_cli.problem.distances import both_ways, shortlist
+from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.problem.route_model import LIMIT_NAMES, cost_of_length, route_models
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
@@ -47,8 +47,8 @@ class AnnealingData:
 def prepare(instance: Instance, parameters: HeuristicParameters) -> AnnealingData:
     demands, capacities = _machine_loads(instance)
     fleet = tuple(
-        ScaledVehicles(vehicles.number, capacity, vehicles.fixed_cost, vehicles.rate)
-        for vehicles, capacity in zip(usable_fleet(instance), capacities, strict=True)
+        ScaledVehicles(model.number, capacity, model.fixed_cost, model.rate)
+        for model, capacity in zip(route_models(instance), capacities, strict=True)
     )
     distance = instance.distance
     symmetric = instance._symmetric
@@ -116,8 +116,8 @@ def _neighbours(distance: Floats, symmetric: bool, most: int) -> Ints:
 
 def _limits(instance: Instance, arc: float, weight: float) -> tuple[NDArray[np.void], Floats]:
     """Exceeding a limit by what a typical stop uses has this `weight`."""
-    by_type = [route_limits(instance, kind.limits) for kind in usable_fleet(instance)]
-    names = [name for name in NAMES if any(x.name == name for each in by_type for x in each)]
+    by_type = [model.limits for model in route_models(instance)]
+    names = [name for name in LIMIT_NAMES if any(x.name == name for each in by_type for x in each)]
     entries = np.zeros((len(by_type), len(names)), "f8, f8, f8")
     entries["f1"] = np.inf
     per_stop = np.zeros((instance.customers + 1, len(names)))
@@ -159,7 +159,7 @@ def _scales(
     demand = float(demands[1:].mean())
     full = [
         kind.rate * arc
-        + (kind.fixed_cost + kind.rate * trip) * min(1, demand / max(1, kind.capacity))
+        + cost_of_length(kind.fixed_cost, kind.rate, trip) * min(1, demand / max(1, kind.capacity))
         for kind in fleet
     ]
     customer_cost = _typical(np.array(full)) or _typical(instance.prices) or 1.0

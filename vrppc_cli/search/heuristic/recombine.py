@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.search.heuristic.parameters import PopulationParameters
 from vrppc_cli.search.plan import Plan, Tour
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.heuristic._ruin_recreate import Annealer
 from vrppc_cli.search.heuristic.data import prepare
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.heuristic.recombine import Population, crossover
 from vrppc_cli.search.plan import Plan, Tour, make_plan
-from vrppc_cli.stop import Stop
 
 
 class Heuristic:

@@ -1,4 +1,4 @@
-from vrppc_cli.arrays import Floats, Ints
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 class Partition:
     def __init__(

@@ -15,7 +15,7 @@ def exhaust(
     problem: Problem, pool: Pool, excesses: Excesses, incumbent: Incumbent, most_work: int
 ) -> bool:
     """Offer the best plan found. True if the pool holds no other below the cutoff."""
-    routes, priced = pool.routes(), problem.priced
+    routes, priced = pool.routes(), problem.outsourceable
     carrier = Routes.of((-1, (node,)) for node in priced.tolist())
     costs = np.r_[problem.route_costs(routes), problem.prices[priced]]
     excess = np.r_[excesses.routes, excesses.outsourcing]

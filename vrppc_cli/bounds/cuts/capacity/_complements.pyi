@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Floats
+from vrppc_cli.runtime.arrays import Floats
 
 def choose(
     weights: Floats, values: Floats, bounds: Floats, demand: float, divisor: float

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Floats, Ints
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 class SetSearch:
     @property

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator, Derivation
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
+from vrppc_cli.bounds.model.coefficients import Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
-from vrppc_cli.bounds.model.rules import Entries, PerVehicle, Serves
 from vrppc_cli.bounds.parameters import CutParameters
 
 

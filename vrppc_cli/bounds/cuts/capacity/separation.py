@@ -18,15 +18,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Flags, Floats, Ints
 from vrppc_cli.bounds.cuts.capacity._complements import choose
 from vrppc_cli.bounds.cuts.capacity._sets import SetSearch
 from vrppc_cli.bounds.cuts.capacity.rounding import round_row
 from vrppc_cli.bounds.cuts.capacity.support import undirected
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.parameters import CapacityParameters
-from vrppc_cli.instance import Instance, exact_loads, usable_fleet
-from vrppc_cli.stop import Stop
+from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.runtime.arrays import Bools, Flags, Floats, Ints
+from vrppc_cli.runtime.stop import Stop
 
 _INTEGRAL = 1e-6  # above the LP solvers' feasibility tolerances
 _LEVELS = (_INTEGRAL, 0.15, 0.3, 0.5, 0.75, 1 - _INTEGRAL)  # of z, up to which demand is counted

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.bounds.model.point import Flows
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 
 class Graph(NamedTuple):

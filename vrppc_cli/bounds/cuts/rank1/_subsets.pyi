@@ -1,6 +1,6 @@
 from typing import Any
 
-from vrppc_cli.arrays import Floats, Ints
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 class SubsetSearch:
     def __init__(self, starts: Ints, nodes: Ints, values: Floats, distance: Floats) -> None: ...

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.cuts.rank1.separation import Memory, separate_rank1
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.problem import Problem

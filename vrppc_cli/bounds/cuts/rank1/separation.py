@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.cuts.rank1._subsets import SubsetSearch
-from vrppc_cli.bounds.cuts.rank1.rule import Rank1
+from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import Rank1Parameters
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.stop import Stop
 
 Memory = Literal["nodes", "edges", "full"]
 Multipliers = tuple[tuple[int, ...], tuple[int, ...], int]  # members, numerators, denominator

@@ -3,23 +3,23 @@
 import re
 from collections.abc import Sequence
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.headings import Heading, bracketed_unit, words
 from vrppc_cli.formats.tables.columns import find_header
-from vrppc_cli.formats.tables.roads.network import STRANGER, Network
+from vrppc_cli.formats.tables.roads.network import STRANGER, RoadTable
 from vrppc_cli.formats.tables.roads.pairs import COLUMNS, read_bare_pairs, read_named_pairs
 from vrppc_cli.formats.tables.roads.square import read_square
 from vrppc_cli.formats.tables.sheet import DELIMITERS, Sheet
 from vrppc_cli.formats.tables.units import is_unit, time_unit
 from vrppc_cli.formats.text import located, quoted
+from vrppc_cli.runtime.arrays import Floats
 
 
 def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[str]) -> Floats:
     """The distances between the nodes with these ids, with `inf` for a closed road."""
     with located(sheet.file):
-        network = Network(ids)
+        network = RoadTable(ids)
         start, matches = find_header(sheet, COLUMNS)
         if matches >= 2:
             title = read_named_pairs(sheet, start, network, context.ignored)
@@ -31,7 +31,7 @@ def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[s
     return matrix
 
 
-def _read_by_ids(sheet: Sheet, network: Network) -> str:
+def _read_by_ids(sheet: Sheet, network: RoadTable) -> str:
     """Read a square table below the line with the most ids, or else pairs with no header."""
     size, best, most, pairs = len(network.ids), None, 0, None
     for start, cells in sheet.top(DELIMITERS + " "):

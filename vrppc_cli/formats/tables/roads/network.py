@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.formats.tables.sheet import Start
 from vrppc_cli.formats.text import quoted
+from vrppc_cli.runtime.arrays import Bools, Floats
 
 SAMPLE = 20_000  # cells that show a table's notation
 STRANGER = -1  # the node of an id that the instance does not have
@@ -41,7 +41,7 @@ class Nodes(dict[str, int]):
         return list(filter(None, labels))
 
 
-class Network:
+class RoadTable:
     """`matrix` holds NaN for a pair that is not given. `listed` marks the nodes that are named."""
 
     def __init__(self, ids: Sequence[str]) -> None:

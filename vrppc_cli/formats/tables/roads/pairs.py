@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats, Longs
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Ignored
 from vrppc_cli.formats.distance_cells import read_distances, with_closed_roads
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.tables.columns import Column, match_columns, spellings
-from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
+from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
 from vrppc_cli.formats.tables.unread import ROAD_RULES, Unread, check_unread
 from vrppc_cli.formats.text import quoted
+from vrppc_cli.runtime.arrays import Bools, Floats, Longs
 
 _FROM = "from origin source src start input von origem origen origine de"
 _TO = "to destination dest dst target end nach ziel destino destinazione para vers"
@@ -57,7 +57,7 @@ class _Batch(NamedTuple):
     line_of: Callable[[int], int]
 
 
-def read_named_pairs(sheet: Sheet, start: Start, network: Network, ignored: Ignored) -> str:
+def read_named_pairs(sheet: Sheet, start: Start, network: RoadTable, ignored: Ignored) -> str:
     """Fill the network, and return the heading of the distances."""
     _, titles = next(filled_rows(sheet, start), (start.line, []))
     dropped = ignored.among(titles)
@@ -79,12 +79,12 @@ def read_named_pairs(sheet: Sheet, start: Start, network: Network, ignored: Igno
     return titles[places[2]]
 
 
-def read_bare_pairs(sheet: Sheet, start: Start, network: Network) -> None:
+def read_bare_pairs(sheet: Sheet, start: Start, network: RoadTable) -> None:
     network.notes.append("no header names the columns, so they are taken as from, to and distance")
     _read(sheet, _Layout(start, 0, (0, 1, 2), (), 3), network)
 
 
-def _read(sheet: Sheet, layout: _Layout, network: Network) -> list[set[str]]:
+def _read(sheet: Sheet, layout: _Layout, network: RoadTable) -> list[set[str]]:
     """Fill the network, and return values of each other column."""
     sample, place = islice(filled_rows(sheet, layout.start), layout.skip, SAMPLE), layout.places[2]
     notation = network.notation(layout.start, (row[place] for _, row in sample if row[place:]))
@@ -97,7 +97,7 @@ def _read(sheet: Sheet, layout: _Layout, network: Network) -> list[set[str]]:
 
 
 def _enter(
-    layout: _Layout, network: Network, notation: Notation, batches: Iterator[_Batch]
+    layout: _Layout, network: RoadTable, notation: Notation, batches: Iterator[_Batch]
 ) -> list[set[str]]:
     network.start_pairs()
     values: list[set[str]] = [set() for _ in layout.others]
@@ -134,7 +134,7 @@ def _lengths(
     return lengths
 
 
-def _batches(sheet: Sheet, layout: _Layout, network: Network) -> Iterator[_Batch]:
+def _batches(sheet: Sheet, layout: _Layout, network: RoadTable) -> Iterator[_Batch]:
     source = islice(filled_rows(sheet, layout.start), layout.skip, None)
     while batch := list(islice(source, _BATCH // 100)):
         lines, rows = zip(*batch, strict=True)
@@ -152,7 +152,7 @@ def _batches(sheet: Sheet, layout: _Layout, network: Network) -> Iterator[_Batch
 
 
 def _quick_batches(
-    sheet: TextSheet, layout: _Layout, network: Network, notation: Notation
+    sheet: TextSheet, layout: _Layout, network: RoadTable, notation: Notation
 ) -> Iterator[_Batch]:
     """The same from pandas's parser. Raises `ValueError` unless all rows are whole and regular."""
     import pandas

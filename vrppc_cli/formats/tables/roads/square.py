@@ -7,17 +7,17 @@ from operator import itemgetter
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.distance_cells import read_distances
 from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Notation
-from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, Network
+from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
 from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, Start, filled_rows
 from vrppc_cli.formats.text import quoted
+from vrppc_cli.runtime.arrays import Floats
 
 
-def read_square(sheet: Sheet, start: Start, network: Network) -> str:
+def read_square(sheet: Sheet, start: Start, network: RoadTable) -> str:
     """Fill the network, and return the text in the table's corner."""
     corner, labels, rows = _labelled(filled_rows(sheet, start), network, start.line)
     in_node_order = itemgetter(*_places(labels, network, start.line))
@@ -49,7 +49,7 @@ def _values(cells: list[str], node: int, line: int, notation: Notation) -> Float
     return values
 
 
-def _places(labels: list[str], network: Network, line: int) -> list[int]:
+def _places(labels: list[str], network: RoadTable, line: int) -> list[int]:
     """By node, the place of its column among the labels."""
     nodes = np.array([network.nodes[label] for label in labels], np.intp)
     wanted = np.flatnonzero(nodes != STRANGER)
@@ -62,7 +62,7 @@ def _places(labels: list[str], network: Network, line: int) -> list[int]:
 
 
 def _labelled(
-    rows: Iterator[SheetRow], network: Network, line: int
+    rows: Iterator[SheetRow], network: RoadTable, line: int
 ) -> tuple[str, list[str], Iterator[SheetRow]]:
     """The corner, the ids of the columns, and the rows, each with its id first.
 

@@ -17,12 +17,12 @@ from typing import Self
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.model.charges import Charges, Penalties, Rank1Arrays, Sets
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Block, Row, Rule
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 _LARGEST_DENOMINATOR = 8  # a counter has three bits
 

@@ -11,30 +11,30 @@ from vrppc_cli.bounds.dual.column_generation import generate
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.master import Master
 from vrppc_cli.bounds.dual.proximal import ascend, multiplier_steps
-from vrppc_cli.bounds.dual.state import NodeState, Proof, Subproblem
+from vrppc_cli.bounds.dual.state import DualBound, Subproblem, SubproblemState
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.inspection import PoolPricer
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.pricer import Pricer, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
-from vrppc_cli.crew import Crew
 from vrppc_cli.options import Solver
 from vrppc_cli.results import Listener
-from vrppc_cli.stop import Stop
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.threads import ThreadTeam
 
 
-class NodeSolver:
-    """Owns a `NodeState`, and the master, the pricers and the cuts that work on it.
+class SubproblemSolver:
+    """Owns a `SubproblemState`, and the master, the pricers and the cuts that work on it.
 
-    One thread uses it, with help from the `crew` in labelling and enumeration.
+    One thread uses it, with help from the `team` in labelling and enumeration.
     It starts with q2 pricing, or with q pricing if `two_cycles` are allowed.
     Some customer must fit some vehicle. Any method may raise `CutOff` or `Stopped`.
     """
 
     def __init__(
         self,
-        state: NodeState,
+        state: SubproblemState,
         stop: Stop,
         *,
         listener: Listener | None = None,
@@ -42,9 +42,9 @@ class NodeSolver:
         two_cycles: bool = False,
         families: Sequence[type[CutFamily]] = (),
         parameters: BoundParameters | None = None,
-        crew: Crew | None = None,
+        team: ThreadTeam | None = None,
     ) -> None:
-        self.state, self._crew, self._solver = state, crew, solver
+        self.state, self._crew, self._solver = state, team, solver
         self.parameters = parameters = parameters or BoundParameters()
         self.master = Master(state, solver)
         self.cuts = ActiveCuts(state, families, parameters.cuts)
@@ -69,7 +69,7 @@ class NodeSolver:
     def lagrangian(self, stop: Stop) -> Lagrangian:
         return Lagrangian(self.state, self.pricer, stop, self._listener)
 
-    def proof(self, stop: Stop) -> Proof:
+    def proof(self, stop: Stop) -> DualBound:
         """The best exact L under the present rows. If there is none, the duals are priced."""
         if self.state.proven == -math.inf:
             self.lagrangian(stop).evaluate(self.state.duals, self.pricer.exact)

@@ -8,14 +8,14 @@ import contextlib
 from collections.abc import Callable
 
 from vrppc_cli.bounds.dual.state import Subproblem
-from vrppc_cli.bounds.node import NodeSolver
+from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
+from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Tour
 from vrppc_cli.search.tree.queue import Node
-from vrppc_cli.search.tree.worker import Sampler, Worker
-from vrppc_cli.stop import Stop, Stopped
+from vrppc_cli.search.tree.solver import Sampler, Worker
 
 
 class Scout:
@@ -23,7 +23,7 @@ class Scout:
 
     def __init__(
         self,
-        new_solver: Callable[[], NodeSolver],
+        new_solver: Callable[[], SubproblemSolver],
         incumbent: Incumbent,
         parameters: SearchParameters,
         guide: Callable[[list[Tour], Stop], None],

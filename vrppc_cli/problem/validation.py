@@ -7,9 +7,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.distances import marks_closed_road
 from vrppc_cli.errors import InputError
+from vrppc_cli.problem.distances import marks_closed_road
+from vrppc_cli.runtime.arrays import Floats
 
 # Beyond this a double cannot hold every integer, so sums of costs or loads lose whole units.
 MAX_VALUE = 1e15

@@ -1,8 +1,8 @@
 """The problem's data: validated once, then immutable."""
 
-import hashlib
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,12 +12,12 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vrppc_cli.arrays import Floats
-from vrppc_cli.distances import distance_matrix, is_symmetric
 from vrppc_cli.errors import InputError
-from vrppc_cli.noise import without_noise
 from vrppc_cli.options import DistanceRule, check_choice
-from vrppc_cli.validation import MAX_VALUE, checked_array, checked_ids, checked_matrix
+from vrppc_cli.problem.distances import distance_matrix, is_symmetric
+from vrppc_cli.problem.noise import without_noise
+from vrppc_cli.problem.validation import MAX_VALUE, checked_array, checked_ids, checked_matrix
+from vrppc_cli.runtime.arrays import Floats
 
 Source = Literal["rebuilt", "original", "file"]
 
@@ -28,7 +28,7 @@ _COORDINATE_MARGIN = 2.0**-51
 
 
 class VehicleLimits(NamedTuple):
-    """What `VehicleType` says of limits, with infinity for none. See `limits.py` for their use."""
+    """What `VehicleType` says of limits, with infinity for none. `route_model.py` uses them."""
 
     max_distance: float = math.inf
     max_duration: float = math.inf
@@ -240,44 +240,32 @@ class Instance:
         unit = Fraction(math.gcd(*(int(demand * scale) for demand in demands)) or scale, scale)
         return unit, tuple(int(demand / unit) for demand in demands)
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        return self._hash(self.demands, usable_fleet(self))
 
-    def _hash(self, demands: Floats, vehicles: "tuple[Vehicles, ...]") -> str:
-        """A hash of all that decides a plan's cost. Names and ids do not enter.
+class Traits(NamedTuple):
+    """All that tells one kind of vehicle from another. Vehicles with equal traits are merged.
 
-        Stored files hold it, so every byte hashed here is part of their format. Data of a new
-        kind is appended only by the instances that have it: the others keep their hash.
-        """
-        digest = hashlib.sha256()
-        geometry = self.matrix if self.matrix is not None else self.coordinates
-        for array in (demands, self.prices, geometry):
-            digest.update((np.asarray(array) + 0.0).astype("<f8").tobytes())
-        fleet = ", ".join(
-            f"Vehicles(number={kind.number}, capacity={kind.capacity!r}, "
-            f"fixed_cost={kind.fixed_cost!r}, rate={kind.rate!r})"
-            for kind in sorted(vehicles)
-        )
-        digest.update(f"({self.geographic!r}, {self.distances!r}, [{fleet}])".encode())
-        if any(kind.limits != NO_LIMITS for kind in vehicles):
-            parts = [np.array([kind.limits for kind in sorted(vehicles)])]
-            parts += [self.service_times] * any(v.limits.max_duration < math.inf for v in vehicles)
-            parts += [self.volumes] * any(v.limits.max_volume < math.inf for v in vehicles)
-            digest.update(b"limits" + b"".join(part.astype("<f8").tobytes() for part in parts))
-        if self.open_routes:
-            digest.update(b"open routes")
-        return digest.hexdigest()
+    Certificates number the kinds in the order in which their traits sort.
+    """
+
+    capacity: float
+    fixed_cost: float
+    rate: float
+    limits: VehicleLimits
 
 
-class Vehicles(NamedTuple):
-    """All of an instance's equal vehicles, as the models see them."""
+@dataclass(frozen=True, kw_only=True, order=True)
+class Vehicles:
+    """The `number` vehicles of an instance that have the same traits."""
 
     number: int
     capacity: float
     fixed_cost: float
     rate: float
-    limits: VehicleLimits = NO_LIMITS
+    limits: VehicleLimits
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(self.capacity, self.fixed_cost, self.rate, self.limits)
 
 
 def check_instance(instance: object) -> None:
@@ -290,22 +278,23 @@ def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
 
     Every type index in the bounds and the search refers to this tuple.
     """
-    return _merged(instance, [vehicle.capacity for vehicle in instance.fleet])
+    return merged_fleet(instance, map(traits, instance.fleet))
 
 
-def _merged(instance: Instance, capacities: list[float]) -> tuple[Vehicles, ...]:
-    counts: Counter[tuple[float, float, float, VehicleLimits]] = Counter()
-    for vehicle, capacity in zip(instance.fleet, capacities, strict=True):
-        count = instance.customers if vehicle.count is None else vehicle.count
-        counts[capacity, vehicle.fixed_cost, vehicle.rate, vehicle._limits] += count
+def merged_fleet(instance: Instance, kinds: Iterable[Traits]) -> tuple[Vehicles, ...]:
+    """The usable fleet if the entries of `instance.fleet` had these traits."""
+    counts: Counter[Traits] = Counter()
+    for vehicle, kind in zip(instance.fleet, kinds, strict=True):
+        counts[kind] += instance.customers if vehicle.count is None else vehicle.count
     return tuple(
-        Vehicles(min(count, instance.customers), *kind) for kind, count in counts.items() if count
+        Vehicles(number=min(count, instance.customers), **kind._asdict())
+        for kind, count in counts.items()
+        if count
     )
 
 
-def traits(vehicle: VehicleType) -> tuple[float, float, float, VehicleLimits]:
-    """What its entry of `usable_fleet` has after the number."""
-    return vehicle.capacity, vehicle.fixed_cost, vehicle.rate, vehicle._limits
+def traits(vehicle: VehicleType) -> Traits:
+    return Traits(vehicle.capacity, vehicle.fixed_cost, vehicle.rate, vehicle._limits)
 
 
 def has_limits(instance: Instance) -> bool:
@@ -325,25 +314,6 @@ def exact_loads(instance: Instance) -> Loads:
     unit, demands = instance._whole_demands
     capacities = tuple(Fraction(repr(kind.capacity)) // unit for kind in usable_fleet(instance))
     return Loads(unit, demands, capacities)
-
-
-def fingerprint(instance: Instance) -> str:
-    """Identifies the data in stored files, so its definition must never change."""
-    return instance._fingerprint
-
-
-def noisy_fingerprint(instance: Instance) -> str:
-    """The fingerprint with the loads as given, which the first release stored.
-
-    It only recognises a file. What the file claims may be false for the loads without noise.
-    """
-    demands = instance.demands if instance._noisy_demands is None else instance._noisy_demands
-    return instance._hash(demands, _merged(instance, noisy_capacities(instance)))
-
-
-def noisy_capacities(instance: Instance) -> list[float]:
-    """The capacities as given, by entry of `instance.fleet`."""
-    return [vehicle._noisy_capacity or vehicle.capacity for vehicle in instance.fleet]
 
 
 def vehicle_type(instance: Instance, number: int) -> VehicleType | None:

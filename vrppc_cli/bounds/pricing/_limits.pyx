@@ -6,7 +6,7 @@ A walk's *usage* has an entry for each limit. It includes the walk's last stop, 
 import numpy as np
 
 
-cdef class Budget:
+cdef class RouteLimits:
     """For one direction. `home` has each node's shortest way to the end of a route.
 
     `distance` is (tail, head). `per_stop` and `headroom` are (nodes, limits): a walk whose usage is

@@ -7,12 +7,12 @@ import time
 from collections.abc import Iterator
 from functools import cached_property
 
-from vrppc_cli.instance import Instance
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import ScheduleParameters
 from vrppc_cli.search.plan import Plan, Tour
-from vrppc_cli.stop import Stop
 
 
 class Planner:

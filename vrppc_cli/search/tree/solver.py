@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from vrppc_cli.bounds.cutting import Root
 from vrppc_cli.bounds.dual.state import CutOff, Subproblem
-from vrppc_cli.bounds.node import NodeSolver
 from vrppc_cli.bounds.reduction import Excesses, fix_arcs, sample_routes, thin_pool
-from vrppc_cli.bounds.root import Root
+from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
-from vrppc_cli.search.branching.rule import Branch, fractional
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search.branching.interface import Branch, fractional
 from vrppc_cli.search.branching.strong import StrongBranching
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Tour
 from vrppc_cli.search.tree.exhaustion import exhaust
 from vrppc_cli.search.tree.queue import Fixing, Node
-from vrppc_cli.stop import Stop
 
 Sampler = Callable[[], Subproblem | None]  # makes a subproblem whose pool is a sample of the routes
 
@@ -29,7 +29,7 @@ class Worker:
 
     def __init__(
         self,
-        solver: NodeSolver,
+        solver: SubproblemSolver,
         incumbent: Incumbent,
         parameters: SearchParameters,
         guide: Callable[[list[Tour], Stop], None] = lambda routes, stop: None,

@@ -1,10 +1,10 @@
 from cpython.pythread cimport PyThread_type_lock
 
 cdef enum:
-    MOST_LANES = 8  # as in crew.py
+    MOST_LANES = 8  # as in team.py
 
 
-cdef class Tickets:
+cdef class AtomicCounter:
     cdef PyThread_type_lock lock
     cdef long long next
 

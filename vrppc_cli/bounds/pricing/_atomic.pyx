@@ -1,10 +1,10 @@
-"""Hands out the parts of a job to the threads of a crew, without the GIL."""
+"""Hands out the parts of a job to the threads of a team, without the GIL."""
 
 from cpython.pythread cimport (WAIT_LOCK, PyThread_acquire_lock, PyThread_allocate_lock,
                                PyThread_free_lock, PyThread_release_lock)
 
 
-cdef class Tickets:
+cdef class AtomicCounter:
     """Each number from `next` up is taken once. Set `next` only while no thread takes any."""
 
     def __cinit__(self):

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from vrppc_cli.arrays import Floats, Ints
 from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.runtime.arrays import Floats, Ints
 
 StepKind = Literal["bound", "infeasible", "enumerate", "fix", "exhaust"]
 

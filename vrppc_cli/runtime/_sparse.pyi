@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from vrppc_cli.arrays import Floats, Ints, Longs
+from vrppc_cli.runtime.arrays import Floats, Ints, Longs
 
 def take(starts: Ints, chosen: Longs, *arrays: NDArray[Any]) -> list[NDArray[Any]]: ...
 def edit_indices(

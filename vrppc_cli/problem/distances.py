@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools, Floats, Longs
 from vrppc_cli.options import DistanceRule
+from vrppc_cli.runtime.arrays import Bools, Floats, Longs
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # Decimal coordinates are not exact in binary: (0.1, 0) to (4.1, 0) computes to just under 4.

@@ -17,7 +17,7 @@ class _Job:
     error: BaseException | None = None
 
 
-class Crew:
+class ThreadTeam:
     """Each thread in a job has a *lane*, from 0 to `lanes` − 1, the caller first."""
 
     def __init__(self, threads: int = 1) -> None:

@@ -7,12 +7,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.arrays import Bools
 from vrppc_cli.bounds.dual.state import Subproblem
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
+from vrppc_cli.runtime.arrays import Bools
 from vrppc_cli.tolerances import INTEGRALITY
 
 Subject = tuple[int, ...]  # names one of a rule's sums, such as the two ends of an arc

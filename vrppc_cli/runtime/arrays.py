@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli._sparse import take
+from vrppc_cli.runtime._sparse import take
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]

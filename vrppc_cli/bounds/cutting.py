@@ -7,8 +7,8 @@ rounds make a series, which ends with a *polish*: ever shorter steps, and then a
 
 import math
 
-from vrppc_cli.bounds.node import NodeSolver
-from vrppc_cli.stop import Stop
+from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.runtime.stop import Stop
 
 
 class Root:
@@ -18,7 +18,7 @@ class Root:
     """
 
     def __init__(
-        self, node: NodeSolver, ng_size: int | None, stop: Stop, for_tree: bool = False
+        self, node: SubproblemSolver, ng_size: int | None, stop: Stop, for_tree: bool = False
     ) -> None:
         self._node, self._ng_size, self._stop, self._for_tree = node, ng_size, stop, for_tree
         self._parameters = parameters = node.parameters.root

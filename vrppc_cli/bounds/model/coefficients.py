@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from vrppc_cli.arrays import Floats
 from vrppc_cli.bounds.model._columns import count_entries, count_visits
 from vrppc_cli.bounds.model.charges import ArcCharges, Charges, ServiceCharges, SetCharges, Sets
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Block, Row, Rule, node_flags
+from vrppc_cli.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What is to be solved: the instance, and the rules and the cost of a route."""

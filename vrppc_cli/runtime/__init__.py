@@ -1,0 +1,1 @@
+"""What a run needs of its machine: limits, counted work, threads, processes, files and arrays."""
