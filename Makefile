@@ -13,7 +13,7 @@ COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
 KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
 	tests/stress/test_proof.py tests/checker
 
-.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima published techniques bench certificates data clean
+.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima published tune techniques bench certificates data clean
 
 # Targets run one at a time, except where a recipe calls make with $(TOGETHER).
 TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
@@ -79,12 +79,16 @@ optima: install ## Verify the certificates of the optima in results/proofs/
 published: install ## Prove 24 published optima, beside VRPSolverEasy's times from other hardware
 	$(BIN)/python -m benchmarks.proofs published
 
+tune: install ## Compare the work of solve with a saved run; see TUNE=--help
+	$(BIN)/python -m benchmarks.tune $(TUNE)
+
 techniques: install ## Measure what each technique of solve gains
 	for suite in proofs long-routes gaps; do $(BIN)/python -m benchmarks.techniques $$suite || exit; done
 
 bench: install $(VENV)/has-bench ## Measure time and memory, beside the baselines
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.workers
+	$(BIN)/python -m benchmarks.work
 	$(BIN)/python -m benchmarks.cpsat
 
 certificates: install ## Write and verify a certificate for each sp bound of the tables

@@ -1,13 +1,15 @@
 """The hardware and the versions behind a measurement."""
 
 import platform
+import subprocess
 from collections.abc import Sequence
+from functools import cache
 from importlib import metadata
+from pathlib import Path
 
 from vrppc_cli import _pricing
 from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.runtime import machine
-from vrppc_cli.version import version
 
 
 def processor() -> str:
@@ -15,8 +17,24 @@ def processor() -> str:
     return f"{machine.processor()} ({_pricing.instruction_sets()[-1]})"
 
 
+@cache
+def commit() -> str:
+    """The checkout's commit, with a mark if the package has uncommitted changes."""
+    try:
+        name = _git("rev-parse", "--short", "HEAD")
+        return name + ("+changes" if _git("status", "--porcelain", "vrppc_cli") else "")
+    except (OSError, subprocess.CalledProcessError):
+        return "unknown"
+
+
+def _git(*arguments: str) -> str:
+    root = Path(__file__).parents[1]
+    done = subprocess.run(["git", *arguments], cwd=root, capture_output=True, text=True, check=True)
+    return done.stdout.strip()
+
+
 def measured_on() -> str:
-    return f"Measured with vrppc {version()} on {processor()}."
+    return f"Measured at commit {commit()} on {processor()}."
 
 
 def format_megabytes(megabytes: float | None) -> str:
@@ -28,7 +46,7 @@ def hardware_note(rows: Sequence[InstanceRow], jobs: int, wall_seconds: float | 
         "Processor": f"{processor()}, {machine.cores()} cores",
         "System": f"{platform.system()} {platform.machine()}",
         "Python": platform.python_version(),
-        "vrppc": version(),
+        "Commit": commit(),
         **{name: metadata.version(name) for name in ("highspy", "numpy")},
         "Instances": f"{sum(row.task is not None for row in rows)}, {jobs} at a time",
     }

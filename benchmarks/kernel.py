@@ -14,6 +14,7 @@ from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.runtime.arrays import Floats, Sparse
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 
 
 def kernel_speeds(instance: Instance) -> list[Figures]:
@@ -26,7 +27,7 @@ def kernel_speeds(instance: Instance) -> list[Figures]:
         tables, speeds = _dense_tables(state.problem, name), []
         for _ in range(3):
             start, before = time.thread_time(), tables.forward.relaxations
-            tables.fill(group, top, False, False, Stop())
+            tables.fill(group, top, False, False, Budget())
             speeds.append((time.thread_time() - start) / (tables.forward.relaxations - before))
         figures.append({"path": name, "ns_per_relaxation": 1e9 * min(speeds)})
     return figures
@@ -37,7 +38,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
 
     Every customer must have a carrier, so that the first master is feasible.
     """
-    start, stop, rounds, converged = thread_clock(), Stop(cap), 0, False
+    start, budget, rounds, converged = thread_clock(), Budget(Stop(cap)), 0, False
     state = SubproblemState(Problem(instance))
     problem, program = state.problem, lp.create("highs")
     pricer = QRoutePricer(_dense_tables(problem), two_cycles=False)
@@ -52,10 +53,10 @@ def textbook(instance: Instance, cap: float) -> Figures:
     value = None
     try:
         while not converged:
-            solution = program.solve(stop)
+            solution = program.solve(budget)
             assert solution is not None
             value = solution.objective
-            routes = pricer.price(RouteCosts(state.formulation, solution.duals), 0, stop).routes
+            routes = pricer.price(RouteCosts(state.formulation, solution.duals), 0, budget).routes
             state.keep(np.zeros(len(state.routes), bool))
             converged = not state.add(routes.take(np.unique(routes.types, return_index=True)[1]))
             add(state.columns.costs, state.columns.matrix)
@@ -72,7 +73,7 @@ def textbook(instance: Instance, cap: float) -> Figures:
 
 def _dense_tables(problem: Problem, instruction_set: str | None = None) -> Tables:
     """Tables whose heuristic runs relax every arc."""
-    tables = Tables(problem, Stop(), PricingParameters(), instruction_set)
+    tables = Tables(problem, Budget(), PricingParameters(), instruction_set)
     count = len(tables.nodes)
     tiles = -(-count // _pricing.TILE_SIZE)
     starts = np.arange(tiles + 1, dtype=np.int32) * count

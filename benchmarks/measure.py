@@ -16,6 +16,7 @@ from vrppc_cli.options import Options
 from vrppc_cli.problem.instance import Instance, with_distances
 from vrppc_cli.runtime import machine, processes
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 
 Figures = dict[str, Any]
 
@@ -29,9 +30,9 @@ def thread_clock() -> float:
 def measure_sp(instance: Instance, cap: float | None = None) -> Figures:
     """The steps of `bound`, with its default options."""
     start, status = thread_clock(), "optimal"
-    state, stop = SubproblemState(Problem(instance)), Stop(cap)
+    state, budget = SubproblemState(Problem(instance)), Budget(Stop(cap))
     try:
-        SubproblemSolver(state, stop).solve_q_routes(stop)
+        SubproblemSolver(state, budget).solve_q_routes()
     except Stopped:
         status = "time_limit"
     total, counts = time.thread_time() - start, state.counts

@@ -18,7 +18,7 @@ import click
 
 import vrppc_cli
 from benchmarks.hardware import format_megabytes, processor
-from benchmarks.runs import Record, reused, source_notes
+from benchmarks.runs import Record, commits, reused, source_notes, stamp
 from tools.rebuild import download_wheel, open_wheel
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.store import make_folder
@@ -30,7 +30,6 @@ from vrppc_cli.report.styles import write_table
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_plain
 from vrppc_cli.runtime import machine
 from vrppc_cli.runtime.files import write_atomically
-from vrppc_cli.version import version
 
 PUBLISHED = Path(__file__).with_name("published.csv")
 _PRINTED = 0.00501  # published optima have two decimals
@@ -114,8 +113,8 @@ def prove(
         raise KeyboardInterrupt
     record: Record = {"instance": name, "source": instance.source, "customers": instance.customers}
     record |= {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "gap")}
-    record |= {"seconds": time.monotonic() - started, "nodes": result.nodes}
-    record |= {"peak_megabytes": machine.peak_megabytes(), "version": version()}
+    record |= {"seconds": time.monotonic() - started, "nodes": result.nodes, "work": result.work}
+    record |= {"peak_megabytes": machine.peak_megabytes(), "processor": processor(), **stamp()}
     record["plan"] = format_solution(instance, result)
     write_atomically(row, json.dumps(record))
     common.note(f"{name}: {result.status} after {format_seconds(result.seconds)} s")
@@ -157,11 +156,10 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
     }
     proven = sum(record["status"] == "optimal" for record in records)
     mean = geometric_mean(record["seconds"] for record in records)
-    versions = ", ".join(sorted({record["version"] for record in records}))
     notes = [
         f"{proven} of {len(records)} are proven. The geometric mean of the times is {mean:.1f} s.",
         f"Each run had {suite.threads} of the cores of {processor()} and at most "
-        f"{suite.seconds:g} s, {jobs} at a time, with vrppc {versions}.",
+        f"{suite.seconds:g} s, {jobs} at a time, at commit {commits(records)}.",
     ]
     if suite.customers is None:
         columns["published"] = "published_optimum", lambda cost: format_cost(cost, 2)

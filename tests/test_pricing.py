@@ -6,6 +6,7 @@ import pytest
 from tests import oracles
 from vrppc_cli import _pricing
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 
 
 def problem(seed, customers):
@@ -30,7 +31,7 @@ def price(costs, loads, prizes, capacity, routes, *, exact=True, instruction_set
         everyone = np.tile(np.arange(len(nodes), dtype=np.int32), tiles)
         table.set_neighbours(np.arange(tiles + 1, dtype=np.int32) * len(nodes), everyone)
         table.set_costs(matrix, 1.0)
-        table.fill(prizes, capacity // 2, routes == "q", exact, Stop())
+        table.fill(prizes, capacity // 2, routes == "q", exact, Budget())
         tables.append(table)
     pair = tables[0], tables[-1], capacity
     values, splits = np.empty(len(nodes)), np.zeros(len(nodes), np.int32)
@@ -79,4 +80,4 @@ def test_every_instruction_set_gives_the_same_bits(seed, name):
 def test_a_due_stop_ends_the_run():
     table = _pricing.Table(np.array([1], np.int32), np.array([0, 1]), 5)
     with pytest.raises(Stopped):
-        table.fill(np.zeros(2), 4, False, True, Stop(0))
+        table.fill(np.zeros(2), 4, False, True, Budget(Stop(0)))

@@ -15,7 +15,7 @@ from tests.stress import families
 from tests.stress.oracle import optimum
 from vrppc_cli import InputError, Instance, VehicleType
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.heuristic.search import Heuristic
 
 CASES = Path(__file__).parent / "cases" / "limits"
@@ -205,7 +205,7 @@ def test_a_bad_limit_is_refused(limits):
 @pytest.mark.parametrize("family", ["route_limits", "shifts", "open_routes"])
 def test_the_heuristic_alone_finds_the_optima(family):
     cases = [families.make(family, seed, 10) for seed in range(12)]
-    plans = [Heuristic(instance, 0).run(Stop(), 20_000) for instance, _ in cases]
+    plans = [Heuristic(instance, 0).run(Budget(), 20_000) for instance, _ in cases]
     costs = [plan.cost if plan else math.inf for plan in plans]
     best = [best for _, best in cases]
     assert (np.array(costs) >= np.array(best) - 1e-9).all() and np.isclose(costs, best).sum() >= 10

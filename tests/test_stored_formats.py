@@ -108,8 +108,11 @@ DECISIONS = {
         "cuts": (True, KEY),
         "solver": ("cbc", KEY),
         "time_limit": (5, KEY),
+        "work_limit": (5, KEY),
     },
     SolveOptions: {
+        "work_limit": (5, KEY),
+        "memory_limit": (2, KEY),
         "time_limit": (5, KEY),
         "gap": (1.0, KEY),
         "seed": (1, KEY),
@@ -170,3 +173,13 @@ def test_saved_rows_resume(flags, tmp_path):
 def test_stored_plans_and_certificates_verify(source, file):
     result = vrppc("verify", source, STORED / f"{Path(source).stem}-{file}")
     assert result.exit_code == 0, result.output
+
+
+def test_a_saved_row_with_counted_work_resumes(tmp_path):
+    shutil.copytree(STORED.parent / "rows-with-work", tmp_path / "rows")
+    flags = "--solve", "--work-limit", 5, "--seed", 2, "--out", tmp_path, "--resume"
+    result = vrppc("compare", "Chu-H-01", *flags, "--format", "json")
+    (row,), (file,) = json.loads(result.stdout), (tmp_path / "rows").iterdir()
+    saved = json.loads(file.read_bytes())
+    assert "reused 1 of 1 rows" in result.stderr
+    assert (row["work"], row["sp_work"]) == (saved["solve"]["work"], saved["sp"]["work"])

@@ -11,6 +11,8 @@ label plus cheapest arc cannot beat what the tile already had at the load before
 
 import numpy as np
 
+from vrppc_cli.runtime.work import TABLE
+
 from libc.math cimport INFINITY
 
 cdef extern from "_relax.h" nogil:
@@ -26,7 +28,7 @@ cdef extern from "_relax.h" nogil:
 
 cdef enum:
     DEPOT = -1
-    STEPS_PER_POLL = 4000000  # tile relaxations between looks at the clock: some 10 ms
+    STEPS_PER_POLL = 4000000  # tile relaxations between looks at the budget: some 10 ms
 
 cdef struct BestTwo:
     double first, second
@@ -108,22 +110,25 @@ cdef class Table:
                         least = min(least, cost)
                     self.cheapest_arc[tile, i // TILE] = least
 
-    def fill(self, const double[::1] prizes, int top, bint two_cycles, bint exact, stop):
+    def fill(self, const double[::1] prizes, int top, bint two_cycles, bint exact, budget):
         """Compute loads 0..top. A visit to node i earns `prizes[i]`."""
         cdef int i
-        cdef long long poll
+        cdef long long before, poll
         if top >= self.levels:
             raise ValueError("the table is too small")
         for i in range(self.size):
             self.prizes[i] = prizes[self.nodes[i]]
         self.two_cycles, self.filled = two_cycles, 0
         while self.filled <= top:
-            stop.check()
-            poll = self.relaxations + TILE * STEPS_PER_POLL
+            budget.check()
+            before, i = self.relaxations, self.filled
+            poll = before + TILE * STEPS_PER_POLL
             with nogil:
                 while self.filled <= top and self.relaxations < poll:
                     self._fill_level(self.filled, exact)
                     self.filled += 1
+            # Setting up and storing a state takes as long as relaxing some arcs.
+            budget.charge(TABLE, self.relaxations - before + 12 * self.size * (self.filled - i))
 
     def completions(self, const long long[::1] capacities, const double[::1] limits,
                     double[:, ::1] out):

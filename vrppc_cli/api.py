@@ -12,7 +12,7 @@ from vrppc_cli.bounds.model.grid import table_grid
 from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
 from vrppc_cli.errors import InputError
 from vrppc_cli.lp.base import model_format
-from vrppc_cli.options import BoundChoice, Options, RouteSet, SolveOptions, Solver
+from vrppc_cli.options import USUAL_TIME_LIMIT, BoundChoice, Options, RouteSet, SolveOptions, Solver
 from vrppc_cli.problem.instance import Instance, check_instance, exact_loads
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
 from vrppc_cli.runtime.files import check_writable
@@ -28,6 +28,7 @@ def bound(
     cuts: bool = False,
     solver: Solver = "highs",
     time_limit: float | None = None,
+    work_limit: float | None = None,
     upper_bound: float | None = None,
     certificate: str | os.PathLike[str] | None = None,
     write_lp: str | os.PathLike[str] | None = None,
@@ -35,7 +36,7 @@ def bound(
 ) -> BoundResult:
     """Lower bounds on the instance's optimum. The arguments are the flags of `vrppc bound`.
 
-    A run that the time limit or Ctrl-C stops returns what it has proven, with that status.
+    A run that a limit or Ctrl-C stops returns what it has proven, with that status.
     """
     check_instance(instance)
     options = Options(
@@ -45,6 +46,7 @@ def bound(
         cuts=cuts,
         solver=solver,
         time_limit=time_limit,
+        work_limit=work_limit,
     )
     if upper_bound is None:
         upper_bound = catalogue.known_upper_bound(instance)
@@ -79,7 +81,7 @@ def run_bound(
     write_lp: Path | None = None,
     certify: bool = False,
 ) -> BoundResult:
-    """`bound` under the caller's `Stop`. Each formulation gets the time limit anew."""
+    """`bound` under the caller's `Stop`. Each formulation gets the limits anew."""
     lp.require(options.solver)
     if options.formulation != "flow":
         table_grid(exact_loads(instance))  # refuses now what would be refused after the flow bound
@@ -104,7 +106,9 @@ def run_bound(
 def solve(
     instance: Instance,
     *,
-    time_limit: float | None = 60.0,
+    time_limit: float | None = USUAL_TIME_LIMIT,
+    work_limit: float | None = None,
+    memory_limit: float | None = None,
     gap: float = 0.0,
     seed: int = 0,
     threads: int | None = None,
@@ -114,10 +118,18 @@ def solve(
 ) -> SolveResult:
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
 
-    A run that the time limit or Ctrl-C stops returns what it has, with that status.
+    A run that a limit or Ctrl-C stops returns what it has, with that status. The time limit is
+    60 seconds by default, unless there is a `work_limit`.
     """
     check_instance(instance)
-    options = SolveOptions(time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    options = SolveOptions(
+        time_limit=time_limit,
+        work_limit=work_limit,
+        memory_limit=memory_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+    )
     if certificate is not None:
         check_writable(Path(certificate))
     with interruptible() as stop:

@@ -17,6 +17,13 @@ MAX_NG_SIZE = 64
 MAX_THREADS = 1024
 
 
+class _Usual(float):
+    """A default that can be told from the same number given on purpose."""
+
+
+USUAL_TIME_LIMIT: float = _Usual(60.0)  # of `solve`, unless it has a work limit
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """The flags that say how to read an instance, named as the keywords of `read`."""
@@ -43,6 +50,7 @@ class Options:
     cuts: bool = False
     solver: Solver = "highs"
     time_limit: float | None = None
+    work_limit: float | None = None
 
     def __post_init__(self) -> None:
         check_choice("formulation", self.formulation, get_args(BoundChoice))
@@ -50,20 +58,31 @@ class Options:
         check_choice("solver", self.solver, get_args(Solver))
         if not isinstance(self.ng_size, Integral) or not 1 <= self.ng_size <= MAX_NG_SIZE:
             raise InputError(f"the ng size must be from 1 to {MAX_NG_SIZE}, not {self.ng_size}")
-        check_time_limit(self.time_limit)
+        _check_limit("time", "seconds", self.time_limit)
+        _check_limit("work", "units", self.work_limit)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolveOptions:
-    """The settings of `solve`. `gap` is a percentage; `threads` None means every free core."""
+    """The settings of `solve`. `gap` is a percentage, and `memory_limit` in gigabytes.
 
-    time_limit: float | None = 60.0
+    Without `threads` or `memory_limit`, the machine decides them.
+    """
+
+    time_limit: float | None = USUAL_TIME_LIMIT
+    work_limit: float | None = None
+    memory_limit: float | None = None
     gap: float = 0.0
     seed: int = 0
     threads: int | None = None
 
     def __post_init__(self) -> None:
-        check_time_limit(self.time_limit)
+        if isinstance(self.time_limit, _Usual):
+            usual = float(self.time_limit) if self.work_limit is None else None
+            object.__setattr__(self, "time_limit", usual)
+        _check_limit("time", "seconds", self.time_limit)
+        _check_limit("work", "units", self.work_limit)
+        _check_limit("memory", "gigabytes", self.memory_limit)
         if not isinstance(self.gap, Real) or not 0 <= self.gap <= 100:
             raise InputError(f"the gap must be a percentage from 0 to 100, not {self.gap}")
         if not isinstance(self.seed, Integral) or self.seed < 0:
@@ -78,6 +97,6 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
-def check_time_limit(seconds: object) -> None:
-    if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) <= math.inf):
-        raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
+def _check_limit(kind: str, units: str, limit: object) -> None:
+    if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) <= math.inf):
+        raise InputError(f"the {kind} limit must be a positive number of {units}, not {limit}")

@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 from vrppc_cli.options import DistanceRule, RouteSet
 
-Status = Literal["optimal", "gap_limit", "time_limit", "memory_limit", "interrupted", "infeasible"]
+Status = Literal[
+    "optimal", "gap_limit", "time_limit", "work_limit", "memory_limit", "interrupted", "infeasible"
+]
 
 
 def gap_percent(upper: float | None, lower: float | None) -> float | None:
@@ -59,6 +61,7 @@ class FlowBound:
     status: Status
     seconds: float
     gap: float | None = None
+    work: float | None = None  # in units of about a second
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +77,7 @@ class SetPartitioningBound:
     cuts: int = 0
     gap: float | None = None
     notes: tuple[str, ...] = ()
+    work: float | None = None  # in units of about a second
     # The duals of a certificate of version 1, or the fields of one of version 2.
     _proof: QRouteDuals | dict[str, object] | None = field(default=None, repr=False, compare=False)
 
@@ -110,7 +114,11 @@ class Route:
 
 @dataclass(frozen=True, kw_only=True)
 class SolveResult:
-    """The result of `solve`. `cost` is None, and the plan empty, if no plan was found."""
+    """The result of `solve`. `cost` is None, and the plan empty, if no plan was found.
+
+    `work`, `seed`, `threads` and `version` are what it takes to repeat the run. Only a saved row of
+    an earlier release lacks them. `notes` say why parts of the proof were given up.
+    """
 
     instance: str
     status: Status
@@ -121,6 +129,11 @@ class SolveResult:
     nodes: int
     routes: tuple[Route, ...]
     outsourced: tuple[str, ...]
+    work: float | None = None
+    seed: int | None = None
+    threads: int | None = None
+    version: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 def solve_record(result: SolveResult) -> dict[str, Any]:

@@ -3,16 +3,19 @@ import csv
 import pytest
 from click.testing import CliRunner
 
-from benchmarks import techniques
+from benchmarks import runs, techniques
 from vrppc_cli.search.parameters import SearchParameters
 
 
+def without(technique):
+    return runs.changed(SearchParameters(), techniques.SWITCHES[technique])
+
+
 def test_a_switch_changes_its_own_field_and_no_other():
-    usual, changed = SearchParameters(), techniques.without("route pools")
+    usual, changed = SearchParameters(), without("route pools")
     assert changed.bounds.pricing.most_routes == 0 < usual.bounds.pricing.most_routes
     assert (changed.tree, changed.bounds.cuts) == (usual.tree, usual.bounds.cuts)
-    assert techniques.without(techniques.NOTHING) == usual
-    assert all(techniques.without(name) != usual for name in techniques.SWITCHES)
+    assert [name for name in techniques.SWITCHES if without(name) == usual] == [techniques.NOTHING]
 
 
 def test_each_variant_has_a_row(tmp_path):
@@ -26,14 +29,14 @@ def test_each_variant_has_a_row(tmp_path):
 
 
 def test_a_random_instance_is_named_by_its_size():
-    instance = techniques.load("random-30-10")
+    instance = runs.load("random-30-10")
     assert (instance.name, instance.customers) == ("random-30-10", 30)
 
 
-def run(without, seconds, bound, cost):
+def run(without, work, bound, cost):
     record = {"instance": "a", "source": "file", "without": without, "status": "time_limit"}
     gap = 100 * (cost - bound) / cost
-    return record | {"seconds": seconds, "lower_bound": bound, "cost": cost, "gap": gap}
+    return record | {"work": work, "lower_bound": bound, "cost": cost, "gap": gap}
 
 
 def test_runs_are_compared_with_the_usual_ones():
@@ -45,4 +48,4 @@ def test_runs_are_compared_with_the_usual_ones():
 @pytest.mark.parametrize(("bound", "expected"), [(100, []), (100.01, ["a"])])
 def test_a_bound_above_another_run_s_plan_is_reported(bound, expected):
     records = [run("nothing", 1, 90, 100), run("route pools", 1, bound, 110)]
-    assert techniques.contradicted(records) == expected
+    assert runs.contradicted(records) == expected

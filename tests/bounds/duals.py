@@ -13,10 +13,11 @@ from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.parameters import PricingParameters
+from vrppc_cli.bounds.pricing.labeller import Labeller
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.ng_routes import NgPricer
 from vrppc_cli.bounds.pricing.q_routes import Tables
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 CUSTOMERS = 7
 
@@ -36,8 +37,9 @@ def coarse_problem(seed):
 
 def ng_pricer(problem, size=CUSTOMERS, two_cycles=False, **tuning):
     parameters = PricingParameters(**tuning)
-    neighbourhoods = Neighbourhoods(problem.distance, size, size)
-    return NgPricer(Tables(problem, Stop(), parameters), neighbourhoods, two_cycles, parameters)
+    neighbourhoods = Neighbourhoods.of(problem.nearest(size), size)
+    tables = Tables(problem, Budget(), parameters)
+    return NgPricer(Labeller(tables, neighbourhoods, two_cycles, parameters))
 
 
 def random_state(seed, triples=3, problem=None):
@@ -80,5 +82,6 @@ def all_routes(model, rows=None):
     every = SubproblemState(problem)
     every.set_rows(model.rows.listed if rows is None else rows)
     every.add(Routes.of(listed))
-    every.set_allowed(model.formulation.allowed)
+    if model.formulation.allowed is not None:
+        every.set_allowed(model.formulation.allowed)
     return every

@@ -6,12 +6,12 @@ import math
 from tests import oracles
 from tests.bounds.cuts.solutions import plans
 from vrppc_cli.bounds.cuts.active import FAMILIES
-from vrppc_cli.bounds.dual.state import SubproblemState
+from vrppc_cli.bounds.dual.state import SubproblemState, whole_problem
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.bounds.solver import Setup, SubproblemSolver
 from vrppc_cli.problem.instance import usable_fleet
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 
 def priced_plans(instance):
@@ -38,11 +38,11 @@ def pool_of(listed):
 
 def pooled_solver(problem, pool, cutoff, rounds):
     """Its LP is solved, after so many rounds of cuts."""
-    state = SubproblemState(problem, lambda: cutoff)
-    solver = SubproblemSolver(state, Stop(), solver=None, families=FAMILIES)
-    solver.turn_to(state.subproblem()._replace(allowed=None, pool=pool))
-    solver.solve(Stop(), "test", 0.3)
+    pooled = whole_problem(problem)._replace(allowed=None, pool=pool, solved=None)
+    state = SubproblemState(problem, pooled, cutoff=lambda: cutoff)
+    solver = SubproblemSolver(state, Budget(), Setup(lp="dense", families=FAMILIES))
+    solver.solve("test", 0.3)
     for _ in range(rounds):
-        solver.separate(Stop(), True)
-        solver.solve(Stop(), "test", 0.3)
+        solver.separate(True)
+        solver.solve("test", 0.3)
     return solver

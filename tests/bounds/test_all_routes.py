@@ -12,7 +12,7 @@ from tests.bounds.duals import coarse_problem
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing.all_routes import all_routes
 from vrppc_cli.problem.instance import VehicleType, usable_fleet
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 
 def with_closed_roads(seed):
@@ -42,7 +42,7 @@ def test_each_set_that_fits_is_listed_once_in_its_shortest_order(seed, make):
         )
         if cost < math.inf
     }
-    routes = all_routes(problem, 2**7, Stop()).listed()
+    routes = all_routes(problem, 2**7, Budget()).listed()
     found = {
         (kind, sum(1 << node - 1 for node in nodes)): fleet[kind].fixed_cost
         + fleet[kind].rate * oracles.length(instance.distance, nodes)
@@ -50,4 +50,4 @@ def test_each_set_that_fits_is_listed_once_in_its_shortest_order(seed, make):
     }
     assert found == pytest.approx(expected) and len(routes) == len(found)
     assert all(len(set(nodes)) == len(nodes) for _, nodes in routes)
-    assert all_routes(problem, len({served for _, served in expected}) - 1, Stop()) is None
+    assert all_routes(problem, len({served for _, served in expected}) - 1, Budget()) is None

@@ -13,15 +13,14 @@ from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing.enumeration import Enumerator
-from vrppc_cli.bounds.pricing.fixing import reduce, walk_limits
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 
 def reduction(model, ng, gap, worth=math.inf):
     costs = RouteCosts(model.formulation, model.duals)
-    minima = ng.price(costs, ng.exact, Stop()).minima
-    return reduce(ng, costs, minima, gap, worth, Stop()), minima
+    minima = ng.price(costs, ng.exact, Budget()).minima
+    return ng.reduce(costs, minima, gap, worth, Budget()), minima
 
 
 def within(model, minima, gap, full_memory):
@@ -54,7 +53,7 @@ def check_arcs(model, found, minima, gap, exactly=True):
 
 def check_routes(model, found, minima, gap):
     """Exactly the sets within the gap are listed, each once and in a short enough order."""
-    problem, routes = model.problem, found.routes
+    problem, routes = model.problem, found.pool.routes()
     listed, wanted = shortest(problem, routes), shortest(problem, within(model, minima, gap, True))
     assert found.complete and len(listed) == len(routes)
     assert listed.keys() == wanted.keys()
@@ -94,7 +93,7 @@ def test_more_than_64_customers(seed):
     model.duals = np.r_[rng.uniform(20, 50, 135), rng.uniform(0, 20, problem.types + 4)]
     gap = 400.1
     found, minima = reduction(model, ng_pricer(problem, 8), gap)
-    assert set(found.routes.nodes.tolist()) == set(light)
+    assert set(found.pool.routes().nodes.tolist()) == set(light)
     check_arcs(model, found, minima, gap, exactly=False)
     check_routes(model, found, minima, gap)
 
@@ -109,7 +108,7 @@ def test_a_list_that_is_cut_short_says_so_and_arcs_are_still_fixed(seed, tuning,
     found, minima = reduction(model, ng_pricer(model.problem, **tuning), 200.1, worth)
     wanted = shortest(model.problem, within(model, minima, 200.1, True))
     assert len(wanted) > 5 and not found.complete
-    assert shortest(model.problem, found.routes).keys() <= wanted.keys()
+    assert shortest(model.problem, found.pool.routes()).keys() <= wanted.keys()
     check_arcs(model, found, minima, 200.1)
 
 
@@ -119,9 +118,9 @@ def test_an_enumerator_lists_all_routes_or_none(seed):
     model, ng = random_state(seed, problem=Problem(replace(instance, fleet=instance.fleet[:1])))
     _, minima = reduction(model, ng, 200.1)
     costs = RouteCosts(model.formulation, model.duals)
-    enumerator = Enumerator(ng, costs, next(costs.groups()), Stop())
+    enumerator = Enumerator(ng.labeller, costs, next(costs.groups()), Budget())
     for gap in (200.1, 20.1):  # the labels of a wide gap serve for any narrower one
-        limits = walk_limits(costs, minima, gap)
+        limits = costs.walk_limits(minima, gap)
         wanted = shortest(model.problem, within(model, minima, gap, True))
         assert shortest(model.problem, enumerator.routes(limits, len(wanted))).keys() == set(wanted)
         assert not wanted or enumerator.routes(limits, len(wanted) - 1) is None

@@ -17,6 +17,7 @@ from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.options import Options
 from vrppc_cli.problem.instance import Instance, VehicleType, with_distances
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 # Makes small instances need what large ones do: pricing, and several chunks.
 FEW_ARCS = FlowParameters(starting_neighbours=1, arcs_per_round=1, chunk_entries=24)
@@ -110,11 +111,11 @@ def test_any_duals_give_a_bound(seed):
     network = flow_network.build_network(instance)
     model = FlowModel(network, "highs", 100.0, FlowParameters())
     for index, block in enumerate(network.blocks):
-        model.add_arcs(index, flow_pricing.starting_arcs(model, block, Stop()))
-    first = model.solve(Stop())
+        model.add_arcs(index, flow_pricing.starting_arcs(model, block, Budget()))
+    first = model.solve(Budget())
     for index in range(len(network.blocks)):
         model.add_violated_order_rows(index, first)
-    solution, value = model.solve(Stop()), run(instance).lower_bound
+    solution, value = model.solve(Budget()), run(instance).lower_bound
     for _ in range(10):
         shaken = [
             duals._replace(
@@ -124,7 +125,7 @@ def test_any_duals_give_a_bound(seed):
             )
             for duals in solution.blocks
         ]
-        pricing = flow_pricing.price_arcs(model, solution._replace(blocks=shaken), Stop())
+        pricing = flow_pricing.price_arcs(model, solution._replace(blocks=shaken), Budget())
         assert pricing.lower_bound <= value + 1e-7
 
 

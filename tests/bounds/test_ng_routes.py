@@ -11,15 +11,15 @@ from tests.bounds.duals import CUSTOMERS, all_routes, coarse_problem, ng_pricer,
 from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels
-from vrppc_cli.bounds.pricing.ng_routes import counters_for
+from vrppc_cli.bounds.pricing.labeller import counters_for
 from vrppc_cli.bounds.pricing.pricer import RouteCosts, TooManyLabels
-from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.runtime.work import Budget
 
 
 def check_minima(model, ng):
     costs = RouteCosts(model.formulation, model.duals)
-    priced = ng.price(costs, ng.exact, Stop())
+    priced = ng.price(costs, ng.exact, Budget())
     every, alpha = all_routes(model), model.duals[CUSTOMERS : model.problem.base_rows]
     reduced = every.columns.reduced_costs(model.duals)
     for kind, least in enumerate(priced.minima):
@@ -62,14 +62,14 @@ def test_more_cuts_than_state_bits(seed):
 def test_cuts_that_find_no_counter_only_lower_the_minima(seed):
     model, ng = with_many_cuts(seed, 40)
     assert len(model.rows) * 3 / CUSTOMERS > 64 * STATE_WORDS  # the cuts at each customer
-    minima = ng.price(RouteCosts(model.formulation, model.duals), ng.exact, Stop()).minima
+    minima = ng.price(RouteCosts(model.formulation, model.duals), ng.exact, Budget()).minima
     every, alpha = all_routes(model), model.duals[CUSTOMERS : model.problem.base_rows]
     reduced = every.columns.reduced_costs(model.duals)
     assert ((minima + alpha)[every.routes.types] <= reduced + 1e-9).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_many_labels_at_a_node_with_either_sieve(seed):
+def test_many_labels_at_a_node_with_either_search_of_blocks(seed):
     instance = oracles.random_instance(seed, CUSTOMERS)
     fleet = [replace(instance.fleet[0], capacity=instance.demands.sum() - 1)]
     model, _ = random_state(seed, 25, Problem(replace(instance, fleet=fleet)))
@@ -81,12 +81,12 @@ def test_many_labels_at_a_node_with_either_sieve(seed):
             Labels(CUSTOMERS + 1, problem.capacities[0], ThreadTeam(), 0, portable)
             for _ in range(2)
         ]
-        ng.forward, ng.backward = sides[0], sides[not problem.symmetric]
-        priced = ng.price(costs, ng.exact, Stop())
-        counted = ng.label(
-            costs, next(costs.groups()), np.full(1, 1e4), Stop(), ng.exact, 10**6, True
+        ng.labeller.forward, ng.labeller.backward = sides[0], sides[not problem.symmetric]
+        priced = ng.price(costs, ng.exact, Budget())
+        counted = ng.labeller.label(
+            costs, next(costs.groups()), np.full(1, 1e4), Budget(), ng.exact, 10**6, True
         )
-        assert ng.forward.count > 16 * CUSTOMERS
+        assert ng.labeller.forward.count > 16 * CUSTOMERS
         results.append((counted, priced.minima.tolist(), priced.routes.listed()))
         check_minima(model, ng)
     assert results[0] == results[1]
@@ -96,7 +96,7 @@ def test_many_labels_at_a_node_with_either_sieve(seed):
 def test_heuristic_routes_have_the_reduced_costs_claimed(seed):
     model, ng = random_state(seed)
     model.duals[:CUSTOMERS] += 30
-    priced = ng.price(RouteCosts(model.formulation, model.duals), 0, Stop())
+    priced = ng.price(RouteCosts(model.formulation, model.duals), 0, Budget())
     for k in range(len(priced.routes)):
         if model.add(priced.routes.take(np.array([k]))):
             assert model.columns.reduced_costs(model.duals)[-1] == pytest.approx(
@@ -108,9 +108,11 @@ def test_heuristic_routes_have_the_reduced_costs_claimed(seed):
 def test_the_label_limit_is_reported():
     model, ng = random_state(0)
     costs = RouteCosts(model.formulation, model.duals)
-    ng.resources.counters = counters_for(costs, share=True)
+    ng.labeller.resources.counters = counters_for(costs, share=True)
     with pytest.raises(TooManyLabels):
-        ng.label(costs, next(costs.groups()), np.full(3, 1e9), Stop(), ng.exact, most_labels=3)
+        ng.labeller.label(
+            costs, next(costs.groups()), np.full(3, 1e9), Budget(), ng.exact, most_labels=3
+        )
     check_minima(model, ng)
 
 
@@ -128,5 +130,5 @@ def test_pruning_spares_a_route_that_only_just_prices_out(seed, coarse):
         reduced = every.columns.reduced_costs(duals)
         kinds = np.unique(every.routes.types)
         duals[CUSTOMERS + kinds] -= [reduced[every.routes.types == k].min() + 1e-3 for k in kinds]
-        minima = ng.price(RouteCosts(model.formulation, duals), ng.exact, Stop()).minima
+        minima = ng.price(RouteCosts(model.formulation, duals), ng.exact, Budget()).minima
         assert minima[kinds] + duals[CUSTOMERS + kinds] == pytest.approx(-1e-3, abs=1e-8)

@@ -34,7 +34,7 @@ from vrppc_cli.bounds.pricing import inspection
 from vrppc_cli.bounds.pricing.inspection import PoolPricer
 from vrppc_cli.bounds.pricing.pricer import RouteCosts
 from vrppc_cli.bounds.reduction import thin_pool
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.branching.interface import Branch
 from vrppc_cli.search.parameters import RULES
 
@@ -100,7 +100,10 @@ def test_inspection_equals_plain_reduced_costs(seed, monkeypatch):
     plain = {route: reduced_cost(costs, *route) for route in routes.listed()}
     expected = np.array([plain[route] for route in routes.listed()])
     pricer = PoolPricer(PricingParameters(shortlist=40, pool_routes=25))
-    assert pricer.inspect(costs, Stop()) - costs.break_even[routes.types] == pytest.approx(expected)
+    walks = inspection.walk_costs(
+        costs, costs.formulation.pool, costs.formulation.pool.chosen, Budget()
+    )
+    assert walks - costs.break_even[routes.types] == pytest.approx(expected)
 
     state = SubproblemState(problem)
     state.set_rows(costs.formulation.rows.listed)
@@ -109,16 +112,16 @@ def test_inspection_equals_plain_reduced_costs(seed, monkeypatch):
     assert in_master == pytest.approx([plain[route] for route in state.routes.listed()])
 
     for effort in (pricer.exact, 0):
-        priced = pricer.price(costs, effort, Stop())
+        priced = pricer.price(costs, effort, Budget())
         assert priced.reduced_costs == pytest.approx(np.sort(expected[expected < 0])[:25])
         assert priced.reduced_costs == pytest.approx([plain[r] for r in priced.routes.listed()])
 
     # An exact run looks beyond the shortlist that other duals have left.
     other = RouteCosts(costs.formulation, np.random.default_rng(0).permutation(costs.duals))
-    pricer.price(other, pricer.exact, Stop())
+    pricer.price(other, pricer.exact, Budget())
     least = [expected[routes.types == kind].min(initial=0) for kind in range(problem.types)]
     alpha = costs.duals[problem.customers : problem.base_rows]
-    assert pricer.price(costs, pricer.exact, Stop()).minima + alpha == pytest.approx(least)
+    assert pricer.price(costs, pricer.exact, Budget()).minima + alpha == pytest.approx(least)
 
 
 def test_a_pricer_refuses_rows_that_it_cannot_charge():
@@ -132,7 +135,7 @@ def test_a_pricer_refuses_rows_that_it_cannot_charge():
     ):
         formulation = Formulation(problem, Rows(problem, [row]), None, pool)
         with pytest.raises(ValueError, match=message):
-            pricer.price(RouteCosts(formulation, np.ones(problem.base_rows + 1)), 1, Stop())
+            pricer.price(RouteCosts(formulation, np.ones(problem.base_rows + 1)), 1, Budget())
 
 
 @pytest.mark.parametrize("kept", [0.0, 0.05, 0.6])
@@ -151,7 +154,7 @@ def test_thinning_keeps_every_plan_below_the_cutoff(seed):
     problem, every = Problem(instance), priced_plans(instance)
     cutoff, whole = every[1 + seed][0] + 1e-3, pool_of(every)
     solver = pooled_solver(problem, whole, cutoff, rounds=seed % 3)
-    excesses = thin_pool(solver, Stop())
+    excesses = thin_pool(solver)
     kept = solver.state.formulation.pool.routes().listed()
     by_route = dict(zip(kept, excesses.routes, strict=True))
     by_customer = dict(zip(problem.outsourceable.tolist(), excesses.outsourcing, strict=True))
@@ -171,7 +174,7 @@ def test_cuts_lifted_for_a_pool_hold_for_every_plan():
         heavy = Routes.of((0, route) for route in itertools.combinations(range(1, 6), 3))
         every = plans(instance)
         for family in (family(problem, CutParameters()) for family in FAMILIES):
-            cuts = family.separate(Round(point, (), seed % 2 == 0, False, Stop()))
+            cuts = family.separate(Round(point, (), seed % 2 == 0, False, Budget()))
             cuts += family.repair(point) + family.repair(Point(problem, heavy, np.ones(10), z))
             for cut in cuts:
                 row = family.for_pool(cut)

@@ -53,7 +53,7 @@ def test_json():
         "distances": "exact",
         "upper_bound": 1119.4,
     }
-    assert list(flow) == ["lower_bound", "gap", "status", "seconds"]
+    assert list(flow) == ["lower_bound", "gap", "status", "seconds", "work"]
     assert list(sp) == [*flow, "routes", "iterations", "columns", "cuts"]
     assert flow["lower_bound"] == pytest.approx(496.214, abs=2e-3)
     assert sp["lower_bound"] == pytest.approx(1105.403, abs=2e-3)

@@ -33,7 +33,9 @@ def test_the_written_plan_verifies(search, tmp_path, name):
     flags = ["--out", tmp_path / name, "--distances", "round", "--gap", 1, "--seed", 7, "--json"]
     result = vrppc("solve", FLEET, *flags)
     assert (result.exit_code, result.stderr) == (0, "")
-    unset = dict.fromkeys(["threads", "start", "certificate", "progress"])
+    unset = dict.fromkeys(
+        ["work_limit", "memory_limit", "threads", "start", "certificate", "progress"]
+    )
     assert calls == [{"time_limit": 60, "gap": 1, "seed": 7, **unset}]
     verdict = json.loads(vrppc("verify", FLEET, tmp_path / name, "--json").stdout)
     assert verdict["problems"] == []

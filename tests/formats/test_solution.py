@@ -12,20 +12,27 @@ from vrppc_cli.problem.instance import VehicleType
 from vrppc_cli.report.plan_file import write_solution
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-RESULT = result_of(TINY, {2: (1, 2)})
+RESULT = replace(result_of(TINY, {2: (1, 2)}), work=0.5, seed=7, threads=2, version="0.1.0+5eed")
 
 
-@pytest.mark.parametrize("name", ["solution-1.json", "solution.sol"])
-def test_the_samples_are_valid_and_are_what_is_written(name, tmp_path):
+@pytest.mark.parametrize("name", ["solution-1.json", "solution-1-run.json", "solution.sol"])
+def test_the_samples_are_valid(name):
     verdict = check(TINY, read_claim(SAMPLES / name))
     assert (verdict.valid, verdict.kind, verdict.value) == (True, "solution", 33.5)
+
+
+@pytest.mark.parametrize("name", ["solution-1-run.json", "solution.sol"])
+def test_the_latest_samples_are_what_is_written(name, tmp_path):
     write_solution(tmp_path / name, TINY, RESULT)
     assert (tmp_path / name).read_text("utf-8") == (SAMPLES / name).read_text("utf-8")
 
 
 def test_the_printed_json_is_part_of_the_file_and_verifies_too():
     printed = json.dumps(solution_record(TINY, RESULT))
-    assert json.loads(printed).items() <= json.loads(format_solution(TINY, RESULT)).items()
+    shown, stored = json.loads(printed), json.loads(format_solution(TINY, RESULT))
+    assert (shown.pop("version"), stored["version"]) == (stored["vrppc"], 1)
+    assert shown.items() <= stored.items()
+    assert json.loads((SAMPLES / "solution-1.json").read_bytes()).items() <= stored.items()
     assert check(TINY, parse_claim(printed, "printed")).valid
 
 

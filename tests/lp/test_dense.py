@@ -5,9 +5,11 @@ import pytest
 from scipy.optimize import linprog
 
 from tests.lp.models import floats, ints, sparse
+from tests.stops import StopWhen
 from vrppc_cli.lp import dense
 from vrppc_cli.lp.dense import DenseProgram
-from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.stop import Stopped
+from vrppc_cli.runtime.work import Budget
 
 DEAR = 50.0  # the cost of the columns that keep every LP feasible
 
@@ -81,7 +83,7 @@ class Mirrored:
 
     def check(self):
         """The solution is optimal, and its duals prove that."""
-        objective, values, duals = self.program.solve(Stop())
+        objective, values, duals = self.program.solve(Budget())
         slack = self.matrix @ values - self.rhs
         assert objective == pytest.approx(self.optimum(), abs=1e-6)
         assert [self.costs @ values, self.rhs @ duals] == pytest.approx([objective] * 2, abs=1e-6)
@@ -114,7 +116,7 @@ def test_probes_find_each_row_s_gain_and_leave_no_trace(seed, whole):
     gains = np.array([lp.optimum(*row) for row in zip(block, lower, strict=True)]) - before
 
     def probe(iterations, most):
-        return lp.program.probe(lower, sparse(block), iterations, most, Stop())
+        return lp.program.probe(lower, sparse(block), iterations, most, Budget())
 
     assert probe(10_000, 1e3) == pytest.approx(np.minimum(gains, 1e3), abs=1e-3)
     # Columns that are dear beside the limit are left out, which can only raise a gain.
@@ -138,7 +140,7 @@ def test_highs_steps_in_when_the_kernel_stalls(monkeypatch):
 def test_an_infeasible_lp_has_no_solution_until_its_row_goes():
     lp = Mirrored(0, rows=5, columns=10, whole=True)
     lp.program.add_rows(floats(1), floats(np.inf), sparse(-np.ones((1, len(lp.costs)))))
-    assert lp.program.solve(Stop()) is None
+    assert lp.program.solve(Budget()) is None
     lp.program.delete_rows(ints(5))
     lp.check()
 
@@ -146,7 +148,7 @@ def test_an_infeasible_lp_has_no_solution_until_its_row_goes():
 def test_a_stopped_solve_leaves_the_program_usable():
     lp, polls = Mirrored(0, rows=70, columns=300, whole=False), iter(range(100))
     with pytest.raises(Stopped):
-        lp.program.solve(Stop(until=lambda: next(polls) == 2))
+        lp.program.solve(Budget(StopWhen(lambda: next(polls) == 2)))
     assert lp.program.iterations > 0
     lp.delete_columns()
     lp.check()

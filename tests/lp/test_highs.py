@@ -13,25 +13,22 @@ import pytest
 import vrppc_cli
 from tests.cli.running import until
 from tests.lp.models import fill_with_partitioning, ints
+from tests.stops import StopWhen
 from vrppc_cli import lp
 from vrppc_cli.errors import InputError
 from vrppc_cli.lp.highs_file import write_model
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget, OverBudget
 
 
-def test_a_jump_of_the_clock_of_highs_does_not_stop_the_work(monkeypatch):
-    usual, jumpy = lp.create("highs"), lp.create("highs")
-    set_option, limits = jumpy._set, iter([0.0])
-    monkeypatch.setattr(
-        jumpy,
-        "_set",
-        lambda name, value: set_option(
-            name, next(limits, value) if name == "time_limit" else value
-        ),
-    )
-    for program in (usual, jumpy):
-        fill_with_partitioning(program, 40, 200)
-    assert jumpy.solve(Stop()).objective == pytest.approx(usual.solve(Stop()).objective)
+def test_a_work_limit_ends_a_solve_at_the_same_iteration_each_time():
+    spent = set()
+    for _ in range(2):
+        program, budget = lp.create("highs"), Budget(limit=0.01)
+        fill_with_partitioning(program, 300, 2000)
+        with pytest.raises(OverBudget):
+            program.solve(budget)
+        spent.add(budget.spent)
+    assert len(spent) == 1 and 0.01 <= spent.pop() < 0.02
 
 
 def knapsack(threads):
@@ -88,7 +85,7 @@ def test_ours_may_run_in_the_callback_of_a_callers_model(threads):
 def partitioning_value(columns):
     program = lp.create("highs")
     fill_with_partitioning(program, 50, columns)
-    return program.solve(Stop()).objective
+    return program.solve(Budget()).objective
 
 
 def test_models_run_in_several_threads_and_leave_none_behind():
@@ -119,10 +116,10 @@ def test_an_exception_from_a_signal_handler_ends_the_run():
         return False
 
     with pytest.raises(KeyboardInterrupt):
-        program.solve(Stop(until=press_ctrl_c))
+        program.solve(Budget(StopWhen(press_ctrl_c)))
     program.delete_columns(ints(*range(5, 8000)))
     program.delete_rows(ints(*range(2000)))
-    assert program.solve(Stop()).objective == 0
+    assert program.solve(Budget()).objective == 0
 
 
 def test_running_out_of_memory_is_a_memory_error(monkeypatch):
@@ -132,7 +129,7 @@ def test_running_out_of_memory_is_a_memory_error(monkeypatch):
     status = highspy.HighsModelStatus.kMemoryLimit
     monkeypatch.setattr(highspy._core._Highs, "getModelStatus", lambda _: status)
     with pytest.raises(MemoryError):
-        program.solve(Stop())
+        program.solve(Budget())
 
 
 class LossyDisk:

@@ -11,6 +11,7 @@ from tests.lp.models import fill_with_partitioning, floats, ints, sparse
 from vrppc_cli import lp
 from vrppc_cli.errors import InputError, SolverError
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 
 INF = np.inf
 
@@ -105,8 +106,8 @@ def test_back_ends_agree_over_random_operations(solver, seed):
     solved = 0
     for step in range(70):
         mirror.step()
-        ours = mirror.programs[0].solve(Stop(), ("primal", "dual")[step % 2])
-        reference = mirror.programs[1].solve(Stop())
+        ours = mirror.programs[0].solve(Budget(), ("primal", "dual")[step % 2])
+        reference = mirror.programs[1].solve(Budget())
         assert (ours is None) == (reference is None)
         if ours is not None:
             mirror.assert_optimal(ours)
@@ -117,7 +118,7 @@ def test_back_ends_agree_over_random_operations(solver, seed):
 
 def test_dual_signs_off_the_main_thread(solver):
     with ThreadPoolExecutor(1) as pool:
-        solution = pool.submit(small_program(solver).solve, Stop()).result()
+        solution = pool.submit(small_program(solver).solve, Budget()).result()
     assert solution.objective == pytest.approx(9)
     assert solution.values == pytest.approx([1, 3, 2])
     assert solution.duals == pytest.approx([3, -1, -1])
@@ -126,22 +127,22 @@ def test_dual_signs_off_the_main_thread(solver):
 def test_infeasible_and_unbounded(solver):
     program = small_program(solver)
     program.add_rows(floats(0), floats(2), sparse(np.array([[0.0, 1, 0]])))
-    assert program.solve(Stop()) is None
+    assert program.solve(Budget()) is None
     program.set_row_bounds(ints(2, 3), floats(1, 0), floats(INF, 3))
     with pytest.raises(SolverError):
-        program.solve(Stop())
+        program.solve(Budget())
 
 
 def test_empty_models(solver):
     program = lp.create(solver)
-    assert program.solve(Stop()).objective == 0
+    assert program.solve(Budget()).objective == 0
     program.add_rows(floats(-1, 1), floats(1, 1))
-    assert program.solve(Stop()) is None
+    assert program.solve(Budget()) is None
     program.delete_rows(ints(1))
-    assert program.solve(Stop()).duals.tolist() == [0]
+    assert program.solve(Budget()).duals.tolist() == [0]
     program.delete_rows(ints(0))
     program.add_columns(floats(2, 0), floats(3, 1), floats(4, 1), sparse(np.zeros((2, 0))))
-    assert program.solve(Stop()).values == pytest.approx([3, 1])
+    assert program.solve(Budget()).values == pytest.approx([3, 1])
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
@@ -152,10 +153,10 @@ def test_a_stopped_model_stays_usable(solver, interrupt):
     if interrupt:
         threading.Timer(0.2, stop.interrupt).start()
     with pytest.raises(Stopped):
-        program.solve(stop)
+        program.solve(Budget(stop))
     program.delete_columns(ints(*range(5, 8000)))
     program.delete_rows(ints(*range(2000)))
-    assert program.solve(Stop()).objective == 0
+    assert program.solve(Budget()).objective == 0
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps", "MODEL.LP"])

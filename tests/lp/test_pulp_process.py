@@ -16,6 +16,7 @@ from tests.lp.models import fill_with_partitioning
 from vrppc_cli import lp
 from vrppc_cli.errors import SolverError
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
 
@@ -66,14 +67,14 @@ def test_size_limit_of_the_community_edition():
     program = lp.create("cplex")
     fill_with_partitioning(program, 20, 1001)
     with pytest.raises(SolverError, match=r"^the model exceeds the size limit .*$"):
-        program.solve(Stop())
+        program.solve(Budget())
 
 
 @needs_proc
 def test_nothing_outlives_the_model(scratch):
     program = lp.create("cbc")
     fill_with_partitioning(program, 20, 100)
-    assert program.solve(Stop()).objective > 0
+    assert program.solve(Budget()).objective > 0
     del program
     assert not working_in(scratch)
     assert not any(scratch.iterdir())
@@ -94,7 +95,7 @@ def test_nothing_is_left_when_a_solve_ends_early(scratch, crash):
 
     threading.Thread(target=strike).start()
     with pytest.raises(SolverError if crash else Stopped):
-        program.solve(stop)
+        program.solve(Budget(stop))
     wait_until(lambda: not working_in(scratch))
     assert not any(scratch.iterdir())
 
@@ -104,13 +105,13 @@ def test_nothing_is_left_when_a_solve_ends_early(scratch, crash):
 def test_nothing_is_left_after_a_signal_to_the_process_group(scratch, name):
     script = (
         "from tests.lp.models import fill_with_partitioning\n"
-        "from vrppc_cli import lp\nfrom vrppc_cli.runtime import stop\n"
+        "from vrppc_cli import lp\nfrom vrppc_cli.runtime import stop, work\n"
         "import signal\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "program = lp.create('cbc')\n"
         "fill_with_partitioning(program, 2000, 8000)\n"
         "with stop.interruptible() as flag:\n"
-        "    try: program.solve(flag.within(90))\n"
+        "    try: program.solve(work.Budget(flag.within(90)))\n"
         "    except stop.Stopped: print(flag.reason)\n"
     )
     with subprocess.Popen(

@@ -14,7 +14,7 @@ from tests import oracles
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.parameters import BoundParameters, PricingParameters, RootParameters
+from vrppc_cli.bounds.parameters import BoundParameters, CuttingParameters, PricingParameters
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.runtime.stop import Stop
@@ -45,7 +45,7 @@ def tree_alone(most_routes=400, **tree):
         schedule=ScheduleParameters(heuristic=False),
         bounds=BoundParameters(
             pricing=PricingParameters(most_routes=most_routes),
-            root=RootParameters(pricings_per_round=2, short_polish=1),
+            cutting=CuttingParameters(pricings_per_round=2, short_polish=1),
         ),
         tree=TreeParameters(**{"tiny_sets": 0} | tree),
         cut_families=tuple(

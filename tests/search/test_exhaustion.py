@@ -10,7 +10,7 @@ from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.reduction import Excesses, thin_pool
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.plan import Plan
 from vrppc_cli.search.tree.exhaustion import exhaust
@@ -21,7 +21,7 @@ def search(problem, pool, excesses=None, known=None, work=10**9):
     incumbent = Incumbent(problem, 0.0)
     incumbent.offer(None if known is None else Plan((), known))
     own = Excesses(0.0, problem.route_costs(pool.routes()), problem.prices[problem.outsourceable])
-    complete = exhaust(problem, pool, excesses or own, incumbent, work)
+    complete = exhaust(problem, pool, excesses or own, incumbent, work, Budget())
     return complete, incumbent.plan and incumbent.plan.cost
 
 
@@ -45,7 +45,7 @@ def test_the_excesses_of_an_lp_lose_no_optimum(seed):
     instance = oracles.random_instance(seed, 6, required=0)
     problem, every, best = Problem(instance), priced_plans(instance), oracles.optimum(instance)
     solver = pooled_solver(problem, pool_of(every), best + 0.01, rounds=seed % 3)
-    excesses = thin_pool(solver, Stop())
+    excesses = thin_pool(solver)
     found = search(problem, solver.state.formulation.pool, excesses, best + 0.01)
     assert found == (True, pytest.approx(best))
 

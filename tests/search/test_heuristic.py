@@ -6,32 +6,24 @@ import pytest
 
 from tests.closed_roads import with_closed_roads
 from tests.oracles import length, optimum, random_instance
+from tests.stops import StopWhen
 from vrppc_cli import catalogue
 from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.heuristic.search import Heuristic
 
 
-class Polls(Stop):
-    """Interrupts itself at a given poll, so that no test depends on the clock."""
-
-    def __init__(self, polls, watch=lambda: None):
-        super().__init__()
-        self.polls, self.watch = polls, watch
-
-    def within(self, seconds):
-        return self
-
-    def due(self):
-        self.watch()
-        self.polls -= 1
-        return self.polls < 0
+def improved(heuristic, runs):
+    for _ in range(runs):
+        heuristic.improve(Budget())
+    return heuristic.best
 
 
 def reaches(heuristic, cost, tolerance=1e-9):
-    """Whether `improve` gets to this cost in a few slices. Infinity stands for no plan."""
-    plans = (heuristic.improve(Polls(100)) for _ in range(8))
+    """Whether `improve` gets to this cost in some runs. Infinity stands for no plan."""
+    plans = (improved(heuristic, 1) for _ in range(40))
     costs = (math.inf if plan is None else plan.cost for plan in plans)
     return pytest.approx(cost, rel=tolerance, abs=0) in costs
 
@@ -114,14 +106,14 @@ def test_packs_a_fleet_that_has_no_room_to_spare():
         coordinates=rng.uniform(0, 100, (41, 2)),
         fleet=[VehicleType(count=8, capacity=100)],
     )
-    assert len(Heuristic(instance, 0).run(Stop(), 20_000).routes) == 8
+    assert len(Heuristic(instance, 0).run(Budget(), 20_000).routes) == 8
 
 
 @pytest.mark.parametrize("free_travel", [False, True])
 def test_serves_everyone_with_half_the_roads_closed(free_travel):
     instance = replace(with_fleet(catalogue.load("CE-03"), count=8), prices=None)
     instance = with_closed_roads(instance, 0.5, 0, free_travel)
-    plan = Heuristic(instance, 0).run(Stop(), 20_000)
+    plan = Heuristic(instance, 0).run(Budget(), 20_000)
     assert sorted(node for _, nodes in plan.routes for node in nodes) == list(range(1, 101))
     assert all(length(instance.distance, nodes) < math.inf for _, nodes in plan.routes)
 
@@ -138,10 +130,10 @@ def test_finds_the_only_route_that_is_open(price):
 
 def test_a_start_on_closed_roads_is_repaired():
     instance = catalogue.load("CE-01")
-    start = Heuristic(instance, 0).run(Stop(), 2000).routes
+    start = Heuristic(instance, 0).run(Budget(), 2000).routes
     instance = with_closed_roads(instance, 0.5, 0)
     assert any(length(instance.distance, nodes) == math.inf for _, nodes in start)
-    assert Heuristic(instance, 0).run(Stop(), 5000, start, heat=0.2).routes
+    assert Heuristic(instance, 0).run(Budget(), 5000, start, heat=0.2).routes
 
 
 @pytest.mark.parametrize("part", ["ruin", "recreate", "penalty"])
@@ -163,7 +155,7 @@ def test_parameters_steer_the_run():
         replace(usual, recreate=replace(usual.recreate, blink_chance=0.3)),
         replace(usual, penalty=replace(usual.penalty, initial=9)),
     ]
-    plans = {Heuristic(instance, 0, each).run(Stop(), 500) for each in (None, usual, *others)}
+    plans = {Heuristic(instance, 0, each).run(Budget(), 500) for each in (None, usual, *others)}
     assert len(plans) == 1 + len(others)
 
 
@@ -174,7 +166,7 @@ def test_opens_a_vehicle_that_only_many_customers_pay_for():
         coordinates=[(0, 0)] + [(50, 0)] * 30,
         fleet=[VehicleType(count=None, capacity=25, fixed_cost=100)],
     )
-    assert Heuristic(instance, 0).run(Stop(), 2000).cost == 100 + 100 + 5 * 10
+    assert Heuristic(instance, 0).run(Budget(), 2000).cost == 100 + 100 + 5 * 10
 
 
 def test_reaches_the_best_known_cost_of_ce_01():
@@ -184,16 +176,16 @@ def test_reaches_the_best_known_cost_of_ce_01():
 def test_offspring_improve_on_the_initial_plans():
     heuristic = Heuristic(catalogue.load("CE-H-06"), 0)
     heuristic.usual_moves = 500
-    initial = heuristic.improve(Polls(6 * 7))
+    initial = improved(heuristic, 6)
     assert heuristic._population.full
-    assert heuristic.improve(Polls(1000)).cost < initial.cost
+    assert improved(heuristic, 300).cost < initial.cost
 
 
 def test_a_seed_decides_the_run():
     instance = catalogue.load("CE-H-05")
-    plans = [Heuristic(instance, seed).run(Stop(), 3000) for seed in (1, 1, 2)]
+    plans = [Heuristic(instance, seed).run(Budget(), 3000) for seed in (1, 1, 2)]
     assert plans[0] == plans[1] != plans[2]
-    assert Heuristic(instance, 1).run(Stop(1e6), 3000) == plans[0]
+    assert Heuristic(instance, 1).run(Budget(Stop(1e6)), 3000) == plans[0]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -201,26 +193,27 @@ def test_any_start_is_repaired(seed):
     instance, rng = random_instance(seed, 8, required=0), np.random.default_rng(seed)
     kinds = rng.integers(len(usable_fleet(instance)), size=12)
     start = [(kind, tuple(rng.integers(1, 9, rng.integers(9)))) for kind in kinds]
-    assert Heuristic(instance, seed).run(Stop(), 0, start) is not None
-    plan = Heuristic(instance, seed).run(Stop(), 5000, start)
+    assert Heuristic(instance, seed).run(Budget(), 0, start) is not None
+    plan = Heuristic(instance, seed).run(Budget(), 5000, start)
     assert plan.cost == pytest.approx(optimum(instance), rel=0.02)
 
 
 @pytest.mark.parametrize("route", [(9, (1,)), (-1, (1,)), (0, (0,)), (0, (6,))])
 def test_a_start_outside_the_instance_is_refused(route):
     with pytest.raises(ValueError, match="starting route"):
-        Heuristic(random_instance(0, 5), 0).run(Stop(), 1, [route])
+        Heuristic(random_instance(0, 5), 0).run(Budget(), 1, [route])
 
 
 def test_a_run_never_spoils_its_start():
     instance = catalogue.load("CE-H-03")
-    plan = Heuristic(instance, 0).run(Stop(), 10_000)
-    assert Heuristic(instance, 1).run(Stop(), 200, plan.routes).cost <= plan.cost
+    plan = Heuristic(instance, 0).run(Budget(), 10_000)
+    assert Heuristic(instance, 1).run(Budget(), 200, plan.routes).cost <= plan.cost
 
 
 def test_best_is_kept_up_to_date_and_a_stop_ends_the_run():
     heuristic, costs = Heuristic(catalogue.load("G-13"), 0), []
-    plan = heuristic.run(Polls(4, lambda: costs.append(heuristic.best.cost)), 10**9)
+    stop = StopWhen(lambda: costs.append(heuristic.best.cost) or len(costs) > 4)
+    plan = heuristic.run(Budget(stop), 10**9)
     assert len(costs) == 5
     assert costs == sorted(costs, reverse=True)
     assert costs[0] > costs[-1] == plan.cost
@@ -228,7 +221,21 @@ def test_best_is_kept_up_to_date_and_a_stop_ends_the_run():
 
 @pytest.mark.parametrize("search", [Heuristic.run, Heuristic.improve])
 def test_a_stop_that_is_already_due_still_gives_routes(search):
-    assert search(Heuristic(catalogue.load("CE-02"), 0), Stop(0)).routes
+    search(heuristic := Heuristic(catalogue.load("CE-02"), 0), Budget(Stop(0)))
+    assert heuristic.best.routes
+
+
+@pytest.mark.parametrize(("hurry", "ends_cold"), [(0, False), (50, True)])
+def test_near_the_deadline_a_run_cools_fast_enough_to_end(monkeypatch, hurry, ends_cold):
+    """Each batch of moves takes a second here, and the run would need 400 of them."""
+    now = [0.0]
+    monkeypatch.setattr("vrppc_cli.runtime.stop.time.monotonic", lambda: now[0])
+    heuristic, shares = Heuristic(catalogue.load("CE-01"), 0, hurry=hurry), []
+    for _, share in heuristic._schedule(Budget(Stop(100)), 10**6):
+        shares.append(share)
+        now[0] += 1
+    assert shares[:50] == pytest.approx(np.arange(50) * shares[1])
+    assert (shares[-1] > 0.95) == ends_cold
 
 
 def test_a_large_instance_starts_from_local_routes():
@@ -239,4 +246,4 @@ def test_a_large_instance_starts_from_local_routes():
         fleet=[VehicleType(count=None, capacity=20)],
     )
     radial_bound = 2 * instance.distance[0].sum() / 20
-    assert Heuristic(instance, 0).run(Stop(), 0).cost < 3 * radial_bound
+    assert Heuristic(instance, 0).run(Budget(), 0).cost < 3 * radial_bound

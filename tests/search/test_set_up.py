@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
+from tests.stops import StopWhen
 from vrppc_cli import Instance, VehicleType, _pricing
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.parameters import PricingParameters
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.problem import distances
-from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.stop import Stopped
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.heuristic.data import prepare
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
@@ -43,6 +45,6 @@ def test_neighbours_are_the_nearest_and_ties_go_to_the_next_numbers(size, symmet
 def test_no_pricing_table_is_allocated_after_the_stop(polls, symmetric, monkeypatch):
     monkeypatch.setattr(_pricing, "Table", lambda *_: pytest.fail("a table was allocated"))
     answers = iter([False] * polls + [True])
-    stop = Stop(until=answers.__next__)
+    stop = Budget(StopWhen(answers.__next__))
     with pytest.raises(Stopped):
         Tables(Problem(with_ties(600, symmetric)), stop, PricingParameters())

@@ -32,7 +32,8 @@ def check(instance, best, setting, start, threads=1, time_limit=30.0, certify=Fa
     except Exception:
         return Verdict([traceback.format_exc()], False, {})
     timed_out = outcome.status == "time_limit" and elapsed >= time_limit
-    return Verdict([*faults(outcome, best, timed_out), *unverified], timed_out, outcome.counts)
+    cut_short = timed_out or outcome.status == "work_limit"
+    return Verdict([*faults(outcome, best, cut_short), *unverified], timed_out, outcome.counts)
 
 
 def certificate_faults(instance, outcome, best):
@@ -47,7 +48,7 @@ def certificate_faults(instance, outcome, best):
 
 
 def faults(outcome, best, timed_out=False):
-    """What is wrong with an outcome. A run that timed out need only have told the truth so far."""
+    """What is wrong with an outcome. One that a limit ended need only be true so far."""
     highest = float(np.max([*outcome.bounds, outcome.lower_bound or 0.0]))
     if not highest <= best * (1 + _ROUNDING):
         yield f"the bound {highest!r} is above the optimum {best!r}"

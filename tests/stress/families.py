@@ -184,6 +184,55 @@ def shifts(rng, size):
     return replace(usual, fleet=[vehicle], service_times=np.r_[0, np.full(size, round(leg / 2))])
 
 
+def _beside_the_load(rng, size, limit):
+    """A tight mixed fleet whose vehicles also have the `limit(share of the stops, instance)`."""
+    usual = _instance(rng, _any_costs(rng, size), room=rng.uniform(1, 1.15), required=0.1)
+    usual = replace(
+        usual,
+        service_times=np.r_[0, rng.integers(0, 20, size)],
+        volumes=np.r_[0, rng.integers(5, 30, size) / 10],
+    )
+    room = sum(vehicle.count * vehicle.capacity for vehicle in usual.fleet)
+    fleet = [replace(each, **limit(each.capacity / room, usual)) for each in usual.fleet]
+    return replace(usual, fleet=fleet)
+
+
+def floor_space(rng, size):
+    """The volume binds about as often as the load."""
+
+    def limit(share, usual):
+        return {"max_volume": round(share * usual.volumes.sum() * rng.uniform(0.9, 1.1), 1)}
+
+    return _beside_the_load(rng, size, limit)
+
+
+def tight_shifts(rng, size):
+    """The shift binds about as often as the load."""
+
+    def limit(share, usual):
+        leg = np.sort(usual.matrix, axis=1)[:, 1:6].mean()
+        usual_day = share * (size * leg + usual.service_times.sum()) + usual.matrix[0].mean()
+        return {"max_duration": round(usual_day * rng.uniform(0.9, 1.2))}
+
+    return _beside_the_load(rng, size, limit)
+
+
+def short_range(rng, size):
+    """The distance binds about as often as the load."""
+
+    def limit(share, usual):
+        leg = np.sort(usual.matrix, axis=1)[:, 1:6].mean()
+        usual_day = share * size * leg + usual.matrix[0].mean()
+        return {"max_distance": round(usual_day * rng.uniform(1, 1.4))}
+
+    return _beside_the_load(rng, size, limit)
+
+
+def few_stops(rng, size):
+    """The number of stops binds about as often as the load."""
+    return _beside_the_load(rng, size, lambda share, _: {"max_stops": math.ceil(share * size)})
+
+
 def open_routes(rng, size):
     return replace((tight_fleet, ties, closed_roads)[rng.integers(3)](rng, size), open_routes=True)
 
@@ -255,6 +304,10 @@ SMALL = {
         closed_roads,
         route_limits,
         shifts,
+        floor_space,
+        tight_shifts,
+        short_range,
+        few_stops,
         open_routes,
     )
 }

@@ -14,14 +14,15 @@ import pytest
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.dual.master import Master
 from vrppc_cli.bounds.model import grid
-from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing.labeller import Labeller
 from vrppc_cli.errors import SolverError
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.problem.instance import has_limits
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters
 from vrppc_cli.search.plan import Plan
-from vrppc_cli.search.tree.solver import Worker
+from vrppc_cli.search.tree.solver import NodeSolver
 
 # Each with its name in `Search.counts`.
 EVENTS = {
@@ -34,6 +35,7 @@ EVENTS = {
     "recoveries from too many labels": "rollbacks",
     "recoveries from a failing LP": "restarts",
 }
+UNDER_LIMITS = ("branchings", "pools")  # these are also counted apart where routes have limits
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,9 @@ class Setting:
     tree: dict = field(default_factory=dict)  # values of `TreeParameters`
     pricing: dict = field(default_factory=dict)  # values of `PricingParameters`
     most_labels: int | None = None  # in every fifth labelling run that the solver can do without
-    failing_lps: bool = False  # whether one LP fails at the root, and one in most nodes
+    failing_lps: bool = False  # whether one LP fails in most turns on a node
+    least_turn: float | None = None  # at 0, a node is put back after each stage
+    options: dict = field(default_factory=dict)  # values of `SolveOptions`
 
 
 _NO_FIXING = {"worth_fixing": 0.0}
@@ -82,6 +86,22 @@ SETTINGS = {
         tree=_POOL_TO_THE_END,
         pricing={"sample_size": 20, "shortlist": 3, "pool_routes": 2},
     ),
+    "short-turns": Setting(
+        ("branchings", "arcs fixed"), cuts=1, pricing={"most_routes": 0}, least_turn=0
+    ),
+    "short-turns-pools": Setting(
+        ("branchings", "pools"),
+        cuts=1,
+        priced_branches=2,
+        pricing={"most_routes": 400},
+        least_turn=0,
+    ),
+    "little-memory": Setting(
+        ("pools",), cuts=1, tree=_POOL_TO_THE_END, options={"memory_limit": 0.001}
+    ),
+    "cut-short": Setting(
+        ("branchings",), cuts=1, pricing={"most_routes": 400}, options={"work_limit": 0.12}
+    ),
     "labels": Setting(("recoveries from too many labels",), cuts=4, most_labels=20),
     "failing-lps": Setting(
         ("recoveries from a failing LP", "branchings"),
@@ -104,11 +124,11 @@ class Outcome(NamedTuple):
 
 def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, certify=False):
     """Solve under the named setting, as if a plan of `incumbent_cost` were known."""
-    bounds, options = [], SolveOptions(time_limit=time_limit, threads=threads)
-    chosen = SETTINGS[setting]
+    bounds, chosen = [], SETTINGS[setting]
+    options = SolveOptions(time_limit=time_limit, threads=threads, **chosen.options)
     with pytest.MonkeyPatch.context() as patch:
         if chosen.most_labels is not None:
-            patch.setattr(NgPricer, "label", _starved(chosen.most_labels))
+            patch.setattr(Labeller, "label", _starved(chosen.most_labels))
         if chosen.failing_lps:
             _fail_lps(patch)
         if "levels" in chosen.tree:
@@ -124,6 +144,8 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, ce
         )
         result = search.run()
     counts = {event: search.counts[name] for event, name in EVENTS.items()}
+    for event in UNDER_LIMITS:
+        counts[f"{event} under limits on a route"] = counts[event] if has_limits(instance) else 0
     certificate = search.certificate(replace(result, cost=None)) if certify else None
     return Outcome(result.status, result.cost, result.lower_bound, bounds, counts, certificate)
 
@@ -133,9 +155,14 @@ def _parameters(setting):
     bounds, tree, branching, families = usual.bounds, usual.tree, usual.branching, FAMILIES
     if setting.cuts is not None:
         short = {"rounds_per_series": 1, "pricings_per_round": 2, "short_polish": 1}
-        root = replace(bounds.root, most_series=1, **short)
-        bounds = replace(bounds, root=root, proximal=replace(bounds.proximal, most_windows=1))
-        tree = replace(tree, worth_a_series=math.inf, worth_a_round=math.inf, worth_fixing=1.0)
+        cutting, proximal = (
+            replace(bounds.cutting, **short),
+            replace(bounds.proximal, most_windows=1),
+        )
+        bounds = replace(bounds, cutting=cutting, proximal=proximal)
+        goals = ("first_cuts", "root_cuts", "node_cuts", "pool_cuts")
+        hasty = {name: replace(getattr(tree, name), least_gain=math.inf) for name in goals}
+        tree = replace(tree, worth_fixing=1.0, **hasty)
         tree = replace(tree, rounds_per_proof=1, tiny_sets=0)
         bounds = replace(bounds, pricing=replace(bounds.pricing, sample_size=500, shared_labels=20))
         branching = replace(branching, priced_branches=setting.priced_branches)
@@ -144,11 +171,14 @@ def _parameters(setting):
             for family in FAMILIES
         )
     pricing = replace(bounds.pricing, **setting.pricing)
+    schedule = ScheduleParameters(heuristic=False, report_seconds=0.0)
+    if setting.least_turn is not None:
+        schedule = replace(schedule, least_turn=setting.least_turn, turn_share=0.0)
     return SearchParameters(
         bounds=replace(bounds, pricing=pricing),
         tree=replace(tree, **setting.tree),
         branching=branching,
-        schedule=ScheduleParameters(heuristic=False, report_seconds=0.0),
+        schedule=schedule,
         cut_families=families,
     )
 
@@ -165,29 +195,29 @@ def _at_most(cuts, family):
 
 
 def _fail_lps(patch):
-    process, optimum = Worker.process, Master._optimum
-    delays, left = itertools.cycle(range(12)), {threading.get_ident(): 1}
+    run, optimum = NodeSolver.run, Master._optimum
+    delays, own = itertools.cycle(range(12)), threading.local()
 
-    def armed(worker, node, stop):
-        left[threading.get_ident()] = next(delays)
-        return process(worker, node, stop)
+    def armed(solver):
+        own.left = next(delays)
+        return run(solver)
 
-    def failing(master, stop, method):
-        left[threading.get_ident()] -= 1
-        if left[threading.get_ident()] == -1:
+    def failing(master, budget, method):
+        own.left -= 1
+        if own.left == -1:
             raise SolverError("the basis is singular")
-        return optimum(master, stop, method)
+        return optimum(master, budget, method)
 
-    patch.setattr(Worker, "process", armed)
+    patch.setattr(NodeSolver, "run", armed)
     patch.setattr(Master, "_optimum", failing)
 
 
 def _starved(few):
-    label, turns = NgPricer.label, itertools.cycle(range(5))
+    label, turns = Labeller.label, itertools.cycle(range(5))
 
-    def starved(pricer, costs, group, limits, stop, effort, most_labels, whole=False):
+    def starved(pricer, costs, group, limits, budget, effort, most_labels, whole=False):
         if (whole or costs.penalties is not None) and next(turns) == 4:
             most_labels = few
-        return label(pricer, costs, group, limits, stop, effort, most_labels, whole)
+        return label(pricer, costs, group, limits, budget, effort, most_labels, whole)
 
     return starved

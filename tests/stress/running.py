@@ -52,7 +52,7 @@ def schedule(
         if not family and chosen in skip:
             continue
         for way in rng.sample(ways, min(len(ways), _RUNS_PER_INSTANCE)):
-            cores, certified = rng.choice([1, 1, 1, 2]), rng.random() < 0.5
+            cores, certified = rng.choice([1, 1, 1, 1, 1, 2, 2, 4]), rng.random() < 0.5
             yield Run(
                 seed, chosen, *way, threads or cores, certified if certify is None else certify
             )
@@ -99,7 +99,7 @@ def _verdicts(runs, jobs, time_limit):
 @click.option("--skip", type=click.Choice(families.FAMILIES), multiple=True, help="A family.")
 @click.option("--setting", type=click.Choice(list(SETTINGS)))
 @click.option("--start", type=click.Choice(STARTS))
-@click.option("--threads", type=click.IntRange(1), help="By default 1, and 2 in one run of four.")
+@click.option("--threads", type=click.IntRange(1), help="By default mostly 1, and else 2 or 4.")
 @click.option("--certify", type=bool, help="Write and verify a certificate. By default in half.")
 def main(runs, seconds, seed, jobs, time_limit, **fixed):
     if set(fixed["skip"]) == set(families.FAMILIES):

@@ -93,6 +93,15 @@ def test_what_restricts_a_route(family):
         events({family: seed}, setting, STARTS[seed % 2])
 
 
+@pytest.mark.parametrize("family", ["floor_space", "tight_shifts", "short_range", "few_stops"])
+def test_pools_and_branching_occur_under_limits_on_a_route(family):
+    counts = Counter()
+    for seed, setting in itertools.product(range(6), ["branching", "all-routes"]):
+        counts += events({family: seed}, setting, STARTS[seed % 2])
+    assert counts["branchings under limits on a route"] > counts["branchings on pools"] > 0
+    assert counts["pools under limits on a route"]
+
+
 @st.composite
 def instances(draw):
     nodes = draw(st.integers(2, 8))

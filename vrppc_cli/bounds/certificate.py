@@ -12,7 +12,7 @@ import numpy as np
 
 from vrppc_cli.bounds.cuts.capacity.separation import Derivation
 from vrppc_cli.bounds.cuts.rank1.cut import Rank1
-from vrppc_cli.bounds.dual.steps import Argument, Step
+from vrppc_cli.bounds.dual.steps import ProofTree, Step
 from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
@@ -27,7 +27,7 @@ _SHORTFALL = 5e-4  # by which the claim may exceed the cutoff; the checker allow
 
 
 def argument_fields(
-    problem: Problem, root: Argument, claim: float, rounded: Callable[[float], float] = float
+    problem: Problem, root: ProofTree, claim: float, rounded: Callable[[float], float] = float
 ) -> Entry:
     """The fields that prove `claim`, or nearly. An infinite one says that there is no plan.
 
@@ -67,12 +67,12 @@ class _Writer:
         self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
         self._slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
 
-    def provable(self, root: Argument) -> float:
+    def provable(self, root: ProofTree) -> float:
         """The highest cutoff that the steps bear out."""
         nodes = [root]
         for node in nodes:
             nodes += node.children
-        values: dict[Argument, float] = {}
+        values: dict[ProofTree, float] = {}
         for node in reversed(nodes):
             value = min((values[child] for child in node.children), default=-math.inf)
             for step in reversed(node.steps):
@@ -80,7 +80,7 @@ class _Writer:
             values[node] = value
         return values[root]
 
-    def nodes(self, root: Argument, cutoff: float) -> list[Entry]:
+    def nodes(self, root: ProofTree, cutoff: float) -> list[Entry]:
         """Each node ends with the first step that closes it, and has no bound that does not."""
         listed, entries = [root], []
         for node in listed:

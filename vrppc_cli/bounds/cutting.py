@@ -1,126 +1,138 @@
-"""The root's schedule past the q-route LP: rounds of cuts and of growing ng-neighbourhoods.
+"""The cutting loop of `bound` and of the tree: series of cuts, until they gain too little.
 
 Separation needs only a rough primal solution, and the bound needs exact pricing only now and
-then. So a round is a few proximal steps with heuristic pricing, and the LP comes last. Several
-rounds make a series, which ends with a *polish*: ever shorter steps, and then a bound.
+then. So a round of cuts is followed by a few proximal steps with heuristic pricing. Several rounds
+make a *series*, which ends with a *polish*: ever shorter steps, and then a bound.
 """
 
-import math
+from collections.abc import Callable
+from typing import NamedTuple
 
+from vrppc_cli.bounds.parameters import CuttingGoal
 from vrppc_cli.bounds.solver import SubproblemSolver
-from vrppc_cli.runtime.stop import Stop
 
 
-class Root:
-    """With `for_tree`, cutting ends sooner: branching follows, and needs cheap pricing.
+class Cutting(NamedTuple):
+    """How far a cutting loop has come."""
 
-    Without `ng_size`, the routes stay q-routes.
+    value: float  # what the last series reached; minus infinity lets the next one pass any test
+    series: int = 0
+    finished: bool = False
+
+
+class CuttingLoop:
+    """The caller keeps the loop's `Cutting`, and may do other work between two series.
+
+    Args:
+        stage: The name of this part of the run, for the log.
+        labelling: Whether ng-routes are priced, now or later. Then only small instances get cuts
+            that tell vehicle types apart, since each type needs a labelling run of its own.
     """
 
     def __init__(
-        self, node: SubproblemSolver, ng_size: int | None, stop: Stop, for_tree: bool = False
+        self, solver: SubproblemSolver, goal: CuttingGoal, stage: str, labelling: bool = True
     ) -> None:
-        self._node, self._ng_size, self._stop, self._for_tree = node, ng_size, stop, for_tree
-        self._parameters = parameters = node.parameters.root
-        few = node.state.problem.customers <= node.parameters.cuts.typed_customers
-        self._by_type = ng_size is None or few
-        costly = parameters.costly_labels * (4 if stop.remaining < math.inf else 1)
-        self._most_labels = parameters.tree_labels if for_tree else costly
+        self._solver, self._goal, self._stage = solver, goal, stage
+        self._parameters = solver.parameters.cutting
+        few = solver.state.problem.customers <= solver.parameters.cuts.typed_customers
+        self.by_type = few or not labelling
 
-    def prepare(self) -> None:
-        """All that q-routes allow, and then the first duals for ng-routes."""
-        node = self._node
-        if node.has_cuts:
-            self._cut("cuts")
-        if self._ng_size is not None:
-            node.use_ng_routes(self._ng_size)
-            efforts = [0] * 2 * self._parameters.pricings_per_round + [node.pricer.exact]
-            node.step(self._stop, efforts, self._parameters.step)
-
-    def series(self, stage: str) -> float:
-        """One series, with its polish. Returns an estimate of the LP's value."""
-        self._rounds(stage)
-        return self.settle(stage)
-
-    def settle(self, stage: str) -> float:
-        """A polish alone."""
-        return self._polish(stage, self._parameters.short_polish)
+    @property
+    def too_costly(self) -> bool:
+        """Whether pricing has become too slow for further cuts."""
+        return self._solver.pricer.labels > self._goal.most_labels
 
     def run(self) -> None:
-        node, stop = self._node, self._stop
-        self.prepare()
-        if self._ng_size is not None and not node.has_cuts:
-            self._grow_roughly()
-        elif self._ng_size is not None:
-            self._cut("ng+cuts")
-            self._polish("ng+cuts", self._parameters.long_polish)
-        stage = "+".join(["ng"] * (node.ng is not None) + ["cuts"] * node.has_cuts)
-        node.solve(stop, stage, node.parameters.master.narrow_box)
-        while node.grow():
-            node.solve(stop, stage, node.parameters.master.narrow_box)
+        """All series, with nothing in between."""
+        cutting = Cutting(self._solver.state.bound)
+        while not cutting.finished:
+            cutting = self.advance(cutting)
 
-    def _grow_roughly(self) -> None:
-        parameters = self._parameters
-        for _ in range(parameters.rounds_per_series):
-            self._node.grow()
-            self._node.step(self._stop, [0] * parameters.pricings_per_round, parameters.step)
-        self._polish("ng", parameters.short_polish)
+    def advance(self, before: Cutting, series: Callable[[], float] | None = None) -> Cutting:
+        """Add one series, and judge it.
 
-    def _cut(self, stage: str) -> None:
-        """Series of rounds, while they gain enough and are cheap."""
-        node, parameters = self._node, self._parameters
-        reached = node.state.bound
-        for _ in range(parameters.most_series):
-            estimate = self.series(stage)
-            gain, reached = estimate - reached, estimate
-            lacking = node.state.cutoff() - estimate
-            if self._costly() or (self._for_tree and gain < parameters.tree_tail * lacking):
-                return
-            share = gain / max(abs(estimate), 1e-300)
-            admitted = share < parameters.slow and node.ng and node.cuts.admit_costlier()
-            if share < parameters.tail and not admitted:
-                return
+        `series` may add the cuts in another way than by proximal steps. It returns the value
+        that it has reached.
+        """
+        solver, goal = self._solver, self._goal
+        gap = solver.state.capped_gap()
+        value = (series or self._proximal_series)()
+        gain = (value - before.value) / (gap if goal.of_gap else max(abs(value), 1e-300))
+        if self.too_costly or before.series + 1 >= goal.most_series:
+            return Cutting(value, before.series + 1, finished=True)
+        slow = goal.costlier[0] < gain < goal.costlier[1] and not solver.pricer.robust_only
+        admitted = slow and solver.cuts.admit_costlier()
+        return Cutting(value, before.series + 1, finished=gain < goal.least_gain and not admitted)
 
-    def _rounds(self, stage: str) -> None:
-        node, parameters, exact = self._node, self._parameters, self._node.pricer.exact
+    def polish(self, pricings: int | None = None) -> float:
+        """Shrink the proximal step until the duals settle, and prove their bound. Adds no cuts.
+
+        It makes so many exact `pricings`. Returns an estimate of the LP's value.
+        """
+        solver, length, exact = self._solver, self._parameters.step, self._solver.pricer.exact
+        left, extra = pricings or self._parameters.short_polish, self._goal.extra_pricings
+        rough = min(1, exact - 1)
+        efforts = [0, 0, rough, 0, rough, 0, rough, exact - 1, rough, exact - 1, exact]
+        decay = self._parameters.last_step ** (1 / (left * len(efforts)))
+        while left:
+            if solver.step(efforts, length, decay):
+                solver.lagrangian().report(self._stage)
+                length *= decay ** len(efforts)
+                left -= 1
+            if not left and extra and self._unsettled():
+                left, extra, decay = 1, extra - 1, 1.0
+        return self._estimate()
+
+    def _proximal_series(self) -> float:
+        """Against the gap only what is proven counts. Against the bound, L would be too rough."""
+        solver, parameters, exact = self._solver, self._parameters, self._solver.pricer.exact
         for turn in range(parameters.rounds_per_series):
-            if not node.separate(self._stop, self._by_type):
+            if not solver.separate(self.by_type):
                 break
             checked = turn % 2 == 0
             efforts = [0] * (parameters.pricings_per_round - 1) + [exact if checked else exact - 1]
-            if node.step(self._stop, efforts, parameters.step):
-                node.lagrangian(self._stop).report(stage)
-                if checked and self._costly():
+            if solver.step(efforts, parameters.step):
+                solver.lagrangian().report(self._stage)
+                if checked and self.too_costly:
                     break
-        node.cuts.drop_slack()
-
-    def _costly(self) -> bool:
-        return self._node.pricing_is_costly(self._most_labels, self._stop)
-
-    def _polish(self, stage: str, proofs: int) -> float:
-        """Shrink the step, so that the duals settle and their L nears the LP's value.
-
-        Returns an estimate of that value.
-        """
-        node, length, exact = self._node, self._parameters.step, self._node.pricer.exact
-        rough = min(1, exact - 1)
-        efforts = [0, 0, rough, 0, rough, 0, rough, exact - 1, rough, exact - 1, exact]
-        decay = self._parameters.last_step ** (1 / (proofs * len(efforts)))
-        extra = self._parameters.extra_proofs if self._for_tree else 0
-        while proofs:
-            if node.step(self._stop, efforts, length, decay):
-                node.lagrangian(self._stop).report(stage)
-                length *= decay ** len(efforts)
-                proofs -= 1
-            if not proofs and extra and self._unsettled():
-                proofs, extra, decay = 1, extra - 1, 1.0
-        return self._estimate()
+        solver.cuts.drop_slack()
+        estimate = self.polish()
+        return solver.state.bound if self._goal.of_gap else estimate
 
     def _unsettled(self) -> bool:
         """Whether L is so far below the LP's value that fixing and enumeration would suffer."""
-        state = self._node.state
-        gap = min(state.gap(), state.problem.scale)
-        return self._estimate() - state.proven > self._parameters.unsettled * gap
+        state = self._solver.state
+        return self._estimate() - state.best_value > self._parameters.unsettled * state.capped_gap()
 
     def _estimate(self) -> float:
-        return float((self._node.state.formulation.rhs * self._node.state.duals).sum())
+        state = self._solver.state
+        return float((state.formulation.rhs * state.duals).sum())
+
+
+def start_labelling(solver: SubproblemSolver, ng_size: int) -> None:
+    """Turn from q-routes to ng-routes, and find first duals for those."""
+    parameters = solver.parameters.cutting
+    solver.use_ng_routes(ng_size)
+    solver.step([0] * 2 * parameters.pricings_per_round + [solver.pricer.exact], parameters.step)
+
+
+def strengthen(solver: SubproblemSolver, ng_size: int | None) -> None:
+    """Go from the q-route LP to that with the solver's cuts, and with ng-routes if given a size."""
+    parameters = solver.parameters.cutting
+    stage = "cuts" if ng_size is None else "ng+cuts" if solver.has_cuts else "ng"
+    if solver.has_cuts:
+        CuttingLoop(solver, parameters.goal, "cuts", labelling=ng_size is not None).run()
+    if ng_size is not None:
+        start_labelling(solver, ng_size)
+        loop = CuttingLoop(solver, parameters.goal, stage)
+        if solver.has_cuts:
+            loop.run()
+            loop.polish(parameters.long_polish)
+        else:
+            for _ in range(parameters.rounds_per_series):
+                solver.forbid_cycles()
+                solver.step([0] * parameters.pricings_per_round, parameters.step)
+            loop.polish()
+    solver.solve(stage, solver.parameters.master.narrow_box)
+    while solver.forbid_cycles():
+        solver.solve(stage, solver.parameters.master.narrow_box)

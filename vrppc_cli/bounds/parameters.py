@@ -1,9 +1,10 @@
 """The tuning values of the set-partitioning bound. None of them decides whether a bound holds.
 
-A *scale* is the typical cost of one customer, `Problem.scale`. To try other values, pass a copy
-made with `dataclasses.replace`.
+A *scale* is the typical cost of one customer, `Problem.scale`. *Work* is in the units of
+`runtime/work.py`. To try other values, pass a copy made with `dataclasses.replace`.
 """
 
+import math
 from dataclasses import dataclass
 
 
@@ -19,6 +20,7 @@ class ProximalParameters:
     setback: float = 0.01  # the centre may lose what was predicted, up to this share of L
     fleet_step: float = 10.0  # relative to a customer's
     cut_step: float = 2.0  # likewise
+    step_by_load: tuple[float, float] = (0.2, 5.0)  # the range of a factor on a customer's step
     sweeps: int = 24  # of coordinate descent in one step
     idle_rounds: int = 10  # a route that has had no weight for this long is dropped
     window: int = 10  # rounds between exact pricings, and over which progress is judged
@@ -31,6 +33,8 @@ class ProximalParameters:
     most_windows: int = 40
     steps_per_pricing: int = 2  # in the method of multipliers
     routes_per_customer: int = 6  # that it leaves behind
+    spare_routes: int = 200  # beside those
+    spare_new_routes: int = 50  # from one pricing run, beside one for each customer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +46,10 @@ class MasterParameters:
     suspicious_width: float = 30.0  # a box that binds even so suggests that there is no plan
     hopeless_width: float = 1e40  # only a failing solver gets here
     routes_per_row: int = 4  # past this the LP is purged; the limit then grows, against cycling
+    spare_routes: int = 200  # beside those
     most_rough_lps: int = 12  # in a solve that is to prove nothing
     first_routes_per_row: int = 3  # proximal steps spread their weight over far more tied routes
+    spare_first_routes: int = 50  # beside those
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +64,7 @@ class PricingParameters:
     first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
     most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
     shared_labels: int = 3000  # candidates of one level, from which idle threads are worth waking
-    least_patience: float = 1.0  # seconds that a run with penalties may take in any case
+    most_work: float = 10.0  # of a run with penalties: beyond it, cuts are rolled back
     fixing_labels: int = 3_000_000  # arc fixing is optional, so it gives up sooner
     most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration
     sample_size: int = 20_000  # of the enumerations that tell how large the whole one would be
@@ -83,11 +89,13 @@ class CapacityParameters:
 class Rank1Parameters:
     """For `cuts/rank1/`."""
 
-    cuts_per_customer: float = 0.4  # in a round, beyond the first 20
+    least_cuts: int = 20  # that a round may add
+    cuts_per_customer: float = 0.4  # beyond those
     least_violation: float = 0.02  # each cut slows the pricing, which less does not repay
     most_overlap: int = 4  # new cuts on one customer in a round: more are largely redundant
     halving_memory: int = 30  # a memory of this size halves a cut's merit
     first_memory: int = 12  # nodes; labelling slows sharply with the memories
+    memory_growth: float = 1.5  # of that limit, each time that costlier cuts are admitted
     kept_memories: float = 0.7  # the quantile of their sizes from which a rollback drops cuts
     # The denominator and the numerators of the cuts on four and five rows (Pecin et al., 2017).
     patterns: tuple[tuple[int, ...], ...] = (
@@ -118,24 +126,36 @@ class CutParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RootParameters:
-    """For `root.py`."""
+class CuttingGoal:
+    """When the cutting loop ends. A series' *gain* is a share of the gap, or else of the bound."""
+
+    of_gap: bool
+    least_gain: float  # with less, progress has tailed off
+    costlier: tuple[float, float] = (0.0, 0.0)  # a gain in this range admits costlier cuts first
+    most_labels: float = math.inf  # in an exact run: with more, further cuts are too costly
+    most_series: float = math.inf
+    extra_pricings: int = 0  # exact runs that a polish may add while L is unsettled
+
+
+@dataclass(frozen=True, kw_only=True)
+class CuttingParameters:
+    """For `cutting.py`."""
 
     step: float = 0.1  # of the method of multipliers, in scales
     pricings_per_round: int = 8
     rounds_per_series: int = 6
-    most_series: int = 40
-    tail: float = 3e-5  # progress has tailed off when a series raises the bound by a smaller share
-    slow: float = 5e-4  # below this share, costlier cuts are worth their cost
     short_polish: int = 2  # exact pricing runs
     long_polish: int = 4
-    unsettled: float = 0.08  # of the gap: while L lacks more to the estimate, a tree adds
-    extra_proofs: int = 4  # up to so many
+    unsettled: float = 0.08  # of the gap: L is unsettled while it lacks more to the estimate
     last_step: float = 0.05  # of a polish, relative to its first
-    exact_runs: int = 16  # the time to keep for the proof, in exact pricing runs
-    costly_labels: int = 400_000  # an exact run of this size takes a second or so
-    tree_labels: int = 300_000  # a tree needs exact pricing again and again
-    tree_tail: float = 0.3  # of the gap to the cutoff: branching gains more than a slower series
+    # That of `bound --cuts`. An exact run with 400,000 labels takes about a unit of work.
+    goal: CuttingGoal = CuttingGoal(
+        of_gap=False,
+        least_gain=3e-5,
+        costlier=(-math.inf, 5e-4),
+        most_labels=800_000,
+        most_series=40,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,4 +164,4 @@ class BoundParameters:
     master: MasterParameters = MasterParameters()
     pricing: PricingParameters = PricingParameters()
     cuts: CutParameters = CutParameters()
-    root: RootParameters = RootParameters()
+    cutting: CuttingParameters = CuttingParameters()

@@ -5,19 +5,20 @@ from pathlib import Path
 
 from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.cuts.active import FAMILIES
-from vrppc_cli.bounds.cutting import Root
+from vrppc_cli.bounds.cutting import strengthen
 from vrppc_cli.bounds.dual.master import write_master
-from vrppc_cli.bounds.dual.state import CutOff, SubproblemState
-from vrppc_cli.bounds.dual.steps import Argument
+from vrppc_cli.bounds.dual.state import CutOff, SubproblemState, whole_problem
+from vrppc_cli.bounds.dual.steps import ProofTree
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
-from vrppc_cli.bounds.solver import SubproblemSolver
+from vrppc_cli.bounds.solver import Setup, SubproblemSolver
 from vrppc_cli.options import Options
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener, QRouteDuals, SetPartitioningBound, Status
 from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 
 
 def set_partitioning_bound(
@@ -29,11 +30,12 @@ def set_partitioning_bound(
     parameters: BoundParameters | None = None,
     certify: bool = False,
 ) -> SetPartitioningBound:
-    """The best bound proven when the LP is solved, or at `stop` or `options.time_limit`.
+    """The best bound proven when the LP is solved, or at `stop` or a limit of `options`.
 
     A q or q2 bound always has its proof, in its duals. Any other result has one with `certify`.
     """
     stop = stop.within(options.time_limit)
+    budget = Budget(stop, options.work_limit)
     problem = Problem(instance)
     notes = [] if problem.grid.exact else [_coarse_note(problem)]
     if options.routes != "ng" and problem.has_limits:
@@ -41,27 +43,24 @@ def set_partitioning_bound(
             f"{options.routes}-routes ignore the limits on a route: the sp bound holds, "
             "but may be far below that of --routes ng"
         )
-    argument = Argument() if certify else None
-    state = SubproblemState(problem, argument=argument)
+    state = SubproblemState(problem, whole_problem(problem, certify))
     status: Status = "optimal"
     try:
         if problem.plainly_infeasible:
             raise CutOff
         if len(problem.routed):
-            node = SubproblemSolver(
-                state,
-                stop,
-                listener=listener,
-                solver=options.solver,
+            setup = Setup(
+                lp=options.solver,
                 two_cycles=options.routes == "q",
                 families=FAMILIES if options.cuts else (),
-                parameters=parameters,
+                parameters=parameters or BoundParameters(),
             )
-            node.solve_q_routes(stop)
+            solver = SubproblemSolver(state, budget, setup, listener=listener)
+            solver.solve_q_routes()
             if options.cuts or options.routes == "ng":
-                Root(node, options.ng_size if options.routes == "ng" else None, stop).run()
+                strengthen(solver, options.ng_size if options.routes == "ng" else None)
     except Stopped:
-        status = stop.reason
+        status = budget.reason
     except CutOff:
         status = "infeasible"
     except (TooManyLabels, MemoryError):
@@ -77,18 +76,19 @@ def set_partitioning_bound(
         write_master(state, options.solver, write_lp)
     proof: QRouteDuals | dict[str, object] | None = None
     if status != "infeasible":
-        proof = _proof(problem, options, state.proof.duals)
-    if proof is None and argument is not None:
+        proof = _proof(problem, options, state.best.duals)
+    if proof is None and (steps := state.proven.steps) is not None:
         proof = argument_fields(
-            problem, argument, math.inf if status == "infeasible" else state.bound
+            problem, ProofTree(steps), math.inf if status == "infeasible" else state.bound
         )
     return SetPartitioningBound(
         lower_bound=None if status == "infeasible" else state.bound,
         status=status,
         seconds=seconds,
+        work=budget.spent,
         routes=options.routes,
         iterations=state.counts["iterations"],
-        columns=state.counts["columns"],
+        columns=state.columns_made,
         cuts=len(state.rows),
         notes=tuple(notes),
         _proof=proof,

@@ -1,172 +1,212 @@
-"""Solves the LP of one subproblem at a time: the root, or a node of the tree."""
+"""Solves the LP of one subproblem: the whole problem, or a node of the tree."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.bounds.cuts.active import ActiveCuts
+from vrppc_cli.bounds.cuts.active import ActiveCuts, CutMemory
 from vrppc_cli.bounds.cuts.family import CutFamily
 from vrppc_cli.bounds.dual.column_generation import generate
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
-from vrppc_cli.bounds.dual.master import Master
+from vrppc_cli.bounds.dual.master import Basis, Master, MasterSolver
 from vrppc_cli.bounds.dual.proximal import ascend, multiplier_steps
 from vrppc_cli.bounds.dual.state import DualBound, Subproblem, SubproblemState
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.inspection import PoolPricer
+from vrppc_cli.bounds.pricing.labeller import Labeller
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
-from vrppc_cli.bounds.pricing.ng_routes import NgPricer
+from vrppc_cli.bounds.pricing.ng_routes import NgMemory, NgPricer
 from vrppc_cli.bounds.pricing.pricer import Pricer, TooManyLabels
-from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, Tables
-from vrppc_cli.options import Solver
+from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, TableMemory, Tables
 from vrppc_cli.results import Listener
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime import work
+from vrppc_cli.runtime.arrays import Flags
 from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.runtime.work import Budget
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """How subproblems are solved."""
+
+    lp: MasterSolver = "highs"
+    two_cycles: bool = False  # whether q-routes may turn straight back
+    families: Sequence[type[CutFamily]] = ()
+    parameters: BoundParameters = field(default_factory=BoundParameters)
+    seed: int = 0
+    team: ThreadTeam | None = None  # whose helpers take part in labelling and enumeration
+
+
+class Learnt(NamedTuple):
+    """All that a solver knows beyond its subproblem. It speeds up work, and proves nothing."""
+
+    tables: TableMemory | None = None
+    labelling: NgMemory | None = None  # None while q-routes are priced
+    cuts: CutMemory | None = None
+    basis: Basis | None = None
 
 
 class SubproblemSolver:
-    """Owns a `SubproblemState`, and the master, the pricers and the cuts that work on it.
+    """Owns a `SubproblemState`, and the master, the pricer and the cuts that work on it.
 
-    One thread uses it, with help from the `team` in labelling and enumeration.
-    It starts with q2 pricing, or with q pricing if `two_cycles` are allowed.
+    It prices the state's pool if there is one, and otherwise q-routes until `use_ng_routes`.
     Some customer must fit some vehicle. Any method may raise `CutOff` or `Stopped`.
+
+    Args:
+        learnt: What an earlier solver has learnt about this subproblem or one that contains it.
+        listener: Gets the lines of the log.
     """
 
     def __init__(
         self,
         state: SubproblemState,
-        stop: Stop,
-        *,
+        budget: Budget,
+        setup: Setup | None = None,
+        learnt: Learnt | None = None,
         listener: Listener | None = None,
-        solver: Solver | None = "highs",
-        two_cycles: bool = False,
-        families: Sequence[type[CutFamily]] = (),
-        parameters: BoundParameters | None = None,
-        team: ThreadTeam | None = None,
     ) -> None:
-        self.state, self._crew, self._solver = state, team, solver
-        self.parameters = parameters = parameters or BoundParameters()
-        self.master = Master(state, solver)
-        self.cuts = ActiveCuts(state, families, parameters.cuts)
-        self.has_cuts = bool(families)
-        self.ng: NgPricer | None = None
-        self.inspection = PoolPricer(parameters.pricing)
-        self._listener = listener
-        self._tables = Tables(state.problem, stop, parameters.pricing)
-        self._q_routes = QRoutePricer(self._tables, two_cycles)
-        self._q_stage = "q" if two_cycles else "q2"
+        setup, learnt = setup or Setup(), learnt or Learnt()
+        self.state, self.budget, self.parameters = state, budget, setup.parameters
+        self.has_cuts = bool(setup.families)
+        self.master = Master(state, setup.lp, learnt.basis)
+        self.cuts = ActiveCuts(state, setup.families, setup.parameters.cuts, learnt.cuts)
+        self._setup, self._listener = setup, listener
+        self._tables: Tables | None = None
+        self.pricer = self._first_pricer(learnt)
+        budget.charge(work.ROWS, len(state.formulation.rhs) * len(state.routes))
 
     @property
     def pooled(self) -> bool:
         return self.state.formulation.pool is not None
 
-    @property
-    def pricer(self) -> Pricer:
-        if self.pooled:
-            return self.inspection
-        return self.ng or self._q_routes
+    def learnt(self) -> Learnt:
+        return Learnt(
+            tables=None if self._tables is None else self._tables.memory(),
+            labelling=self.pricer.memory() if isinstance(self.pricer, NgPricer) else None,
+            cuts=self.cuts.memory(),
+            basis=self.master.basis(),
+        )
 
-    def lagrangian(self, stop: Stop) -> Lagrangian:
-        return Lagrangian(self.state, self.pricer, stop, self._listener)
+    def lagrangian(self) -> Lagrangian:
+        return Lagrangian(self.state, self.pricer, self.budget, self._listener)
 
-    def proof(self, stop: Stop) -> DualBound:
+    def best_bound(self) -> DualBound:
         """The best exact L under the present rows. If there is none, the duals are priced."""
-        if self.state.proven == -math.inf:
-            self.lagrangian(stop).evaluate(self.state.duals, self.pricer.exact)
-        return self.state.proof
-
-    def subproblem(self) -> Subproblem:
-        neighbours = None if self.ng is None or self.pooled else self.ng.neighbourhoods.active()
-        return self.state.subproblem()._replace(neighbours=neighbours)
-
-    def turn_to(self, subproblem: Subproblem) -> None:
-        self.state.turn_to(subproblem)
-        if self.ng is not None and subproblem.neighbours is not None:
-            self.ng.neighbourhoods.include(subproblem.neighbours)
-            self.ng.learn(subproblem.routes)
-        self._drop_cycles()
+        if self.state.best_value == -math.inf:
+            self.lagrangian().evaluate(self.state.duals, self.pricer.exact)
+        return self.state.best
 
     def start_over(self) -> None:
         """After a `SolverError`: a new LP, with no cuts, around duals that proved a bound."""
         state = self.state
         state.set_rows([row for row in state.rows.listed if row.decision])
-        base = state.proof.duals[: state.problem.base_rows]
+        base = state.best.duals[: state.problem.base_rows]
         state.set_duals(np.r_[base, np.zeros(len(state.rows))])
-        self.master = Master(state, self._solver)
+        self.master = Master(state, self._setup.lp)
         state.counts["restarts"] += 1
 
-    def solve_q_routes(self, stop: Stop) -> None:
+    def solve_q_routes(self) -> None:
         """The paper's bound, from nothing."""
-        ascend(self.lagrangian(stop), self.parameters.proximal)
-        self.solve(stop, self._q_stage, self.parameters.master.narrow_box)
+        ascend(self.lagrangian(), self.parameters.proximal)
+        self.solve("q" if self._setup.two_cycles else "q2", self.parameters.master.narrow_box)
 
     def use_ng_routes(self, size: int) -> None:
         """Price ng-routes from now on, with neighbourhoods that may grow to `size`."""
-        if self.ng is None:
-            pricing = self.parameters.pricing
-            near = Neighbourhoods(self.state.problem.distance, pricing.first_ng_size, size)
-            self.ng = NgPricer(self._tables, near, not self.has_cuts, pricing, self._crew)
-            self.ng.learn(self.state.routes)
-            self.state.keep(self.state.problem.fit(self.state.routes))
-            self._drop_cycles()
+        state, first = self.state, self.parameters.pricing.first_ng_size
+        labeller = self._labeller(Neighbourhoods.of(state.problem.nearest(size), first))
+        labeller.learn(state.routes)
+        self.pricer = NgPricer(labeller)
+        state.keep(state.problem.fit(state.routes) & self.pricer.admits(state.routes))
 
-    def solve(
-        self, stop: Stop, stage: str, width: float, gap: float = 0.0, prove: bool = True
-    ) -> float:
-        """Column generation from the state's duals; see `generate`. Returns the master's value."""
-        settings = width, stage, gap, self.parameters.master, prove or self.pooled
-        return self._insisting(lambda: generate(self.lagrangian(stop), self.master, *settings))
+    def use_pool(self, pooled: Subproblem) -> None:
+        """Turn to this subproblem's form on a pool. That frees the tables and the labels."""
+        self.pricer, self._tables = PoolPricer(self.parameters.pricing), None
+        self.state.turn_to_pool(pooled)
 
-    def step(self, stop: Stop, efforts: Sequence[int], length: float, decay: float = 1.0) -> bool:
+    def solve(self, stage: str, width: float, gap: float = 0.0, prove: bool = True) -> float:
+        """Column generation from the state's duals; see `generate`. Returns the master's value.
+
+        While labelling cannot cope, cuts are rolled back and it starts again.
+        """
+        parameters, prove = self.parameters.master, prove or self.pooled
+        while True:
+            try:
+                return generate(
+                    self.lagrangian(), self.master, width, stage, gap, parameters, prove
+                )
+            except TooManyLabels:
+                self._roll_back()
+
+    def try_out(self, part: Subproblem, width: float, gap: float) -> "Trial":
+        """Solve a part of this subproblem roughly, with heuristic pricing.
+
+        The trial has a state of its own, which cannot publish, so no bound of the part can be
+        taken for one of the whole. May raise `TooManyLabels`.
+        """
+        own = self.state
+        state = SubproblemState(own.problem, part, cutoff=own.cutoff, counts=own.counts)
+        master = Master(state, self._setup.lp, self.master.basis())
+        self.budget.charge(work.ROWS, len(state.formulation.rhs) * len(state.routes))
+        lagrangian = replace(self.lagrangian(), state=state, listener=None)
+        value = generate(lagrangian, master, width, "", gap, self.parameters.master, prove=False)
+        return Trial(value, state, master.basis())
+
+    def step(self, efforts: Sequence[int], length: float, decay: float = 1.0) -> bool:
         """Improve the duals with no LP; see `multiplier_steps`. False if cuts were rolled back."""
+        parameters, seed = self.parameters.proximal, self._setup.seed
         try:
-            multiplier_steps(
-                self.lagrangian(stop), efforts, length, decay, self.parameters.proximal
-            )
+            multiplier_steps(self.lagrangian(), efforts, length, decay, parameters, seed)
         except TooManyLabels:
             self._roll_back()
             return False
         return True
 
-    def separate(self, stop: Stop, by_type: bool) -> bool:
+    def separate(self, by_type: bool) -> bool:
         """One round of cuts and of growing neighbourhoods. False if it changed nothing."""
         self.cuts.drop_slack()
-        added = self.cuts.separate(self.pricer.robust_only, by_type, stop)
-        return self.grow() or added > 0
+        added = self.cuts.separate(self.pricer.robust_only, by_type, self.budget)
+        return self.forbid_cycles() or added > 0
 
-    def grow(self) -> bool:
-        """Forbid the cycles of the routes in use, as far as the neighbourhoods may grow."""
-        if self.ng is None or self.pooled:
-            return False
-        grown = self.ng.neighbourhoods.grow(self.state.point().routes)
-        if grown:
-            self._drop_cycles()
-        return grown
+    def forbid_cycles(self) -> bool:
+        """Forbid the cycles of the routes in use, as far as the pricer can. False if it cannot."""
+        tightened = self.pricer.tighten(self.state.point().routes)
+        if tightened:
+            self.state.keep(self.pricer.admits(self.state.routes))
+        return tightened
 
-    def pricing_is_costly(self, most_labels: int, stop: Stop) -> bool:
-        """Whether further cuts would leave too little time, or memory, to prove their bound."""
-        if self.ng is None:
-            return stop.remaining < stop.elapsed
-        needed = max(self.parameters.root.exact_runs * self.ng.seconds, stop.elapsed / 4)
-        return self.ng.labels > most_labels or stop.remaining < needed
+    def _first_pricer(self, learnt: Learnt) -> Pricer:
+        problem, parameters = self.state.problem, self.parameters.pricing
+        if self.pooled:
+            return PoolPricer(parameters)
+        self._tables = Tables(problem, self.budget, parameters, memory=learnt.tables)
+        if (known := learnt.labelling) is None:
+            return QRoutePricer(self._tables, self._setup.two_cycles)
+        members = problem.nearest(known.neighbourhoods.active.shape[1])
+        neighbourhoods = Neighbourhoods(members, known.neighbourhoods)
+        return NgPricer(self._labeller(neighbourhoods, known.near), known.labels)
 
-    def _insisting(self, solve: Callable[[], float]) -> float:
-        """Try again with fewer cuts while labelling cannot cope with them all."""
-        while True:
-            try:
-                return solve()
-            except TooManyLabels:
-                self._roll_back()
+    def _labeller(self, neighbourhoods: Neighbourhoods, near: Flags | None = None) -> Labeller:
+        """Without cuts, the bound is to be that of the ng-routes alone, with their two-cycles."""
+        assert self._tables is not None
+        self.budget.charge(work.SET_UP, self.state.problem.distance.size / 4)
+        pricing, team = self.parameters.pricing, self._setup.team
+        return Labeller(self._tables, neighbourhoods, not self.has_cuts, pricing, team, near)
 
     def _roll_back(self) -> None:
         """Make labelling cheaper: with fewer cuts, or else with smaller neighbourhoods."""
         if not self.cuts.roll_back():
-            if not (self.ng and self.ng.neighbourhoods.shrink()):
+            if not self.pricer.loosen():
                 raise TooManyLabels
             self.state.counts["shrinkings"] += 1
         self.state.counts["rollbacks"] += 1
 
-    def _drop_cycles(self) -> None:
-        """Drop the routes that are no ng-routes."""
-        if self.ng is not None and not self.pooled:
-            self.state.keep(self.ng.neighbourhoods.allow(self.state.routes))
+
+class Trial(NamedTuple):
+    """The master's value on a part of a subproblem, and a warm start for that part."""
+
+    value: float
+    state: SubproblemState
+    basis: Basis | None

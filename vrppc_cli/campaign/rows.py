@@ -67,6 +67,10 @@ class InstanceRow:
         result = getattr(self.outcome, part)
         return None if result is None else result.seconds
 
+    def work(self, part: str) -> float | None:
+        result = getattr(self.outcome, part)
+        return None if result is None else result.work
+
     def status(self, part: str) -> str | None:
         return None if self.task is None else self.outcome.status(part)
 

@@ -118,6 +118,7 @@ def _decode(row: dict[str, Any]) -> Outcome:
     if solve is not None:
         routes = [Route(**r | {"customers": tuple(r["customers"])}) for r in solve["routes"]]
         solve |= {"routes": tuple(routes), "outsourced": tuple(solve["outsourced"])}
+        solve["notes"] = tuple(solve.get("notes", ()))
     return Outcome(
         flow=flow and FlowBound(**flow),
         sp=sp and SetPartitioningBound(**sp | {"notes": tuple(sp["notes"])}),

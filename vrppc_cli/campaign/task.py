@@ -118,19 +118,26 @@ def _bound_settings(options: Options) -> dict[str, object]:
         **({"ng_size": options.ng_size} if options.routes == "ng" else {}),
         "cuts": options.cuts,
         "solver": options.solver,
-        "time_limit": _seconds(options.time_limit),
+        "time_limit": _limit(options.time_limit),
+        **_if_set("work_limit", options.work_limit),
     }
 
 
 def _solve_settings(options: SolveOptions) -> dict[str, object]:
     return {
-        "time_limit": _seconds(options.time_limit),
+        "time_limit": _limit(options.time_limit),
+        **_if_set("work_limit", options.work_limit),
+        **_if_set("memory_limit", options.memory_limit),
         "gap": options.gap,
         "seed": options.seed,
         "threads": options.threads,
     }
 
 
-def _seconds(limit: float | None) -> float | None:
+def _if_set(name: str, limit: float | None) -> dict[str, float | None]:
+    return {} if _limit(limit) is None else {name: _limit(limit)}
+
+
+def _limit(limit: float | None) -> float | None:
     """One spelling for each limit: 5 is 5.0, and infinity is no limit."""
     return None if limit is None or limit == math.inf else float(limit)

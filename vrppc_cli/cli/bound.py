@@ -33,6 +33,7 @@ from vrppc_cli.runtime.files import check_distinct
     metavar="S",
     help="Stop each formulation after S seconds, with the bound proven by then.",
 )
+@common.work_limit_option("each formulation")
 @click.option(
     "--certificate",
     type=click.Path(path_type=Path, readable=False),

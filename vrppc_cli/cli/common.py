@@ -18,7 +18,15 @@ from click.core import ParameterSource
 
 from vrppc_cli.cli.process import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_OK, importing
 from vrppc_cli.errors import InputError
-from vrppc_cli.options import BoundChoice, DistanceRule, Options, Reading, RouteSet, Solver
+from vrppc_cli.options import (
+    BoundChoice,
+    DistanceRule,
+    Options,
+    Reading,
+    RouteSet,
+    SolveOptions,
+    Solver,
+)
 from vrppc_cli.report.text import printable
 
 if TYPE_CHECKING:
@@ -27,6 +35,14 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., object])
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+seed_option = click.option(
+    "--seed",
+    type=int,
+    metavar="N",
+    default=SolveOptions.seed,
+    show_default=True,
+    help="Fix the random choices of solving.",
+)
 verbose_option = click.option(
     "-v", "--verbose", is_flag=True, help="Log the iterations to standard error."
 )
@@ -99,6 +115,13 @@ def bound_options(command: F) -> F:
             help="The LP solver.",
         ),
     )(command)
+
+
+def work_limit_option(what: str) -> Callable[[F], F]:
+    text = (
+        f"Stop {what} after W units of work, each about a second of one core. Such a run repeats."
+    )
+    return click.option("--work-limit", type=float, metavar="W", help=text)
 
 
 def note_idle_flags(formulation: BoundChoice, routes: RouteSet) -> None:

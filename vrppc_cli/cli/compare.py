@@ -8,7 +8,7 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.options import Options, Reading, SolveOptions
+from vrppc_cli.options import USUAL_TIME_LIMIT, Options, Reading, SolveOptions
 from vrppc_cli.runtime.files import check_distinct, check_writable
 from vrppc_cli.runtime.stop import interruptible
 
@@ -43,8 +43,11 @@ if TYPE_CHECKING:
     "--time-limit",
     type=float,
     metavar="S",
-    help="Seconds for each formulation and each solve, on every row. [default: none; solve: 60]",
+    help="Seconds for each formulation and each solve, on every row. "
+    "[default: none; solve: 60, or none with --work-limit]",
 )
+@common.work_limit_option("each formulation and each solve")
+@common.seed_option
 @click.option(
     "--jobs",
     type=click.IntRange(min=1),
@@ -66,6 +69,7 @@ def compare(
     style: str,
     out: Path | None,
     solve: bool,
+    seed: int,
     jobs: int | None,
     certify: bool,
     resume: bool,
@@ -87,7 +91,12 @@ def compare(
     if jobs is not None and scheduler is not None:
         raise click.UsageError("--jobs does not go with --scheduler: the cluster has its workers.")
     options = Options(**bound)
-    search = SolveOptions(time_limit=options.time_limit or SolveOptions.time_limit, threads=1)
+    search = SolveOptions(
+        time_limit=options.time_limit or USUAL_TIME_LIMIT,
+        work_limit=options.work_limit,
+        seed=seed,
+        threads=1,
+    )
     with importing():
         from vrppc_cli.campaign.rows import Settings, read_rows
         from vrppc_cli.campaign.run import run_campaign
@@ -113,6 +122,8 @@ def compare(
     with ExitStack() as stack:
         executor = _executor(stack, scheduler, jobs, options)
         common.note_idle_flags(options.formulation, options.routes)
+        if seed and not solve:
+            common.note("--seed has no effect without --solve")
         stop = stack.enter_context(interruptible())
         rows = run_campaign(rows, executor, stop, common.note, store, resume)
         table, data = comparison_table(rows, settings), records(rows, settings)

@@ -7,7 +7,7 @@ import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
-from vrppc_cli.options import Reading, SolveOptions
+from vrppc_cli.options import USUAL_TIME_LIMIT, Reading, SolveOptions
 from vrppc_cli.runtime.files import check_distinct
 
 
@@ -17,9 +17,15 @@ from vrppc_cli.runtime.files import check_distinct
     "--time-limit",
     type=float,
     metavar="S",
-    default=SolveOptions.time_limit,
-    show_default=True,
-    help="Stop after S seconds, with the best plan and bound by then.",
+    help="Stop after S seconds, with the best plan and bound by then.  "
+    "[default: 60, or none with --work-limit]",
+)
+@common.work_limit_option("the search")
+@click.option(
+    "--memory-limit",
+    type=float,
+    metavar="GB",
+    help="The memory for all threads together.  [default: 70% of the machine's or container's]",
 )
 @click.option(
     "--gap",
@@ -29,14 +35,7 @@ from vrppc_cli.runtime.files import check_distinct
     show_default=True,
     help="Stop once the plan is proven to be this close to the optimum.",
 )
-@click.option(
-    "--seed",
-    type=int,
-    metavar="N",
-    default=SolveOptions.seed,
-    show_default=True,
-    help="Fix the random choices.",
-)
+@common.seed_option
 @click.option("--threads", type=int, metavar="N", help="Use N cores.  [default: all]")
 @click.option("--start", metavar="FILE", help="Begin with this plan, in any format of verify.")
 @click.option(
@@ -82,6 +81,8 @@ def solve(
         from vrppc_cli.report.plan_file import check_solution_path, write_solution
         from vrppc_cli.report.route_map import check_map_path, write_map
 
+    if settings["time_limit"] is None:
+        settings["time_limit"] = USUAL_TIME_LIMIT
     instance = common.read_instance(source, reading)
     check_distinct([out, plot, settings["certificate"]], [source, *reading.files])
     if out is not None:
@@ -90,6 +91,8 @@ def solve(
         check_map_path(plot, instance)
     with watching(common.log if verbose else None) as listener:
         result = api.solve(instance, progress=listener, **settings)
+    for text in result.notes:
+        common.note(text)
     try:
         if as_json:
             common.print_json(solution_record(instance, result))

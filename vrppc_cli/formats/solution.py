@@ -57,7 +57,9 @@ def format_solution(instance: Instance, result: SolveResult) -> str:
 
 def solution_document(instance: Instance, result: SolveResult) -> doc.Document:
     header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(instance)}
-    return {**header, **solution_record(instance, result)}
+    record = solution_record(instance, result)
+    record["vrppc"] = record.pop("version")  # in a file, `version` is that of its format
+    return {**header, **record}
 
 
 def format_sol(instance: Instance, result: SolveResult) -> str:
@@ -81,8 +83,9 @@ def format_sol(instance: Instance, result: SolveResult) -> str:
 
 
 def read_solution(document: doc.Document) -> StatedSolution:
-    """A solution file, or the output of `solve --json`, which has no version."""
-    if "version" in document:
+    """A solution file, or the output of `solve --json`, whose `version` is that of vrppc."""
+    printed = "format" not in document and isinstance(document.get("version"), str | None)
+    if "version" in document and not printed:
         doc.check_version(document, VERSION)
     routes = tuple(
         StatedRoute(

@@ -71,7 +71,7 @@ cdef class Simplex:
         basic = self.basic = np.zeros(self.columns + 1, np.uint8)
         np.asarray(basic)[self.basis_array] = 1
 
-    def solve(self, long long most_iterations, stop):
+    def solve(self, long long most_iterations, budget):
         """The values and the duals, or None if the method has failed."""
         cdef double perturbation = 1e-6, residual
         cdef long long until = self.iterations + most_iterations
@@ -98,7 +98,7 @@ cdef class Simplex:
                     self._start_dual(10 * perturbation, INFINITY)
             outcome = PAUSED
             while outcome == PAUSED:
-                stop.check()
+                budget.check()
                 if self.iterations > until:
                     return None
                 with nogil:
@@ -112,7 +112,7 @@ cdef class Simplex:
         return None
 
     def probe(self, const double[:, ::1] entries, const double[::1] lower, int most_iterations,
-              double most_gain, stop):
+              double most_gain, budget):
         """How much each row `entries[k]` · x ≥ `lower[k]` alone raises the optimum, roughly.
 
         The LP must be solved. `entries` is (rows to try, columns + 1), with −1 in the last place
@@ -130,7 +130,7 @@ cdef class Simplex:
         cdef double[::1] x = self.x.copy(), reduced = self.reduced.copy()
         try:
             for k in range(lower.shape[0]):
-                stop.check()
+                budget.check()
                 self.inverse = copy
                 with nogil:
                     memcpy(&copy[0, 0], &inverse[0, 0], m * self.width * sizeof(double))
@@ -155,18 +155,20 @@ cdef class Simplex:
         return result
 
     def rebuild(self):
-        """Start from the logicals, and bring the basis's columns back in as far as is safe."""
-        cdef int[::1] wanted = np.sort(self.basis_array)
-        cdef uint8_t[::1] stays = self.basic.copy()
+        """Compute the inverse anew."""
+        self.start_from(self.basic.copy())
+
+    def start_from(self, const uint8_t[::1] stays):
+        """Start from the logicals, and bring in the columns that `stays` marks, where safe."""
         cdef int k, p, best
         with nogil:
             self.inverse[:, :] = 0
             self.basic[:] = 0
             for p in range(self.rows):
                 self.basis[p], self.basic[p], self.inverse[p, p] = p, 1, -1
-            for k in range(self.rows):
-                if wanted[k] >= self.rows:
-                    self._transform(wanted[k])
+            for k in range(self.rows, self.columns):
+                if stays[k]:
+                    self._transform(k)
                     best = -1
                     for p in range(self.rows):
                         if not stays[self.basis[p]] and fabs(self.column[p]) > (
@@ -174,7 +176,7 @@ cdef class Simplex:
                             best = p
                     if best >= 0:
                         self._read_row(best)
-                        self._pivot(wanted[k], best, False)
+                        self._pivot(k, best, False)
 
     def remove(self, const uint8_t[::1] doomed):
         """Make the `doomed` columns nonbasic, and the logicals of the `doomed` rows basic.

@@ -12,7 +12,7 @@ import numpy as np
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 Method = Literal["primal", "dual"]
 
@@ -40,10 +40,10 @@ class LinearProgram(Protocol):
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
 
-    def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
+    def solve(self, budget: Budget, method: Method = "primal") -> Solution | None:
         """The optimum, or None if the LP is infeasible. `method` is a hint for a warm re-solve.
 
-        Raises `Stopped` within about a second once `stop` is due, `MemoryError` if the solver
+        Raises `Stopped` within about a second once `budget` is due, `MemoryError` if the solver
         says so, and `SolverError` for any other outcome. The model stays usable after `Stopped`.
         """
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from vrppc_cli.lp._simplex import Simplex, extended
 from vrppc_cli.lp.base import Method, Solution
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime._sparse import edit_indices
 from vrppc_cli.runtime.arrays import (
     Bools,
@@ -18,7 +19,7 @@ from vrppc_cli.runtime.arrays import (
     take_vectors,
     unit_vectors,
 )
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 _ITERATIONS_PER_ROW = 100  # in one solve: with more the method is stalling
 
@@ -29,6 +30,7 @@ class DenseProgram:
     def __init__(self) -> None:
         self.failures = 0  # solves that were left to HiGHS
         self._simplex = Simplex()
+        self._charged = 0  # iterations
         self._matrix = unit_vectors(np.arange(0), -1.0)
         self._costs: Floats = np.zeros(0)
         self._rhs: Floats = np.zeros(0)
@@ -72,28 +74,48 @@ class DenseProgram:
     def set_costs(self, columns: Ints, costs: Floats) -> None:
         self._costs[len(self._rhs) + columns] = costs
 
-    def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
+    def solve(self, budget: Budget, method: Method = "primal") -> Solution | None:
         """The kernel chooses the method itself."""
         rows = len(self._rhs)
-        stop.check()
+        budget.check()
         self._load()
-        result = self._simplex.solve(_ITERATIONS_PER_ROW * rows + 1000, stop)
+        result = self._simplex.solve(_ITERATIONS_PER_ROW * rows + 1000, budget)
+        self._charge(budget)
         if result is None:
             self._start_afresh()
-            return self._solve_with_highs(stop)
+            return self._solve_with_highs(budget)
         values, duals = result
         return Solution(float((values * self._costs).sum()), values[rows:], duals)
 
     def probe(
-        self, lower: Floats, entries: Sparse, iterations: int, most_gain: float, stop: Stop
+        self, lower: Floats, entries: Sparse, iterations: int, most_gain: float, budget: Budget
     ) -> Floats:
         """What each row alone adds to the optimum within the iterations, up to `most_gain`."""
         self._load()
-        if self._simplex.solve(_ITERATIONS_PER_ROW * len(self._rhs) + 1000, stop) is None:
+        if self._simplex.solve(_ITERATIONS_PER_ROW * len(self._rhs) + 1000, budget) is None:
             self._start_afresh()
             return np.zeros(len(lower))
         block = np.c_[self._dense(len(lower), entries), np.full(len(lower), -1.0)]
-        return self._simplex.probe(block, lower, iterations, most_gain, stop)
+        gains = self._simplex.probe(block, lower, iterations, most_gain, budget)
+        self._charge(budget)
+        return gains
+
+    def basis(self) -> Bools:
+        """Whether each row's logical, and then each column, is basic."""
+        basic = np.zeros(len(self._costs), bool)
+        basic[self._simplex.basis_array] = True
+        return basic
+
+    def start_from(self, basis: Bools) -> None:
+        """Make as many of these basic as is safe. They may be too many or too few for a basis."""
+        self._load()
+        self._simplex.start_from(basis.view(np.uint8))
+
+    def _charge(self, budget: Budget) -> None:
+        """An iteration goes over the inverse and over the matrix."""
+        iterations, self._charged = self.iterations - self._charged, self.iterations
+        steps = len(self._rhs) ** 2 / 4 + len(self._matrix.values)
+        budget.charge(work.DENSE_SIMPLEX, (iterations + 4) * steps)
 
     def _dense(self, count: int, entries: Sparse | None) -> Floats:
         """Rows by the kernel's columns."""
@@ -132,7 +154,7 @@ class DenseProgram:
         self._simplex.inverse_array = _padded(-np.eye(len(self._rhs)))
         self._simplex.basis_array = np.arange(len(self._rhs), dtype=np.int32)
 
-    def _solve_with_highs(self, stop: Stop) -> Solution | None:
+    def _solve_with_highs(self, budget: Budget) -> Solution | None:
         from vrppc_cli.lp.highs import HighsProgram
 
         self.failures += 1
@@ -141,7 +163,7 @@ class DenseProgram:
         own = take_vectors(self._matrix, np.arange(rows, len(self._costs)))
         program.add_rows(self._rhs, np.where(self._equalities, self._rhs, np.inf))
         program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), own)
-        return program.solve(stop, "dual")
+        return program.solve(budget, "dual")
 
 
 def _padded(inverse: Floats) -> Floats:

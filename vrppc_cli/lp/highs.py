@@ -17,13 +17,15 @@ from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method, Solution, solve_without_columns
 from vrppc_cli.lp.highs_file import write_model
 from vrppc_cli.lp.side_thread import SideThread
-from vrppc_cli.runtime import processes
+from vrppc_cli.runtime import processes, work
 from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 _STRATEGY = {"dual": 1, "primal": 4}  # values of the option simplex_strategy
 _SETTLED = (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible)
-_CUT_SHORT = (HighsModelStatus.kTimeLimit, HighsModelStatus.kInterrupt)
+_CUT_SHORT = (HighsModelStatus.kIterationLimit, HighsModelStatus.kInterrupt)
+_MOST_ITERATIONS = 2**31 - 1
 
 
 class _Watch:
@@ -72,16 +74,16 @@ class HighsProgram:
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change bounds")
 
-    def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
-        stop.check()
+    def solve(self, budget: Budget, method: Method = "primal") -> Solution | None:
+        budget.check()
         if self._highs.getNumCol() == 0:
             model = self._highs.getLp()
             return solve_without_columns(np.array(model.row_lower_), np.array(model.row_upper_))
-        status = self._run(stop, method)
+        status = self._run(budget, method)
         for retry in ("dual", "primal"):
             if status not in _SETTLED:
                 check(self._highs.clearSolver(), "clear the basis")
-                status = self._run(stop, retry)
+                status = self._run(budget, retry)
         if status == HighsModelStatus.kInfeasible:
             return None
         if status != HighsModelStatus.kOptimal:
@@ -96,15 +98,19 @@ class HighsProgram:
         check(copy.passModel(self._highs.getLp()), "copy the model")
         write_model(copy, path)
 
-    def _run(self, stop: Stop, method: Method) -> Any:
-        self._watch.stop = stop
+    def _run(self, budget: Budget, method: Method) -> Any:
+        self._watch.stop = budget.stop
         self._set("simplex_strategy", _STRATEGY[method])
-        # HiGHS's clock adds up all runs of a model.
-        self._set("time_limit", self._highs.getRunTime() + stop.remaining)
+        # An iteration goes over the matrix, and over a basis that fills in as columns get longer.
+        entries, rows = self._highs.getNumNz(), self._highs.getNumRow()
+        steps = 1 + entries + 5 * rows * entries / self._highs.getNumCol()
+        affordable = budget.affordable_steps(work.HIGHS) / steps + 1
+        self._set("simplex_iteration_limit", int(min(affordable, _MOST_ITERATIONS)))
         failed = self._run_highs() == HighsStatus.kError
         status = self._highs.getModelStatus()
+        budget.charge(work.HIGHS, steps * max(0, self._highs.getInfo().simplex_iteration_count))
         if status in _CUT_SHORT:
-            stop.check()  # or else HiGHS's clock has jumped, and the status counts as a failure
+            budget.check()
         if status == HighsModelStatus.kMemoryLimit:
             raise MemoryError
         return HighsModelStatus.kSolveError if failed else status

@@ -11,8 +11,9 @@ from vrppc_cli.lp.highs import HighsProgram
 from vrppc_cli.lp.pulp_process import PulpProcess
 from vrppc_cli.lp.pulp_solve import Model, missing
 from vrppc_cli.options import Solver
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 _ROW = np.dtype([("lower", float), ("upper", float)])
 _COLUMN = np.dtype([("cost", float), ("lower", float), ("upper", float)])
@@ -53,14 +54,15 @@ class PulpProgram:
         self._rows["lower"][rows] = lower
         self._rows["upper"][rows] = upper
 
-    def solve(self, stop: Stop, method: Method = "primal") -> Solution | None:
-        stop.check()
+    def solve(self, budget: Budget, method: Method = "primal") -> Solution | None:
+        budget.check()
         model = self._model()
         empty = np.diff(model.rows.starts) == 0
         trivial = solve_without_columns(model.row_lower[empty], model.row_upper[empty])
         if trivial is None or (model.lower > model.upper).any():
             return None
-        return self._process.solve(model, stop) if len(model.costs) else trivial
+        budget.charge(work.PULP, len(self._entries))
+        return self._process.solve(model, budget.stop) if len(model.costs) else trivial
 
     def write(self, path: Path) -> None:
         """Through HiGHS, so that a model's file is the same whichever solver was chosen."""

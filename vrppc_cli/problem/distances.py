@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.runtime.arrays import Bools, Floats, Longs
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 # Decimal coordinates are not exact in binary: (0.1, 0) to (4.1, 0) computes to just under 4.
@@ -85,6 +85,20 @@ def shortlist(lengths: Floats, count: int) -> Longs:
     if len(sample) < max(count, _LEAST_SAMPLE):
         return np.arange(len(lengths))
     return np.flatnonzero(lengths <= np.partition(sample, count - 1)[count - 1])
+
+
+def nearest_customers(distance: Floats, count: int) -> Ints:
+    """For each node, itself and then its nearest customers, `count` in all. Ties go by number."""
+    size = len(distance)
+    nearest = np.empty((size, min(count, size - 1)), np.int32)
+    for node in range(size):
+        apart = distance[node] + distance[:, node]
+        apart[0], apart[node] = np.inf, -1.0
+        close = np.flatnonzero(
+            apart <= np.partition(apart, nearest.shape[1] - 1)[nearest.shape[1] - 1]
+        )
+        nearest[node] = close[np.argsort(apart[close], kind="stable")[: nearest.shape[1]]]
+    return nearest
 
 
 def shortest_arcs_in(distance: Floats) -> Floats:

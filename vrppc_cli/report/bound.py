@@ -17,7 +17,7 @@ from vrppc_cli.report.phrases import FLOW_RELAXES, heading
 from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
 from vrppc_cli.tolerances import PAPER_SLACK
 
-_KEYS = ("lower_bound", "gap", "status", "seconds")
+_KEYS = ("lower_bound", "gap", "status", "seconds", "work")
 _SP_KEYS = (*_KEYS, "routes", "iterations", "columns", "cuts")
 
 

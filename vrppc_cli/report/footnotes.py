@@ -20,6 +20,7 @@ from vrppc_cli.report.phrases import DISTANCES, FLOW_RELAXES, counted
 _DIFFERS = "*"
 _STOPPED = {
     "time_limit": ("(t)", "stopped by the time limit"),
+    "work_limit": ("(w)", "stopped by the work limit"),
     "memory_limit": ("(m)", "stopped by the memory limit"),
     "interrupted": ("(i)", "interrupted"),
 }
@@ -75,8 +76,8 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
             yield f"{row.name} failed: {row.outcome.error}"
         if row.outcome.flow and row.task and has_limits(row.task.instance):
             yield f"{row.name}: {FLOW_RELAXES}"
-        for note in row.outcome.sp.notes if row.outcome.sp else ():
-            yield f"{row.name}: {note}"
+        for result in (row.outcome.sp, row.outcome.solve):
+            yield from (f"{row.name}: {note}" for note in (result.notes if result else ()))
     yield from (f"{line}." for line in other_versions(row.outcome for row in rows))
     yield from _conventions(rows, settings)
 

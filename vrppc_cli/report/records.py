@@ -46,4 +46,7 @@ def _record(row: InstanceRow, settings: Settings) -> Record:
     if "flow" in bounds:
         record["flow_distances"] = row.flow_distances
     record["processor"] = row.outcome.processor
+    record |= {f"{part}_work": row.work(part) for part in bounds}
+    if settings.solve is not None:
+        record |= {"work": row.work("solve"), "seed": settings.solve.seed}
     return record

@@ -16,26 +16,22 @@ class Stopped(Exception):
 
 
 class Stop:
-    """A deadline and an interrupt flag. Kernels call `due` too, which lets signals in."""
+    """A deadline and an interrupt flag. Either ends a run, and neither steers it.
 
-    def __init__(
-        self,
-        seconds: float | None = None,
-        parent: "Stop | None" = None,
-        until: Callable[[], bool] | None = None,
-    ) -> None:
-        self._conditions: tuple[Callable[[], bool], ...] = () if until is None else (until,)
+    Kernels poll it too, which lets signals in.
+    """
+
+    def __init__(self, seconds: float | None = None, parent: "Stop | None" = None) -> None:
         self._parent = parent
         self._interrupted = False
         self._start = time.monotonic()
         self._deadline = math.inf if seconds is None else self._start + seconds
         if parent is not None:
             self._deadline = min(self._deadline, parent._deadline)
-            self._conditions += parent._conditions
 
-    def within(self, seconds: float | None, until: Callable[[], bool] | None = None) -> "Stop":
-        """A stop that is due when this one is, after `seconds` from now, or once `until()`."""
-        return Stop(seconds, self, until)
+    def within(self, seconds: float | None) -> "Stop":
+        """A stop that is due when this one is, or after `seconds` from now."""
+        return Stop(seconds, self)
 
     def interrupt(self) -> None:
         self._interrupted = True
@@ -58,8 +54,7 @@ class Stop:
         return "interrupted" if self.interrupted else "time_limit"
 
     def due(self) -> bool:
-        late = time.monotonic() >= self._deadline
-        return late or self.interrupted or any(holds() for holds in self._conditions)
+        return time.monotonic() >= self._deadline or self.interrupted
 
     def check(self) -> None:
         if self.due():

@@ -1,8 +1,8 @@
 """The best plan so far, and the bound at which the search for a better one may end."""
 
+import copy
 import math
-import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -16,19 +16,26 @@ _GRAIN_SLACK = 1e-5  # of a grain
 
 
 class Incumbent:
-    """Shared by all threads. `plan` only ever gets cheaper; `gap` is the percentage asked for."""
+    """For one thread. `plan` only ever gets cheaper; `gap` is the percentage asked for."""
 
     def __init__(self, problem: Problem, gap: float) -> None:
         self.plan: Plan | None = None
         self._problem = problem
         self._gap = gap
-        self._lock = threading.Lock()
+        self._found: Callable[[Plan], None] | None = None
         self._grain = _cost_grain(problem)
 
+    def fork(self, found: Callable[[Plan], None] | None = None) -> "Incumbent":
+        """A copy for a task, which learns of no plans but its own, and passes those to `found`."""
+        own = copy.copy(self)
+        own._found = found
+        return own
+
     def offer(self, plan: Plan | None) -> None:
-        with self._lock:
-            if plan is not None and (self.plan is None or plan.cost < self.plan.cost):
-                self.plan = plan
+        if plan is not None and (self.plan is None or plan.cost < self.plan.cost):
+            self.plan = plan
+            if self._found is not None:
+                self._found(plan)
 
     def offer_routes(self, routes: Iterable[Tour]) -> None:
         self.offer(make_plan(self._problem.instance, routes))

@@ -1,16 +1,17 @@
 """The tuning values of `solve`, and the cut families and branching rules that it uses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.cuts.family import CutFamily
-from vrppc_cli.bounds.parameters import BoundParameters
+from vrppc_cli.bounds.parameters import BoundParameters, CuttingGoal
 from vrppc_cli.search.branching.arcs import ArcRule
 from vrppc_cli.search.branching.assignment import AssignmentRule
 from vrppc_cli.search.branching.fleet import FleetRule
 from vrppc_cli.search.branching.interface import BranchingRule
 from vrppc_cli.search.branching.outsourcing import OutsourcingRule
 from vrppc_cli.search.branching.together import TogetherRule
+from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 RULES: tuple[type[BranchingRule], ...] = (
     FleetRule,
@@ -20,6 +21,13 @@ RULES: tuple[type[BranchingRule], ...] = (
     AssignmentRule,
 )
 
+# When cutting ends: on q-routes, which are soon left behind; with labelling, below the root and at
+# it; and on a pool, where a series is one round. With more labels, branching is cheaper than cuts.
+_FIRST_CUTS = CuttingGoal(of_gap=True, least_gain=0.25, extra_pricings=4)
+_NODE_CUTS = CuttingGoal(of_gap=True, least_gain=0.08, most_labels=300_000, extra_pricings=4)
+_ROOT_CUTS = replace(_NODE_CUTS, costlier=(0.02, 0.08))
+_POOL_CUTS = CuttingGoal(of_gap=True, least_gain=0.04)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TreeParameters:
@@ -27,26 +35,27 @@ class TreeParameters:
 
     ng_size: int = 8
     provable_customers: int = 200  # with more, further cuts raise the bound faster than branching
+    first_cuts: CuttingGoal = _FIRST_CUTS
+    root_cuts: CuttingGoal = _ROOT_CUTS
+    node_cuts: CuttingGoal = _NODE_CUTS
+    pool_cuts: CuttingGoal = _POOL_CUTS
     levels: int = 1000  # of the load grid, if it would have over twice as many
     dense_customers: int = 600  # up to here the master is solved by the dense simplex kernel
     box: float = 0.1  # in scales: a branch moves the duals further than a cut
     pool_box: float = 0.3
     rough: float = 0.02  # of the gap: a fractional LP need not converge further
     rounds_per_proof: int = 3  # of cuts with heuristic pricing, before exact pricing follows
-    worth_a_series: float = 0.08  # of the gap: what those rounds must gain for more to follow
-    worth_costlier: float = 0.02  # with less than that but more than this, the root goes on
-    most_labels: int = 300_000  # in an exact run: beyond this, branching is cheaper than cuts
     wide_gap: float = 0.7  # in scales: beyond it, better plans are sought before arcs are fixed
     worth_fixing: float = 0.85  # arcs are fixed anew when the gap is down to this share
     tiny_sets: int = 400_000  # if no more sets of customers fit a vehicle, all routes are listed
-    # An enumeration is worth its time up to this size, plus so much for each label of an exact run:
-    # the first number if it saves another series of cuts, and the second if it saves a subtree.
+    # An enumeration is worth its work up to this size, plus so much for each label of an exact run.
     small_pool: int = 100_000
-    pool_per_label: tuple[float, float] = (4, 12)
+    pool_per_label: float = 4  # if it saves another series of cuts
+    last_pool_per_label: float = 12  # if it saves a subtree
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs
-    worth_a_round: float = 0.04  # of the gap: what a round of cuts on a pool must gain
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted
     exhaustion: int = 20_000_000  # the steps of one such attempt, each of a nanosecond or two
+    last_exhaustion: int = 400_000_000  # likewise, at a node that cannot be split
     kept_routes: int = 2  # for each row, in a node that waits
 
 
@@ -65,24 +74,34 @@ class BranchingParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class ScheduleParameters:
-    """How the heuristic takes part."""
+    """How the work is shared between the proof and the searches for plans. Work is in units."""
 
     heuristic: bool = True  # without it, plans come from whole LP solutions alone
-    first_share: float = 0.05  # of the time, for the first plan
-    first_seconds: float = 3.0  # and at most
-    shares: tuple[float, float] = (0.15, 0.75)  # of the time after that, by number of customers
+    # The heuristic's share of the work goes from the first to the second of `shares` while the
+    # customers go through this range: the more there are, the less hope of a proof.
+    shares: tuple[float, float] = (0.15, 0.75)
+    share_customers: tuple[int, int] = (90, 270)
     patience: float = 3.0  # times what the last better plan took; then it gets only
-    idle_share: float = 0.08  # this share
+    idle_share: float = 0.06  # this share
     # On many customers, better plans come after long pauses. So the share dwindles only once the
-    # heuristic has had so many seconds for each customer beyond the first `quick_customers`.
-    seconds_per_customer: float = 0.7
+    # heuristic has had so much work for each customer beyond the first `quick_customers`.
+    work_per_customer: float = 0.7
     quick_customers: int = 120
-    quiet_seconds: float = 1.0  # with no call for help, after which an idle thread takes it up
-    scout_share: float = 0.4  # of the time so far, for one search among a sample of the routes
+    first_run: float = 0.5  # the most work of the first annealing run
+    run_share: float = 0.7  # of the work so far: the most for a later run
+    sample_share: float = 0.4  # of the work time so far, for one search among a sample of routes
+    sample_total: float = 0.2  # of the work so far, for all of them
+    # Towards that, a search counts so many times if it finds a better plan, and if it does not. The
+    # latter suggests that the plan is optimal.
+    sample_success: float = 0.3
+    sample_failure: float = 3.0
     guided_moves: int = 40  # for each customer, from an LP solution
     guided_heat: float = 0.2
-    longest_slice: float = 300.0  # seconds
-    report_seconds: float = 1.0  # between two lines of the log within a node
+    # A node is put back, and learns of better plans, once it has had this much work, and this share
+    # of the work time so far. A longer turn lets the heuristic in after each twice that much.
+    least_turn: float = 0.3
+    turn_share: float = 0.05
+    report_seconds: float = 1.0  # between two lines of the tree's log, which steers nothing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +109,7 @@ class SearchParameters:
     bounds: BoundParameters = field(default_factory=BoundParameters)
     tree: TreeParameters = TreeParameters()
     branching: BranchingParameters = BranchingParameters()
+    heuristic: HeuristicParameters = field(default_factory=HeuristicParameters)
     schedule: ScheduleParameters = ScheduleParameters()
     cut_families: tuple[type[CutFamily], ...] = FAMILIES
     branching_rules: tuple[type[BranchingRule], ...] = RULES

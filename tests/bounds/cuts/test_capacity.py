@@ -19,13 +19,13 @@ from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySepar
 from vrppc_cli.bounds.model.coefficients import Entries
 from vrppc_cli.bounds.parameters import CapacityParameters
 from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 
 def separate(instance, routes, types, values, z, by_type=False, limit=30):
     flows = flows_of(routes, types, values, len(usable_fleet(instance)))
     separator = CapacitySeparator(instance, CapacityParameters())
-    return separator.separate(flows, np.array(z, float), limit, by_type, Stop())
+    return separator.separate(flows, np.array(z, float), limit, by_type, Budget())
 
 
 def violation(cut, routes, types, values, z):

@@ -18,7 +18,7 @@ from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.cuts.rank1.separation import separate_rank1
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import Rank1Parameters
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 MEMORIES = ("nodes", "edges", "full")
 TUNING = {"least_violation": 0.02, "most_overlap": 4}
@@ -32,7 +32,7 @@ def separate(routes, values, size, memory="nodes", **tuning):
         memory,
         50,
         lambda cut: cut,
-        Stop(),
+        Budget(),
         Rank1Parameters(**TUNING | tuning),
     )
 

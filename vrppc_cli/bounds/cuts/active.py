@@ -1,6 +1,7 @@
 """The cuts in a state's formulation: adds violated ones, and drops those that have gone slack."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
@@ -8,25 +9,47 @@ from vrppc_cli.bounds.cuts.rank1.family import Rank1Cuts
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.parameters import CutParameters
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime import work
+from vrppc_cli.runtime.work import Budget
 
 FAMILIES: tuple[type[CutFamily], ...] = (CapacityCuts, Rank1Cuts)
 
 
+class CutMemory(NamedTuple):
+    """What separation has learnt about a subproblem."""
+
+    idle: Mapping[Row, int]  # the rounds for which each row has had no useful dual
+    families: tuple[object, ...]
+
+
 class ActiveCuts:
     def __init__(
-        self, state: SubproblemState, families: Sequence[type[CutFamily]], parameters: CutParameters
+        self,
+        state: SubproblemState,
+        families: Sequence[type[CutFamily]],
+        parameters: CutParameters,
+        memory: CutMemory | None = None,
     ) -> None:
         self._state, self._parameters = state, parameters
         self._families = [family(state.problem, parameters) for family in families]
-        self._idle: dict[Row, int] = {}
+        self._idle: Mapping[Row, int] = {} if memory is None else memory.idle
+        if memory is not None:
+            for family, learnt in zip(self._families, memory.families, strict=True):
+                family.recall(learnt)
 
-    def separate(self, robust_only: bool, by_type: bool, stop: Stop) -> int:
+    def memory(self) -> CutMemory:
+        return CutMemory(self._idle, tuple(family.learnt() for family in self._families))
+
+    def separate(self, robust_only: bool, by_type: bool, budget: Budget) -> int:
         """One round on the state's solution. Returns the number of new cuts."""
         pooled = self._state.formulation.pool is not None
-        turn = Round(self._state.point(), self._state.rows.listed, by_type or pooled, pooled, stop)
+        turn = Round(
+            self._state.point(), self._state.rows.listed, by_type or pooled, pooled, budget
+        )
         families = (family for family in self._families if family.robust or not robust_only)
-        return self._add(row for family in families for row in family.separate(turn))
+        added = self._add(row for family in families for row in family.separate(turn))
+        budget.charge(work.ROWS, len(self._state.rows) * len(self._state.routes))
+        return added
 
     def repair(self) -> bool:
         """Cut off a whole solution that is no plan. False if there is nothing to cut."""
@@ -46,7 +69,8 @@ class ActiveCuts:
             busy = row.decision or dual > (0.0 if row.rule.robust else least)
             idle[row] = 0 if busy else self._idle.get(row, 0) + 1
         self._idle = idle
-        state.set_rows([row for row in idle if idle[row] <= parameters.patience * row.rule.robust])
+        patience = parameters.patience
+        state.set_rows([row for row in idle if idle[row] <= (patience if row.rule.robust else 0)])
 
     def for_pool(self, row: Row) -> Row:
         """The strongest form of a cut."""

@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.parameters import CutParameters
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 
 class Round(NamedTuple):
@@ -18,13 +18,14 @@ class Round(NamedTuple):
     rows: Sequence[Row]  # those in the model now
     by_type: bool  # whether pricing can afford rows that tell the vehicle types apart
     pooled: bool  # whether a pool prices the rows, so that none is costly
-    stop: Stop
+    budget: Budget
 
 
 class CutFamily(ABC):
     """Finds rows that every plan keeps, and that a solution of the LP breaks.
 
-    Each solver has instances of its own, which may remember things from round to round.
+    An instance serves one stretch of work on one subproblem. What it is to remember beyond that,
+    also in the subproblem's children, it must hand over through `learnt` and `recall`.
     """
 
     # False if its rules are not robust. It then takes part only when the pricer can use them.
@@ -37,6 +38,14 @@ class CutFamily(ABC):
     @abstractmethod
     def separate(self, turn: Round) -> list[Row]:
         """Violated cuts, as many as are worth adding at once."""
+
+    def learnt(self) -> Any:
+        """Plain data that will not be changed later, for `recall` of a new instance."""
+        return None
+
+    def recall(self, learnt: Any) -> None:
+        """Go on from what another instance has `learnt`."""
+        return None
 
     def repair(self, point: Point) -> list[Row]:
         """Cuts against a whole solution that is no plan, however costly they are to price."""

@@ -31,11 +31,13 @@ def generate(
     it is to `prove` a bound, heuristic pricing has the last word, and the number of LPs is limited.
     """
     state, scale = lagrangian.state, lagrangian.state.problem.scale
-    state.trim_weights(parameters.first_routes_per_row * len(state.formulation.rhs) + 50)
-    room = parameters.routes_per_row * len(state.formulation.rhs) + 200
+    state.trim_weights(
+        parameters.first_routes_per_row * len(state.formulation.rhs) + parameters.spare_first_routes
+    )
+    room = parameters.routes_per_row * len(state.formulation.rhs) + parameters.spare_routes
     master.centre_on(state.duals, width * scale)
     for turn in itertools.count(1):
-        solution = master.solve(lagrangian.stop)
+        solution = master.solve(lagrangian.budget)
         state.set_duals(solution.duals)
         if not prove and turn >= parameters.most_rough_lps:
             break
@@ -60,7 +62,7 @@ def _add_routes(lagrangian: Lagrangian, solution: MasterSolution, gap: float, pr
     """Price with rising effort until there are routes that can gain something worth an LP."""
     state, exact = lagrangian.state, lagrangian.pricer.exact
     negligible = max(gap, _tolerance(solution.objective))
-    for effort in range(exact + prove):
+    for effort in range(exact + 1 if prove else exact):
         value, priced = lagrangian.evaluate(solution.duals, effort)
         if solution.objective - value > negligible or effort == exact:
             if solution.boxed and solution.objective - value <= negligible:
@@ -79,6 +81,6 @@ def _closed(state: SubproblemState, solution: MasterSolution, gap: float) -> boo
     if solution.boxed:
         return False
     if gap:
-        return value - state.proven <= gap
+        return value - state.best_value <= gap
     tenths = [math.floor(10 * number * (1 + PAPER_SLACK)) for number in (bound, value)]
     return value - bound <= _tolerance(value) and tenths[0] >= tenths[1]

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from vrppc_cli.bounds.dual.state import DualBound, SubproblemState
 from vrppc_cli.bounds.pricing.pricer import Pricer, PricingResult, RouteCosts
 from vrppc_cli.results import Listener, Progress
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 
 class Evaluation(NamedTuple):
     value: float  # L, but only an estimate from above unless the pricing was exact
-    priced: PricingResult
+    pricing: PricingResult
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Lagrangian:
 
     state: SubproblemState
     pricer: Pricer
-    stop: Stop
+    budget: Budget
     listener: Listener | None = None
 
     def evaluate(self, duals: Floats, effort: int) -> Evaluation:
@@ -31,8 +32,11 @@ class Lagrangian:
         formulation = self.state.formulation
         priced = self._price(RouteCosts(formulation, duals), effort)
         value = formulation.lagrangian(duals, priced.minima)
+        # That covers what every caller does next, which is to add the routes.
+        added = len(priced.routes) * len(formulation.rhs)
+        self.budget.charge(work.COLUMNS, len(self.state.columns.matrix.values) + added)
         if effort == self.pricer.exact:
-            rows = formulation.rows
+            rows = formulation.rows.listed
             self.state.accept(DualBound(value, duals, priced.minima, rows, priced.neighbours))
         return Evaluation(value, priced)
 
@@ -41,8 +45,9 @@ class Lagrangian:
         formulation = self.state.formulation
         priced = self._price(RouteCosts(formulation, duals, cost_weight=0.0), self.pricer.exact)
         if (value := formulation.lagrangian(duals, priced.minima, cost_weight=0.0)) > 0:
-            proof = DualBound(value, duals, priced.minima, formulation.rows, priced.neighbours)
-            self.state.record("infeasible", proof)
+            rows = formulation.rows.listed
+            found = DualBound(value, duals, priced.minima, rows, priced.neighbours)
+            self.state.record("infeasible", found)
             self.state.raise_bound(math.inf)
 
     def report(self, stage: str, master: float | None = None) -> None:
@@ -54,7 +59,7 @@ class Lagrangian:
                 Progress(
                     stage=stage,
                     iteration=state.counts["iterations"],
-                    seconds=self.stop.elapsed,
+                    seconds=self.budget.stop.elapsed,
                     lower_bound=state.bound,
                     master=master,
                     columns=len(state.columns),
@@ -65,6 +70,6 @@ class Lagrangian:
     def _price(self, costs: RouteCosts, effort: int) -> PricingResult:
         started = time.thread_time_ns()
         try:
-            return self.pricer.price(costs, effort, self.stop)
+            return self.pricer.price(costs, effort, self.budget)
         finally:
             self.state.counts["pricing_ns"] += time.thread_time_ns() - started

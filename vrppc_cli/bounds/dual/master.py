@@ -11,7 +11,7 @@ equalities here, but a solver with no basis then starts from duals that are near
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -24,9 +24,21 @@ from vrppc_cli.errors import SolverError
 from vrppc_cli.lp.base import Method
 from vrppc_cli.lp.dense import DenseProgram
 from vrppc_cli.options import Solver
-from vrppc_cli.runtime.arrays import Floats, Ints, Sparse, join_vectors, take_vectors, unit_vectors
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime import work
+from vrppc_cli.runtime.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Longs,
+    Sparse,
+    join_vectors,
+    take_vectors,
+    unit_vectors,
+)
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import PRIMAL_ZERO
+
+MasterSolver = Solver | Literal["dense"]
 
 _UNITS_PER_SCALE = 16  # the LP's costs are in units that suit the solvers' absolute tolerances
 _WIDEST_BOX = 1e4  # in those units: beyond it the unit grows instead
@@ -39,17 +51,31 @@ class MasterSolution(NamedTuple):
     boxed: bool  # whether a box column or the artificial one is used
 
 
-class Master:
-    """Follows the state's edits at each `solve`, and hands the primal solution back to it."""
+class Basis(NamedTuple):
+    """A basis of the master, in terms that outlast edits of its rows and routes."""
 
-    def __init__(self, state: SubproblemState, solver: Solver | None) -> None:
-        """Without a `solver`, the LP is solved by the dense simplex kernel."""
+    fixed: Bools  # for the base rows' logicals, and then for the columns before the routes
+    tight_rows: tuple[Row, ...]  # the further rows whose logicals are not basic
+    route_keys: Longs
+
+
+class Master:
+    """Follows the state's edits at each `solve`, and hands the primal solution back to it.
+
+    The dense simplex kernel starts from `basis`, if there is one. The other solvers keep none.
+    """
+
+    def __init__(
+        self, state: SubproblemState, solver: MasterSolver, basis: Basis | None = None
+    ) -> None:
         problem = state.problem
         customers = np.arange(problem.customers)
         self._state, self._problem = state, problem
-        self._lp = DenseProgram() if solver is None else lp.create(solver)
+        self._lp = DenseProgram() if solver == "dense" else lp.create(solver)
+        self._dense = self._lp if isinstance(self._lp, DenseProgram) else None
+        self._first_basis = basis
         self._rows: tuple[Row, ...] = ()
-        self._serials = np.zeros(0, np.int64)
+        self._serials = self._keys = np.zeros(0, np.int64)
         self._centre = np.zeros(state.problem.base_rows)
         self._unit = problem.scale
         self._method: Method = "dual"
@@ -87,10 +113,11 @@ class Master:
         )
         self._lp.set_costs(np.arange(len(costs), dtype=np.int32), costs / self._unit)
 
-    def solve(self, stop: Stop) -> MasterSolution:
+    def solve(self, budget: Budget) -> MasterSolution:
         state = self._state
         self._follow()
-        solution = self._optimum(stop, self._method)
+        budget.charge(work.MASTER, len(state.columns.matrix.values))
+        solution = self._optimum(budget, self._method)
         state.counts["lp_solves"] += 1
         self._method = "primal"
         values = np.where(solution.values > PRIMAL_ZERO, solution.values, 0.0)
@@ -103,7 +130,7 @@ class Master:
         boxed = bool(values[self._box : self._first].any())
         return MasterSolution(solution.objective * self._unit + offset, duals, boxed)
 
-    def probe(self, rows: Sequence[Row], iterations: int, enough: float, stop: Stop) -> Floats:
+    def probe(self, rows: Sequence[Row], iterations: int, enough: float, budget: Budget) -> Floats:
         """How much each row alone would raise the LP over the routes that are there now.
 
         A trial may end after so many `iterations`, or once it has gained `enough`.
@@ -112,8 +139,9 @@ class Master:
         self._follow()
         trial, free = Rows(state.problem, rows), np.full(len(rows), -np.inf)
         entries = self._entries(trial, state.routes)
+        budget.charge(work.ROWS, len(rows) * len(state.routes))
         if isinstance(self._lp, DenseProgram):
-            gains = self._lp.probe(trial.rhs, entries, iterations, enough / self._unit, stop)
+            gains = self._lp.probe(trial.rhs, entries, iterations, enough / self._unit, budget)
             return gains * self._unit
         places = _indices(len(state.formulation.rhs) + np.arange(len(rows)))
         self._lp.add_rows(free, -free, entries)
@@ -122,15 +150,24 @@ class Master:
             for k in range(len(rows) + 1):
                 lower = np.where(np.arange(len(rows)) == k, trial.rhs, free)
                 self._lp.set_row_bounds(places, lower, -free)
-                values[k] = self._optimum(stop, "dual").objective
+                values[k] = self._optimum(budget, "dual").objective
         finally:
             self._lp.delete_rows(places)
         return np.asarray((values[:-1] - values[-1]) * self._unit)
 
-    def _optimum(self, stop: Stop, method: Method) -> lp.Solution:
+    def basis(self) -> Basis | None:
+        """That of the last solve, or else the one that was given."""
+        if self._dense is None or self._first_basis is not None or not self._dense.iterations:
+            return self._first_basis
+        ends = np.cumsum([self._problem.base_rows, len(self._rows), self._first])
+        base, slack, columns, routes = np.split(self._dense.basis(), ends)
+        tight = tuple(row for row, basic in zip(self._rows, slack, strict=True) if not basic)
+        return Basis(np.r_[base, columns], tight, self._keys[routes])
+
+    def _optimum(self, budget: Budget, method: Method) -> lp.Solution:
         started = time.thread_time_ns()
         try:
-            solution = self._lp.solve(stop, method)
+            solution = self._lp.solve(budget, method)
         finally:
             self._state.counts["lp_ns"] += time.thread_time_ns() - started
         if solution is None:
@@ -153,7 +190,13 @@ class Master:
         if kept < len(state.columns.serials):
             new = take_vectors(state.columns.matrix, np.arange(kept, len(state.columns.serials)))
             _add_columns(self._lp, self._shifted(new, state.columns.costs[kept:]) / self._unit, new)
-        self._serials = state.columns.serials
+        self._serials, self._keys = state.columns.serials, state.columns.keys
+        if self._dense is not None and (basis := self._first_basis) is not None:
+            base, tight = self._problem.base_rows, set(basis.tight_rows)
+            slack = np.array([row not in tight for row in self._rows], bool)
+            routes = np.isin(self._keys, basis.route_keys)
+            self._dense.start_from(np.r_[basis.fixed[:base], slack, basis.fixed[base:], routes])
+        self._first_basis = None
 
     def _follow_rows(self, routes: int) -> None:
         state, wanted = self._state, self._state.rows.listed

@@ -15,13 +15,15 @@ from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model._columns import proximal_step
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import ProximalParameters
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats, join_vectors, unit_vectors
+from vrppc_cli.runtime.work import Budget
 
 
 def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
     """Leave the state with duals that are nearly optimal, and weights that nearly solve it."""
     state, exact = lagrangian.state, lagrangian.pricer.exact
-    bundle = _Bundle(state, parameters)
+    bundle = _Bundle(state, lagrangian.budget, parameters)
     problem = state.problem
     # L charges a route's reduced cost to every vehicle. In a fleet far larger than any plan
     # needs, that would make each trial look like a failure.
@@ -29,7 +31,7 @@ def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
     share = np.minimum(1.0, needed / problem.counts)
 
     def merit(duals: Floats, effort: int) -> float:
-        priced = lagrangian.evaluate(duals, effort).priced
+        priced = lagrangian.evaluate(duals, effort).pricing
         bundle.add(priced.routes, priced.reduced_costs)
         return state.formulation.lagrangian(duals, share * priced.minima)
 
@@ -75,29 +77,33 @@ def multiplier_steps(
     step: float,
     decay: float,
     parameters: ProximalParameters,
+    seed: int = 0,
 ) -> None:
     """The method of multipliers: every trial becomes the centre, and is priced with one effort.
 
-    It needs no L, so rough pricing will do, and the state keeps its routes.
+    It needs no L, so rough pricing will do, and the state keeps its routes. The `seed` varies the
+    order of the coordinate descent.
     """
     state = lagrangian.state
-    bundle = _Bundle(state, parameters)
+    bundle = _Bundle(state, lagrangian.budget, parameters)
     for effort in efforts:
         for turn in range(parameters.steps_per_pricing):
-            lagrangian.stop.check()
-            state.set_duals(bundle.step(step, state.counts["columns"] + turn))
-        priced = lagrangian.evaluate(state.duals, effort).priced
+            lagrangian.budget.check()
+            state.set_duals(bundle.step(step, seed + state.columns_made + turn))
+        priced = lagrangian.evaluate(state.duals, effort).pricing
         bundle.add(priced.routes, priced.reduced_costs)
         state.counts["iterations"] += 1
         step *= decay
-    state.trim(parameters.routes_per_customer * state.problem.customers + 200)
+    state.trim(parameters.routes_per_customer * state.problem.customers + parameters.spare_routes)
 
 
 class _Bundle:
     """The state's columns, with slack columns for the inequalities."""
 
-    def __init__(self, state: SubproblemState, parameters: ProximalParameters) -> None:
-        self._parameters = parameters
+    def __init__(
+        self, state: SubproblemState, budget: Budget, parameters: ProximalParameters
+    ) -> None:
+        self._budget, self._parameters = budget, parameters
         problem = state.problem
         loads = problem.grid.loads[1:]
         mean = loads.sum() / len(problem.routed)
@@ -112,7 +118,7 @@ class _Bundle:
         ]
         self._steps = problem.scale * np.concatenate(
             [
-                np.clip(loads / mean, 0.2, 5.0),
+                np.clip(loads / mean, *parameters.step_by_load),
                 np.full(problem.types, parameters.fleet_step),
                 np.full(len(state.rows), parameters.cut_step),
             ]
@@ -123,7 +129,9 @@ class _Bundle:
         self._idle = np.zeros(len(state.routes), np.int64)
 
     def add(self, routes: Routes, reduced_costs: Floats) -> None:
-        added = self._state.add(routes, reduced_costs, self._state.problem.customers + 50)
+        added = self._state.add(
+            routes, reduced_costs, self._state.problem.customers + self._parameters.spare_new_routes
+        )
         self._idle = np.concatenate([self._idle, np.zeros(added, np.int64)])
 
     def step(self, length: float, seed: int) -> Floats:
@@ -143,6 +151,8 @@ class _Bundle:
             self._parameters.sweeps,
             seed,
         )
+        entries = len(state.columns.matrix.values) + len(self._fixed.values)
+        self._budget.charge(work.PROXIMAL_STEP, self._parameters.sweeps * entries)
         signed = duals[state.problem.customers :]
         np.maximum(signed, 0.0, out=signed)
         self._surplus = weights[: self._slacks]

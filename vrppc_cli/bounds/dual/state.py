@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from vrppc_cli.bounds.dual.steps import Argument, Step, StepKind
+from vrppc_cli.bounds.dual.steps import Step, StepKind, Steps, followed_by
 from vrppc_cli.bounds.model._columns import route_keys
 from vrppc_cli.bounds.model.columns import Columns
 from vrppc_cli.bounds.model.formulation import Formulation
@@ -31,26 +31,66 @@ class DualBound(NamedTuple):
     value: float
     duals: Floats
     minima: Floats
-    rows: Rows
+    rows: tuple[Row, ...]
     neighbours: Ints | None = None  # of the ng-routes that were priced
 
 
-class Subproblem(NamedTuple):
-    """Immutable: the plans that keep `rows` and drive only `allowed` arcs cost `bound` or more.
+class Proven(NamedTuple):
+    """What is known of a subproblem: each of its plans costs at least `bound` or `reduced_at`.
 
-    With a `pool`, only its routes may be used. `routes`, `duals` and the ng `neighbours` are a
-    warm start. The duals may stop short of the last rows. `argument` is where the steps of its
-    solution are recorded, if anywhere.
+    `reduced_at` is the lowest cutoff under which routes were ruled out. `steps` is the argument
+    for a certificate, or None if none is kept.
     """
 
     bound: float
+    reduced_at: float = math.inf
+    steps: Steps | None = None
+
+
+class Solved(NamedTuple):
+    """How far a subproblem's LP has been solved. It does not carry over to other rows or routes."""
+
+    weights: Floats  # by route
+    z: Floats  # by node
+    best: DualBound
+
+
+class Subproblem(NamedTuple):
+    """Immutable: the plans that keep `rows` and drive only `allowed` arcs.
+
+    With a `pool`, only its routes may be used. `routes` and `duals` are a warm start. The routes
+    may include some that are not allowed, and the duals may stop short of the last rows.
+    """
+
+    proven: Proven
     rows: tuple[Row, ...]
     allowed: Bools | None
     pool: Pool | None
     routes: Routes
     duals: Floats
-    neighbours: Bools | None = None
-    argument: Argument | None = None
+    solved: Solved | None = None
+
+
+def whole_problem(problem: Problem, certify: bool = False) -> Subproblem:
+    """All plans, with the bound that needs no pricing."""
+    no_duals = np.zeros(problem.types)
+    start = Subproblem(
+        proven=Proven(-math.inf, steps=() if certify else None),
+        rows=(),
+        allowed=problem.open_arcs,
+        pool=None,
+        routes=Routes.of([]),
+        duals=np.r_[problem.guessed_duals[1:], no_duals],
+    )
+    state = SubproblemState(problem, start)
+    floor = np.r_[problem.floor_duals[1:], no_duals]
+    state.bound = math.inf
+    if not problem.plainly_infeasible:
+        state.bound = max(0.0, state.formulation.lagrangian(floor, no_duals))
+    state.best = DualBound(state.bound, floor, no_duals, ())
+    if state.bound < math.inf:
+        state.record("bound", state.best)
+    return state.subproblem()
 
 
 class SubproblemState:
@@ -58,35 +98,46 @@ class SubproblemState:
 
     Others read its attributes, but only its methods change them. They keep this true: `duals` has
     an entry for each row of the formulation, `weights` one for each column, and no plan of the
-    subproblem costs less than `bound` and less than the cutoff.
+    subproblem costs less than `bound` and less than the cutoff. A state never turns to another
+    subproblem, so what it publishes is always about the one that it was made for.
 
-    `cutoff` gives the cost from which plans are of no interest. It may fall at any time, but
-    never rises. By default no plan reaches it, so that `CutOff` means infeasible.
+    Args:
+        subproblem: By default the whole problem.
+        cutoff: Gives the cost from which plans are of no interest. It may fall at any time, but
+            never rises. By default no plan reaches it, so that `CutOff` means infeasible.
+        publish: Is called whenever more is proven.
+        counts: Where events are counted, for logs, benchmarks and tests.
     """
 
     def __init__(
         self,
         problem: Problem,
+        subproblem: Subproblem | None = None,
+        *,
         cutoff: Callable[[], float] | None = None,
-        argument: Argument | None = None,
+        publish: Callable[[Proven], None] | None = None,
+        counts: Counter[str] | None = None,
     ) -> None:
+        start = subproblem or whole_problem(problem)
         self.problem = problem
-        self.argument = argument
         self.cutoff = cutoff or (lambda: problem.ceiling)
-        self.counts: Counter[str] = Counter()  # of events, for logs, benchmarks and tests
-        self.formulation = Formulation(problem, Rows(problem), problem.open_arcs)
-        self.columns = self._columns(Routes.of([]))
-        self.weights: Floats = np.zeros(0)
+        self.counts: Counter[str] = Counter() if counts is None else counts
+        self.columns_made = 0
+        self.bound, self._reduced_at, self._steps = start.proven
+        self._publish = publish
+        self.formulation = Formulation(
+            problem, Rows(problem, start.rows), start.allowed, start.pool
+        )
+        self.duals: Floats = np.zeros(len(self.formulation.rhs))
+        self.duals[: len(start.duals)] = start.duals
+        self.columns = self._columns(start.routes)
+        self.weights: Floats = np.zeros(len(start.routes))
         self.z: Floats = np.zeros(problem.customers + 1)
-        no_duals = np.zeros(problem.types)
-        self.duals: Floats = np.r_[problem.guessed_duals[1:], no_duals]
-        floor = np.r_[problem.floor_duals[1:], no_duals]
-        self.bound = math.inf
-        if not problem.plainly_infeasible:
-            self.bound = max(0.0, self.formulation.lagrangian(floor, no_duals))
-        self.proof = DualBound(self.bound, floor, no_duals, self.rows)  # the best under its rows
-        if self.bound < math.inf:
-            self.record("bound", self.proof)
+        self.best = DualBound(-math.inf, self.duals, np.zeros(problem.types), start.rows)
+        if start.solved is not None:
+            self.weights, self.z, self.best = start.solved
+        if start.allowed is not None and start.pool is None:
+            self.keep(self.routes.within(start.allowed))
 
     @property
     def rows(self) -> Rows:
@@ -101,9 +152,13 @@ class SubproblemState:
         return Point(self.problem, self.routes.take(used), self.weights[used], self.z)
 
     @property
-    def proven(self) -> float:
+    def best_value(self) -> float:
         """The best exact L under the present rows, which may be below an inherited bound."""
-        return self.proof.value if self.proof.rows is self.rows else -math.inf
+        return self.best.value if self.best.rows == self.rows.listed else -math.inf
+
+    @property
+    def proven(self) -> Proven:
+        return Proven(self.bound, self._reduced_at, self._steps)
 
     def gap(self) -> float:
         """What the bound lacks to the cutoff. Raises `CutOff` unless that is more than nothing."""
@@ -112,32 +167,52 @@ class SubproblemState:
             raise CutOff
         return gap
 
-    def accept(self, proof: DualBound) -> None:
-        """Take note of an exact L under the present formulation. May raise `CutOff`."""
-        if proof.value > self.proven:
-            self.proof = proof
-        if proof.value > self.bound:
-            self.record("bound", proof)
-        self.raise_bound(proof.value)
+    def capped_gap(self) -> float:
+        """The gap, or the cost of one customer if that is less, as it is while there is no plan."""
+        return min(self.gap(), self.problem.scale)
 
-    def record(self, kind: StepKind, proof: DualBound) -> None:
-        """Note a step for the certificate. All but bounds hold up to the present cutoff."""
-        if self.argument is not None:
-            value = proof.value if kind in ("bound", "infeasible") else self.cutoff()
-            prizes, pi = (
-                proof.duals[: self.problem.customers],
-                proof.duals[self.problem.base_rows :],
+    def accept(self, found: DualBound) -> None:
+        """Take note of an exact L under the present formulation. May raise `CutOff`."""
+        if found.value > self.best_value:
+            self.best = found
+        if found.value > self.bound:
+            self.record("bound", found)
+            self.raise_bound(found.value)
+        self.gap()
+
+    def record(self, kind: StepKind, found: DualBound) -> None:
+        """Note a step of the argument. All but bounds hold up to the present cutoff only."""
+        value = found.value
+        if kind not in ("bound", "infeasible"):
+            value = self.cutoff()
+            self._reduced_at = min(self._reduced_at, value)
+        if self._steps is not None:
+            pi = found.duals[self.problem.base_rows :]
+            minima = np.minimum(0, found.minima)  # that of a type without any route is infinite
+            step = Step(
+                kind=kind,
+                value=value,
+                size=abs(value) + self.formulation.size(found.duals) - minima.sum(),
+                prizes=found.duals[: self.problem.customers].copy(),
+                rows=tuple(row for row, dual in zip(found.rows, pi, strict=True) if dual > 0),
+                row_duals=pi[pi > 0],
+                minima=minima,
+                neighbours=found.neighbours,
             )
-            rows = tuple(row for row, dual in zip(proof.rows.listed, pi, strict=True) if dual > 0)
-            minima = np.minimum(0, proof.minima)  # that of a type without any route is infinite
-            size = abs(value) + self.formulation.size(proof.duals) - minima.sum()
-            step = kind, value, size, prizes.copy(), rows, pi[pi > 0], minima, proof.neighbours
-            self.argument.add(Step(*step))
+            self._steps = followed_by(self._steps, step)
 
     def raise_bound(self, bound: float) -> None:
-        """The one place where the bound rises. May raise `CutOff`."""
+        """The one place where the bound rises, and is published. May raise `CutOff`."""
         self.bound = max(self.bound, bound)
+        if self._publish is not None:
+            self._publish(self.proven)
         self.gap()
+
+    def close_by_exhaustion(self) -> NoReturn:
+        """All plans of the pool have been tried, and none is below the cutoff."""
+        self.record("exhaust", self.best)
+        self.raise_bound(self.cutoff())
+        raise CutOff
 
     def set_duals(self, duals: Floats) -> None:
         self.duals = duals
@@ -194,38 +269,43 @@ class SubproblemState:
             matrix = edit_indices(*self.columns.matrix, renumbered, block, base + len(kept))
             self.columns = replace(self.columns, matrix=Sparse(*matrix))
 
-    def set_allowed(self, allowed: Bools | None) -> None:
-        """Remove the other arcs, and the routes that use them."""
+    def set_allowed(self, allowed: Bools) -> None:
+        """Remove the other arcs, which no plan below the cutoff has, and the routes on them."""
+        self._reduced_at = min(self._reduced_at, self.cutoff())
         self.formulation = replace(self.formulation, allowed=allowed)
-        if allowed is not None:
-            self.keep(self.routes.within(allowed))
+        self.keep(self.routes.within(allowed))
 
-    def set_pool(self, pool: Pool | None) -> None:
+    def set_pool(self, pool: Pool) -> None:
+        """Replace the pool by a part of it."""
         self.formulation = replace(self.formulation, pool=pool)
 
-    def subproblem(self) -> Subproblem:
-        allowed, pool = self.formulation.allowed, self.formulation.pool
-        parts = self.bound, self.rows.listed, allowed, pool, self.routes, self.duals
-        return Subproblem(*parts, argument=self.argument)
+    def turn_to_pool(self, pooled: Subproblem) -> None:
+        """Take the rows, the pool and the warm start of this subproblem's form on a pool."""
+        base, routes = self.problem.base_rows, pooled.routes
+        self.best = self.best._replace(value=-math.inf)
+        self.formulation = replace(self.formulation, allowed=None, pool=pooled.pool)
+        keys = route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)
+        self.keep(np.isin(self.columns.keys, keys))
+        self.set_rows(pooled.rows)
+        known = dict(zip(pooled.rows, pooled.duals[base:].tolist(), strict=True))
+        self.duals = np.r_[pooled.duals[:base], [known[row] for row in self.rows.listed]]
+        self.add(routes)
 
-    def turn_to(self, subproblem: Subproblem) -> None:
-        """Start on another subproblem. Routes that are here stay, if they are known to be its."""
-        bound, rows, allowed, pool, routes, duals, _, self.argument = subproblem
-        self.bound, self.proof = bound, self.proof._replace(value=-math.inf)
-        self.set_pool(pool)
-        self.set_allowed(allowed)
-        if pool is not None:
-            keys = route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)
-            self.keep(np.isin(self.columns.keys, keys))
-        self.set_rows(rows)
-        base = self.problem.base_rows
-        known = dict(zip(rows, duals[base:].tolist(), strict=False))
-        self.duals = np.r_[duals[:base], [known.get(row, 0.0) for row in self.rows.listed]]
-        self.add(routes if allowed is None else routes.take(np.flatnonzero(routes.within(allowed))))
+    def subproblem(self) -> Subproblem:
+        """All that it takes to go on from here."""
+        return Subproblem(
+            proven=self.proven,
+            rows=self.rows.listed,
+            allowed=self.formulation.allowed,
+            pool=self.formulation.pool,
+            routes=self.routes,
+            duals=self.duals,
+            solved=Solved(self.weights, self.z, self.best),
+        )
 
     def _columns(self, routes: Routes) -> Columns:
-        problem, first = self.problem, self.counts["columns"]
-        self.counts["columns"] += len(routes)
+        problem, first = self.problem, self.columns_made
+        self.columns_made += len(routes)
         return Columns(
             routes,
             self.formulation.entries(routes),

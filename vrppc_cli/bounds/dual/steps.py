@@ -1,6 +1,6 @@
 """The record of why a subproblem has no cheap plan, from which a certificate is written."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from vrppc_cli.bounds.model.rows import Row
@@ -25,20 +25,19 @@ class Step(NamedTuple):
     neighbours: Ints | None  # (nodes, places), with 0 in the places that are not in use
 
 
+Steps = tuple[Step, ...]
+
+
+def followed_by(steps: Steps, step: Step) -> Steps:
+    """A bound makes the lower one before it needless."""
+    replaces = bool(steps) and steps[-1].kind == step.kind == "bound"
+    return (*steps[:-1], step) if replaces else (*steps, step)
+
+
 @dataclass(eq=False)
-class Argument:
-    """Only the worker that holds the subproblem changes it. `decisions` lead to `children`."""
+class ProofTree:
+    """The steps of one subproblem and, if it was split, the `decisions` that lead to `children`."""
 
-    steps: list[Step] = field(default_factory=list)
+    steps: Steps = ()
     decisions: tuple[Row, ...] = ()
-    children: tuple["Argument", ...] = ()
-
-    def add(self, step: Step) -> None:
-        """A bound makes the lower one before it needless."""
-        if self.steps and self.steps[-1].kind == step.kind == "bound":
-            self.steps.pop()
-        self.steps.append(step)
-
-    def split(self, decisions: tuple[Row, Row]) -> tuple["Argument", ...]:
-        self.decisions, self.children = decisions, (Argument(), Argument())
-        return self.children
+    children: tuple["ProofTree", ...] = ()

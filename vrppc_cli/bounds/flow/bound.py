@@ -22,6 +22,7 @@ from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import FlowBound, Listener, Progress, Status
 from vrppc_cli.runtime.arrays import Longs
 from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import FLOW_INFEASIBILITY, FLOW_REDUCED_COST
 
 
@@ -37,12 +38,13 @@ def flow_bound(
     write_lp: Path | None = None,
     parameters: FlowParameters | None = None,
 ) -> FlowBound:
-    """The LP bound of Bolduc's model, or the best proven by `stop` or `options.time_limit`.
+    """The LP bound of Bolduc's model, or the best proven by `stop` or a limit of `options`.
 
     `write_lp` gets the last restricted model. Its value is the bound if the status is optimal.
     Running out of memory may leave the model half changed, so none is written then.
     """
     stop = stop.within(options.time_limit)
+    budget = Budget(stop, options.work_limit)
     parameters = parameters or FlowParameters()
     network = build_network(instance)
     best = cheapest_arc_bound(network, parameters.chunk_entries)
@@ -67,12 +69,12 @@ def flow_bound(
         if math.isinf(best) or overloaded(instance):
             raise _Infeasible
         report(0, None, model.columns)
-        _add_starting_arcs(model, stop)
-        for iteration, (bound, solution) in enumerate(_rounds(model, options.solver, stop), 1):
+        _add_starting_arcs(model, budget)
+        for iteration, (bound, solution) in enumerate(_rounds(model, options.solver, budget), 1):
             best = max(best, bound)
             report(iteration, solution.objective, model.columns)
     except Stopped:
-        status = stop.reason
+        status = budget.reason
     except _Infeasible:
         status = "infeasible"
     except MemoryError:
@@ -82,28 +84,30 @@ def flow_bound(
         assert model is not None
         model.write(write_lp)
     lower_bound = None if status == "infeasible" else float(best)
-    return FlowBound(lower_bound=lower_bound, status=status, seconds=seconds)
+    return FlowBound(lower_bound=lower_bound, status=status, seconds=seconds, work=budget.spent)
 
 
-def _add_starting_arcs(model: FlowModel, stop: Stop) -> None:
+def _add_starting_arcs(model: FlowModel, budget: Budget) -> None:
     arcs: dict[int, Longs] = {}  # blocks with equally many members have the same members
     for index, block in enumerate(model.network.blocks):
-        stop.check()
+        budget.check()
         if len(block.members) not in arcs:
-            arcs[len(block.members)] = starting_arcs(model, block, stop)
+            arcs[len(block.members)] = starting_arcs(model, block, budget)
         model.add_arcs(index, arcs[len(block.members)])
 
 
-def _rounds(model: FlowModel, solver: Solver, stop: Stop) -> Iterator[tuple[float, FlowSolution]]:
+def _rounds(
+    model: FlowModel, solver: Solver, budget: Budget
+) -> Iterator[tuple[float, FlowSolution]]:
     """Yield each round's proven bound and solution. The last solution is the full LP's optimum."""
     blocks = range(len(model.network.blocks))
     best = 0.0
     while True:
-        solution = model.solve(stop)
+        solution = model.solve(budget)
         if solution is None:
-            _restore_feasibility(model, solver, stop)
+            _restore_feasibility(model, solver, budget)
             continue
-        pricing = price_arcs(model, solution, stop)
+        pricing = price_arcs(model, solution, budget)
         best = max(best, pricing.lower_bound)
         yield best, solution
         added = sum(model.add_violated_order_rows(index, solution) for index in blocks)
@@ -113,14 +117,14 @@ def _rounds(model: FlowModel, solver: Solver, stop: Stop) -> Iterator[tuple[floa
             return
 
 
-def _restore_feasibility(model: FlowModel, solver: Solver, stop: Stop) -> None:
+def _restore_feasibility(model: FlowModel, solver: Solver, budget: Budget) -> None:
     """Add the arcs of some solution of the full LP, or prove that it has none."""
     blocks = range(len(model.network.blocks))
     trial = FlowModel(feasibility_network(model.network), solver, 0.0, model.parameters)
     for index in blocks:
-        stop.check()
+        budget.check()
         trial.add_arcs(index, model.arcs(index))
-    for unserved, solution in _rounds(trial, solver, stop):
+    for unserved, solution in _rounds(trial, solver, budget):
         if unserved > FLOW_INFEASIBILITY:
             raise _Infeasible
         last = solution

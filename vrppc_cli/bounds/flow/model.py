@@ -32,7 +32,7 @@ from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.lp.base import Method
 from vrppc_cli.options import Solver
 from vrppc_cli.runtime.arrays import Floats, Longs, Sparse
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import FLOW_COST_CEILING, FLOW_COST_RANGE, FLOW_ORDER_VIOLATION
 
 
@@ -148,9 +148,9 @@ class FlowModel:
             layout.order_rows = np.r_[layout.order_rows, rows]
         return count
 
-    def solve(self, stop: Stop) -> FlowSolution | None:
+    def solve(self, budget: Budget) -> FlowSolution | None:
         """The optimum over the present arcs and rows; None if they allow no solution."""
-        solution = self._program.solve(stop, self._method)
+        solution = self._program.solve(budget, self._method)
         self._method = "primal"
         if solution is None:
             return None
@@ -160,7 +160,7 @@ class FlowModel:
             self._rescalings += 1
             self.unit = unit
             self._set_costs(self._scaled(self._costs))
-            return self.solve(stop)
+            return self.solve(budget)
         duals = solution.duals * self.unit
         cover = np.r_[0.0, duals[: self.network.nodes - 1]]
         blocks = [_block_duals(layout, duals) for layout in self._layouts]

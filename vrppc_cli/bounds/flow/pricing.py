@@ -18,8 +18,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from vrppc_cli.bounds.flow.model import BlockDuals, FlowModel, FlowSolution
 from vrppc_cli.bounds.flow.network import FlowBlock, FlowNetwork, chunks
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats, Longs
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import FLOW_REDUCED_COST, FLOW_ROUNDING
 
 
@@ -30,7 +31,7 @@ class PricedArcs(NamedTuple):
     arcs: list[Longs]  # by block: arcs with a negative reduced cost that the model lacks
 
 
-def starting_arcs(model: FlowModel, block: FlowBlock, stop: Stop) -> Longs:
+def starting_arcs(model: FlowModel, block: FlowBlock, budget: Budget) -> Longs:
     """Both ways between each member and the depot, and each member and its nearest others.
 
     Some of them may be closed roads, which the model leaves out.
@@ -41,7 +42,8 @@ def starting_arcs(model: FlowModel, block: FlowBlock, stop: Stop) -> Longs:
     barred[block.members] = 0.0
     found = [block.members * nodes]
     for tails in chunks(block.members, nodes, parameters.chunk_entries):
-        stop.check()
+        budget.check()
+        budget.charge(work.FLOW_PRICING, len(tails) * nodes)
         distances = network.distance[tails] + barred
         distances[np.arange(len(tails)), tails] = math.inf
         sample = network.distance[tails[0]]
@@ -51,7 +53,7 @@ def starting_arcs(model: FlowModel, block: FlowBlock, stop: Stop) -> Longs:
     return np.concatenate([arcs, arcs % nodes * nodes + arcs // nodes])
 
 
-def price_arcs(model: FlowModel, solution: FlowSolution, stop: Stop) -> PricedArcs:
+def price_arcs(model: FlowModel, solution: FlowSolution, budget: Budget) -> PricedArcs:
     """Price all arcs at the duals of `solution`, a few rows of the distance matrix at a time."""
     network, parameters = model.network, model.parameters
     tolerance = FLOW_REDUCED_COST * model.unit
@@ -70,7 +72,8 @@ def price_arcs(model: FlowModel, solution: FlowSolution, stop: Stop) -> PricedAr
         found = [np.setdiff1d(np.flatnonzero(leaving < duals.fleet - tolerance), present)]
 
         for tails in chunks(block.members, network.nodes, parameters.chunk_entries):
-            stop.check()
+            budget.check()
+            budget.charge(work.FLOW_PRICING, len(tails) * network.nodes)
             costs = _arc_costs(network, block, duals, tails, head_costs)
             cheapest = costs.min(axis=1) + tail_costs[tails]
             least[tails] = np.minimum(least[tails], cheapest)

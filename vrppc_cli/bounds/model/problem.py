@@ -7,7 +7,7 @@ import numpy as np
 from vrppc_cli.bounds.model._columns import route_lengths
 from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_grid
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.problem.distances import shortest_arcs_in, shortest_from_depot
+from vrppc_cli.problem.distances import nearest_customers, shortest_arcs_in, shortest_from_depot
 from vrppc_cli.problem.instance import Instance, exact_loads
 from vrppc_cli.problem.route_model import cost_of_length, route_models, unreachable
 from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
@@ -46,6 +46,7 @@ class Problem:
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
         self.outsourceable: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1
         self.base_rows = self.customers + self.types  # of the LP, before any cut or decision
+        self._nearest: dict[int, Ints] = {}
 
     def route_costs(self, routes: Routes) -> Floats:
         lengths = route_lengths(routes.starts, routes.nodes, self.distance)
@@ -63,6 +64,18 @@ class Problem:
                     sums = np.add.reduceat(limit.per_stop[routes.nodes], routes.starts[:-1])
                     fit &= (routes.types != kind) | limit.may_fit(lengths, sums)
         return fit
+
+    def nearest(self, count: int) -> Ints:
+        """(nodes, `count`): each node, and then its nearest customers."""
+        if count not in self._nearest:
+            self._nearest[count] = nearest_customers(self.distance, count)
+        return self._nearest[count]
+
+    @cached_property
+    def ways_home(self) -> list[Floats]:
+        """By node, the shortest way to the depot; and from it, if routes cannot be reversed."""
+        ways = [self.distance.T] if self.symmetric else [self.distance.T, self.distance]
+        return [shortest_from_depot(way) for way in ways]
 
     def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
         """The arcs that stand for this one: on symmetric costs a route equals its reverse."""

@@ -1,7 +1,7 @@
 from cpython.pythread cimport PyThread_type_lock
 
 cdef enum:
-    MOST_LANES = 8  # as in team.py
+    MOST_LANES = 8  # as in threads.py
 
 
 cdef class AtomicCounter:

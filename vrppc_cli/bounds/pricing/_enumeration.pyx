@@ -8,6 +8,8 @@ that any cheap route serves is listed, in an order that is no longer than that r
 
 import numpy as np
 
+from vrppc_cli.runtime.work import PAIRS, PATHS
+
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
@@ -23,8 +25,9 @@ from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 cdef enum:
     STEPS_PER_POLL = 4000000
     BATCH = 2048  # paths whose arcs are screened at a time
-    CHUNK = 64  # paths for one ticket
-    MOST_FINDS = 8000000  # pairs that wait in one lane, of 24 bytes each
+    CHUNK = 64  # paths that a thread takes at a time
+    MOST_CHUNKS = 4096  # that are joined before their pairs are stored
+    MOST_FINDS = 8000000  # pairs that wait to be stored, of 24 bytes each
 
 # A path from the depot. Its customers as a bit set, its counters and its usage follow it in memory.
 cdef struct Path:
@@ -46,6 +49,10 @@ cdef struct Finds:
     Vector pairs
     long long work
     bint failed
+
+# The pairs of one chunk are `pairs[first:end]` in the finds of that lane.
+cdef struct Span:
+    int lane, first, end
 
 # Open addressing. A slot holds 0, or the upper half of a key and then 1 + the index of an item.
 cdef struct Index:
@@ -96,6 +103,7 @@ cdef class Paths:
     cdef AtomicCounter next_part
     cdef int batch_start, batch_end
     cdef uint64_t[:, ::1] viable  # by path of the batch: a bit for each of its node's arcs
+    cdef long long[::1] screening  # by path of the batch: the steps that it took
     cdef const double[:, :] distance
     cdef double[:, ::1] completions  # (levels, nodes): the cheapest end, less the type's limit
     cdef const long long[::1] capacities
@@ -116,6 +124,7 @@ cdef class Paths:
         size = self.resources.size
         self.set_words = (size + 63) // 64
         self.next_part, self.viable = AtomicCounter(), np.empty((BATCH, self.set_words), np.uint64)
+        self.screening = np.zeros(BATCH, np.int64)
         self.usage_at = self.set_words + PLANES * counters.words
         self.stride = sizeof(Path) + sizeof(uint64_t) * (self.usage_at + labels.usages)
         self.keys = np.random.default_rng(0).integers(1 << 64, size=size, dtype=np.uint64)
@@ -134,17 +143,18 @@ cdef class Paths:
     def count(self):
         return self.paths.count
 
-    def grow(self, long long most_bytes, stop):
+    def grow(self, long long most_bytes, budget):
         """Make all paths. False if they take more memory than that."""
         cdef int turn = 0, end, most = min(2 ** 30, most_bytes // (self.stride + 32))
         cdef bint room = True
+        cdef long long steps
         cdef void* root = push(&self.paths, self.stride)
         if root == NULL:
             return False
         memset(root, 0, self.stride)
         # Paths are appended in the order of their number of stops, so each is final at its turn.
         while room and turn < self.paths.count:
-            stop.check()
+            budget.check()
             end = turn
             while (end < min(turn + BATCH, self.paths.count)
                    and self.at(end).stops == self.at(turn).stops):
@@ -154,10 +164,13 @@ cdef class Paths:
                 self.labels.team.run(self._screen_batch)
             else:
                 self._screen_batch(0)
+            steps = -60 * <long long> self.paths.count
             with nogil:
                 while room and turn < end:
                     room = self._extend(turn) and self.paths.count <= most
+                    steps += self.screening[turn - self.batch_start]
                     turn += 1
+            budget.charge(PATHS, steps + 60 * <long long> self.paths.count)
         free(self.index.slots)
         self.index.slots = NULL
         return room
@@ -216,15 +229,18 @@ cdef class Paths:
         cdef uint64_t* viable = &self.viable[index - self.batch_start, 0]
         cdef double usage[MOST_LIMITS]
         cdef double cost
+        cdef long long work = 0
         memset(viable, 0, self.set_words * sizeof(uint64_t))
         for a in range(self.labels.arc_starts[i + 1] - first if level <= self.labels.half else 0):
             j, cost = arcs[a].head, old.cost + arcs[a].cost
+            work += 1
             if not cost + self.completions[level, j] < 0 or _visited(old)[j // 64] >> j % 64 & 1:
                 continue
             if (old.load + self.resources.loads[j] <= self.labels.heaviest
                     and spend(self.labels.route_limits, self.usage(old), i, j, usage)
-                    and self._can_finish(old, level, j, cost)):
+                    and self._can_finish(old, level, j, cost, &work)):
                 viable[a // 64] |= <uint64_t> 1 << a % 64
+        self.screening[index - self.batch_start] = work
 
     cdef bint _extend(self, int index) noexcept nogil:
         """By its marked arcs. False if memory has run out."""
@@ -272,13 +288,14 @@ cdef class Paths:
         spend(self.labels.route_limits, self.usage(old), i, j, self.usage(new))
         return True
 
-    cdef bint _can_finish(self, const Path* path, int level, int j, double cost) noexcept nogil:
+    cdef bint _can_finish(self, const Path* path, int level, int j, double cost,
+                          long long* work) noexcept nogil:
         """Whether an opposite label at j makes a cheap route of the path, which costs this to j."""
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory = 0
         cdef double left[MOST_LIMITS]
         cdef int place, node, kind
-        cdef long long work = 0
+        work[0] += 20
         leave(self.labels.route_limits, self.usage(path), path.node, j, left)
         for place in range(self.resources.neighbours.shape[1]):
             node = self.resources.neighbours[j, place]
@@ -287,7 +304,7 @@ cdef class Paths:
         for kind in range(self.limits.shape[0]):
             if self.capacities[kind] > level and self.opposite.finishes(
                 j, self.capacities[kind] - level, self.labels.heaviest - path.load,
-                self.limits[kind] - cost, memory, padded, left, &work
+                self.limits[kind] - cost, memory, padded, left, work
             ):
                 return True
         return False
@@ -320,10 +337,11 @@ cdef class Concatenation:
     cdef Index index
     cdef int capacity
     cdef AtomicCounter next_part
-    cdef long long heaviest, chunks, leap
+    cdef long long heaviest, chunks, leap, batch_start, batch_end
     cdef readonly long long spent  # steps in all
     cdef double limit
     cdef Finds finds[MOST_LANES]
+    cdef Span spans[MOST_CHUNKS]  # by chunk of the batch
 
     def __init__(self, Paths forward, Paths backward, int capacity, long long heaviest,
                  double limit):
@@ -337,46 +355,64 @@ cdef class Concatenation:
         free(self.pairs.items)
         free(self.index.slots)
 
-    def run(self, int most_routes, long long most_work, stop):
+    def run(self, int most_routes, long long most_work, budget):
         """The starts and the nodes of the routes, or None if they are too many.
 
         Paths are taken in a scattered order, so that the first few tell early what is to come.
         """
         cdef long long turn = 0, chunks = (self.forward.paths.count + CHUNK - 1) // CHUNK
+        cdef long long batch = 8, steps
         cdef bint room = True
-        cdef Finds* finds
-        cdef int lane, k
         self.chunks, self.leap = chunks, int(0.618 * chunks) | 1
         while np.gcd(self.leap, chunks) > 1:
             self.leap += 1
         while room and turn < chunks:
-            stop.check()
-            if chunks - turn > BATCH // CHUNK:
-                self.forward.labels.team.run(self._join_chunks)
-            else:
-                self._join_chunks(0)
+            budget.check()
+            self.batch_start = self.next_part.next = turn
+            self.batch_end = turn = min(turn + batch, chunks)
+            self.forward.labels.team.run(self._join_chunks)
             with nogil:
-                for lane in range(MOST_LANES):
-                    finds = self.finds + lane
-                    room &= not finds.failed
-                    for k in range(finds.pairs.count):
-                        room = room and self._store(<Pair*> finds.pairs.items + k)
-                    self.spent += finds.work
-                    finds.work = finds.pairs.count = 0
-            turn = min(self.next_part.next, chunks)
-            room &= self.pairs.count <= most_routes
+                steps = self._store_batch()
+            budget.charge(PAIRS, STEPS_PER_POLL if steps < 0 else steps)
+            room = steps >= 0 and self.pairs.count <= most_routes
+            self.spent += max(0, steps)
+            batch = max(8, min(batch * STEPS_PER_POLL // max(1, steps), 4 * batch, MOST_CHUNKS))
             room &= turn < 100 or turn == chunks or self.spent / turn * chunks < most_work
         return self._routes() if room else None
 
     def _join_chunks(self, int lane):
-        """Take chunks for a while. Each one that is taken is finished."""
+        """Take chunks of the batch until there are none."""
         cdef Finds* finds = self.finds + lane
         cdef long long turn, first, index
+        cdef int before
         with nogil:
-            while finds.work < STEPS_PER_POLL and (turn := self.next_part.take()) < self.chunks:
-                first = turn * self.leap % self.chunks * CHUNK
+            while not finds.failed and (turn := self.next_part.take()) < self.batch_end:
+                first, before = turn * self.leap % self.chunks * CHUNK, finds.pairs.count
                 for index in range(max(1, first), min(first + CHUNK, self.forward.paths.count)):
                     finds.failed |= not self._join(index, finds)
+                self.spans[turn - self.batch_start] = Span(lane, before, finds.pairs.count)
+
+    cdef long long _store_batch(self) noexcept nogil:
+        """Store the finds in the order of their chunks, whichever lanes have joined those.
+
+        Returns the steps that the batch took, or −1 if its finds are too many.
+        """
+        cdef long long steps = 0, waiting = 0
+        cdef int lane, chunk, k
+        cdef const Span* span
+        for lane in range(MOST_LANES):
+            steps += self.finds[lane].work
+            waiting += self.finds[lane].pairs.count
+            if self.finds[lane].failed or waiting > MOST_FINDS:
+                return -1
+        for chunk in range(self.batch_end - self.batch_start):
+            span = self.spans + chunk
+            for k in range(span.first, span.end):
+                if not self._store(<Pair*> self.finds[span.lane].pairs.items + k):
+                    return -1
+        for lane in range(MOST_LANES):
+            self.finds[lane].work = self.finds[lane].pairs.count = 0
+        return steps
 
     cdef bint _join(self, int index, Finds* finds) noexcept nogil:
         """Join a forward path to each backward one. False if memory has run out."""

@@ -1,6 +1,6 @@
 from vrppc_cli.bounds.pricing._labelling import Labels
 from vrppc_cli.runtime.arrays import Flags, Floats, Ints
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 class Join:
     def __init__(
@@ -12,6 +12,6 @@ class Join:
         limit: float,
         per_node: int,
         used: Flags | None,
-        stop: Stop,
+        budget: Budget,
     ) -> None: ...
     def routes(self) -> tuple[Ints, Ints, Floats]: ...

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from vrppc_cli.runtime.work import JOINING
+
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
@@ -30,7 +32,7 @@ cdef class Join:
     cdef int[:, :, ::1] ends  # the forward label, the next node, the backward label
 
     def __init__(self, Labels forward, Labels backward, int capacity, long long heaviest,
-                 double limit, int per_node, unsigned char[:, ::1] used, stop):
+                 double limit, int per_node, unsigned char[:, ::1] used, budget):
         cdef int size = forward.resources.size, state = 0
         cdef int states = (min(capacity, forward.last) + 1) * size
         self.forward, self.backward, self.capacity = forward, backward, capacity
@@ -39,12 +41,13 @@ cdef class Join:
         self.costs = np.full((size, per_node), limit)
         self.ends = np.full((size, per_node, 3), -1, np.int32)
         while state < states:
-            stop.check()
+            budget.check()
             self.work = 0
             with nogil:
                 while state < states and self.work < STEPS_PER_POLL:
                     self._join_state(state // size, state % size)
                     state += 1
+            budget.charge(JOINING, self.work)
 
     def routes(self):
         """The starts, nodes and costs of the routes kept."""

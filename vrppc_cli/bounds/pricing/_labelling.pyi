@@ -1,8 +1,8 @@
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.pricing._limits import RouteLimits
 from vrppc_cli.runtime.arrays import Flags, Floats, Ints, Longs
-from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.runtime.work import Budget
 
 NOT_A_NEIGHBOUR: int
 STATE_WORDS: int
@@ -34,9 +34,9 @@ class Labels:
         heaviest: int,
         per_state: int,
         most: int,
-        stop: Stop,
+        budget: Budget,
         dominance: int = 2,
     ) -> bool: ...
     def cross(
-        self, opposite: Labels, capacities: Longs, limits: Floats, reach: int, stop: Stop
+        self, opposite: Labels, capacities: Longs, limits: Floats, reach: int, budget: Budget
     ) -> bool: ...

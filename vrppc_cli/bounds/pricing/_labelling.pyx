@@ -7,6 +7,8 @@ levels of the two parts of a real route never add up to more than the capacity's
 
 import numpy as np
 
+from vrppc_cli.runtime.work import LABELLING
+
 from libc.math cimport INFINITY, NAN
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
@@ -68,8 +70,8 @@ cdef class Labels:
     """The undominated walks in one direction.
 
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
-    `blocks[i]` has a rough copy of them, with what each *owes*: its cost plus a share of each
-    penalty, by how far its counter has come. A label that dominates another never owes more.
+    `blocks[i]` has a rough copy of them, with each one's *charged* cost: its cost plus a share of
+    each penalty, by how far its counter has come. That is never higher in a label that dominates.
     The lanes' `pending[q]` have the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
 
@@ -140,12 +142,12 @@ cdef class Labels:
                 self.arc_starts[i + 1] = self.arcs.count
 
     def run(self, const double[::1] prizes, double[:, ::1] completions,
-            int half, long long heaviest, int per_state, long long most, stop, int dominance=2):
+            int half, long long heaviest, int per_state, long long most, budget, int dominance=2):
         """Make all labels up to level `half`. False if that takes more than `most` labels.
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
         `per_state` labels of one level, which makes the run heuristic. So does a `dominance` below 2:
-        at 1 dominance sees the counters only in what a label owes, and at 0 it ignores memories.
+        at 1 it sees the counters only in the charged cost, and at 0 it ignores memories.
         """
         cdef int i
         cdef Draft root
@@ -159,10 +161,10 @@ cdef class Labels:
             self.stores[i].count = 0
         memset(&root, 0, sizeof(Draft))
         self._store(0, &root.label, 0, self.lanes)
-        return self._sweep(0, 0, stop)
+        return self._sweep(0, 0, budget)
 
     def cross(self, Labels opposite, const long long[::1] capacities, const double[::1] limits,
-              int reach, stop):
+              int reach, budget):
         """Add the labels past half-way, from those up to level `reach`.
 
         What is left of their routes is among `opposite`'s labels, whose costs, penalties
@@ -187,14 +189,14 @@ cdef class Labels:
         self.reach, self.crossing = reach, True
         self.opposite, self.type_capacities, self.type_limits = <void*> opposite, capacities, limits
         self.last = min(self.capacity, reach + longest)
-        return self._sweep(max(0, self.half + 1 - longest), self.half + 1, stop)
+        return self._sweep(max(0, self.half + 1 - longest), self.half + 1, budget)
 
-    def _sweep(self, int start, int new, stop):
+    def _sweep(self, int start, int new, budget):
         """Go through the levels from `start`: settle those from `new`, extend those in reach."""
         cdef int size = self.resources.size, q = start, i = 0
         cdef Lane* lane = self.lanes
         while q <= self.last and not lane.failed:
-            stop.check()
+            budget.check()
             lane.work = 0
             with nogil:
                 while q <= self.last and lane.work < STEPS_PER_POLL and not lane.failed:
@@ -213,6 +215,8 @@ cdef class Labels:
                     if i == size:
                         q, i = q + 1, 0
                     lane.failed |= lane.stored + lane.waiting // 4 > self.most
+            # How far the lanes got before one of them failed is a matter of chance.
+            budget.charge(LABELLING, STEPS_PER_POLL if lane.failed else lane.work)
         if lane.failed:
             for i in range(2 * size + self.lane_count * (self.capacity + 1)):
                 _release(&self.stores[i])
@@ -240,6 +244,7 @@ cdef class Labels:
             self.team.run(self._take_nodes)
         for k in range(1, self.lane_count):
             lane = self.lanes + k
+            first.work += lane.work
             first.stored += lane.stored
             first.waiting += lane.waiting
             first.failed |= lane.failed
@@ -289,7 +294,7 @@ cdef class Labels:
             if pending.room > 65536:
                 _release(pending)
         lane.waiting -= count
-        lane.work += size
+        lane.work += 4 * size + 12 * <long long> count
         if count >= self.least_shared:
             return self._share(q, True)
         for j in range(size):
@@ -301,6 +306,7 @@ cdef class Labels:
         cdef Candidate* ordered = <Candidate*> self.ordered.items
         cdef int k, first = self.offsets[j - 1] if j else 0, before = self.stores[j].count
         _sort(ordered + first, self.offsets[j] - first)
+        _break_ties(ordered + first, self.offsets[j] - first)
         for k in range(first, self.offsets[j]):
             if self.stores[j].count - before >= self.per_state:
                 break
@@ -487,6 +493,23 @@ cdef inline bint _dominates(const uint64_t* a, const uint64_t* b, int words,
             bits &= bits - 1
         a, b = a + PLANES, b + PLANES
     return True
+
+
+cdef void _break_ties(Candidate* items, int count) noexcept nogil:
+    """Order equally cheap candidates by their parents, whichever lanes have made them."""
+    cdef int first = 0, end, k
+    cdef double cost
+    while first < count:
+        cost, end = items[first].cost, first + 1
+        while end < count and items[end].cost == cost:
+            end += 1
+        if end - first > 1:
+            for k in range(first, end):
+                items[k].cost = items[k].parent * 65536.0 + items[k].parent_node
+            _sort(items + first, end - first)
+            for k in range(first, end):
+                items[k].cost = cost
+        first = end
 
 
 cdef void _sort(Candidate* items, int count) noexcept nogil:

@@ -8,13 +8,14 @@ import numpy as np
 
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats, Ints, Longs
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 _MOST_CUSTOMERS = 30  # the tables have a column for each, and sets are bits of one word
 
 
-def all_routes(problem: Problem, most_sets: int, stop: Stop) -> Routes | None:
+def all_routes(problem: Problem, most_sets: float, budget: Budget) -> Routes | None:
     """None if more than so many sets of customers fit a vehicle."""
     layers = _feasible_sets(problem, most_sets) if problem.customers <= _MOST_CUSTOMERS else None
     if layers is None:
@@ -25,10 +26,12 @@ def all_routes(problem: Problem, most_sets: int, stop: Stop) -> Routes | None:
     # By set of the layer and by node: the shortest path through the set that ends there.
     lengths = np.full((1, len(distance)), np.inf)
     lengths[0, 0] = 0.0
-    smaller, previous, parts = np.zeros(1, np.int64), [], []
+    smaller, parts = np.zeros(1, np.int64), []
+    previous: list[tuple[Longs, Ints]] = []
     for sets, loads in layers:
-        stop.check()
+        budget.check()
         lengths, before = _extended(smaller, lengths, sets, distance)
+        budget.charge(work.ALL_ROUTES, len(sets) * len(distance) * (len(previous) + 3))
         smaller = sets
         previous.append((sets, before))
         tours = lengths + distance[:, 0]
@@ -41,7 +44,7 @@ def all_routes(problem: Problem, most_sets: int, stop: Stop) -> Routes | None:
     return routes.take(np.flatnonzero(problem.fit(routes))) if problem.has_limits else routes
 
 
-def _feasible_sets(problem: Problem, most: int) -> list[tuple[Longs, Longs]] | None:
+def _feasible_sets(problem: Problem, most: float) -> list[tuple[Longs, Longs]] | None:
     """For each number of stops: the sets as bits, in ascending order, and their loads."""
     demands, capacities = problem.true_grid.loads, problem.true_grid.capacities
     sets = loads = np.zeros(1, np.int64)

@@ -11,10 +11,11 @@ import numpy as np
 
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.pricing._enumeration import Concatenation, Paths
-from vrppc_cli.bounds.pricing.ng_routes import NgPricer, counters_for
+from vrppc_cli.bounds.pricing.labeller import Labeller, counters_for
 from vrppc_cli.bounds.pricing.pricer import Group, RouteCosts
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 _FIRST_SHARE = 1 / 16  # of the gap
 # Sizes grow like the power p of the gap, where p + 1 itself grows like this power of the gap.
@@ -22,10 +23,10 @@ _CURVATURE = 0.43
 
 
 class Enumerator:
-    """For one group of vehicle types. `ng` must hold the group's labels, all the way."""
+    """For one group of vehicle types. The labeller must hold the group's labels, all the way."""
 
-    def __init__(self, ng: NgPricer, costs: RouteCosts, group: Group, stop: Stop) -> None:
-        self._ng, self._types, self._stop = ng, group.types, stop
+    def __init__(self, labeller: Labeller, costs: RouteCosts, group: Group, budget: Budget) -> None:
+        self._labeller, self._types, self._budget = labeller, group.types, budget
         self._problem = costs.formulation.problem
         self._counters = counters_for(costs, share=False, full=True)
         self._size = 0.0  # of the last run
@@ -35,7 +36,7 @@ class Enumerator:
 
         Returns the last of those lists, and the size to expect for the whole gap.
         """
-        wanted = self._ng.parameters.sample_size
+        wanted = self._labeller.parameters.sample_size
         sample, sizes, share = Routes.of([]), [], _FIRST_SHARE
         while (found := self.routes(limits - (1 - share) * gap, 8 * wanted)) is not None:
             sample = found
@@ -51,28 +52,33 @@ class Enumerator:
 
     def routes(self, limits: Floats, most_size: int) -> Routes | None:
         """The walks that cost less than their type's limit, or None if they are too many."""
-        ng, problem, types, stop = self._ng, self._problem, self._types, self._stop
-        sides = [(ng.forward, ng.backward, problem.distance)]
-        if ng.backward is not ng.forward:
-            sides.append((ng.backward, ng.forward, problem.distance.T))
+        labeller, problem, types, budget = self._labeller, self._problem, self._types, self._budget
+        sides = [(labeller.forward, labeller.backward, problem.distance)]
+        if labeller.backward is not labeller.forward:
+            sides.append((labeller.backward, labeller.forward, problem.distance.T))
         halves, capacities = [], problem.capacities[types]
-        memory = (ng.parameters.path_bytes_per_route * most_size + 100_000) // len(sides)
+        memory = (labeller.parameters.path_bytes_per_route * most_size + 100_000) // len(sides)
         for labels, opposite, distance in sides:
             paths = Paths(labels, opposite, self._counters, distance, capacities, limits[types])
-            if not paths.grow(memory, stop):
+            if not paths.grow(memory, budget):
                 return None
             halves.append(paths)
         halves[-1].sort()
-        listed, spent, work = [], 0, 2 * ng.parameters.joins_per_route * most_size + 100_000
+        budget.charge(work.SORTING, halves[-1].count)
+        listed, spent, most_steps = (
+            [],
+            0,
+            2 * labeller.parameters.joins_per_route * most_size + 100_000,
+        )
         for kind in types[np.argsort(-capacities, kind="stable")].tolist():
-            room = problem.capacities[kind], ng.heaviest[kind], float(limits[kind])
-            joining = Concatenation(halves[0], halves[-1], *room)
-            if (found := joining.run(most_size, work, stop)) is None:
+            capacity, heaviest = problem.capacities[kind], labeller.heaviest[kind]
+            joining = Concatenation(halves[0], halves[-1], capacity, heaviest, float(limits[kind]))
+            if (found := joining.run(most_size, most_steps, budget)) is None:
                 return None
             spent += joining.spent
             listed.append(Routes(*found, np.full(len(found[0]) - 1, kind, np.int32)))
             most_size -= len(listed[-1])
-        size = max(sum(map(len, listed)), spent / ng.parameters.joins_per_route)
+        size = max(sum(map(len, listed)), spent / labeller.parameters.joins_per_route)
         self._size = size + sum(paths.count for paths in halves) / 3
         return Routes.joined(listed)
 

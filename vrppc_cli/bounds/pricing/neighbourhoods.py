@@ -1,58 +1,59 @@
 """The ng-neighbourhoods: a route may not return to i while it stays among nodes that remember i."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.pricing._labelling import NOT_A_NEIGHBOUR
-from vrppc_cli.runtime.arrays import Bools, Floats, Ints
+from vrppc_cli.runtime.arrays import Bools, Ints
 
 
-def nearest_customers(distance: Floats, count: int) -> Ints:
-    """For each node, itself and then its nearest customers, `count` in all. Ties go by number."""
-    size = len(distance)
-    nearest = np.empty((size, min(count, size - 1)), np.int32)
-    for node in range(size):
-        apart = distance[node] + distance[:, node]
-        apart[0], apart[node] = np.inf, -1.0
-        close = np.flatnonzero(
-            apart <= np.partition(apart, nearest.shape[1] - 1)[nearest.shape[1] - 1]
-        )
-        nearest[node] = close[np.argsort(apart[close], kind="stable")[: nearest.shape[1]]]
-    return nearest
+class NeighbourhoodMemory(NamedTuple):
+    active: Bools  # (nodes, places): which of a node's nearest customers it has now
+    most: int  # the places that may come into use
 
 
 class Neighbourhoods:
-    """They start with the `first` nearest customers, and may grow to the `largest` nearest.
+    """They may grow to `members`, which has each node and then its nearest customers.
 
     Growing only where the LP has cycles (Roberti and Mingozzi, 2014) ends at the same bound as
     starting with the largest, with far fewer labels.
     """
 
-    def __init__(self, distance: Floats, first: int, largest: int) -> None:
-        self.members = nearest_customers(distance, largest)
-        size, count = self.members.shape
+    def __init__(self, members: Ints, memory: NeighbourhoodMemory) -> None:
+        size, count = members.shape
         nodes, places = np.arange(size)[:, None], np.arange(count, dtype=np.uint8)
+        self.members, self._most = members, memory.most
+        # Both are (node, other node), and have the other's place among the node's members.
         self._possible = np.full((size, size), NOT_A_NEIGHBOUR, np.uint8)
-        self._possible[nodes, self.members] = places
+        self._possible[nodes, members[:, : self._most]] = places[: self._most]
         self._possible[0] = NOT_A_NEIGHBOUR
-        self.places = np.where(self._possible < first, self._possible, np.uint8(NOT_A_NEIGHBOUR))
+        self.places = np.full((size, size), NOT_A_NEIGHBOUR, np.uint8)
+        self.places[nodes, members] = np.where(
+            memory.active, self._possible[nodes, members], np.uint8(NOT_A_NEIGHBOUR)
+        )
+
+    @staticmethod
+    def of(members: Ints, first: int) -> "Neighbourhoods":
+        """With the `first` members of each node."""
+        active = np.broadcast_to(np.arange(members.shape[1]) < first, members.shape)
+        return Neighbourhoods(members, NeighbourhoodMemory(active, members.shape[1]))
+
+    def memory(self) -> NeighbourhoodMemory:
+        return NeighbourhoodMemory(self.active(), self._most)
 
     def active(self) -> Bools:
         """Which of `members` are in the neighbourhoods now, as a copy."""
         places = np.take_along_axis(self.places, self.members, axis=1)
         return np.asarray(places != NOT_A_NEIGHBOUR)
 
-    def include(self, active: Bools) -> None:
-        """Grow by what another's `active` has, as far as these may grow."""
-        nodes, places = np.nonzero(active)
-        members = self.members[nodes, places]
-        self.places[nodes, members] = self._possible[nodes, members]
-
     def shrink(self) -> bool:
         """Halve the size that they may have. False if each is down to the node itself."""
         largest = int(self.places.max(where=self.places != NOT_A_NEIGHBOUR, initial=0))
         for places in (self.places, self._possible):
             places[places > largest // 2] = NOT_A_NEIGHBOUR
+        self._most = largest // 2 + 1
         return largest > 0
 
     def allow(self, routes: Routes) -> Bools:

@@ -1,201 +1,113 @@
-"""Pricing over ng-routes: the driver of the compiled labelling."""
+"""Pricing, arc fixing and enumeration over ng-routes."""
 
-import time
+from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.bounds.model._counters import Counters
-from vrppc_cli.bounds.model.charges import NO_CUTS
-from vrppc_cli.bounds.model.grid import Grid
-from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.bounds.parameters import PricingParameters
-from vrppc_cli.bounds.pricing._joining import Join
-from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels, Resources
-from vrppc_cli.bounds.pricing._limits import RouteLimits
-from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods, nearest_customers
-from vrppc_cli.bounds.pricing.pricer import Group, PricingResult, RouteCosts, TooManyLabels
-from vrppc_cli.bounds.pricing.q_routes import Tables
-from vrppc_cli.problem.distances import shortest_from_depot
-from vrppc_cli.runtime.arrays import Flags, Floats
-from vrppc_cli.runtime.stop import Stop, Stopped
-from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.bounds.pricing.enumeration import Enumerator
+from vrppc_cli.bounds.pricing.labeller import Labeller, counters_for
+from vrppc_cli.bounds.pricing.neighbourhoods import NeighbourhoodMemory
+from vrppc_cli.bounds.pricing.pricer import (
+    Pricer,
+    PricingResult,
+    Reduction,
+    RouteCosts,
+    TooManyLabels,
+)
+from vrppc_cli.runtime.arrays import Bools, Flags, Floats
+from vrppc_cli.runtime.work import Budget, OverBudget
 
 
-class NgPricer:
-    """Without `two_cycles`, bounds from the q2 table also drop some ng-routes with i→j→i.
+class NgMemory(NamedTuple):
+    """What labelling has learnt about a subproblem."""
 
-    That is valid and quicker, but the bound is then no longer that of the ng-route LP alone.
-    """
+    neighbourhoods: NeighbourhoodMemory
+    near: Flags
+    labels: int
 
+
+class NgPricer(Pricer):
     robust_only = False
 
-    def __init__(
-        self,
-        tables: Tables,
-        neighbourhoods: Neighbourhoods,
-        two_cycles: bool,
-        parameters: PricingParameters,
-        team: ThreadTeam | None = None,
-    ) -> None:
-        problem = tables.problem
-        size, capacity = problem.customers + 1, int(problem.capacities.max())
-        true = problem.true_grid
-        self.tables = tables
-        self.parameters = parameters
-        self.exact = len(parameters.labels_per_state)
-        self.neighbourhoods = neighbourhoods
-        self.labels, self.seconds = 0, 0.0  # of the last exact run
-        self.heaviest = np.array(true.capacities, np.int64)
-        sharing = team or ThreadTeam(), parameters.shared_labels
-        self.forward = self.backward = Labels(size, capacity, *sharing)
-        if not problem.symmetric:
-            self.backward = Labels(size, capacity, *sharing)
-        levels = problem.grid.loads.astype(np.int32)
-        self.resources = Resources(
-            levels,
-            true.loads,
-            _levels_per_load(problem.grid, true),
-            neighbourhoods.members,
-            neighbourhoods.places,
-        )
-        self._route_limits = _route_limits(problem)
-        self._two_cycles = two_cycles
-        self._completions = np.full((capacity + 1, size), np.inf)
-        near = np.zeros((size, size), np.uint8)
-        nearest = nearest_customers(problem.distance, parameters.successors + 1)
-        near[np.arange(size)[:, None], nearest] = 1
-        near[0] = 1
-        self._near = near | near.T
+    def __init__(self, labeller: Labeller, labels: int = 0) -> None:
+        self.labeller, self.exact, self.labels = labeller, labeller.exact, labels
+        self._parameters, self._neighbourhoods = labeller.parameters, labeller.neighbourhoods
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
-        # Rank-1 cuts can be given up, so they may not take most of the time that is left.
-        patience = max(self.parameters.least_patience, stop.remaining / 10)
-        patience_or_none = None if costs.penalties is None else patience
+    def memory(self) -> NgMemory:
+        return NgMemory(self._neighbourhoods.memory(), self.labeller.near_arcs(), self.labels)
+
+    def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
+        if costs.penalties is None:
+            return self._price(costs, effort, budget)
         try:
-            return self._price(costs, effort, stop.within(patience_or_none))
-        except Stopped:
-            stop.check()
+            with budget.at_most(self._parameters.most_work):
+                return self._price(costs, effort, budget)
+        except OverBudget:  # rank-1 cuts can be given up
+            budget.check()
             raise TooManyLabels from None
 
-    def _price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
-        capacities = self.tables.problem.capacities
-        self.resources.counters = counters_for(costs, share=True)
-        minima, routes, reduced = np.empty(len(capacities)), [], []
-        labels, started = 0, time.monotonic()
+    def reduce(
+        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+    ) -> Reduction:
+        problem, parameters, labeller = costs.formulation.problem, self._parameters, self.labeller
+        limits, room = costs.walk_limits(minima, gap), parameters.most_routes
+        used = np.zeros(problem.distance.shape, np.uint8)
+        complete, size = room > 0, 0.0
+        samples: list[Routes] = []
+        listed: list[Routes] = []
+        labeller.resources.counters = counters_for(costs, share=not complete)
+        # The largest vehicles first: if there are too many routes, they show it.
+        for group in sorted(costs.groups(), key=lambda each: -problem.capacities[each.types].max()):
+            most = parameters.fixing_labels
+            labeller.label(costs, group, limits, budget, self.exact, most, whole=True)
+            for kind in group.types.tolist():
+                labeller.join(kind, float(limits[kind]), budget, used)
+            if not parameters.most_routes:
+                continue
+            enumerator = Enumerator(labeller, costs, group, budget)
+            sample, expected = enumerator.survey(limits, gap)
+            samples.append(sample)
+            size += expected
+            # Once some work is spent, it is worth more to go on.
+            complete &= size <= min(parameters.most_routes, worth * (2 if listed else 1))
+            if complete and (found := enumerator.routes(limits, room)) is not None:
+                listed.append(found)
+                room -= len(found)
+            elif complete:
+                complete, size = False, max(size, 2.0 * parameters.most_routes)
+        arcs = (used | used.T if problem.symmetric else used) > 0
+        pool = Pool.of(Routes.joined(listed if complete else samples))
+        return Reduction(pool, complete, size, arcs)
+
+    def admits(self, routes: Routes) -> Bools:
+        return self._neighbourhoods.allow(routes)
+
+    def tighten(self, routes: Routes) -> bool:
+        return self._neighbourhoods.grow(routes)
+
+    def loosen(self) -> bool:
+        return self._neighbourhoods.shrink()
+
+    def _price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
+        labeller, most = self.labeller, self._parameters.most_labels
+        labeller.resources.counters = counters_for(costs, share=True)
+        minima, routes, reduced, labels = np.empty(len(costs.constants)), [], [], 0
         for group in costs.groups():
-            labels += self.label(
-                costs, group, costs.break_even, stop, effort, self.parameters.most_labels
-            )
+            labels += labeller.label(costs, group, costs.break_even, budget, effort, most)
             for kind in group.types.tolist():
                 limit = float(costs.break_even[kind])
-                starts, nodes, values = self.join(kind, limit, stop).routes()
+                starts, nodes, values = labeller.join(kind, limit, budget).routes()
                 minima[kind] = costs.constants[kind] + values.min(initial=limit)
                 found = np.flatnonzero(values < costs.thresholds[kind])
-                routes.append(
-                    Routes(starts, nodes, np.full(len(values), kind, np.int32)).take(found)
-                )
+                types = np.full(len(values), kind, np.int32)
+                routes.append(Routes(starts, nodes, types).take(found))
                 reduced.append(values[found] - limit)
         priced = PricingResult.joined(routes, reduced, minima)
         if effort == self.exact:
-            self.labels, self.seconds = labels, time.monotonic() - started
-            near = self.neighbourhoods
+            self.labels, near = labels, self._neighbourhoods
             priced = priced._replace(neighbours=near.members * near.active())
-        if not self._is_sparse(effort):
-            self.learn(priced.routes)
+        if not labeller.is_sparse(effort):
+            labeller.learn(priced.routes)
         return priced
-
-    def _is_sparse(self, effort: int) -> bool:
-        return effort < min(self.exact, self.parameters.sparse_efforts)
-
-    def learn(self, routes: Routes) -> None:
-        """Let heuristic runs use these routes' arcs."""
-        tails, heads, _ = routes.arcs()
-        self._near[tails, heads] = self._near[heads, tails] = 1
-        self.tables.learn(routes)
-
-    def label(
-        self,
-        costs: RouteCosts,
-        group: Group,
-        limits: Floats,
-        stop: Stop,
-        effort: int,
-        most_labels: int,
-        whole: bool = False,
-    ) -> int:
-        """Make the labels of the walks that may cost less than their type's limit, and count them.
-
-        They go one step past half the capacity, or with `whole` all the way in both directions.
-        """
-        tables, capacities = self.tables, self.tables.problem.capacities[group.types]
-        top, limits = int(capacities.max()), limits[group.types]
-        half, sparse = top // 2, self._is_sparse(effort)
-        per_state = (*self.parameters.labels_per_state, 2**30)[effort]
-        dominance = max(0, 2 + effort - self.exact)
-        tables.fill(costs.penalised(group), top, self._two_cycles, not sparse, stop)
-        sides = [(self.forward, self.backward, group.arcs, tables.backward)]
-        if self.backward is not self.forward:
-            sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
-        completions = self._completions
-        room = int(self.heaviest[group.types].max()), per_state, most_labels
-        # Where arc fixing has left few arcs, heuristic runs can afford them all.
-        few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
-        by_side = self._route_limits[group.types[0]]
-        for (labels, _, arcs, table), route_limits in zip(sides, by_side, strict=True):
-            table.completions(capacities, limits, completions[: half + 1])
-            labels.set_arcs(
-                self.resources,
-                route_limits,
-                arcs,
-                group.rate,
-                self._near if sparse and not few else None,
-            )
-            if not labels.run(group.prizes, completions, half, *room, stop, dominance):
-                raise TooManyLabels
-        for labels, opposite, _, _ in sides if whole else sides[:1]:
-            reach = top if whole else half
-            if half < top and not labels.cross(opposite, capacities, limits, reach, stop):
-                raise TooManyLabels
-        return sum(side[0].count for side in sides)
-
-    def join(self, kind: int, limit: float, stop: Stop, used: Flags | None = None) -> Join:
-        room = self.tables.problem.capacities[kind], self.heaviest[kind]
-        return Join(
-            self.forward, self.backward, *room, limit, self.parameters.routes_per_node, used, stop
-        )
-
-
-def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters:
-    """Counters for the cuts that have a penalty. If there are too many, the least are left out."""
-    cuts, amounts = costs.penalties or (NO_CUTS, np.zeros(0))
-    if cuts.full:
-        raise ValueError("labelling takes rank-1 cuts with limited memory only")
-    active = np.flatnonzero(amounts > 0)
-    active = active[np.argsort(-amounts[active], kind="stable")]
-    size = costs.formulation.problem.customers + 1
-    return Counters(size, cuts, amounts, active, STATE_WORDS, share, full)
-
-
-def _route_limits(problem: Problem) -> list[list[RouteLimits]]:
-    """By type: for the forward labels, and on asymmetric costs for the backward ones."""
-    ways = [problem.distance] if problem.symmetric else [problem.distance, problem.distance.T]
-    homes = [shortest_from_depot(way.T) if problem.has_limits else way[0] for way in ways]
-    return [
-        [RouteLimits(model.limits, way, home) for way, home in zip(ways, homes, strict=True)]
-        for model in problem.models
-    ]
-
-
-def _levels_per_load(grid: Grid, true: Grid) -> float:
-    """By what a true load may be multiplied, for a level that no real route's part exceeds.
-
-    Rounding each demand down loses more than rounding their sum. That cannot be won back where a
-    capacity was cut down to the sum of all rounded demands. Where a demand was rounded up, it would
-    drop walks that fit both grids, and that the checker of a certificate does look at.
-    """
-    if grid.exact or true.unit >= grid.unit or max(grid.capacities) >= grid.loads.sum():
-        return 0.0
-    if int(true.loads[true.loads > 0].min()) * true.unit < grid.unit:
-        return 0.0
-    return float(true.unit / grid.unit) * (1 - 1e-12)

@@ -1,16 +1,18 @@
 """The interface of a pricer: it is given the duals as costs along routes, and returns routes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from vrppc_cli.bounds.model._columns import add_inside
 from vrppc_cli.bounds.model._counters import add_half_penalties
 from vrppc_cli.bounds.model.formulation import Formulation
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.runtime.arrays import Floats, Ints, Longs
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import SP_REDUCED_COST
 
 
@@ -75,6 +77,14 @@ class RouteCosts:
         add_half_penalties(arcs, *self.penalties)
         return group._replace(rate=1.0, arcs=arcs)
 
+    def walk_limits(self, minima: Floats, gap: float) -> Floats:
+        """By type: what the walk of a route within `gap` costs less than.
+
+        A plan with a route of type t and reduced cost v costs at least L + v − min(0, v_t). A route
+        is *within the gap* if v − min(0, v_t) is below it. `minima` are the v_t.
+        """
+        return np.asarray(gap + np.minimum(0, minima) - self.constants)
+
     def _group(self, types: Longs, rate: float) -> Group:
         problem, allowed = self.formulation.problem, self.formulation.allowed
         prizes = np.concatenate([[0.0], self.duals[: problem.customers]])
@@ -111,15 +121,48 @@ class PricingResult(NamedTuple):
         )
 
 
-class Pricer(Protocol):
+class Reduction(NamedTuple):
+    """What is left of the routes when only those within a gap count.
+
+    If `complete`, the pool has each set of customers that such a route serves, in an order that is
+    no longer than that route's. Otherwise it is a sample of the cheapest, and may be empty.
+    """
+
+    pool: Pool
+    complete: bool
+    size: float = 0.0  # of a complete enumeration, as `Enumerator` estimates it
+    arcs: Bools | None = None  # those that such routes drive, if they were determined
+    excesses: Floats | None = None  # v − min(0, v_t) by route of the pool, if they were computed
+
+
+class Pricer(ABC):
     """Searches a set of walks that includes every real route. The bounds rest on that."""
 
-    @property
-    def exact(self) -> int:
-        """The effort of an exact run. Efforts from 0 up to it are heuristic."""
+    exact: int  # the effort of an exact run; efforts from 0 up to it are heuristic
+    robust_only: bool  # whether it ignores penalties, which is valid but makes such cuts useless
+    labels = 0  # of the last exact run, as a measure of how costly pricing is
 
-    @property
-    def robust_only(self) -> bool:
-        """Whether it ignores penalties. That is valid, but makes non-robust cuts useless."""
+    @abstractmethod
+    def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
+        """May raise `TooManyLabels`."""
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult: ...
+    @abstractmethod
+    def reduce(
+        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+    ) -> Reduction:
+        """Fix arcs, and enumerate the routes within `gap` if that has a size of at most `worth`.
+
+        `minima` are from an exact run on these costs. May raise `TooManyLabels`.
+        """
+
+    def admits(self, routes: Routes) -> Bools:
+        """Whether each route may stay in the master after `tighten`."""
+        return np.ones(len(routes), bool)
+
+    def tighten(self, routes: Routes) -> bool:
+        """Stop searching walks with cycles like those of `routes`. False if nothing changed."""
+        return False
+
+    def loosen(self) -> bool:
+        """Search more walks, with fewer labels. False if that is not possible."""
+        return False

@@ -1,18 +1,30 @@
 """Pricing over q-routes and q2-routes: the driver of the compiled table."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vrppc_cli import _pricing
+from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
-from vrppc_cli.bounds.pricing.pricer import Group, PricingResult, RouteCosts
+from vrppc_cli.bounds.pricing.all_routes import all_routes
+from vrppc_cli.bounds.pricing.pricer import Group, Pricer, PricingResult, Reduction, RouteCosts
 from vrppc_cli.problem.distances import both_ways, shortlist
-from vrppc_cli.runtime.arrays import Floats, Ints
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime import work
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
+from vrppc_cli.runtime.work import Budget
 
 _TRACE_ROOM = 2_000_000  # visits traced for one type in one run
 _ROWS_PER_POLL = 256
+
+
+class TableMemory(NamedTuple):
+    """The layout of the tables, and the arcs that their heuristic runs have learnt to use."""
+
+    nodes: Ints  # the customers that fit a vehicle, tile by tile
+    near: Bools  # (tiles, nodes): the predecessors that a heuristic run offers to a tile
 
 
 class Tables:
@@ -21,47 +33,43 @@ class Tables:
     def __init__(
         self,
         problem: Problem,
-        stop: Stop,
+        budget: Budget,
         parameters: PricingParameters,
         instruction_set: str | None = None,
+        memory: TableMemory | None = None,
     ) -> None:
-        stop.check()
+        budget.check()
+        memory = memory or _first_memory(problem, parameters.predecessors, budget)
         self.problem = problem
-        self.nodes = _tiled(problem.distance, problem.routed)
+        self.nodes, self._near = memory.nodes, memory.near.copy()
         self._loaded: tuple[Floats, float] | None = None
-        self._tile = np.zeros(problem.customers + 1, np.int64)
-        self._tile[self.nodes] = np.arange(len(self.nodes)) // _pricing.TILE_SIZE
-        self._near = np.zeros((self._tile.max() + 1, problem.customers + 1), bool)
-        count = min(parameters.predecessors + 1, len(self.nodes))
-        for node, apart in enumerate(both_ways(problem.distance, problem.symmetric, np.add)):
-            if node % _ROWS_PER_POLL == 0:
-                stop.check()
-            if problem.grid.loads[node]:
-                lengths = apart.take(self.nodes)
-                close = shortlist(lengths, count)
-                nearest = close[lengths[close].argpartition(count - 1)[:count]]
-                self._near[self._tile[node], self.nodes[nearest]] = True
+        self._tile = _tile_numbers(problem, self.nodes)
         # A table holds a copy of the distances, so it is allocated only if there is time left.
         levels = int(problem.capacities.max()) + 1
-        stop.check()
+        budget.check()
         self.forward = self.backward = _pricing.Table(
             self.nodes, problem.grid.loads, levels, instruction_set
         )
         if not problem.symmetric:
-            stop.check()
+            budget.check()
             self.backward = _pricing.Table(self.nodes, problem.grid.loads, levels, instruction_set)
         self._share_neighbours()
+        budget.charge(work.SET_UP, problem.distance.size / 4)
 
-    def fill(self, group: Group, top: int, two_cycles: bool, exact: bool, stop: Stop) -> None:
+    def memory(self) -> TableMemory:
+        return TableMemory(self.nodes, self._near.copy())
+
+    def fill(self, group: Group, top: int, two_cycles: bool, exact: bool, budget: Budget) -> None:
         if not (self._loaded and self._loaded[0] is group.arcs and self._loaded[1] == group.rate):
-            stop.check()
+            budget.check()
             self.forward.set_costs(group.arcs, group.rate)
             if self.backward is not self.forward:
                 self.backward.set_costs(group.arcs.T, group.rate)
             self._loaded = group.arcs, group.rate
-        self.forward.fill(group.prizes, top, two_cycles, exact, stop)
+            budget.charge(work.ARC_COSTS, group.arcs.size)
+        self.forward.fill(group.prizes, top, two_cycles, exact, budget)
         if self.backward is not self.forward:
-            self.backward.fill(group.prizes, top, two_cycles, exact, stop)
+            self.backward.fill(group.prizes, top, two_cycles, exact, budget)
 
     def learn(self, routes: Routes) -> None:
         """Let heuristic runs use these routes' arcs."""
@@ -79,7 +87,7 @@ class Tables:
         self.backward.set_neighbours(starts, positions)
 
 
-class QRoutePricer:
+class QRoutePricer(Pricer):
     """Returns, for each type and customer, the best route that has the customer in its middle."""
 
     exact = 1
@@ -95,12 +103,12 @@ class QRoutePricer:
         longest = int(problem.capacities.max() // problem.grid.loads[tables.nodes].min()) + 1
         self._nodes = np.empty(max(longest, min(count * longest, _TRACE_ROOM)), np.int32)
 
-    def price(self, costs: RouteCosts, effort: int, stop: Stop) -> PricingResult:
+    def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
         tables, capacities = self.tables, self.tables.problem.capacities
         minima, routes, reduced = np.empty(len(capacities)), [], []
         for group in costs.groups():
             half = int(capacities[group.types].max()) // 2
-            tables.fill(group, half, self._two_cycles, effort == self.exact, stop)
+            tables.fill(group, half, self._two_cycles, effort == self.exact, budget)
             for kind in group.types.tolist():
                 pair = tables.forward, tables.backward, int(capacities[kind])
                 _pricing.join(*pair, self._costs, self._splits)
@@ -112,10 +120,41 @@ class QRoutePricer:
                 nodes = self._nodes[: starts[-1]].copy()
                 routes.append(Routes(starts, nodes, np.full(count, kind, np.int32)))
                 reduced.append(self._costs[found[:count]] - costs.break_even[kind])
+                budget.charge(work.TRACING, len(tables.nodes) * half + 10 * len(nodes))
         priced = PricingResult.joined(routes, reduced, minima)
         if effort == self.exact:
             tables.learn(priced.routes)
         return priced
+
+    def reduce(
+        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+    ) -> Reduction:
+        """The table can rule out no route. So it lists all, if at most `worth` sets fit."""
+        routes = all_routes(self.tables.problem, worth, budget)
+        listed = Routes.of([]) if routes is None else routes
+        return Reduction(Pool.of(listed), complete=routes is not None)
+
+
+def _first_memory(problem: Problem, predecessors: int, budget: Budget) -> TableMemory:
+    """Each tile is offered the nearest predecessors of its customers."""
+    nodes = _tiled(problem.distance, problem.routed)
+    tile = _tile_numbers(problem, nodes)
+    near = np.zeros((tile.max() + 1, problem.customers + 1), bool)
+    count = min(predecessors + 1, len(nodes))
+    for node, apart in enumerate(both_ways(problem.distance, problem.symmetric, np.add)):
+        if node % _ROWS_PER_POLL == 0:
+            budget.check()
+        if problem.grid.loads[node]:
+            lengths = apart.take(nodes)
+            close = shortlist(lengths, count)
+            near[tile[node], nodes[close[lengths[close].argpartition(count - 1)[:count]]]] = True
+    return TableMemory(nodes, near)
+
+
+def _tile_numbers(problem: Problem, nodes: Ints) -> Longs:
+    tile = np.zeros(problem.customers + 1, np.int64)
+    tile[nodes] = np.arange(len(nodes)) // _pricing.TILE_SIZE
+    return tile
 
 
 def _apart(distance: Floats, these: Ints, those: Ints) -> Floats:

@@ -60,6 +60,11 @@ class Branch(NamedTuple):
     value: float
 
     @property
+    def name(self) -> tuple[str, Subject]:
+        """The same for this sum at every node."""
+        return type(self.rule).__name__, self.subject
+
+    @property
     def fraction(self) -> float:
         return abs(self.value - round(self.value))
 
@@ -72,8 +77,10 @@ class Branch(NamedTuple):
         )
 
     def children(self, parent: Subproblem) -> Iterator[Subproblem]:
+        """The lower and the upper part of `parent`. Each starts an argument of its own."""
+        proven = parent.proven._replace(steps=None if parent.proven.steps is None else ())
         for decision in self.decisions():
-            child = parent._replace(argument=None)
+            child = parent._replace(proven=proven, solved=None)
             if not self.rule.implied_by_arcs(decision):
                 child = child._replace(rows=(*parent.rows, decision))
             if parent.pool is not None:

@@ -123,15 +123,17 @@ class PopulationParameters:
     # Plans that differ in a smaller share of their edges compete for one place, which keeps the
     # population diverse.
     similar_share: float = 0.08
-    # The most time for each initial plan, so that about half is left for offspring. If that is
-    # less than `least_seconds` times n², one long run does better than a population.
-    initial_time_share: float = 0.09
-    least_seconds: float = 1e-5
+    # An initial plan's run takes at most `initial_work` units, or this share of the work so far if
+    # that is more, so that work is left for offspring. While that is less than `least_work` times
+    # n², ever longer runs from the best plan do better than a population.
+    initial_work: float = 3.0
+    initial_share: float = 0.07
+    least_work: float = 7e-6
     # On few customers the scale of the costs is a poor guess, so the heat of an initial plan's run
     # is drawn from 1 to 1 + `heat_spread` / n.
     heat_spread: float = 80
-    # An offspring needs only repair and polish. It gets this share of an initial plan's moves and
-    # time, and a heat in this range.
+    # An offspring needs only repair and polish. It gets this share of an initial plan's moves,
+    # and a heat in this range.
     offspring_share: float = 0.2
     offspring_heat: tuple[float, float] = (0.1, 0.5)
     # After this many offspring in a row without a better plan, the population starts anew.
@@ -150,13 +152,10 @@ class HeuristicParameters:
     # range: small instances are cheap to search well, and large ones must end.
     moves_per_pair: int = 8
     moves_per_customer: tuple[int, int] = (400, 3000)
-    # The moves between two looks at the clock, which take about 15 ms.
+    # The moves between two looks at the budget, which take about 15 ms.
     moves_per_poll: int = 2500
-    # A run that lags behind the clock by less than this share of its time cools by moves alone,
-    # so that a seed decides its result.
-    clock_slack: float = 0.1
     # A move takes as long again for this many vehicle types, and for this many customers, whose
-    # distances outgrow the cache. The moves between two looks shrink in proportion.
+    # distances outgrow the cache. Its counted work grows in proportion.
     slowing_types: int = 100
     slowing_customers: int = 3000
     # The temperature falls only at a look, so a short run still gets this many looks, unless that

@@ -6,20 +6,26 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from vrppc_cli.problem.instance import Instance
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime import work
+from vrppc_cli.runtime.work import TICKS_PER_UNIT, Budget
 from vrppc_cli.search.heuristic._ruin_recreate import Annealer
-from vrppc_cli.search.heuristic.data import prepare
+from vrppc_cli.search.heuristic.data import AnnealingData, prepare
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.heuristic.recombine import Population, crossover
 from vrppc_cli.search.plan import Plan, Tour, make_plan
 
 
 class Heuristic:
-    """A seeded search. One thread runs it; others may read `best` meanwhile.
+    """A seeded search, for one thread at a time.
 
-    `best` is the cheapest plan of all runs so far. `found` is called with each new one at once.
+    `best` is the cheapest plan of all runs so far, and `found` is called with each new one at once.
     Every plan that leaves this class has passed `make_plan`. `usual_moves` is the length of a run
     that suits the instance's size.
+
+    Args:
+        data: What `prepare` gives for this instance and these parameters, if that is at hand.
+        hurry: Seconds before the deadline. From then on a run cools fast enough to end in time,
+            which is the only way in which the clock changes the course of a search.
     """
 
     def __init__(
@@ -28,49 +34,53 @@ class Heuristic:
         seed: int,
         parameters: HeuristicParameters | None = None,
         *,
-        found: Callable[[Plan], None] | None = None,
+        data: AnnealingData | None = None,
+        hurry: float = 0.0,
     ) -> None:
         self.best: Plan | None = make_plan(instance, ())
-        self._found = found
+        self.found: Callable[[Plan], None] | None = None
+        self._hurry = hurry
         self._instance = instance
         self._parameters = parameters = parameters or HeuristicParameters()
         self._random = np.random.default_rng(seed)
         self._population = Population(parameters.population)
-        self._data = data = prepare(instance, parameters)
+        self._data = data = data or prepare(instance, parameters)
         self._annealer = Annealer(data, parameters, int(self._random.integers(2**63)))
         n = instance.customers
         fewest, most = parameters.moves_per_customer
         self.usual_moves = n * min(max(parameters.moves_per_pair * n, fewest), most)
+        self._slowness = 1 + len(data.fleet) / parameters.slowing_types
+        self._slowness += n / parameters.slowing_customers
         fits = data.demands[1:] <= max((kind.capacity for kind in data.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
         self._searchable = bool(fits.any() and (fits | np.isfinite(data.prices[1:])).all())
 
     def run(
         self,
-        stop: Stop,
+        budget: Budget,
         moves: int | None = None,
         start: Sequence[Tour] | None = None,
         heat: float = 1.0,
     ) -> Plan | None:
-        """One annealing run, cooled over `moves` or the time left, whichever ends first.
+        """One annealing run, cooled over `moves`, which by default are `usual_moves`.
 
         Returns the best plan of this run, which is no worse than `start` if that is a plan.
         `start` may also omit or repeat customers, exceed capacities or the fleet, and use closed
-        roads. `heat` multiplies the start temperature: about 0.2 polishes `start`. With no limit
-        of either kind, the run makes `usual_moves`.
+        roads. `heat` multiplies the start temperature: about 0.2 polishes `start`.
         """
         if not self._searchable:
+            budget.charge(work.FIRST_PLAN, self._instance.customers)
             return self.best
-        if moves is None and stop.remaining == math.inf:
-            moves = self.usual_moves
         parameters = self._parameters
         cold = parameters.end_temperature
         hot = max(parameters.start_temperature * heat, cold)
         self._build(start or ())
+        budget.charge(work.FIRST_PLAN, self._instance.customers * (3 if start else 1))
         self._publish()
-        for batch, progress in self._schedule(stop, moves):
+        for batch, progress in self._schedule(budget, self.usual_moves if moves is None else moves):
             temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
             self._annealer.anneal(batch, temperature, progress > parameters.settled_share)
+            budget.charge(work.ANNEALING, batch * self._slowness)
             self._publish()
         return self._checked()
 
@@ -81,58 +91,51 @@ class Heuristic:
             if self.best is None or plan.cost < self.best.cost:
                 self.best = plan
 
-    def improve(self, stop: Stop, enough: Stop | None = None) -> Plan | None:
-        """Search until `stop` is due, and return `best`. A later call carries on from here.
+    def improve(self, budget: Budget, most_work: float = math.inf, worked: float = 0.0) -> None:
+        """Make the search's next run, of at most so much work.
 
-        Once `enough` is due, no further run begins.
+        `worked` is the work of the whole search so far. The longer that has gone on, the longer it
+        is expected to go on, and the longer are the runs that it can afford.
         """
-        parameters, enough = self._parameters.population, enough or stop
-        seconds = parameters.initial_time_share * stop.remaining
-        if seconds < parameters.least_seconds * self._instance.customers**2:
-            self._reheat(enough)
-        while self._searchable and not stop.due() and not enough.due():
-            if self._population.failures >= parameters.patience:
-                self._population = Population(parameters)
-            if self._population.full:
-                plan = self._offspring(stop.within(parameters.offspring_share * seconds))
-            else:
-                plan = self._initial_plan(stop.within(seconds))
-            if plan is not None:
-                self._population.offer(plan)
-        return self.best
+        parameters, customers = self._parameters.population, self._instance.customers
+        affordable = max(parameters.initial_work, parameters.initial_share * worked)
+        moves = min(self.usual_moves, self._moves(affordable))
+        if affordable < parameters.least_work * customers**2 or self._moves(most_work) < moves:
+            start = self.best.routes if self.best else ()
+            heat = parameters.offspring_heat[1] if start else 1.0
+            self.run(budget, int(self._moves(min(most_work, worked + affordable))), start, heat)
+            return
+        if self._population.failures >= parameters.patience:
+            self._population = Population(parameters)
+        if self._population.full:
+            plan = self._offspring(budget, int(parameters.offspring_share * moves))
+        else:
+            heat = (1 + parameters.heat_spread / customers) ** self._random.random()
+            plan = self.run(budget, int(moves), heat=heat)
+        if plan is not None and self._searchable:
+            self._population.offer(plan)
 
-    def _reheat(self, stop: Stop) -> None:
-        """One run over all the time, from the best plan if it has routes."""
-        start = self.best.routes if self.best else ()
-        heat = self._parameters.population.offspring_heat[1] if start else 1.0
-        self.run(stop, start=start, heat=heat)
+    def _moves(self, units: float) -> float:
+        return units * TICKS_PER_UNIT / (work.ANNEALING.step_ticks * self._slowness)
 
-    def _initial_plan(self, stop: Stop) -> Plan | None:
-        spread = self._parameters.population.heat_spread
-        heat = (1 + spread / self._instance.customers) ** self._random.random()
-        return self.run(stop, self.usual_moves, heat=heat)
-
-    def _offspring(self, stop: Stop) -> Plan | None:
+    def _offspring(self, budget: Budget, moves: int) -> Plan | None:
         parameters, plans = self._parameters.population, self._population.plans
         donor, base = self._random.choice(len(plans), 2, replace=False)
         start = crossover(self._instance, plans[donor], plans[base], self._random)
-        moves = int(parameters.offspring_share * self.usual_moves)
-        return self.run(stop, moves, start, self._random.uniform(*parameters.offspring_heat))
+        return self.run(budget, moves, start, self._random.uniform(*parameters.offspring_heat))
 
-    def _schedule(self, stop: Stop, moves: int | None) -> Iterator[tuple[int, float]]:
+    def _schedule(self, budget: Budget, moves: int) -> Iterator[tuple[int, float]]:
         """The moves between two polls, and the share of the run that is over before them."""
         parameters = self._parameters
-        limit = math.inf if moves is None else moves
-        slack = 0.0 if moves is None else parameters.clock_slack
-        slowness = 1 + len(self._data.fleet) / parameters.slowing_types
-        slowness += self._instance.customers / parameters.slowing_customers
-        longest = min(parameters.moves_per_poll / slowness, limit / parameters.min_polls)
+        longest = min(parameters.moves_per_poll / self._slowness, moves / parameters.min_polls)
         longest = max(parameters.min_moves_per_poll, longest)
-        seconds, done = stop.remaining, 0
-        while done < limit and not stop.due():
-            late = 1 - stop.remaining / seconds if seconds < math.inf else 0.0
-            batch = int(min(longest, limit - done))
-            yield batch, max(done / limit, (late - slack) / (1 - slack))
+        done = 0
+        while done < moves and not budget.due():
+            batch, seconds = int(min(longest, moves - done)), budget.stop.remaining
+            yield batch, done / moves
+            if seconds < self._hurry:
+                passed = 1 - budget.stop.remaining / seconds if seconds else 1.0
+                batch = max(batch, int(passed * (moves - done)))
             done += batch
 
     def _build(self, start: Sequence[Tour]) -> None:
@@ -164,5 +167,5 @@ class Heuristic:
         record = math.inf if self.best is None else self.best.cost
         if self._annealer.best_cost < record * (1 - 1e-13):
             self.best = self._checked() or self.best
-            if self._found is not None and self.best is not None:
-                self._found(self.best)
+            if self.found is not None and self.best is not None:
+                self.found(self.best)

@@ -1,6 +1,7 @@
 from vrppc_cli.runtime.arrays import Floats, Ints
 
 class Partition:
+    work: int
     def __init__(
         self,
         customers: int,

@@ -24,7 +24,8 @@ cdef class Partition:
     cdef int[::1] lists, path, counts
     cdef unsigned char[::1] served
     cdef int customers, words, length
-    cdef long long work, most_work
+    cdef readonly long long work
+    cdef long long most_work
     cdef double bound, cutoff
     cdef int[::1] best
 

@@ -1,94 +1,95 @@
-"""The nodes that are still to be solved, and the bound that they prove together."""
+"""The open nodes, the bound that they prove together, and the record of the proof."""
 
 import heapq
 import itertools
 import math
-import threading
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections import Counter
+from dataclasses import dataclass
 
-from vrppc_cli.bounds.dual.state import Subproblem
-from vrppc_cli.search.branching.strong import Forecast
-
-
-class Fixing(NamedTuple):
-    """The last time that arcs were fixed, in a node or above it."""
-
-    gap: float = math.inf
-    size: float = math.inf  # that an enumeration would have had
-    refused: float = 0.0  # the size that was affordable then
+from vrppc_cli.bounds.dual.state import Proven
+from vrppc_cli.bounds.dual.steps import ProofTree
+from vrppc_cli.search.tree.node import Node
+from vrppc_cli.search.tree.solver import Outcome
 
 
-class Node(NamedTuple):
-    """Immutable, so any worker can take it."""
+@dataclass(eq=False)
+class OpenNode:
+    """A node as it was last put back, and the highest `bound` that was published for it."""
 
-    subproblem: Subproblem
-    fixing: Fixing = Fixing()
-    forecast: Forecast | None = None
-
-    @property
-    def expected_bound(self) -> float:
-        return self.subproblem.bound + (self.forecast.gain if self.forecast else 0.0)
+    node: Node
+    bound: float
+    record: ProofTree
 
 
 class NodeQueue:
-    """Best bound first, except that nodes with a pool go before others, to free their memory.
+    """For one thread. A node that is being solved is *leased*, and stays open until it is settled.
 
-    It is safe for several threads. Each worker *holds* a bound for the plans that it has taken and
-    not given back. Every plan below the cutoff is in a waiting node, or costs at least what some
-    worker holds, or at least the bound of a node that was given up. Worker 0 starts by holding all
-    plans.
+    Nodes that were begun go first. Then come those with a pool, to free their memory, and then the
+    others, each by least bound. Every plan below the cutoff is in an open node, or costs at least
+    the bound of a node that was given up.
     """
 
-    def __init__(self, bound: float) -> None:
-        self.taken = 0
-        self._lock = threading.Lock()
-        self._pooled: list[tuple[float, int, Node]] = []
-        self._others: list[tuple[float, int, Node]] = []
+    def __init__(self, root: Node) -> None:
+        self.begun = 0  # nodes
+        self.failures: Counter[str] = Counter()  # the nodes that were given up, by cause
+        self.record = ProofTree(root.subproblem.proven.steps or ())
+        self.root_bound = root.bound  # this holds for all plans, whatever the cutoff
+        self._pooled: list[tuple[float, int, OpenNode]] = []
+        self._others: list[tuple[float, int, OpenNode]] = []
+        self._put_back: list[OpenNode] = []
+        self._leased: list[OpenNode] = []
         self._serials = itertools.count()
-        self._held = {0: bound}
         self._given_up = math.inf
+        self._push(OpenNode(root, root.bound, self.record))
 
     @property
     def bound(self) -> float:
         """No plan costs less than this and less than the cutoff."""
-        with self._lock:
-            waiting = [heap[0][0] for heap in (self._pooled, self._others) if heap]
-            return min([self._given_up, *waiting, *self._held.values()])
+        waiting = [heap[0][0] for heap in (self._pooled, self._others) if heap]
+        begun = [entry.bound for entry in (*self._put_back, *self._leased)]
+        return min([self._given_up, *waiting, *begun])
 
-    @property
-    def waiting(self) -> int:
-        return len(self._pooled) + len(self._others)
+    def peek(self) -> OpenNode | None:
+        """The node that `lease` would return."""
+        if self._put_back:
+            return self._put_back[0]
+        heap = self._pooled or self._others
+        return heap[0][2] if heap else None
 
-    @property
-    def finished(self) -> bool:
-        """No node waits, and none can come."""
-        with self._lock:
-            return not self._held and not self.waiting
+    def lease(self) -> OpenNode:
+        if self._put_back:
+            entry = self._put_back.pop(0)
+        else:
+            entry = heapq.heappop(self._pooled or self._others)[2]
+            self.begun += 1
+        self._leased.append(entry)
+        return entry
 
-    def take(self, worker: int) -> Node | None:
-        with self._lock:
-            if not self.waiting:
-                return None
-            self._held[worker], _, node = heapq.heappop(self._pooled or self._others)
-            self.taken += 1
-            return node
+    def publish(self, entry: OpenNode, proven: Proven) -> None:
+        """Take note of what is proven about a leased node."""
+        entry.bound, entry.record.steps = max(entry.bound, proven.bound), proven.steps or ()
+        if entry.record is self.record:
+            self.root_bound = max(self.root_bound, min(proven.bound, proven.reduced_at))
 
-    def hold(self, worker: int, bound: float) -> None:
-        """Raise the bound of what the worker holds."""
-        with self._lock:
-            self._held[worker] = max(self._held[worker], bound)
+    def settle(self, entry: OpenNode, outcome: Outcome) -> list[OpenNode]:
+        """End a lease with the outcome of its turn. Returns the nodes that take its place."""
+        self._leased.remove(entry)
+        if outcome.rest is not None:
+            self._put_back.append(rest := OpenNode(outcome.rest, entry.bound, entry.record))
+            return [rest]
+        if outcome.failure is not None:
+            self._given_up = min(self._given_up, entry.bound)
+            self.failures[outcome.failure] += 1
+        if outcome.proven is not None:
+            self.publish(entry, outcome.proven)
+        children = [OpenNode(node, node.bound, ProofTree()) for node in outcome.children]
+        entry.record.decisions = outcome.decisions
+        entry.record.children = tuple(child.record for child in children)
+        for child in children:
+            self._push(child)
+        return children
 
-    def replace(self, worker: int, children: Iterable[Node]) -> None:
-        """All plans below the cutoff that the worker held are in `children`."""
-        with self._lock:
-            for node in children:
-                heap = self._others if node.subproblem.pool is None else self._pooled
-                # Among equal bounds the newest goes first, which dives when there is no plan yet.
-                heapq.heappush(heap, (node.subproblem.bound, -next(self._serials), node))
-            del self._held[worker]
-
-    def give_up(self, worker: int) -> None:
-        """What the worker holds cannot be solved. Its bound limits the proof for good."""
-        with self._lock:
-            self._given_up = min(self._given_up, self._held.pop(worker))
+    def _push(self, entry: OpenNode) -> None:
+        """Among equal bounds the newest goes first, which dives when there is no plan yet."""
+        heap = self._others if entry.node.subproblem.pool is None else self._pooled
+        heapq.heappush(heap, (entry.bound, -next(self._serials), entry))

@@ -4,52 +4,25 @@ The reduced costs of a plan's routes add up to less than the gap, so most are fa
 small sample often holds an optimal plan.
 """
 
-import contextlib
-from collections.abc import Callable
+from collections import Counter
 
 from vrppc_cli.bounds.dual.state import Subproblem
-from vrppc_cli.bounds.solver import SubproblemSolver
-from vrppc_cli.errors import SolverError
-from vrppc_cli.runtime.stop import Stop, Stopped
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.incumbent import Incumbent
-from vrppc_cli.search.parameters import SearchParameters
-from vrppc_cli.search.plan import Tour
-from vrppc_cli.search.tree.queue import Node
-from vrppc_cli.search.tree.solver import Sampler, Worker
+from vrppc_cli.search.tree.node import Node, Stage
+from vrppc_cli.search.tree.solver import Tree, Turn, solve_node
 
 
-class Scout:
-    """It has a solver of its own, from `new_solver`, since its bounds hold for the sample only."""
+def search_sample(
+    tree: Tree, sample: Subproblem, seed: int, incumbent: Incumbent, budget: Budget
+) -> None:
+    """Search depth first, until the budget raises `Stopped`.
 
-    def __init__(
-        self,
-        new_solver: Callable[[], SubproblemSolver],
-        incumbent: Incumbent,
-        parameters: SearchParameters,
-        guide: Callable[[list[Tour], Stop], None],
-    ) -> None:
-        self._new_solver, self._incumbent, self._parameters = new_solver, incumbent, parameters
-        self._guide, self._spent = guide, 0.0
-        self._worker: Worker | None = None
-
-    def search(self, sampler: Sampler, stop: Stop) -> None:
-        """Depth first, and only while this has taken no more than its share of the time."""
-        share, started = self._parameters.schedule.scout_share, stop.elapsed
-        if self._spent > share * started / 2 or (sample := sampler()) is None:
-            return
-        own, before = stop.within(share * started), self._incumbent.plan
-        with contextlib.suppress(Stopped):
-            try:
-                self._descend(sample, own)
-            except SolverError:  # no proof depends on this search, but its LP may be half edited
-                self._worker = None
-        # A search that finds nothing suggests that the plan is optimal: the next one waits longer.
-        self._spent += (stop.elapsed - started) * (0.3 if self._incumbent.plan is not before else 3)
-
-    def _descend(self, sample: Subproblem, stop: Stop) -> None:
-        settings = self._incumbent, self._parameters, self._guide
-        self._worker = worker = self._worker or Worker(self._new_solver(), *settings)
-        waiting = [Node(sample)]
-        while waiting:
-            children = worker.process(waiting.pop(), stop) or []
-            waiting += sorted(children, key=lambda node: -node.expected_bound)
+    Its bounds hold for the sample only, so it has no way to publish them. No proof depends on it,
+    so a node that fails is simply left out.
+    """
+    turn = Turn(budget=budget, incumbent=incumbent, counts=Counter())
+    waiting = [Node(sample, Stage.BRANCH, seed)]
+    while waiting:
+        children = solve_node(tree, waiting.pop(), turn).children
+        waiting += sorted(children, key=lambda node: -node.expected_bound)

@@ -1,215 +1,336 @@
-"""Closes or splits one node at a time."""
+"""Works on one node of the tree: cuts, reduces, and then closes or splits it."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from vrppc_cli.bounds.cutting import Root
-from vrppc_cli.bounds.dual.state import CutOff, Subproblem
-from vrppc_cli.bounds.reduction import Excesses, fix_arcs, sample_routes, thin_pool
-from vrppc_cli.bounds.solver import SubproblemSolver
+import numpy as np
+
+from vrppc_cli.bounds.cutting import Cutting, CuttingLoop, start_labelling
+from vrppc_cli.bounds.dual.state import CutOff, Proven, Subproblem, SubproblemState
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.parameters import CuttingGoal
+from vrppc_cli.bounds.pricing.pricer import TooManyLabels
+from vrppc_cli.bounds.reduction import Excesses, fix_and_enumerate, sample_routes, thin_pool
+from vrppc_cli.bounds.solver import Setup, SubproblemSolver
 from vrppc_cli.errors import SolverError
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.results import Listener
+from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.branching.interface import Branch, fractional
-from vrppc_cli.search.branching.strong import StrongBranching
+from vrppc_cli.search.branching.strong import Choice, StrongBranching
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Tour
 from vrppc_cli.search.tree.exhaustion import exhaust
-from vrppc_cli.search.tree.queue import Fixing, Node
+from vrppc_cli.search.tree.node import Fixing, Node, Stage
 
-Sampler = Callable[[], Subproblem | None]  # makes a subproblem whose pool is a sample of the routes
+OUT_OF_MEMORY = "memory ran out"
+_UNSPLITTABLE = "rounding errors keep its bound below the cost of its own solution"
 
 
-class Worker:
-    """One thread's means to solve nodes.
+@dataclass(frozen=True, kw_only=True)
+class Tree:
+    """What all nodes of a search have in common."""
 
-    To make plans from, `guide` gets the routes of each LP, and `scout` is offered samples.
+    problem: Problem
+    parameters: SearchParameters
+    team: ThreadTeam | None = None
+    # Makes plans of an LP solution's routes, given a seed.
+    rounding: Callable[[list[Tour], int, Budget, Incumbent], None] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Turn:
+    """What one turn of work on a node may use, and where it reports."""
+
+    budget: Budget
+    incumbent: Incumbent  # gives the cutoff, and takes the plans that are found
+    counts: Counter[str]
+    work: float = math.inf  # after so much, the node is put back at the end of a stage
+    memory_share: float = 1.0  # of the usual limits on labels and pools
+    sampling: bool = False  # whether a sample of the routes is wanted
+    publish: Callable[[Proven], None] | None = None  # gets each rise of the node's bound
+    listener: Listener | None = None
+
+
+class Outcome(NamedTuple):
+    """The result of a turn. If all fields are empty, the node has no plan below the cutoff."""
+
+    rest: Node | None = None  # the node itself, if there is more to do
+    sample: Subproblem | None = None  # beside `rest`: it on its cheapest routes, to seek plans in
+    children: tuple[Node, ...] = ()
+    decisions: tuple[Row, ...] = ()  # that lead to them
+    proven: Proven | None = None  # of the node, when it was split
+    failure: str | None = None  # why the node is given up
+
+
+def solve_node(tree: Tree, node: Node, turn: Turn) -> Outcome:
+    """One turn on a node. The outcome depends on nothing but the node, the cutoff and the turn.
+
+    Raises `Stopped` if the run ends or the turn's budget does. What was published still holds.
     """
+    try:
+        return NodeSolver(tree, node, turn).run()
+    except CutOff:
+        return Outcome()
+    except (TooManyLabels, MemoryError):
+        return Outcome(failure=OUT_OF_MEMORY)
+    except SolverError as error:
+        return Outcome(failure=f"its LP failed twice ({error})")
 
-    def __init__(
-        self,
-        solver: SubproblemSolver,
-        incumbent: Incumbent,
-        parameters: SearchParameters,
-        guide: Callable[[list[Tour], Stop], None] = lambda routes, stop: None,
-        scout: Callable[[Sampler, Stop], None] | None = None,
-    ) -> None:
-        self._solver, self._state = solver, solver.state
-        self._incumbent, self._parameters = incumbent, parameters.tree
-        self._guide, self._scout = guide, scout
-        self._rules = [rule(solver.state.problem) for rule in parameters.branching_rules]
-        self._strong = StrongBranching(solver, parameters.branching)
-        self._fixing = Fixing()
 
-    def process(self, node: Node, stop: Stop) -> list[Node] | None:
-        """The nodes that have this one's plans below the cutoff, or None if it cannot be split.
+class NodeSolver:
+    """Takes one node through its stages. The method of each stage returns what comes next."""
 
-        A failing LP gets one more try. After that its `SolverError` is the caller's.
-        """
-        try:
-            if node.subproblem.pool is None:
-                self._solver.use_ng_routes(self._parameters.ng_size)
-            self._solver.turn_to(node.subproblem)
-            self._fixing = node.fixing
-            try:
-                return self._split(node, stop)
-            except SolverError:
-                self._solver.start_over()
-                return self._split(node, stop)
-        except CutOff:
-            return []
+    def __init__(self, tree: Tree, node: Node, turn: Turn) -> None:
+        incumbent = turn.incumbent  # a cycle through `self` would keep the pool alive
+        self._state = SubproblemState(
+            tree.problem,
+            node.subproblem,
+            cutoff=lambda: incumbent.cutoff,
+            publish=turn.publish,
+            counts=turn.counts,
+        )
+        self._state.gap()
+        setup = _setup(tree, turn.memory_share, node.seed)
+        self._solver = SubproblemSolver(self._state, turn.budget, setup, node.learnt, turn.listener)
+        self._tree, self._node, self._turn = tree, node, turn
+        self._parameters = tree.parameters.tree
+        self._rules = [rule(tree.problem) for rule in tree.parameters.branching_rules]
+        self._random = np.random.default_rng(node.seed)
+        self._cutting, self._fixing, self._history = node.cutting, node.fixing, node.history
+        self._sample: Subproblem | None = None
 
-    def _split(self, node: Node, stop: Stop) -> list[Node] | None:
-        solver, state = self._solver, self._state
-        if node.forecast is not None:
-            value = math.inf
-            try:
-                value = self._steps(stop).settle("tree") if self._costly() else self._solve(stop)
-            finally:
-                self._strong.learn(node.forecast, value)
-        if not solver.pooled:
-            self._cut_with_labelling(node.forecast is None, stop)
-        value = self._solve(stop)
-        if solver.pooled:
-            value = self._cut_with_pool(value, stop)
-            self._guide(state.point().heaviest_first(), stop)
-        while not (branches := self._branches()):
-            if not solver.cuts.repair():
-                self._last_resort(stop)
-                return None
-            self._solve(stop)
-        branch, forecasts = self._strong.choose(branches, value, stop)
-        state.counts["branchings"] += 1
-        state.counts["branchings_on_pools"] += solver.pooled
-        duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
-        state.counts["branchings_with_cuts"] += any(y > 0 and not row.decision for row, y in duals)
-        state.trim(self._parameters.kept_routes * len(state.duals))
-        subproblems = list(branch.children(solver.subproblem()))
-        arguments = state.argument.split(branch.decisions()) if state.argument else (None, None)
-        return [
-            Node(child._replace(argument=argument), self._fixing, forecast)
-            for child, argument, forecast in zip(subproblems, arguments, forecasts, strict=True)
-        ]
-
-    def _cut_with_labelling(self, root: bool, stop: Stop) -> None:
-        """Series of cuts, each followed by arc fixing, until they tail off or there is a pool."""
-        solver, state, parameters = self._solver, self._state, self._parameters
-        if root:
-            self._series(root, stop)
-        tailing = False
+    def run(self) -> Outcome:
+        """A failing LP gets one more try."""
+        stages: dict[Stage, Callable[[], Stage | Outcome]] = {
+            Stage.Q_ROUTES: self._solve_q_routes,
+            Stage.FIRST_CUTS: self._cut_q_routes,
+            Stage.DEEP_CUTS: self._cut_deeply,
+            Stage.EVALUATE: self._evaluate,
+            Stage.CUT: self._cut,
+            Stage.ROUND: self._round,
+            Stage.SAMPLE: self._take_sample,
+            Stage.REDUCE: self._reduce,
+            Stage.BRANCH: self._branch,
+        }
+        stage, restarted, turn = self._node.stage, False, self._turn
+        until = turn.budget.spent + turn.work
         while True:
-            self._guide(state.point().heaviest_first(), stop)
-            if root and self._scout and state.gap() > parameters.wide_gap * state.problem.scale:
-                # Arc fixing is slow and weak at such a gap, which a better plan may narrow.
-                self._scout(partial(sample_routes, solver, self._gap() / 2, stop), stop)
-            ending = tailing or solver.pricing_is_costly(parameters.most_labels, stop)
-            self._reduce(ending, stop)
-            if ending or solver.pooled:
-                return
-            before, gap = state.bound, self._gap()
-            self._series(root, stop)
-            gain = (state.bound - before) / gap
-            slow = gain < parameters.worth_a_series
-            admitted = slow and root and gain > parameters.worth_costlier
-            tailing = slow and not (admitted and solver.cuts.admit_costlier())
+            try:
+                following = stages[stage]()
+            except SolverError:
+                if restarted:
+                    raise
+                restarted = True
+                self._solver.start_over()
+                continue
+            if isinstance(following, Outcome):
+                return following
+            stage = following
+            if self._sample is not None or turn.budget.spent >= until:
+                return Outcome(rest=self._as_node(stage), sample=self._sample)
 
-    def _series(self, root: bool, stop: Stop) -> None:
+    def _solve_q_routes(self) -> Stage:
+        solver = self._solver
+        solver.solve_q_routes()
+        most_sets = solver.parameters.pricing.most_routes // self._tree.problem.types
+        fix_and_enumerate(solver, min(self._parameters.tiny_sets, most_sets))
+        self._cutting = Cutting(self._state.bound)
+        return Stage.BRANCH if solver.pooled else Stage.FIRST_CUTS
+
+    def _cut_q_routes(self) -> Stage:
         solver, parameters = self._solver, self._parameters
-        if root or self._costly():
-            self._steps(stop).series("tree")
-            return
-        by_type = self._state.problem.customers <= solver.parameters.cuts.typed_customers
-        for _ in range(parameters.rounds_per_proof):
-            if not solver.separate(stop, by_type):
-                break
-            solver.solve(stop, "tree", parameters.box, self._roughness(), prove=False)
-        self._solve(stop)
+        provable = self._tree.problem.customers <= parameters.provable_customers
+        goal = parameters.first_cuts if provable else solver.parameters.cutting.goal
+        self._cutting = CuttingLoop(solver, goal, "cuts").advance(self._cutting)
+        if not self._cutting.finished:
+            return Stage.FIRST_CUTS
+        start_labelling(solver, parameters.ng_size)
+        self._cutting = Cutting(-math.inf if provable else self._state.bound)
+        return Stage.CUT if provable else Stage.DEEP_CUTS
 
-    def _reduce(self, ending: bool, stop: Stop) -> None:
+    def _cut_deeply(self) -> Stage:
+        goal = self._solver.parameters.cutting.goal
+        self._cutting = CuttingLoop(self._solver, goal, "ng+cuts").advance(self._cutting)
+        if not self._cutting.finished:
+            return Stage.DEEP_CUTS
+        self._cutting = Cutting(-math.inf)
+        return Stage.CUT
+
+    def _evaluate(self) -> Stage:
+        value = self._loop().polish() if self._pricing_is_slow() else self._solve()
+        if self._node.forecast is not None:
+            self._history = self._history.knowing(self._node.forecast, value)
+        self._cutting = Cutting(self._state.bound, finished=self._loop().too_costly)
+        return Stage.BRANCH if self._solver.pooled else Stage.ROUND
+
+    def _cut(self) -> Stage:
+        proximal = self._node.is_root or self._pricing_is_slow()
+        self._cutting = self._loop().advance(self._cutting, None if proximal else self._lp_series)
+        return Stage.ROUND
+
+    def _round(self) -> Stage:
+        self._make_plans()
+        return Stage.SAMPLE if self._node.is_root else Stage.REDUCE
+
+    def _take_sample(self) -> Stage:
+        """Arc fixing is slow and weak at a wide gap, which a better plan may narrow."""
+        state = self._state
+        if self._turn.sampling and state.gap() > self._parameters.wide_gap * state.problem.scale:
+            self._sample = sample_routes(self._solver, state.capped_gap() / 2)
+        return Stage.REDUCE
+
+    def _reduce(self) -> Stage:
         """Fix arcs if the gap has shrunk, and enumerate if that is less work than what it saves.
 
-        That is another series of cuts, or a whole subtree if those are `ending`.
+        That is another series of cuts, or a whole subtree if those are finished.
         """
-        solver, state, parameters = self._solver, self._state, self._parameters
-        assert solver.ng is not None
-        per_label = parameters.pool_per_label[ending]
-        worth = parameters.small_pool + per_label * solver.ng.labels
-        while not solver.pooled and (
-            state.gap() < parameters.worth_fixing * self._fixing.gap
-            or self._fixing.refused < self._fixing.size <= worth
-        ):
-            gap = state.gap()
-            size, sample = fix_arcs(solver, worth, stop)
-            self._fixing = Fixing(gap, size, worth)
-            if self._scout and sample is not None:
-                self._scout(partial(_same, sample), stop)
+        solver, state, parameters, last = self._solver, self._state, self._parameters, self._fixing
+        finished = self._cutting.finished
+        per_label = parameters.last_pool_per_label if finished else parameters.pool_per_label
+        worth, gap = parameters.small_pool + per_label * solver.pricer.labels, state.gap()
+        if gap < parameters.worth_fixing * last.gap or last.refused < last.size <= worth:
+            shrunk = fix_and_enumerate(solver, worth)
+            self._fixing = Fixing(gap, shrunk.size, worth)
+            if self._turn.sampling and shrunk.sample is not None:
+                self._sample = shrunk.sample
+                return Stage.REDUCE  # a plan from the sample may shrink the gap again
+        return Stage.BRANCH if finished or solver.pooled else Stage.CUT
 
-    def _cut_with_pool(self, value: float, stop: Stop) -> float:
+    def _branch(self) -> Outcome:
+        solver, state = self._solver, self._state
+        value = self._solve()
+        if solver.pooled:
+            value = self._cut_on_pool(value)
+            self._make_plans()
+        while not (branches := self._branches()):
+            if not solver.cuts.repair():
+                self._last_resort()
+                return Outcome(failure=_UNSPLITTABLE)
+            value = self._solve()
+        strong = StrongBranching(solver, self._tree.parameters.branching, self._history)
+        choice = strong.choose(branches, value)
+        self._history = strong.history
+        duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
+        state.counts["branchings"] += 1
+        if solver.pooled:
+            state.counts["branchings_on_pools"] += 1
+        if any(dual > 0 and not row.decision for row, dual in duals):
+            state.counts["branchings_with_cuts"] += 1
+        children, decisions = self._children(choice), choice.branch.decisions()
+        return Outcome(children=children, decisions=decisions, proven=state.proven)
+
+    def _children(self, choice: Choice) -> tuple[Node, ...]:
+        """A child that was tried out starts from the routes, duals and basis of its trial."""
+        kept = self._parameters.kept_routes * len(self._state.duals)
+        self._state.trim(kept)
+        parent, children = self._as_node(Stage.EVALUATE), []
+        parts = choice.branch.children(parent.subproblem)
+        for part, forecast, trial in zip(parts, choice.forecasts, choice.trials, strict=True):
+            learnt = parent.learnt
+            if trial is not None:
+                trial.state.trim(kept)
+                part = part._replace(routes=trial.state.routes, duals=trial.state.duals)
+                learnt = learnt._replace(basis=trial.basis)
+            child = parent._replace(subproblem=part, learnt=learnt, forecast=forecast)
+            children.append(child._replace(seed=self._new_seed(), is_root=False))
+        return tuple(children)
+
+    def _as_node(self, stage: Stage) -> Node:
+        return Node(
+            subproblem=self._state.subproblem(),
+            stage=stage,
+            seed=self._new_seed(),
+            is_root=self._node.is_root,
+            learnt=self._solver.learnt(),
+            cutting=self._cutting,
+            fixing=self._fixing,
+            history=self._history,
+        )
+
+    def _loop(self, goal: CuttingGoal | None = None) -> CuttingLoop:
+        usual = self._parameters.root_cuts if self._node.is_root else self._parameters.node_cuts
+        return CuttingLoop(self._solver, goal or usual, "tree")
+
+    def _lp_series(self) -> float:
+        """A series whose rounds are followed by LPs, for a node at which pricing is quick."""
+        solver, parameters = self._solver, self._parameters
+        for _ in range(parameters.rounds_per_proof):
+            if not solver.separate(self._loop().by_type):
+                break
+            solver.solve("tree", parameters.box, self._roughness(), prove=False)
+        self._solve()
+        return self._state.bound
+
+    def _cut_on_pool(self, value: float) -> float:
         """Rounds of cuts, each followed by thinning the pool. Returns the LP's value."""
-        solver, state, parameters = self._solver, self._state, self._parameters
-        tried_at, tailing = math.inf, False
-        while True:
-            excesses, pool = thin_pool(solver, stop), state.formulation.pool
-            assert pool is not None
-            if len(pool) <= min(parameters.exhaustible_routes, tried_at / 2):
-                tried_at = len(pool)
-                self._exhaust(excesses, parameters.exhaustion)
-            before, worth = value, parameters.worth_a_round * self._gap()
-            if tailing or not solver.separate(stop, True):
-                return self._solve(stop)
-            value = self._solve(stop)
-            tailing = value - before < worth
+        solver, parameters = self._solver, self._parameters
+        loop, cutting, tried_at = self._loop(parameters.pool_cuts), Cutting(value), math.inf
 
-    def _last_resort(self, stop: Stop) -> None:
+        def one_round() -> float:
+            return self._solve() if solver.separate(by_type=True) else -math.inf
+
+        while True:
+            excesses = thin_pool(solver)
+            if len(excesses.routes) <= min(parameters.exhaustible_routes, tried_at / 2):
+                tried_at = len(excesses.routes)
+                self._exhaust(excesses, parameters.exhaustion)
+            if cutting.finished:
+                return self._solve()
+            cutting = loop.advance(cutting, one_round)
+
+    def _last_resort(self) -> None:
         """The LP's solution is a plan, but rounding errors keep the bound below the cutoff.
 
         The gap is then so small that the plans within it can usually all be tried.
         """
-        solver, parameters = self._solver, self._parameters
-        if not solver.pooled:
-            fix_arcs(solver, math.inf, stop)
-        if solver.pooled:
-            self._exhaust(thin_pool(solver, stop), 20 * parameters.exhaustion)
+        if not self._solver.pooled:
+            fix_and_enumerate(self._solver, math.inf)
+        if self._solver.pooled:
+            self._exhaust(thin_pool(self._solver), self._parameters.last_exhaustion)
 
-    def _exhaust(self, excesses: Excesses, most_work: int) -> None:
+    def _exhaust(self, excesses: Excesses, most_steps: int) -> None:
         """Raises `CutOff` if all plans of the pool could be tried."""
-        state, pool = self._state, self._state.formulation.pool
+        state, pool, turn = self._state, self._state.formulation.pool, self._turn
         assert pool is not None
-        if exhaust(state.problem, pool, excesses, self._incumbent, most_work):
+        complete = False
+        with suppress(MemoryError):
+            complete = exhaust(
+                state.problem, pool, excesses, turn.incumbent, most_steps, turn.budget
+            )
+        if complete:
             state.counts["exhaustions"] += 1
-            state.record("exhaust", state.proof)
-            raise CutOff
+            state.close_by_exhaustion()
 
-    def _costly(self) -> bool:
+    def _pricing_is_slow(self) -> bool:
         """Whether the many pricing runs of column generation would take long."""
-        ng, pooled = self._solver.ng, self._solver.pooled
-        return ng is not None and not pooled and ng.labels >= self._parameters.simplex_labels
-
-    def _steps(self, stop: Stop) -> Root:
-        return Root(self._solver, self._parameters.ng_size, stop, for_tree=True)
+        solver = self._solver
+        return not solver.pooled and solver.pricer.labels >= self._parameters.simplex_labels
 
     def _branches(self) -> list[Branch]:
         return fractional(self._rules, self._state.point(), self._solver.pooled)
 
-    def _gap(self) -> float:
-        """The gap, or the cost of one customer if that is less, as it is while there is no plan."""
-        return min(self._state.gap(), self._state.problem.scale)
-
     def _roughness(self) -> float:
-        return self._parameters.rough * self._gap()
+        return self._parameters.rough * self._state.capped_gap()
 
-    def _solve(self, stop: Stop) -> float:
+    def _solve(self) -> float:
         """Solve the node's LP: roughly, unless its solution is whole."""
-        box = self._parameters.pool_box if self._solver.pooled else self._parameters.box
-        if self._costly():
-            narrow = self._solver.parameters.master.narrow_box
-            value = self._solver.solve(stop, "tree", narrow, self._roughness(), prove=False)
+        solver = self._solver
+        box = self._parameters.pool_box if solver.pooled else self._parameters.box
+        if self._pricing_is_slow():
+            narrow = solver.parameters.master.narrow_box
+            value = solver.solve("tree", narrow, self._roughness(), prove=False)
         else:
-            value = self._solver.solve(stop, "tree", box, self._roughness())
+            value = solver.solve("tree", box, self._roughness())
         if not self._branches():
             self._offer_solution()
-            value = self._solver.solve(stop, "tree", box)
+            value = solver.solve("tree", box)
             self._offer_solution()
         return value
 
@@ -221,9 +342,32 @@ class Worker:
             if served.isdisjoint(nodes) and len(set(nodes)) == len(nodes):
                 chosen.append((kind, nodes))
                 served.update(nodes)
-        self._incumbent.offer_routes(chosen)
+        self._turn.incumbent.offer_routes(chosen)
         self._state.gap()
 
+    def _make_plans(self) -> None:
+        """Let the heuristic round the LP's solution. No proof depends on that."""
+        if self._tree.rounding is not None:
+            routes, turn = self._state.point().heaviest_first(), self._turn
+            with suppress(MemoryError):
+                self._tree.rounding(routes, self._new_seed(), turn.budget, turn.incumbent)
 
-def _same(sample: Subproblem) -> Subproblem:
-    return sample
+    def _new_seed(self) -> int:
+        return int(self._random.integers(2**30))
+
+
+def _setup(tree: Tree, memory_share: float, seed: int) -> Setup:
+    parameters, pricing = tree.parameters, tree.parameters.bounds.pricing
+    pricing = replace(
+        pricing,
+        most_labels=int(memory_share * pricing.most_labels),
+        fixing_labels=int(memory_share * pricing.fixing_labels),
+        most_routes=int(memory_share * pricing.most_routes),
+    )
+    return Setup(
+        lp="dense" if tree.problem.customers <= parameters.tree.dense_customers else "highs",
+        families=parameters.cut_families,
+        parameters=replace(parameters.bounds, pricing=pricing),
+        seed=seed,
+        team=tree.team,
+    )

@@ -2,7 +2,12 @@
 
 from dataclasses import replace
 
-from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator, Derivation
+from vrppc_cli.bounds.cuts.capacity.separation import (
+    CapacityCut,
+    CapacitySeparator,
+    Derivation,
+    SearchMemory,
+)
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
 from vrppc_cli.bounds.model.coefficients import Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.point import Point
@@ -22,8 +27,14 @@ class CapacityCuts(CutFamily):
 
     def separate(self, turn: Round) -> list[Row]:
         point, limit = turn.point, self.parameters.capacity.cuts_per_round
-        cuts = self._separator.separate(point.flows, point.z, limit, turn.by_type, turn.stop)
+        cuts = self._separator.separate(point.flows, point.z, limit, turn.by_type, turn.budget)
         return [as_row(self.problem, cut) for cut in cuts]
+
+    def learnt(self) -> SearchMemory:
+        return self._separator.memory
+
+    def recall(self, learnt: SearchMemory) -> None:
+        self._separator.memory = learnt
 
     def for_pool(self, row: Row) -> Row:
         """These cuts hold for the vehicles that visit the set, however often they enter it."""
@@ -35,8 +46,8 @@ class CapacityCuts(CutFamily):
         """Against routes that are overloaded by less than pricing can see."""
         problem, cuts = self.problem, []
         for kind, nodes in point.routes.listed():
-            load = sum(problem.loads.demands[node] for node in nodes)
-            if len(set(nodes)) == len(nodes) and load > problem.loads.capacities[kind]:
+            model = problem.models[kind]
+            if len(set(nodes)) == len(nodes) and not model.load.fits(model.length(nodes), nodes):
                 # One visit by this type cannot serve them all: it takes two, or someone else.
                 entering = tuple(1.0 if other == kind else 2.0 for other in range(problem.types))
                 why = Derivation("overload", tuple(sorted(nodes)), types=(kind,))

@@ -25,8 +25,9 @@ from vrppc_cli.bounds.cuts.capacity.support import undirected
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.parameters import CapacityParameters
 from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Bools, Flags, Floats, Ints
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 _INTEGRAL = 1e-6  # above the LP solvers' feasibility tolerances
 _LEVELS = (_INTEGRAL, 0.15, 0.3, 0.5, 0.75, 1 - _INTEGRAL)  # of z, up to which demand is counted
@@ -72,6 +73,13 @@ class _Choice(NamedTuple):
     flipped: Flags  # the types if the row is typed, and then the members with fractional z
 
 
+class SearchMemory(NamedTuple):
+    """What one search for sets leaves to the next."""
+
+    rounds: int = 0  # so far; it seeds the random choices
+    sets: tuple[Flags, ...] = ()  # of the latest cuts
+
+
 class CapacitySeparator:
     """Finds violated capacity cuts. It remembers their sets as starts for its next search."""
 
@@ -87,10 +95,10 @@ class CapacitySeparator:
         self._weights = np.array([capacity / self._scale for capacity in self._capacities])
         self._random = np.random.default_rng(0)
         self._keys = self._random.integers(1 << 64, size=len(self._loads), dtype=np.uint64)
-        self._earlier: list[Flags] = []
+        self.memory = SearchMemory()
 
     def separate(
-        self, flows: Flows, z: Floats, limit: int, by_type: bool, stop: Stop
+        self, flows: Flows, z: Floats, limit: int, by_type: bool, budget: Budget
     ) -> list[CapacityCut]:
         """At most `limit` violated cuts, the most violated and diverse first.
 
@@ -99,12 +107,12 @@ class CapacitySeparator:
         if not self._numbers or limit <= 0:
             return []
         z = np.clip(z, 0.0, 1.0)
+        self._random = np.random.default_rng(1 + self.memory.rounds)
         rows = self._rows(by_type)
         choices = self._whole_fleet(flows, z)
-        sets = self._search(flows, z, rows, limit, stop)
+        sets = self._search(flows, z, rows, limit, budget)
         for inside in _diverse(sets, limit + limit // 2 + 20, self._parameters.similar):
-            if stop.due():
-                break
+            budget.check()
             choices.append(max(self._choices(inside, flows, z, rows), key=_violation))
         cuts: dict[CapacityCut, None] = {}
         for choice in sorted(choices, key=_violation, reverse=True):
@@ -114,7 +122,9 @@ class CapacitySeparator:
             lhs = choice.entering @ cut.entering + z[choice.members] @ cut.outsourcing
             if cut.rhs - lhs >= self._parameters.least_violation:
                 cuts[cut] = None
-        self._earlier = [self._flags(cut.members) for cut in cuts] + self._earlier[:limit]
+        starts = (*(self._flags(cut.members) for cut in cuts), *self.memory.sets[:limit])
+        self.memory = SearchMemory(self.memory.rounds + 1, starts)
+        budget.charge(work.CAPACITY_CUTS, (len(choices) + 2 * len(cuts)) * (1 + len(z) / 200))
         return list(cuts)
 
     def _rows(self, by_type: bool) -> list[_Knapsack]:
@@ -140,7 +150,7 @@ class CapacitySeparator:
         return sorted({divisor for divisor in divisors if divisor >= self._scale}, reverse=True)
 
     def _search(
-        self, flows: Flows, z: Floats, rows: list[_Knapsack], limit: int, stop: Stop
+        self, flows: Flows, z: Floats, rows: list[_Knapsack], limit: int, budget: Budget
     ) -> Flags:
         """Promising sets: components, grown sets, their complements, and local optima."""
         size, steps = len(z), self._parameters.effort
@@ -169,15 +179,17 @@ class CapacitySeparator:
             (everybody, self._sample(served, size // 20 + 8), gates, pull / 2, 3 * steps),
         ):
             for first in range(0, len(seeds), 256):
-                if not stop.due():
-                    search.grow(start, seeds[first : first + 256], shared, strength, effort)
+                budget.check()
+                search.grow(start, seeds[first : first + 256], shared, strength, effort)
         diverse = _diverse(search.sets(), 2 * limit + 20, self._parameters.similar)
-        for starts in (self._earlier, diverse):
+        for starts in (self.memory.sets, diverse):
             until = search.work + steps * max(size, 100) // 4
             for start in starts:
-                if search.work > until or stop.due():
+                if search.work > until:
                     break
+                budget.check()
                 search.improve(start, 8)
+        budget.charge(work.CAPACITY_SEARCH, search.work)
         return search.sets()
 
     def _sample(self, nodes: Ints, count: int) -> Ints:

@@ -33,6 +33,7 @@ cdef class SubsetSearch:
     cdef int members[MOST_MEMBERS]
     cdef int shares[MOST_MEMBERS]
     cdef int count, denominator, clock
+    cdef readonly long long work
     cdef double value  # the left side of the cut on the members that are in
 
     def __init__(self, starts, nodes, values, distance):
@@ -131,6 +132,7 @@ cdef class SubsetSearch:
                         _floor(self.sums[route] + share, p) == _floor(self.sums[route], p)):
                     continue
                 self.seen[route] = self.clock
+                self.work += 8 + self.first_stop[route + 1] - self.first_stop[route]
                 for place in range(self.first_stop[route], self.first_stop[route + 1]):
                     node = self.stops[place]
                     if self.stamps[node] != self.clock:

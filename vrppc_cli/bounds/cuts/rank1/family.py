@@ -35,12 +35,18 @@ class Rank1Cuts(CutFamily):
         stops = (point.weights * np.diff(point.routes.starts)).sum()
         long_routes = stops > parameters.long_route * point.weights.sum()
         memory: Memory = "full" if turn.pooled else "edges" if long_routes else "nodes"
-        limit = int(parameters.cuts_per_customer * self.problem.customers) + 20
+        limit = int(parameters.cuts_per_customer * self.problem.customers) + parameters.least_cuts
         distance = self.problem.distance
         found = separate_rank1(
-            point.routes, point.weights, distance, memory, limit, admit, turn.stop, parameters
+            point.routes, point.weights, distance, memory, limit, admit, turn.budget, parameters
         )
         return [rule.cut() for rule in found]
+
+    def learnt(self) -> tuple[float, bool]:
+        return self._largest_memory, self._rolled_back
+
+    def recall(self, learnt: tuple[float, bool]) -> None:
+        self._largest_memory, self._rolled_back = learnt
 
     def repair(self, point: Point) -> list[Row]:
         """Against routes that visit a customer twice."""
@@ -57,7 +63,7 @@ class Rank1Cuts(CutFamily):
     def admit_costlier(self) -> bool:
         if self._rolled_back or self._largest_memory >= self.problem.customers:
             return False
-        self._largest_memory *= 1.5
+        self._largest_memory *= self.parameters.rank1.memory_growth
         return True
 
     def roll_back(self, rows: Sequence[Row]) -> list[Row]:

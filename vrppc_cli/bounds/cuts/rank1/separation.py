@@ -10,8 +10,9 @@ from vrppc_cli.bounds.cuts.rank1._subsets import SubsetSearch
 from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import Rank1Parameters
+from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.work import Budget
 
 Memory = Literal["nodes", "edges", "full"]
 Multipliers = tuple[tuple[int, ...], tuple[int, ...], int]  # members, numerators, denominator
@@ -24,7 +25,7 @@ def separate_rank1(
     memory: Memory,
     limit: int,
     admit: Callable[[Rank1], Rank1 | None],
-    stop: Stop,
+    budget: Budget,
     parameters: Rank1Parameters,
 ) -> list[Rank1]:
     """At most `limit` violated cuts, by violation with a preference for small memories.
@@ -39,11 +40,11 @@ def separate_rank1(
     patterns = np.array([(*row, 0)[:6] for row in parameters.patterns], np.int32).reshape(-1, 6)
     violations = _revisits(routes, weights, len(distance), parameters.least_violation)
     for customer in range(1, len(distance)):
-        if stop.due():
-            break
+        budget.check()
         found = search.around(customer, patterns, parameters.seeds, parameters.least_violation)
         for members, numerators, denominator, violation in found:
             violations[members, numerators, denominator] = violation
+    budget.charge(work.RANK1_SEARCH, search.work)
     merits: dict[Multipliers, tuple[float, Rank1]] = {}
     for multipliers, violation in violations.items():
         if memory == "full":
@@ -61,6 +62,7 @@ def separate_rank1(
         if len(cuts) < limit and all(touched[i] < parameters.most_overlap for i in cut.members):
             touched.update(cut.members)
             cuts.append(cut)
+    budget.charge(work.RANK1_CUTS, len(violations))
     return cuts
 
 

@@ -1,0 +1,69 @@
+"""The search among a sample of the routes, on which no proof depends."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import vrppc_cli
+from tests.search.test_driver import check, tree_alone
+from tests.search.test_threads import CASES
+from tests.stress import families
+from vrppc_cli.bounds.dual.state import SubproblemState
+from vrppc_cli.bounds.model.pool import Pool
+from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search import scheduler
+from vrppc_cli.search.driver import Search
+from vrppc_cli.search.heuristic.schedule import HeuristicSchedule
+from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters, TreeParameters
+from vrppc_cli.search.tree.solver import NodeSolver
+
+
+@pytest.mark.parametrize("error", [vrppc_cli.SolverError("the basis is singular"), MemoryError()])
+def test_a_failure_among_the_sample_does_not_cost_the_proof(monkeypatch, error):
+    run, failures = NodeSolver.run, []
+
+    def failing(solver):
+        if solver._turn.publish is None:
+            failures.append(True)
+            raise error
+        return run(solver)
+
+    monkeypatch.setattr(NodeSolver, "run", failing)
+    parameters = SearchParameters(tree=TreeParameters(wide_gap=0.0))
+    instance, options = vrppc_cli.read("CE-01"), SolveOptions(time_limit=None, threads=1)
+    result = Search(instance, options, Stop(), parameters=parameters).run()
+    assert failures and (result.status, result.notes) == ("optimal", ())
+    assert result.cost == pytest.approx(1119.47, abs=0.005)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_bounds_of_a_sample_are_never_published(monkeypatch, threads):
+    """These samples lack most routes, so that their bounds pass the optimum."""
+    search, raise_bound, bounds = scheduler.search_sample, SubproblemState.raise_bound, []
+
+    def starved(tree, sample, *rest):
+        few = sample.pool.keeping(np.arange(len(sample.pool)) % 3 > 0).routes()
+        search(tree, sample._replace(pool=Pool.of(few), routes=few), *rest)
+
+    def noting(state, bound):
+        if state.formulation.pool is not None and bound < state.cutoff():
+            bounds.append(bound)
+        raise_bound(state, bound)
+
+    monkeypatch.setattr(scheduler, "search_sample", starved)
+    monkeypatch.setattr(SubproblemState, "raise_bound", noting)
+    monkeypatch.setattr(HeuristicSchedule, "is_due", lambda *_: False)
+    monkeypatch.setattr(HeuristicSchedule, "round_solution", lambda *_: None)
+    parameters = replace(
+        tree_alone(10**5, small_pool=0, pool_per_label=0, last_pool_per_label=0, wide_gap=0.0),
+        schedule=ScheduleParameters(report_seconds=0.0, sample_share=1e6, sample_total=1e6),
+    )
+    beyond = 0
+    for case in CASES:
+        instance, best = families.make(*case, 10)
+        bounds.clear()
+        check(instance, parameters, threads)
+        beyond += max(bounds, default=0) > best
+    assert beyond

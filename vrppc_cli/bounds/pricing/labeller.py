@@ -1,0 +1,177 @@
+"""The driver of the compiled labelling, which pricing, arc fixing and enumeration all use."""
+
+import numpy as np
+
+from vrppc_cli.bounds.model._counters import Counters
+from vrppc_cli.bounds.model.charges import NO_CUTS
+from vrppc_cli.bounds.model.grid import Grid
+from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.parameters import PricingParameters
+from vrppc_cli.bounds.pricing._joining import Join
+from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels, Resources
+from vrppc_cli.bounds.pricing._limits import RouteLimits
+from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
+from vrppc_cli.bounds.pricing.pricer import Group, RouteCosts, TooManyLabels
+from vrppc_cli.bounds.pricing.q_routes import Tables
+from vrppc_cli.runtime import work
+from vrppc_cli.runtime.arrays import Flags, Floats
+from vrppc_cli.runtime.threads import ThreadTeam
+from vrppc_cli.runtime.work import Budget
+
+
+class Labeller:
+    """Holds the `forward` and `backward` labels of one group of vehicle types at a time.
+
+    Args:
+        two_cycles: Whether the table that bounds a label's completions allows i→j→i. Without
+            that it also drops some ng-routes, which is valid and quicker.
+        near: The packed result of `near_arcs` to go on from. By default, each node's nearest.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        neighbourhoods: Neighbourhoods,
+        two_cycles: bool,
+        parameters: PricingParameters,
+        team: ThreadTeam | None = None,
+        near: Flags | None = None,
+    ) -> None:
+        problem = tables.problem
+        size, capacity = problem.customers + 1, int(problem.capacities.max())
+        true, team = problem.true_grid, team or ThreadTeam()
+        self.tables = tables
+        self.parameters = parameters
+        self.exact = len(parameters.labels_per_state)
+        self.neighbourhoods = neighbourhoods
+        self.heaviest = np.array(true.capacities, np.int64)
+        self.forward = self.backward = Labels(size, capacity, team, parameters.shared_labels)
+        if not problem.symmetric:
+            self.backward = Labels(size, capacity, team, parameters.shared_labels)
+        self.resources = Resources(
+            problem.grid.loads.astype(np.int32),
+            true.loads,
+            _levels_per_load(problem.grid, true),
+            neighbourhoods.members,
+            neighbourhoods.places,
+        )
+        self._route_limits = _route_limits(problem)
+        self._two_cycles = two_cycles
+        self._completions = np.full((capacity + 1, size), np.inf)
+        if near is None:
+            self._near = np.zeros((size, size), np.uint8)
+            self._near[np.arange(size)[:, None], problem.nearest(parameters.successors + 1)] = 1
+            self._near[0] = 1
+            self._near |= self._near.T
+        else:
+            self._near = np.unpackbits(near, axis=1, count=size)
+
+    def near_arcs(self) -> Flags:
+        """The arcs of the sparse heuristic runs, as packed bits."""
+        return np.packbits(self._near, axis=1)
+
+    def is_sparse(self, effort: int) -> bool:
+        return effort < min(self.exact, self.parameters.sparse_efforts)
+
+    def learn(self, routes: Routes) -> None:
+        """Let heuristic runs use these routes' arcs."""
+        tails, heads, _ = routes.arcs()
+        self._near[tails, heads] = self._near[heads, tails] = 1
+        self.tables.learn(routes)
+
+    def label(
+        self,
+        costs: RouteCosts,
+        group: Group,
+        limits: Floats,
+        budget: Budget,
+        effort: int,
+        most_labels: int,
+        whole: bool = False,
+    ) -> int:
+        """Make the labels of the walks that may cost less than their type's limit, and count them.
+
+        They go one step past half the capacity, or with `whole` all the way in both directions.
+        """
+        tables, capacities = self.tables, self.tables.problem.capacities[group.types]
+        top, limits = int(capacities.max()), limits[group.types]
+        half, sparse = top // 2, self.is_sparse(effort)
+        per_state = (*self.parameters.labels_per_state, 2**30)[effort]
+        dominance = max(0, 2 + effort - self.exact)
+        tables.fill(costs.penalised(group), top, self._two_cycles, not sparse, budget)
+        sides = [(self.forward, self.backward, group.arcs, tables.backward)]
+        if self.backward is not self.forward:
+            sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
+        completions = self._completions
+        heaviest = int(self.heaviest[group.types].max())
+        # Where arc fixing has left few arcs, heuristic runs can afford them all.
+        few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
+        by_side = self._route_limits[group.types[0]]
+        for (labels, _, arcs, table), route_limits in zip(sides, by_side, strict=True):
+            table.completions(capacities, limits, completions[: half + 1])
+            labels.set_arcs(
+                self.resources,
+                route_limits,
+                arcs,
+                group.rate,
+                self._near if sparse and not few else None,
+            )
+            budget.charge(work.LABEL_SET_UP, arcs.size + (half + 1) * len(arcs) * len(capacities))
+            if not labels.run(
+                group.prizes, completions, half, heaviest, per_state, most_labels, budget, dominance
+            ):
+                raise TooManyLabels
+        for labels, opposite, _, _ in sides if whole else sides[:1]:
+            reach = top if whole else half
+            if half < top and not labels.cross(opposite, capacities, limits, reach, budget):
+                raise TooManyLabels
+        return sum(side[0].count for side in sides)
+
+    def join(self, kind: int, limit: float, budget: Budget, used: Flags | None = None) -> Join:
+        capacity, heaviest = self.tables.problem.capacities[kind], self.heaviest[kind]
+        return Join(
+            self.forward,
+            self.backward,
+            capacity,
+            heaviest,
+            limit,
+            self.parameters.routes_per_node,
+            used,
+            budget,
+        )
+
+
+def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters:
+    """Counters for the cuts that have a penalty. If there are too many, the least are left out."""
+    cuts, amounts = costs.penalties or (NO_CUTS, np.zeros(0))
+    if cuts.full:
+        raise ValueError("labelling takes rank-1 cuts with limited memory only")
+    active = np.flatnonzero(amounts > 0)
+    active = active[np.argsort(-amounts[active], kind="stable")]
+    size = costs.formulation.problem.customers + 1
+    return Counters(size, cuts, amounts, active, STATE_WORDS, share, full)
+
+
+def _route_limits(problem: Problem) -> list[list[RouteLimits]]:
+    """By type: for the forward labels, and on asymmetric costs for the backward ones."""
+    ways = [problem.distance] if problem.symmetric else [problem.distance, problem.distance.T]
+    homes = problem.ways_home if problem.has_limits else [way[0] for way in ways]
+    return [
+        [RouteLimits(model.limits, way, home) for way, home in zip(ways, homes, strict=True)]
+        for model in problem.models
+    ]
+
+
+def _levels_per_load(grid: Grid, true: Grid) -> float:
+    """By what a true load may be multiplied, for a level that no real route's part exceeds.
+
+    Rounding each demand down loses more than rounding their sum. That cannot be won back where a
+    capacity was cut down to the sum of all rounded demands. Where a demand was rounded up, it would
+    drop walks that fit both grids, and that the checker of a certificate does look at.
+    """
+    if grid.exact or true.unit >= grid.unit or max(grid.capacities) >= grid.loads.sum():
+        return 0.0
+    if int(true.loads[true.loads > 0].min()) * true.unit < grid.unit:
+        return 0.0
+    return float(true.unit / grid.unit) * (1 - 1e-12)

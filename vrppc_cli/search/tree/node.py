@@ -1,0 +1,54 @@
+"""A node of the tree: plain data that hold all that it takes to solve it, on any thread."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+from vrppc_cli.bounds.cutting import Cutting
+from vrppc_cli.bounds.dual.state import Subproblem
+from vrppc_cli.bounds.solver import Learnt
+from vrppc_cli.search.branching.strong import BranchingHistory, Forecast
+
+
+class Stage(Enum):
+    """The next thing to do at a node. The root starts at the first, and a child at `EVALUATE`."""
+
+    Q_ROUTES = "solve the LP over q-routes"
+    FIRST_CUTS = "add a series of cuts on q-routes"
+    DEEP_CUTS = "add a series of cuts as `bound` would, since a proof is out of reach"
+    EVALUATE = "solve the LP under the new decision"
+    CUT = "add a series of cuts"
+    ROUND = "make a plan of the LP's solution"
+    SAMPLE = "list a sample of the routes, if the gap is wide"
+    REDUCE = "fix arcs, and perhaps enumerate"
+    BRANCH = "cut on the pool if there is one, and then close or split the node"
+
+
+class Fixing(NamedTuple):
+    """The last time that arcs were fixed, in a node or above it."""
+
+    gap: float = math.inf
+    size: float = math.inf  # that an enumeration would have had
+    refused: float = 0.0  # the size that was affordable then
+
+
+class Node(NamedTuple):
+    """Immutable. Beside the subproblem it has what was learnt on the way to it."""
+
+    subproblem: Subproblem
+    stage: Stage
+    seed: int = 0
+    is_root: bool = False
+    learnt: Learnt = Learnt()
+    cutting: Cutting = Cutting(-math.inf)
+    fixing: Fixing = Fixing()
+    history: BranchingHistory = BranchingHistory()
+    forecast: Forecast | None = None  # until it is evaluated
+
+    @property
+    def bound(self) -> float:
+        return self.subproblem.proven.bound
+
+    @property
+    def expected_bound(self) -> float:
+        return self.bound + (self.forecast.gain if self.forecast else 0.0)
