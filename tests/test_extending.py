@@ -6,11 +6,15 @@ from pathlib import Path
 
 import pytest
 
+import vrppc_cli
 from tests import oracles
 from tests.search.test_driver import check, tree_alone
 from vrppc_cli.bounds.model.coefficients import Serves
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Block, Row, Rows, Rule
+from vrppc_cli.options import SolveOptions
+from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import RULES, SearchParameters
 
 PAGE = Path(__file__).parents[1] / "docs" / "extending.md"
@@ -23,8 +27,17 @@ def page():
     return names
 
 
-def test_the_example_finds_the_optimum(page):
-    assert (page["result"].status, page["result"].cost) == ("optimal", 823.5)
+def test_the_examples_take_part_and_find_the_optima(page):
+    assert page["costs"] == pytest.approx([1441.5, 1119.47, 1207.47], abs=0.005)
+    assert page["counts"]["cuts by PooledSubtours"] and page["counts"]["branchings by CarrierCount"]
+
+
+def test_the_rows_of_the_examples_cannot_be_certified(page):
+    with pytest.raises(vrppc_cli.SolverError, match="a certificate cannot state"):
+        for name in ("Chu-H-05", "CE-01", "CE-06"):
+            settings = {"parameters": page["parameters"], "certify": True}
+            search = Search(vrppc_cli.read(name), SolveOptions(threads=1), Stop(), **settings)
+            search.certificate(search.run())
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,10 @@ class _Numbering(Generic[Key]):
 
 
 class _Writer:
-    """In the file, types are sorted by capacity, fixed cost, rate and limits."""
+    """Turns rows, steps and nodes into the entries of a certificate.
+
+    In the file, types are sorted by capacity, fixed cost, rate and limits.
+    """
 
     def __init__(self, problem: Problem) -> None:
         fleet = problem.models
@@ -81,7 +84,10 @@ class _Writer:
         return values[root]
 
     def nodes(self, root: ProofTree, cutoff: float) -> list[Entry]:
-        """Each node ends with the first step that closes it, and has no bound that does not."""
+        """List the tree's nodes, breadth first, with the steps that prove the cutoff.
+
+        Each node ends with the first step that closes it, and has no bound that does not.
+        """
         listed, entries = [root], []
         for node in listed:
             steps: list[Entry] = []

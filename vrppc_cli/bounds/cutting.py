@@ -84,7 +84,11 @@ class CuttingLoop:
         return self._estimate()
 
     def _proximal_series(self) -> float:
-        """Against the gap only what is proven counts. Against the bound, L would be too rough."""
+        """Add rounds of cuts, each followed by proximal steps, and then polish the duals.
+
+        Returns the proven bound if gains are measured against the gap. Otherwise they are far
+        smaller than the noise in that bound, so it returns the estimate of the LP's value.
+        """
         solver, parameters, exact = self._solver, self._parameters, self._solver.pricer.exact
         for turn in range(parameters.rounds_per_series):
             if not solver.separate(self.by_type):

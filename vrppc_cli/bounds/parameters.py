@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class ProximalParameters:
-    """For `dual/proximal.py`."""
+    """The steps that improve the duals without an LP; see `dual/proximal.py`."""
 
     first_step: float = 0.1  # in scales, for each unit by which a row is violated
     growth: float = 1.3  # of the step after a good trial
@@ -39,7 +39,7 @@ class ProximalParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class MasterParameters:
-    """For `dual/column_generation.py`. Widths are those of the box around the duals, in scales."""
+    """Column generation. Widths are those of the box around the duals, in scales."""
 
     narrow_box: float = 0.01  # enough after proximal steps
     widening: float = 4.0  # of a box that binds
@@ -54,7 +54,7 @@ class MasterParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class PricingParameters:
-    """For `pricing/`."""
+    """The effort and the memory of pricing, arc fixing and enumeration."""
 
     predecessors: int = 6  # of each customer in heuristic q-route runs, at first
     successors: int = 12  # of each customer in heuristic labelling, at first
@@ -76,7 +76,7 @@ class PricingParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class CapacityParameters:
-    """For `cuts/capacity/`."""
+    """The separation of capacity cuts."""
 
     cuts_per_round: int = 50
     least_violation: float = 0.01  # a cut that is violated by less hardly moves the bound
@@ -87,7 +87,7 @@ class CapacityParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class Rank1Parameters:
-    """For `cuts/rank1/`."""
+    """The separation of rank-1 cuts, and the size of their memories."""
 
     least_cuts: int = 20  # that a round may add
     cuts_per_customer: float = 0.4  # beyond those
@@ -116,7 +116,7 @@ class Rank1Parameters:
 
 @dataclass(frozen=True, kw_only=True)
 class CutParameters:
-    """For `cuts/`."""
+    """The families of cuts, and when a cut is dropped."""
 
     capacity: CapacityParameters = CapacityParameters()
     rank1: Rank1Parameters = Rank1Parameters()
@@ -139,7 +139,7 @@ class CuttingGoal:
 
 @dataclass(frozen=True, kw_only=True)
 class CuttingParameters:
-    """For `cutting.py`."""
+    """The series of the cutting loop; see `cutting.py`."""
 
     step: float = 0.1  # of the method of multipliers, in scales
     pricings_per_round: int = 8

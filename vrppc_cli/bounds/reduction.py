@@ -96,9 +96,9 @@ def _attempt(
 
 
 def _on_pool(solver: SubproblemSolver, pool: Pool, duals: Floats) -> Subproblem:
-    """Rows are lifted, or else dropped where they depend on an order that the pool has lost.
+    """The subproblem with `pool` in place of all routes, and the cheapest of those as columns.
 
-    The columns to begin with are the pool's cheapest routes.
+    Rows are lifted, or else dropped where they depend on an order that the pool has lost.
     """
     state, problem, cuts = solver.state, solver.state.problem, solver.cuts
     lifted: dict[object, tuple[Row, float]] = {}

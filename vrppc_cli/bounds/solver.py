@@ -189,7 +189,10 @@ class SubproblemSolver:
         return NgPricer(self._labeller(neighbourhoods, known.near), known.labels)
 
     def _labeller(self, neighbourhoods: Neighbourhoods, near: Flags | None = None) -> Labeller:
-        """Without cuts, the bound is to be that of the ng-routes alone, with their two-cycles."""
+        """Set up labelling on the solver's tables.
+
+        Without cuts the bound is to be that of the ng-routes alone, so their two-cycles are kept.
+        """
         assert self._tables is not None
         self.budget.charge(work.SET_UP, self.state.problem.distance.size / 4)
         pricing, team = self.parameters.pricing, self._setup.team

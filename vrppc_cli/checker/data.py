@@ -42,7 +42,7 @@ class LoadGrid(NamedTuple):
 
 
 class Data:
-    """Types are sorted as tuples. Costs are in units of 2^−`exponent`."""
+    """The instance in whole numbers. Types are sorted by traits, and costs are in 2^−`exponent`."""
 
     def __init__(self, instance: Instance, argument: StatedArgument) -> None:
         real, fleet = exact_loads(instance), usable_fleet(instance)
@@ -67,14 +67,19 @@ class Data:
         return math.floor(cost * Fraction(2) ** self.exponent)
 
     def arc_costs(self, kind: int) -> Longs:
-        """By tail and head, with the fixed cost on those from the depot. None exceeds `limit`."""
+        """A type's arc costs by tail and head. Arcs from the depot include the fixed cost.
+
+        None exceeds `limit`.
+        """
         vehicles = self.fleet[kind]
         costs = np.array(self._travel(vehicles.rate), order="C")
         costs[0] += min(self.scaled(lowest(vehicles.fixed_cost)), self.limit)
         return np.minimum(costs, self.limit)
 
     def limit_uses(self, kind: int) -> Longs:
-        """By tail, head and limit: what the arc and its head use, of `WHOLE` for a route."""
+        """What each arc and its head use of each limit, as (tail, head, limit). A route has
+        `WHOLE`.
+        """
         limits = limits_of(self.instance, self.fleet[kind].limits)
         uses = np.empty((*self.instance.distance.shape, len(limits)), np.int64)
         for k, limit in enumerate(limits):

@@ -66,7 +66,7 @@ class Duals:
         return top * self._scale.numerator // (bottom * self._scale.denominator)
 
     def costs(self, costs: Longs) -> Longs:
-        """From the units of `Data` to these."""
+        """Convert costs from the units of `Data` to those of these duals."""
         return costs * 0 if self.free else costs >> min(63, self.data.exponent - self.exponent)
 
     def gap(self, minima: Sequence[int]) -> int:

@@ -24,7 +24,7 @@ class StatedLimit(NamedTuple):
 
 
 def limits_of(instance: Instance, limits: VehicleLimits) -> list[StatedLimit]:
-    """Those that are set."""
+    """The limits that a vehicle has, with what each node and each unit of length uses of them."""
     nodes = instance.customers + 1
     terms = {
         "distance": (limits.max_distance, 1.0, np.zeros(nodes)),

@@ -39,7 +39,7 @@ def packed(flags: Flags) -> NDArray[np.uint64]:
 
 
 def decided(pool: RouteSets, decision: Decision) -> RouteSets:
-    """Without the routes that the decision rules out."""
+    """The pool without the routes that the decision rules out."""
     (of, customers, types), at_least, value = decision
     if of not in ("together", "carrier") or at_least != (value > 0):
         return pool
@@ -75,7 +75,7 @@ def _reduced_costs(pool: RouteSets, duals: Duals) -> Longs:
 
 
 def _counts(row: DerivedRow, serves: Flags) -> Ints | Bools:
-    """`serves` is (the row's customers, routes)."""
+    """Each route's coefficient in the row, from `serves`, which is (the row's customers, routes)."""
     if row.cut is not None:
         numerators = np.array(row.cut.numerators, np.int32)[:, None]
         return np.asarray((numerators * serves).sum(axis=0, dtype=np.int32) // row.cut.denominator)

@@ -10,9 +10,10 @@ from vrppc_cli.problem.instance import Instance, with_distances
 
 @dataclass(frozen=True)
 class Verdict:
-    """`value` is the proven bound or the plan's recomputed cost; None if there is no such value.
+    """The result of checking a plan or a certificate.
 
-    A certificate that shows that there is no plan has an infinite value. `cost` is that of the plan
+    `value` is the proven bound or the plan's recomputed cost; None if there is no such value. A
+    certificate that shows that there is no plan has an infinite value. `cost` is that of the plan
     in a certificate, if it has one.
     """
 

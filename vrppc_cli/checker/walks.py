@@ -105,7 +105,10 @@ def search(
 
 
 def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, costs: Longs) -> Longs:
-    """By arc, with all credits but those of rank-1 cuts. An arc that no plan drives is closed."""
+    """The arcs' reduced costs, with all credits but those of rank-1 cuts.
+
+    An arc that no plan drives is closed.
+    """
     arcs = duals.costs(costs) - duals.prizes
     for row, credits in duals.credits:
         inside = np.zeros(len(arcs), bool)
@@ -148,7 +151,7 @@ def _headroom(uses: Longs) -> Longs:
 
 
 def _ends(arcs: Longs, levels: Longs, top: int) -> Longs:
-    """By level and node: no path from the depot to it costs less, with that level at most."""
+    """A lower bound on the cost of a path from the depot, by its highest level and its last node."""
     table = np.full((top + 1, len(arcs)), -_NO_BOUND, np.int64)
     with suppress(OverflowError):
         cheapest_walks(np.ascontiguousarray(arcs.T), 0 * levels, levels, top, True, table)

@@ -57,7 +57,7 @@ class Resource(Protocol):
         """The use of a route that fits, in the user's units and without rounding errors."""
 
     def fits_alone(self, lengths: Floats) -> Bools:
-        """By node: False if no route of that length or more can serve it."""
+        """Whether each node could be served on a route of its entry in `lengths` or more."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -103,7 +103,10 @@ class Limit:
         return self.may_fit(lengths, self.per_stop)
 
     def may_fit(self, lengths: Floats, at_stops: Floats) -> Bools:
-        """For many routes, from their lengths and their customers' uses. True for all that fit."""
+        """Whether each of many routes may fit, from their lengths and their customers' uses.
+
+        It is true for all that fit, in whatever order their terms were added.
+        """
         return self.per_length * lengths + at_stops <= self.room
 
     def _use(self, length: float, stops: Sequence[int]) -> float:
@@ -135,11 +138,11 @@ class RouteModel:
         return self.load, *self.limits
 
     def length(self, stops: Sequence[int]) -> float:
-        """Infinite with a closed road."""
+        """The distance from the depot, through the stops and back; infinite with a closed road."""
         return math.fsum(self.distance[[self.depot, *stops], [*stops, self.depot]].tolist())
 
     def cost(self, stops: Sequence[int]) -> float:
-        """Infinite with a closed road, even at a rate of 0."""
+        """The fixed and the travel cost. It is infinite with a closed road, even at a rate of 0."""
         length = self.length(stops)
         return cost_of_length(self.fixed_cost, self.rate, length) if length < math.inf else length
 
@@ -186,7 +189,7 @@ def route_models(instance: Instance) -> tuple[RouteModel, ...]:
 
 
 def route_model_of(instance: Instance, vehicle: VehicleType) -> RouteModel:
-    """That of an entry of `instance.fleet` whose count is not 0."""
+    """The route model of an entry of `instance.fleet` whose count is not 0."""
     wanted = traits(vehicle)
     return next(model for model in route_models(instance) if model.traits == wanted)
 

@@ -17,8 +17,8 @@ _MOST_NAMED = 5
 
 def heading(instance: Instance) -> str:
     about = f"{counted(instance.customers, 'customer')}, {DISTANCES[instance.distances]}"
-    about += ", from a matrix" * (instance.matrix is not None)
-    about += ", open routes" * instance.open_routes
+    about += "" if instance.matrix is None else ", from a matrix"
+    about += ", open routes" if instance.open_routes else ""
     return f"{printable(instance.name)} ({instance.source}): {about}"
 
 
@@ -26,10 +26,10 @@ def why_infeasible(instance: Instance) -> str:
     general = "the fleet cannot serve all the customers that have no carrier"
     if not (names := [printable(instance.ids[node][:60]) for node in unreachable(instance)]):
         return general
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    who = f"customer{'s' * (len(names) > 1)} {', '.join(names[:_MOST_NAMED])}{more}"
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    who = f"customer{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
     return f"{general}: no vehicle can reach {who} within its capacity and limits"
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -133,7 +133,8 @@ class Search:
     def _write_log(self) -> None:
         plan, bound = self._incumbent.plan, self._incumbent.rounded(self._bound())
         if self._log is not None and bound < math.inf:
-            self._log.write(bound, None if plan is None else plan.cost, self._queue.begun)
+            cost = None if plan is None else plan.cost
+            self._log.write(self._scheduler.iterations, bound, cost, self._queue.begun)
 
     def _status(self, bound: float) -> Status:
         ending = self._timeline.ending

@@ -16,7 +16,10 @@ _GRAIN_SLACK = 1e-5  # of a grain
 
 
 class Incumbent:
-    """For one thread. `plan` only ever gets cheaper; `gap` is the percentage asked for."""
+    """The best plan that one thread knows, and the cutoff that follows from it.
+
+    `plan` only ever gets cheaper, and `gap` is the percentage that was asked for.
+    """
 
     def __init__(self, problem: Problem, gap: float) -> None:
         self.plan: Plan | None = None

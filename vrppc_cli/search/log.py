@@ -20,10 +20,12 @@ class SearchLog:
 
     def note(self, line: Progress) -> None:
         """Keep a solver's line, for its stage and the size of its LP."""
-        self._line = replace(line, iteration=self._line.iteration + 1)
+        self._line = line
         self._urgent = line.stage != "tree"
 
-    def write(self, lower_bound: float, incumbent: float | None, nodes: int) -> None:
+    def write(
+        self, iteration: int, lower_bound: float, incumbent: float | None, nodes: int
+    ) -> None:
         self._written, self._urgent = self._stop.elapsed, False
         line = replace(self._line, seconds=self._written, lower_bound=lower_bound)
-        self._listener(replace(line, incumbent=incumbent, nodes=nodes))
+        self._listener(replace(line, iteration=iteration, incumbent=incumbent, nodes=nodes))

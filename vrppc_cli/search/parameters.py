@@ -61,7 +61,7 @@ class TreeParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class BranchingParameters:
-    """For `branching/strong.py`."""
+    """The phases of strong branching; see `branching/strong.py`."""
 
     first_iterations: int = 12
     second_branches: int = 6

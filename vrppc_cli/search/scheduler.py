@@ -70,6 +70,12 @@ class Scheduler:
         shared = self._shared
         return self._starved or OUT_OF_MEMORY in shared.queue.failures or shared.memory.exhausted
 
+    @property
+    def iterations(self) -> int:
+        """Of all turns so far. It is read while they count, so it is for the log only."""
+        running = sum(counts["iterations"] for _, counts in self._turns.values())
+        return self._counts["iterations"] + running
+
     def start_tasks(self) -> None:
         """Give work to as many free threads as it pays to."""
         try:

@@ -10,7 +10,7 @@ from vrppc_cli.search.plan import Plan, make_plan
 
 
 def read_start(instance: Instance, path: str | os.PathLike[str]) -> Plan:
-    """Raises `InputError` unless `verify` would accept the file's plan."""
+    """Read the plan in a file. Raises `InputError` unless `verify` would accept it."""
     verdict, tours = check_tours(instance, read_plan(path))
     if not verdict.valid:
         more = len(verdict.problems) - 1

@@ -46,8 +46,12 @@ class ActiveCuts:
         turn = Round(
             self._state.point(), self._state.rows.listed, by_type or pooled, pooled, budget
         )
-        families = (family for family in self._families if family.robust or not robust_only)
-        added = self._add(row for family in families for row in family.separate(turn))
+        cuts: list[Row] = []
+        for family in self._families:
+            if family.robust or not robust_only:
+                cuts += (found := family.separate(turn))
+                self._state.counts[f"cuts by {type(family).__name__}"] += len(found)
+        added = self._add(cuts)
         budget.charge(work.ROWS, len(self._state.rows) * len(self._state.routes))
         return added
 

@@ -156,7 +156,7 @@ class Master:
         return np.asarray((values[:-1] - values[-1]) * self._unit)
 
     def basis(self) -> Basis | None:
-        """That of the last solve, or else the one that was given."""
+        """The basis of the last solve, or else the one that the master was given."""
         if self._dense is None or self._first_basis is not None or not self._dense.iterations:
             return self._first_basis
         ends = np.cumsum([self._problem.base_rows, len(self._rows), self._first])

@@ -218,7 +218,7 @@ class SubproblemState:
         self.duals = duals
 
     def set_primal(self, weights: Floats, outsourced: Floats) -> None:
-        """`outsourced` has the z of the customers in `problem.outsourceable`."""
+        """Store an LP solution: the routes' weights, and the z of `problem.outsourceable`."""
         self.weights, self.z = weights, np.zeros(len(self.z))
         self.z[self.problem.outsourceable] = outsourced
 

@@ -211,7 +211,10 @@ class FlowModel:
 
 
 def _suitable_unit(typical: float, unit: float) -> float:
-    """`unit` if the typical cost is in range with it; else a power of two that brings it in."""
+    """Choose the unit of the LP's costs, so that a typical one suits the solvers.
+
+    That is `unit` if the typical cost is in range with it, and else a power of two.
+    """
     lowest, highest = FLOW_COST_RANGE
     if not 0 < typical < math.inf or lowest <= typical / unit <= highest:
         return unit

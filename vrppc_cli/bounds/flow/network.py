@@ -75,7 +75,10 @@ def overloaded(instance: Instance) -> bool:
 
 
 def cheapest_arc_bound(network: FlowNetwork, chunk_entries: int) -> float:
-    """Each customer costs its price or its cheapest arc in. Infinite if one has neither."""
+    """A bound that needs no LP: each customer costs its price or its cheapest arc in.
+
+    It is infinite if some customer has neither.
+    """
     nearest = np.full(network.nodes, math.inf)
     for tails in chunks(np.arange(network.nodes), network.nodes, chunk_entries):
         distances = network.distance[tails]

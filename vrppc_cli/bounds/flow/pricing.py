@@ -25,7 +25,10 @@ from vrppc_cli.tolerances import FLOW_REDUCED_COST, FLOW_ROUNDING
 
 
 class PricedArcs(NamedTuple):
-    """`lower_bound` holds for the full LP, whether or not the duals were optimal."""
+    """The result of pricing all arcs of the flow model.
+
+    `lower_bound` holds for the full LP, whether or not the duals were optimal.
+    """
 
     lower_bound: float
     arcs: list[Longs]  # by block: arcs with a negative reduced cost that the model lacks

@@ -15,7 +15,7 @@ class Sets(NamedTuple):
 
     @staticmethod
     def of(flags: Flags) -> "Sets":
-        """From flags of shape (sets, nodes)."""
+        """The sets that flags of shape (sets, nodes) mark."""
         starts = np.r_[0, np.cumsum(np.count_nonzero(flags, axis=1))]
         return Sets(starts.astype(np.int32), np.nonzero(flags)[1].astype(np.int32))
 
@@ -66,7 +66,10 @@ class Penalties(NamedTuple):
 
 
 class Charges:
-    """Each block of rows adds its share. A pricer must honour all of it, or charge less."""
+    """Collects what the rows' duals cost a route: once, by entry, by arc, by set and by penalty.
+
+    Each block of rows adds its share. A pricer must honour all of it, or charge less.
+    """
 
     def __init__(self, types: int) -> None:
         self.per_route: Floats = np.zeros(types)

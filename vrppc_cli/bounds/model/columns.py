@@ -11,7 +11,7 @@ from vrppc_cli.runtime.arrays import Floats, Longs, Sparse, join_vectors, take_v
 
 @dataclass(frozen=True)
 class Columns:
-    """Immutable. Each array has one entry for each route."""
+    """The master's routes as LP columns. It is immutable, and has one entry for each route."""
 
     routes: Routes
     matrix: Sparse  # under one formulation

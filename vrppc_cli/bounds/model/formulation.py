@@ -28,9 +28,10 @@ from vrppc_cli.tolerances import SP_ROUNDING
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
-    """Immutable. Routes may drive the `allowed` arcs, by tail and head; None allows them all.
+    """The rows of a subproblem's LP, and the routes that may be its columns. It is immutable.
 
-    With a `pool`, its routes are the only ones.
+    Routes may drive the `allowed` arcs, by tail and head, and None allows them all. With a `pool`,
+    its routes are the only ones.
     """
 
     problem: Problem
@@ -78,9 +79,10 @@ class Formulation:
         return value - SP_ROUNDING * terms * float(size)
 
     def size(self, duals: Floats) -> float:
-        """Each route of a plan is priced by a sum of a few terms a stop.
+        """How large the terms in a plan's reduced costs can be, for the margin against rounding.
 
-        Together, those terms are at most the plan's cost and this.
+        Each route is priced by a sum of a few terms a stop. Together, those terms are at most the
+        plan's cost plus the result.
         """
         beta, pi = duals[: self.problem.customers], duals[self.problem.base_rows :]
         return float(np.abs(beta).sum() + (self.rows.reach * pi).sum())

@@ -27,7 +27,10 @@ _LEVELS_PER_STOP = 20
 
 
 class Grid(NamedTuple):
-    """`loads[i]` is max(1, ⌊d_i / unit⌋); 0 for the depot and customers that fit no vehicle."""
+    """Demands and capacities as whole multiples of a `unit`, by which pricing tables are indexed.
+
+    `loads[i]` is max(1, ⌊d_i / unit⌋); 0 for the depot and customers that fit no vehicle.
+    """
 
     unit: Fraction
     loads: Longs
@@ -116,7 +119,10 @@ def _raised(demands: list[int | None], step: Fraction) -> int:
 
 
 def _on_step(loads: Loads, demands: list[int | None], step: Fraction, *, trim: bool) -> Grid:
-    """With `trim`, no capacity exceeds the load of all customers together."""
+    """The grid whose unit is `step` times that of the exact loads.
+
+    With `trim`, no capacity exceeds the load of all customers together.
+    """
     rounded = [0, *(0 if demand is None else max(1, demand // step) for demand in demands)]
     raised = _raised(demands, step)
     capacities = [capacity // step + raised for capacity in loads.capacities]

@@ -73,7 +73,7 @@ class Problem:
 
     @cached_property
     def ways_home(self) -> list[Floats]:
-        """By node, the shortest way to the depot; and from it, if routes cannot be reversed."""
+        """Each node's shortest way to the depot, and then from it if routes cannot be reversed."""
         ways = [self.distance.T] if self.symmetric else [self.distance.T, self.distance]
         return [shortest_from_depot(way) for way in ways]
 

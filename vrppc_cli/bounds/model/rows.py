@@ -27,7 +27,7 @@ class Block(ABC):
 
     @abstractmethod
     def coefficients(self, routes: Routes) -> Floats:
-        """Of shape (routes, rules)."""
+        """Each route's coefficient under each rule, as (routes, rules)."""
 
     @abstractmethod
     def charge(self, amounts: Floats, charges: Charges) -> None:
@@ -116,7 +116,7 @@ class Rows:
         return len(self.listed)
 
     def coefficients(self, routes: Routes) -> Floats:
-        """Of shape (routes, rows)."""
+        """Each route's coefficient in each row, as (routes, rows)."""
         result = np.empty((len(routes), len(self)))
         for places, block in self._blocks:
             result[:, places] = block.coefficients(routes) * self._signs[places]
@@ -139,7 +139,7 @@ class Rows:
 
 
 def node_flags(problem: Problem, sets: Sequence[Sequence[int]]) -> Flags:
-    """Of shape (sets, nodes): 1 where the set has the node."""
+    """The sets as flags of shape (sets, nodes), with 1 where the set has the node."""
     flags = np.zeros((len(sets), problem.customers + 1), np.uint8)
     owners = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
     flags[owners, np.fromiter(chain.from_iterable(sets), int)] = 1

@@ -18,7 +18,7 @@ cdef class AtomicCounter:
 
     cdef long long take(self) noexcept nogil:
         PyThread_acquire_lock(self.lock, WAIT_LOCK)
-        cdef long long ticket = self.next
+        cdef long long number = self.next
         self.next += 1
         PyThread_release_lock(self.lock)
-        return ticket
+        return number

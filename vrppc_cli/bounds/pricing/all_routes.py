@@ -16,7 +16,7 @@ _MOST_CUSTOMERS = 30  # the tables have a column for each, and sets are bits of 
 
 
 def all_routes(problem: Problem, most_sets: float, budget: Budget) -> Routes | None:
-    """None if more than so many sets of customers fit a vehicle."""
+    """List every route, or return None if more than `most_sets` sets of customers fit a vehicle."""
     layers = _feasible_sets(problem, most_sets) if problem.customers <= _MOST_CUSTOMERS else None
     if layers is None:
         return None

@@ -23,7 +23,11 @@ _CURVATURE = 0.43
 
 
 class Enumerator:
-    """For one group of vehicle types. The labeller must hold the group's labels, all the way."""
+    """Lists the elementary routes of one group of vehicle types below a reduced cost.
+
+    The labeller must hold the group's labels from a run with `whole`, which bound how a path can
+    end.
+    """
 
     def __init__(self, labeller: Labeller, costs: RouteCosts, group: Group, budget: Budget) -> None:
         self._labeller, self._types, self._budget = labeller, group.types, budget

@@ -154,7 +154,7 @@ def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters
 
 
 def _route_limits(problem: Problem) -> list[list[RouteLimits]]:
-    """By type: for the forward labels, and on asymmetric costs for the backward ones."""
+    """Each type's limits as the forward labels take them, and the backward ones if they differ."""
     ways = [problem.distance] if problem.symmetric else [problem.distance, problem.distance.T]
     homes = problem.ways_home if problem.has_limits else [way[0] for way in ways]
     return [

@@ -36,7 +36,7 @@ class Neighbourhoods:
 
     @staticmethod
     def of(members: Ints, first: int) -> "Neighbourhoods":
-        """With the `first` members of each node."""
+        """Neighbourhoods that begin with the `first` members of each node."""
         active = np.broadcast_to(np.arange(members.shape[1]) < first, members.shape)
         return Neighbourhoods(members, NeighbourhoodMemory(active, members.shape[1]))
 
@@ -75,7 +75,11 @@ class Neighbourhoods:
 
 
 def _cycles(routes: Routes) -> tuple[Ints, Ints, Ints, Ints]:
-    """Each cycle's route; and for each node inside a cycle: the cycle, it, and the cycle's end."""
+    """Find the cycles of the routes, each from one visit to a customer to the next.
+
+    Returns the route of each cycle. Then come three arrays with an entry for each stop inside a
+    cycle: the cycle, the stop's node, and the node at which the cycle closes.
+    """
     owners = np.repeat(np.arange(len(routes), dtype=np.int32), np.diff(routes.starts))
     order = np.lexsort((routes.nodes, owners))
     first, second = order[:-1], order[1:]

@@ -136,7 +136,7 @@ class QRoutePricer(Pricer):
 
 
 def _first_memory(problem: Problem, predecessors: int, budget: Budget) -> TableMemory:
-    """Each tile is offered the nearest predecessors of its customers."""
+    """Lay the customers out in tiles, and offer each tile its customers' nearest predecessors."""
     nodes = _tiled(problem.distance, problem.routed)
     tile = _tile_numbers(problem, nodes)
     near = np.zeros((tile.max() + 1, problem.customers + 1), bool)

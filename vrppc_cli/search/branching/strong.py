@@ -52,7 +52,7 @@ class BranchingHistory(NamedTuple):
     records: Mapping[Side, Record] = {}
 
     def knowing(self, forecast: Forecast, value: float) -> "BranchingHistory":
-        """With the value that a child's LP really has."""
+        """This history, with the `value` that the LP of a forecast's child really has."""
         old = self.records.get(forecast.side, Record())
         share = min(1.0, max(0.0, value - forecast.before) / forecast.gain)
         new = Record(old.forecasts + 1, old.kept + share)
@@ -86,7 +86,10 @@ class StrongBranching:
         self._solver, self._parameters, self._gap = solver, parameters, solver.state.gap()
 
     def choose(self, branches: list[Branch], value: float) -> Choice:
-        """`value` is that of the solver's LP. The solver's state stays as it is."""
+        """Pick the branch whose children promise to gain most over the LP's `value`.
+
+        The solver's state stays as it is.
+        """
         parameters = self._parameters
         tried = self._shortlist(branches)
         scores = self._scores(tried, self._probe(tried, parameters.first_iterations))

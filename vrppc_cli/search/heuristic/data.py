@@ -96,7 +96,10 @@ def _machine_loads(instance: Instance) -> tuple[Longs, list[int]]:
 
 
 def _neighbours(distance: Floats, symmetric: bool, most: int) -> Ints:
-    """By the shorter of the two directions. Customers with no open road between them come last."""
+    """Each node's nearest customers, by the shorter of the two directions.
+
+    Customers with no open road between them come last.
+    """
     size = len(distance)
     count = min(most, size - 2)
     result = np.empty((size, count), np.int32)
@@ -134,7 +137,10 @@ def _limits(instance: Instance, arc: float, weight: float) -> tuple[NDArray[np.v
 def _typical_lengths(
     distance: Floats, neighbours: Ints, parameters: HeuristicParameters
 ) -> tuple[float, float]:
-    """Of a short arc and of a round trip. Medians keep a few very long arcs from setting them."""
+    """The typical lengths of a short arc and of a round trip.
+
+    Medians keep a few very long arcs from setting them.
+    """
     trips = distance[0, 1:] + distance[1:, 0]
     customers, nearest = (
         np.arange(1, len(distance))[:, None],

@@ -33,7 +33,7 @@ class Fixing(NamedTuple):
 
 
 class Node(NamedTuple):
-    """Immutable. Beside the subproblem it has what was learnt on the way to it."""
+    """A subproblem, the next stage of its solution, and what was learnt on the way to it."""
 
     subproblem: Subproblem
     stage: Stage

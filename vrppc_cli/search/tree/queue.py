@@ -22,7 +22,7 @@ class OpenNode:
 
 
 class NodeQueue:
-    """For one thread. A node that is being solved is *leased*, and stays open until it is settled.
+    """The open nodes. One that is being solved is *leased*, and stays open until it is settled.
 
     Nodes that were begun go first. Then come those with a pool, to free their memory, and then the
     others, each by least bound. Every plan below the cutoff is in an open node, or costs at least

@@ -218,7 +218,7 @@ class NodeSolver:
         choice = strong.choose(branches, value)
         self._history = strong.history
         duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
-        state.counts["branchings"] += 1
+        state.counts.update(["branchings", f"branchings by {choice.branch.name[0]}"])
         if solver.pooled:
             state.counts["branchings_on_pools"] += 1
         if any(dual > 0 and not row.decision for row, dual in duals):
@@ -296,7 +296,7 @@ class NodeSolver:
             self._exhaust(thin_pool(self._solver), self._parameters.last_exhaustion)
 
     def _exhaust(self, excesses: Excesses, most_steps: int) -> None:
-        """Raises `CutOff` if all plans of the pool could be tried."""
+        """Try all plans of the pool. Raises `CutOff` if that ends within so many steps."""
         state, pool, turn = self._state, self._state.formulation.pool, self._turn
         assert pool is not None
         complete = False

@@ -43,7 +43,7 @@ class CapacityCuts(CutFamily):
         return replace(row, rule=Serves(row.rule.members, 1, row.rule.weights))
 
     def repair(self, point: Point) -> list[Row]:
-        """Against routes that are overloaded by less than pricing can see."""
+        """Cut off the routes that are overloaded by less than pricing can see."""
         problem, cuts = self.problem, []
         for kind, nodes in point.routes.listed():
             model = problem.models[kind]

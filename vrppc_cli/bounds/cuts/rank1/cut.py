@@ -58,7 +58,7 @@ class Rank1(Rule):
 
     @property
     def memory_size(self) -> float:
-        """In nodes. An edge keeps the counter for fewer walks than a node does."""
+        """The size of the memory in nodes. An edge counts as half, since it affects fewer walks."""
         return len(self.members) + len(self.nodes) + len(self.edges) / 2
 
     def cut(self) -> Row:

@@ -49,7 +49,7 @@ class Rank1Cuts(CutFamily):
         self._largest_memory, self._rolled_back = learnt
 
     def repair(self, point: Point) -> list[Row]:
-        """Against routes that visit a customer twice."""
+        """Cut off the routes that visit a customer twice."""
         return [
             Rank1((node,), (1,), 2, tuple(sorted(set(nodes) - {node}))).cut()
             for _, nodes in point.routes.listed()
