@@ -75,7 +75,7 @@ def _reduced_costs(pool: RouteSets, duals: Duals) -> Longs:
 
 
 def _counts(row: DerivedRow, serves: Flags) -> Ints | Bools:
-    """Each route's coefficient in the row, from `serves`, which is (the row's customers, routes)."""
+    """The routes' coefficients in the row. `serves` is (the row's customers, routes)."""
     if row.cut is not None:
         numerators = np.array(row.cut.numerators, np.int32)[:, None]
         return np.asarray((numerators * serves).sum(axis=0, dtype=np.int32) // row.cut.denominator)

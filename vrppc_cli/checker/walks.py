@@ -151,7 +151,7 @@ def _headroom(uses: Longs) -> Longs:
 
 
 def _ends(arcs: Longs, levels: Longs, top: int) -> Longs:
-    """A lower bound on the cost of a path from the depot, by its highest level and its last node."""
+    """A lower bound on the cost of a path from the depot, by its top level and last node."""
     table = np.full((top + 1, len(arcs)), -_NO_BOUND, np.int64)
     with suppress(OverflowError):
         cheapest_walks(np.ascontiguousarray(arcs.T), 0 * levels, levels, top, True, table)
