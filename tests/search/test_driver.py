@@ -11,6 +11,7 @@ import pytest
 
 import vrppc_cli
 from tests import oracles
+from vrppc_cli import checker
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
@@ -169,3 +170,17 @@ def test_a_search_frees_its_tables_without_the_garbage_collector(time_limit):
         assert sum(type(item) in (SubproblemState, Tables) for item in gc.get_objects()) == before
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_a_better_plan_never_lowers_the_bound_under_a_gap(seed):
+    instance, seen = oracles.random_instance(seed, 10, required=0.1), []
+    schedule = ScheduleParameters(heuristic=False, report_seconds=0.0)
+    options = SolveOptions(gap=15, time_limit=None, threads=1 + seed % 2)
+    parameters = replace(tree_alone(30), schedule=schedule)
+    search = Search(instance, options, Stop(), seen.append, parameters=parameters, certify=True)
+    result = search.run()
+    bounds = [line.lower_bound for line in [*seen, result] if line.lower_bound is not None]
+    assert bounds == sorted(bounds) and bounds[-1] <= oracles.optimum(instance)
+    verdict = checker.check(instance, checker.parse_claim(search.certificate(result), "proof"))
+    assert verdict.valid and verdict.value >= bounds[-1] - 1e-3

@@ -18,6 +18,7 @@ from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.runtime import machine
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.timeline import Task
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.heuristic.schedule import HeuristicSchedule
 from vrppc_cli.search.parameters import BranchingParameters, ScheduleParameters, SearchParameters
@@ -164,3 +165,26 @@ def test_open_nodes_that_fill_the_memory_end_the_proof(monkeypatch):
     result = solve(instance, tree_alone(0), memory_limit=1e-9)
     assert result.status == "memory_limit" and 0 < result.lower_bound < best
     assert "open nodes reached the memory limit" in result.notes[0]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_plan_that_could_not_be_passed_on_prunes_nothing(monkeypatch, case):
+    exhaust, post, inside, lost = solver.exhaust, Task.post, [], []
+
+    def marked(*arguments):
+        inside.append(True)
+        try:
+            return exhaust(*arguments)
+        finally:
+            inside.clear()
+
+    def failing(task, message):
+        if inside:
+            lost.append(message)
+            raise MemoryError
+        post(task, message)
+
+    monkeypatch.setattr(solver, "exhaust", marked)
+    monkeypatch.setattr(Task, "post", failing)
+    check(families.make(*case, 11)[0], tree_alone(10**5, tiny_sets=10**5))
+    assert lost

@@ -15,7 +15,7 @@ from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener, Progress, SolveResult, Status, gap_percent
 from vrppc_cli.runtime.machine import cores
 from vrppc_cli.runtime.stop import Stop
-from vrppc_cli.runtime.timeline import Timeline
+from vrppc_cli.runtime.timeline import Event, Timeline
 from vrppc_cli.search.heuristic.schedule import HeuristicSchedule
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.log import SearchLog
@@ -65,6 +65,8 @@ class Search:
         seed = int(np.random.default_rng([options.seed, 1]).integers(2**30))
         root = Node(whole_problem(problem, certify), Stage.Q_ROUTES, seed, is_root=True)
         self._queue = NodeQueue(root)
+        # No plan costs less. If no vehicle can serve anyone, the only possible plan is known.
+        self._bound = root.bound if len(problem.routed) else math.inf
         self._memory = MemoryBudget(options.memory_limit, problem, parameters.bounds.pricing)
         self._memory.store(root)
         timed, counted = (_is_set(limit) for limit in (options.time_limit, options.work_limit))
@@ -97,7 +99,7 @@ class Search:
             finally:
                 timeline.close()
         for event in timeline.last_events():
-            scheduler.merge(event)
+            self._merge(event)
         self.counts = scheduler.total_counts()
         self._write_log()
         return self._result()
@@ -105,7 +107,7 @@ class Search:
     def certificate(self, result: SolveResult) -> str:
         """The argument for what `run` has returned, which needs `certify`."""
         plan, record = self._incumbent.plan, self._queue.record
-        claim = min(self._bound(), math.inf if plan is None else plan.cost)
+        claim = min(self._bound, math.inf if plan is None else plan.cost)
         claim = math.inf if result.status == "infeasible" else claim
         fields = argument_fields(self._problem, record, claim, self._incumbent.rounded)
         return format_argument(self._instance, fields, result)
@@ -113,25 +115,25 @@ class Search:
     def _coordinate(self) -> None:
         """Tasks are started only in answer to events, and never to lines of the log."""
         timeline, scheduler, answer = self._timeline, self._scheduler, True
-        while timeline.ending is None and self._bound() < self._incumbent.cutoff:
+        while timeline.ending is None and self._bound < self._incumbent.cutoff:
             if answer:
                 scheduler.start_tasks()
             if not timeline.running:
                 return
             if (event := timeline.next()) is not None:
-                scheduler.merge(event)
+                self._merge(event)
             answer = event is not None and not isinstance(event.message, Progress)
             if self._log is not None and self._log.due:
                 self._write_log()
 
-    def _bound(self) -> float:
-        """No plan costs less. If no vehicle can serve anyone, the only possible plan is known."""
-        if not len(self._problem.routed):
-            return math.inf
-        return max(self._queue.root_bound, min(self._queue.bound, self._incumbent.cutoff))
+    def _merge(self, event: Event[Message]) -> None:
+        """Keep the highest bound: a better plan lowers the cutoff, but undoes no proof."""
+        self._scheduler.merge(event)
+        below_cutoff = min(self._queue.bound, self._incumbent.cutoff)
+        self._bound = max(self._bound, self._queue.root_bound, below_cutoff)
 
     def _write_log(self) -> None:
-        plan, bound = self._incumbent.plan, self._incumbent.rounded(self._bound())
+        plan, bound = self._incumbent.plan, self._incumbent.rounded(self._bound)
         if self._log is not None and bound < math.inf:
             cost = None if plan is None else plan.cost
             self._log.write(self._scheduler.iterations, bound, cost, self._queue.begun)
@@ -154,7 +156,7 @@ class Search:
             yield "the proof was ended, since its open nodes reached the memory limit"
 
     def _result(self) -> SolveResult:
-        bound, plan = self._bound(), self._incumbent.plan
+        bound, plan = self._bound, self._incumbent.plan
         status = self._status(bound)
         cost = None if plan is None else plan.cost
         lower_bound = None if status == "infeasible" else self._incumbent.rounded(bound)

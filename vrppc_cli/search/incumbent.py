@@ -36,9 +36,10 @@ class Incumbent:
 
     def offer(self, plan: Plan | None) -> None:
         if plan is not None and (self.plan is None or plan.cost < self.plan.cost):
-            self.plan = plan
+            # If passing it on fails, nothing may be pruned against a plan that nobody else knows.
             if self._found is not None:
                 self._found(plan)
+            self.plan = plan
 
     def offer_routes(self, routes: Iterable[Tour]) -> None:
         self.offer(make_plan(self._problem.instance, routes))
