@@ -120,10 +120,11 @@ cdef class Join:
         cdef double cost
         while (other := next_label(self.backward, &scan, &self.work)) >= 0:
             back = label_at(self.backward, j, other)
-            self.work += 4
-            if memory & back.memory or back.load > spare:
-                continue
+            self.work += 1
             if not at_most(usage_of(back, self.backward.words), left, self.backward.usages):
+                continue
+            self.work += 3
+            if memory & back.memory or back.load > spare:
                 continue
             cost = join_below(start + back.cost, limit[0], padded, state_of(back),
                               self.backward.words, amounts)

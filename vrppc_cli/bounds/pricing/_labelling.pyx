@@ -345,9 +345,10 @@ cdef class Labels:
                                  ~new.memory if self.dominance else 0)
         while (k := next_label(self, &scan, &lane.work)) >= 0:
             other = label_at(self, j, k)
-            lane.work += 4
+            lane.work += 1
             if not at_most(usage_of(other, words), usage_of(new, words), self.usages):
                 continue
+            lane.work += 3
             if self.dominance < 2:
                 return
             if ((other.cost <= new.cost) & (other.memory & ~new.memory == 0)
