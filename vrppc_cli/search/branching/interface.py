@@ -60,11 +60,6 @@ class Branch(NamedTuple):
     value: float
 
     @property
-    def name(self) -> tuple[str, Subject]:
-        """The same for this sum at every node."""
-        return type(self.rule).__name__, self.subject
-
-    @property
     def fraction(self) -> float:
         return abs(self.value - round(self.value))
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from vrppc_cli.bounds.cutting import Cutting
 from vrppc_cli.bounds.dual.state import Subproblem
 from vrppc_cli.bounds.solver import Learnt
-from vrppc_cli.search.branching.strong import BranchingHistory, Forecast
 
 
 class Stage(Enum):
@@ -42,8 +41,7 @@ class Node(NamedTuple):
     learnt: Learnt = Learnt()
     cutting: Cutting = Cutting(-math.inf)
     fixing: Fixing = Fixing()
-    history: BranchingHistory = BranchingHistory()
-    forecast: Forecast | None = None  # until it is evaluated
+    promise: float = 0.0  # what strong branching expects a new child to gain
 
     @property
     def bound(self) -> float:
@@ -51,4 +49,4 @@ class Node(NamedTuple):
 
     @property
     def expected_bound(self) -> float:
-        return self.bound + (self.forecast.gain if self.forecast else 0.0)
+        return self.bound + self.promise

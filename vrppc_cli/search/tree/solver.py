@@ -103,7 +103,7 @@ class NodeSolver:
         self._parameters = tree.parameters.tree
         self._rules = [rule(tree.problem) for rule in tree.parameters.branching_rules]
         self._random = np.random.default_rng(node.seed)
-        self._cutting, self._fixing, self._history = node.cutting, node.fixing, node.history
+        self._cutting, self._fixing = node.cutting, node.fixing
         self._sample: Subproblem | None = None
 
     def run(self) -> Outcome:
@@ -164,9 +164,10 @@ class NodeSolver:
         return Stage.CUT
 
     def _evaluate(self) -> Stage:
-        value = self._loop().polish() if self._pricing_is_slow() else self._solve()
-        if self._node.forecast is not None:
-            self._history = self._history.knowing(self._node.forecast, value)
+        if self._pricing_is_slow():
+            self._loop().polish()
+        else:
+            self._solve()
         self._cutting = Cutting(self._state.bound, finished=self._loop().too_costly)
         return Stage.BRANCH if self._solver.pooled else Stage.ROUND
 
@@ -214,11 +215,9 @@ class NodeSolver:
                 self._last_resort()
                 return Outcome(failure=_UNSPLITTABLE)
             value = self._solve()
-        strong = StrongBranching(solver, self._tree.parameters.branching, self._history)
-        choice = strong.choose(branches, value)
-        self._history = strong.history
+        choice = StrongBranching(solver, self._tree.parameters.branching).choose(branches, value)
         duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
-        state.counts.update(["branchings", f"branchings by {choice.branch.name[0]}"])
+        state.counts.update(["branchings", f"branchings by {type(choice.branch.rule).__name__}"])
         if solver.pooled:
             state.counts["branchings_on_pools"] += 1
         if any(dual > 0 and not row.decision for row, dual in duals):
@@ -232,13 +231,13 @@ class NodeSolver:
         self._state.trim(kept)
         parent, children = self._as_node(Stage.EVALUATE), []
         parts = choice.branch.children(parent.subproblem)
-        for part, forecast, trial in zip(parts, choice.forecasts, choice.trials, strict=True):
+        for part, gain, trial in zip(parts, choice.gains, choice.trials, strict=True):
             learnt = parent.learnt
             if trial is not None:
                 trial.state.trim(kept)
                 part = part._replace(routes=trial.state.routes, duals=trial.state.duals)
                 learnt = learnt._replace(basis=trial.basis)
-            child = parent._replace(subproblem=part, learnt=learnt, forecast=forecast)
+            child = parent._replace(subproblem=part, learnt=learnt, promise=gain)
             children.append(child._replace(seed=self._new_seed(), is_root=False))
         return tuple(children)
 
@@ -251,7 +250,6 @@ class NodeSolver:
             learnt=self._solver.learnt(),
             cutting=self._cutting,
             fixing=self._fixing,
-            history=self._history,
         )
 
     def _loop(self, goal: CuttingGoal | None = None) -> CuttingLoop:
