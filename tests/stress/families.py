@@ -313,3 +313,5 @@ SMALL = {
 }
 LARGE = {family.__name__: family for family in (scattered, clusters)}
 FAMILIES = (*SMALL, *LARGE)
+# The order of a long run. Limits on a route come twice, since few of their instances need a tree.
+ROTATION = (*FAMILIES, "floor_space", "tight_shifts", "short_range", "few_stops")

@@ -48,7 +48,7 @@ def schedule(
     ways = list(itertools.product(names, [start] if start else STARTS))
     for seed in itertools.count(first_seed):
         rng = random.Random(seed)
-        chosen = family or families.FAMILIES[seed % len(families.FAMILIES)]
+        chosen = family or families.ROTATION[seed % len(families.ROTATION)]
         if not family and chosen in skip:
             continue
         for way in rng.sample(ways, min(len(ways), _RUNS_PER_INSTANCE)):
