@@ -170,12 +170,13 @@ cdef class Walks:
                 mine[slot] -= self.network.denominators[j, slot]
             if mine[slot]:
                 own.charged += (self.network.penalties[j, slot]
-                             // (self.network.denominators[j, slot] - 1) * mine[slot])
+                                // (self.network.denominators[j, slot] - 1) * mine[slot])
         for k in range(count - 1, -1, -1):
             other = summary(self, j, k)
             if other.least > cost:
                 break
-            if (other.cost > cost) | (other.charged > own.charged) | (other.folded & ~own.folded != 0):
+            if (other.cost > cost) | (other.charged > own.charged) | (
+                    other.folded & ~own.folded != 0):
                 continue
             rival = walk(self, j, k)
             if uses_more(usage(self, rival), usage(self, new), self.network.limits):

@@ -14,7 +14,8 @@ cdef extern from "_blocks.h" nogil:
     ctypedef struct Filter:
         float cost, charged
         uint32_t barred
-    ctypedef uint32_t (*BlockSearch)(const LabelBlock* blocks, int* at, const Filter* filter) noexcept nogil
+    ctypedef uint32_t (*BlockSearch)(const LabelBlock* blocks, int* at,
+                                     const Filter* filter) noexcept nogil
     uint32_t search_portable(const LabelBlock* blocks, int* at, const Filter* filter)
     BlockSearch best_search()
 
@@ -129,7 +130,8 @@ cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept 
     while True:
         if scan.bits == 0:
             index = scan.at = scan.at - 1
-            scan.bits = labels.search_blocks(<LabelBlock*> labels.blocks[scan.node].items, &scan.at, &scan.filter)
+            scan.bits = labels.search_blocks(<LabelBlock*> labels.blocks[scan.node].items,
+                                             &scan.at, &scan.filter)
             work[0] += 2 + index - scan.at
             if scan.bits == 0:
                 return -1

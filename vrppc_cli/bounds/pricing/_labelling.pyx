@@ -83,7 +83,8 @@ cdef class Labels:
         cdef int lane, lanes = min(team.lanes, MOST_LANES), vectors
         if lanes != team.lanes:
             raise ValueError("the team has too many lanes")
-        self.capacity, self.team, self.lane_count, self.next_part = capacity, team, lanes, AtomicCounter()
+        self.capacity, self.team, self.lane_count = capacity, team, lanes
+        self.next_part = AtomicCounter()
         self.least_shared = least_shared if lanes > 1 else 2 ** 31 - 1
         self.lane_arrivals = np.empty((lanes, size + 8))
         self.search_blocks = <BlockSearch> search_portable if portable else best_search()
@@ -115,8 +116,8 @@ cdef class Labels:
     def count(self):
         return self.lanes[0].stored
 
-    def set_arcs(self, Resources resources, RouteLimits route_limits, const double[:, :] costs, double rate,
-                 const unsigned char[:, :] mask):
+    def set_arcs(self, Resources resources, RouteLimits route_limits, const double[:, :] costs,
+                 double rate, const unsigned char[:, :] mask):
         """Use the finite arcs that `mask` marks, or all if it is None."""
         cdef int i, j
         cdef Arc* arc
@@ -146,8 +147,8 @@ cdef class Labels:
         """Make all labels up to level `half`. False if that takes more than `most` labels.
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
-        `per_state` labels of one level, which makes the run heuristic. So does a `dominance` below 2:
-        at 1 it sees the counters only in the charged cost, and at 0 it ignores memories.
+        `per_state` labels of one level, which makes the run heuristic. So does a `dominance`
+        below 2: at 1 it sees the counters only in the charged cost, and at 0 it ignores memories.
         """
         cdef int i
         cdef Draft root
@@ -338,7 +339,7 @@ cdef class Labels:
             advance(state_of(parent) + PLANES * word, self.counters.kept[link, word],
                     self.counters.visits + j * words + word, state)
             charged += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
-                     + 4 * total(state[2], units + 64 * word))
+                        + 4 * total(state[2], units + 64 * word))
         if self.usages:
             spend(self.route_limits, usage_of(parent, words), i, j, usage_of(new, words))
         cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, charged,
@@ -420,7 +421,8 @@ cdef class Labels:
                 load = label.load + self.resources.loads[j]
                 if label.memory & barred or load > self.heaviest:
                     continue
-                if self.usages and not spend(self.route_limits, usage_of(label, self.words), i, j, usage):
+                if self.usages and not spend(self.route_limits, usage_of(label, self.words), i, j,
+                                             usage):
                     continue
                 level = level_of(self.resources, q + self.resources.levels[j], load)
                 if level > self.last or (self.crossing and level <= self.half):

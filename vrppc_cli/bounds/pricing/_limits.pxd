@@ -10,22 +10,23 @@ cdef class RouteLimits:
     cdef const double[:, ::1] per_stop, headroom
 
 
-cdef inline bint spend(RouteLimits route_limits, const double* used, int i, int j, double* new) noexcept nogil:
+cdef inline bint spend(RouteLimits limits, const double* used, int i, int j,
+                       double* new) noexcept nogil:
     """Write the usage after going on from i to j. False if the walk can then not get home."""
     cdef bint fits = True
     cdef int k
-    for k in range(route_limits.count):
-        new[k] = used[k] + route_limits.per_length[k] * route_limits.distance[i, j] + route_limits.per_stop[j, k]
-        fits &= new[k] <= route_limits.headroom[j, k]
+    for k in range(limits.count):
+        new[k] = used[k] + limits.per_length[k] * limits.distance[i, j] + limits.per_stop[j, k]
+        fits &= new[k] <= limits.headroom[j, k]
     return fits
 
 
-cdef inline void leave(RouteLimits route_limits, const double* used, int i, int j,
+cdef inline void leave(RouteLimits limits, const double* used, int i, int j,
                        double* left) noexcept nogil:
     """Write what a walk at i leaves to a walk from the other side that ends at j."""
     cdef int k
-    for k in range(route_limits.count):
-        left[k] = route_limits.room[k] - used[k] - route_limits.per_length[k] * route_limits.distance[i, j]
+    for k in range(limits.count):
+        left[k] = limits.room[k] - used[k] - limits.per_length[k] * limits.distance[i, j]
 
 
 cdef inline bint at_most(const double* a, const double* b, int count) noexcept nogil:
