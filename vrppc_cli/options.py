@@ -92,6 +92,18 @@ class SolveOptions:
             raise InputError(f"the threads must number from 1 to {MAX_THREADS}, not {threads}")
 
 
+@dataclass(frozen=True, kw_only=True)
+class VerifyOptions:
+    """The limits of `verify`, in units of work and gigabytes. The instance decides the defaults."""
+
+    work_limit: float | None = None
+    memory_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_limit("work", "units", self.work_limit)
+        _check_limit("memory", "gigabytes", self.memory_limit)
+
+
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
