@@ -2,7 +2,6 @@
 
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.instance import Instance
-from vrppc_cli.problem.route_model import unreachable
 from vrppc_cli.report.text import printable
 
 DISTANCES: dict[DistanceRule, str] = {
@@ -15,14 +14,16 @@ FLOW_RELAXES = "the flow model ignores the limits on a route: its bound holds, b
 _MOST_NAMED = 5
 
 
-def heading(instance: Instance) -> str:
-    about = f"{counted(instance.customers, 'customer')}, {DISTANCES[instance.distances]}"
+def heading(instance: Instance, rule: DistanceRule | None = None) -> str:
+    about = f"{counted(instance.customers, 'customer')}, {DISTANCES[rule or instance.distances]}"
     about += "" if instance.matrix is None else ", from a matrix"
     about += ", open routes" if instance.open_routes else ""
     return f"{printable(instance.name)} ({instance.source}): {about}"
 
 
 def why_infeasible(instance: Instance) -> str:
+    from vrppc_cli.problem.route_model import unreachable  # which `verify` must not load
+
     general = "the fleet cannot serve all the customers that have no carrier"
     if not (names := [printable(instance.ids[node][:60]) for node in unreachable(instance)]):
         return general

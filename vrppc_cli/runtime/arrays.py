@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrppc_cli.runtime._sparse import take
-
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -28,6 +26,8 @@ def unit_vectors(indices: Longs, value: float) -> Sparse:
 
 
 def take_vectors(matrix: Sparse, chosen: Longs) -> Sparse:
+    from vrppc_cli.runtime._sparse import take  # which `verify` must not load
+
     return Sparse(*take(matrix.starts, chosen, matrix.indices, matrix.values))
 
 
