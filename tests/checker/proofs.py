@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from tests.oracles import length
 from vrppc_cli.formats.certificate import format_certificate
+from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import Instance, VehicleType, exact_loads
 from vrppc_cli.results import QRouteDuals, Route, SetPartitioningBound, SolveResult
 
@@ -47,6 +48,19 @@ def certificate_text(instance, proof, claim):
         _proof=proof,
     )
     return format_certificate(instance, bound)
+
+
+def zero_step(instance, kind, **changes):
+    return {"step": kind, "duals": [0] * instance.customers, "minima": [0]} | changes
+
+
+def exhaustion(instance, cutoff):
+    """A certificate of one node that lists all routes of one type and tries all plans."""
+    document = {"format": "vrppc-certificate", "version": 2, "distances": instance.distances}
+    document |= {"fingerprint": fingerprint(instance), "lower_bound": 0, "cutoff": cutoff}
+    document |= {"coarse_unit": "1", "fine_unit": "1", "neighbourhoods": [], "rows": []}
+    steps = [zero_step(instance, kind) for kind in ("enumerate", "exhaust")]
+    return document | {"nodes": [{"steps": steps}]}
 
 
 def result_of(instance, stops, **fields):

@@ -6,12 +6,12 @@ import math
 import random
 from dataclasses import replace
 from functools import cache
-from unittest.mock import Mock
 
 import pytest
 
 import vrppc_cli
 from tests import oracles
+from tests.checker.proofs import exhaustion
 from tests.stress import families
 from tests.stress.proving import prove
 from vrppc_cli import checker
@@ -249,13 +249,7 @@ def test_a_penalty_counted_twice_in_the_solver_does_not_verify(monkeypatch, tmp_
 
 
 def by_exhaustion(instance, cutoff, **changes):
-    """The verdict on one node that lists all routes and tries all plans."""
-    zeros = {"duals": [0] * instance.customers, "minima": [0]}
-    document = {"format": "vrppc-certificate", "version": 2, "distances": "exact", "rows": []}
-    document |= {"fingerprint": fingerprint(instance), "lower_bound": 0, "cutoff": cutoff}
-    document |= {"coarse_unit": "1", "fine_unit": "1", "neighbourhoods": []}
-    document["nodes"] = [{"steps": [{"step": kind} | zeros for kind in ("enumerate", "exhaust")]}]
-    return judged(instance, document | changes)
+    return judged(instance, exhaustion(instance, cutoff) | changes)
 
 
 def one_customer(place):
@@ -274,17 +268,48 @@ def test_a_root_that_only_looks_whole_is_not_rounded_up():
     assert 400000001.99 < by_exhaustion(one_customer((2e8, 2e4)), 400000001.5).value < 400000002
 
 
-def test_what_would_be_too_large_or_no_tree_is_refused():
+@pytest.mark.parametrize("speed", [10, 3, 0.7])
+@pytest.mark.parametrize("steps", range(1, 12))
+def test_uses_that_underflow_lose_no_route(speed, steps):
+    """The limit is the least that the plan's checker accepts, in a few of the smallest doubles."""
+    length = steps * math.ulp(0)
+    most = (1 / speed) * (3 * length)
+    fleet = [vrppc_cli.VehicleType(count=1, capacity=2, max_duration=most, speed=speed)]
+    instance = vrppc_cli.Instance(demands=[0, 1, 1], matrix=[[length] * 3] * 3, fleet=fleet)
+    assert judged(instance, {"routes": [{"vehicle": 1, "customers": [1, 2]}]}).valid
+    assert by_exhaustion(instance, 1, lower_bound=None).valid is False
+
+
+def test_a_square_that_underflows_loses_no_route():
+    """The square of this length is rounded up to the least double, whose root is 2.2e-162."""
+    fleet = [vrppc_cli.VehicleType(count=1, capacity=1, max_distance=3.3e-162)]
+    instance = replace(one_customer((1.6e-162, 0)), fleet=fleet)
+    assert by_exhaustion(instance, 1, lower_bound=None).valid is False
+
+
+PLAN_OF_10 = {"routes": [{"vehicle": 1, "customers": [1]}]}
+
+
+@pytest.mark.parametrize("claim", [10.002, None])
+def test_a_claim_above_the_files_own_plan_is_named(claim):
+    verdict = by_exhaustion(one_customer((3, 4)), 9.5, lower_bound=claim, plan=PLAN_OF_10)
+    assert verdict.valid is False and "but its own plan costs 10" in verdict.problems[0]
+
+
+@pytest.mark.parametrize("cutoff", [10.5, 1e6])
+def test_a_fault_of_the_checker_proves_nothing_above_the_files_own_plan(monkeypatch, cutoff):
+    monkeypatch.setattr("vrppc_cli.checker.argument.holds_plan", lambda *_: False)
+    assert by_exhaustion(one_customer((3, 4)), cutoff).value > 10
+    verdict = by_exhaustion(one_customer((3, 4)), cutoff, plan=PLAN_OF_10)
+    assert (verdict.valid, verdict.value) == (False, None)
+    assert "vrppc is at fault" in verdict.problems[0]
+
+
+def test_what_is_no_tree_is_refused():
     instance = one_customer((3, 4))
-    assert "too many states" in by_exhaustion(instance, 9, coarse_unit="1/4000000").problems[0]
     loop = {"steps": [], "branch": {"sum": "vehicles", "threshold": 0, "lower": 1, "upper": 2}}
     nodes = [{"steps": []}, loop, {"steps": []}]
     assert by_exhaustion(instance, 9, nodes=nodes).problems == ("the nodes do not form a tree",)
-
-
-def test_a_check_that_runs_out_of_memory_says_so(monkeypatch):
-    monkeypatch.setattr("vrppc_cli.checker.argument.search", Mock(side_effect=MemoryError))
-    assert "memory does not suffice" in by_exhaustion(one_customer((3, 4)), 9).problems[0]
 
 
 ONE_WAY_RING = [[0, 5, math.inf], [math.inf, 0, 5], [5, math.inf, 0]]

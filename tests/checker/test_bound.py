@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import vrppc_cli
 from tests.checker.proofs import TINY, TINY_DUALS, certificate_text, grid_proof
 from tests.oracles import length, optimum, random_instance, walks
 from vrppc_cli.checker import check, parse_claim
@@ -123,12 +124,31 @@ def test_a_tampered_certificate_fails(changes, problem):
     assert problem in verdict(TINY, grid_proof(TINY, TINY_DUALS), 33.5, **changes).problems[0]
 
 
-@pytest.mark.parametrize(
-    ("units", "problem"), [(2, "needs 3"), (-3, "needs 3"), (10**30, "states")]
-)
-def test_a_tampered_capacity_fails(units, problem):
+@pytest.mark.parametrize("units", [2, -3])
+def test_a_tampered_capacity_fails(units):
     proof = replace(grid_proof(TINY, TINY_DUALS), capacities=(1, units))
-    assert problem in verdict(TINY, proof).problems[0]
+    assert "needs 3" in verdict(TINY, proof).problems[0]
+
+
+@pytest.mark.parametrize(("units", "cause"), [(10**9, "--memory-limit"), (10**30, "states")])
+def test_a_huge_grid_gets_no_verdict(units, cause):
+    result = verdict(TINY, replace(grid_proof(TINY, TINY_DUALS), capacities=(1, units)))
+    assert result.valid is None and cause in result.problems[0]
+
+
+@pytest.mark.parametrize("scale", [1e5, 1e7, 1e10, 1e13])
+@pytest.mark.parametrize("routes", ["q", "q2"])
+def test_laps_among_light_customers_cost_no_honest_certificate(tmp_path, scale, routes):
+    rng, file = np.random.default_rng(3), tmp_path / "proof.json"
+    instance = Instance(
+        coordinates=rng.uniform(0, scale, (9, 2)),
+        demands=[0, 1, 0, 1, 1, 7519, 5015, 9779, 8847],
+        fleet=[VehicleType(count=None, capacity=12_000)],
+    )
+    bound = vrppc_cli.bound(instance, formulation="sp", routes=routes, certificate=file).sp
+    result = vrppc_cli.verify(instance, file)
+    assert result.problems == ()
+    assert bound.lower_bound * (1 - 1e-12) - 1e-3 <= result.value <= optimum(instance)
 
 
 def test_raised_demands_need_room():

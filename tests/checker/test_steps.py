@@ -10,6 +10,7 @@ import pytest
 
 from tests import oracles
 from tests.bounds.cuts.solutions import awkward_instance, plans
+from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.data import Data, Unproven
 from vrppc_cli.checker.duals import Duals
 from vrppc_cli.checker.pool import RouteSets, _sets, decided, fix, holds_plan
@@ -24,8 +25,8 @@ from vrppc_cli.formats.argument import (
     SubtourCut,
     Sum,
 )
+from vrppc_cli.options import VerifyOptions
 from vrppc_cli.problem.instance import exact_loads, usable_fleet
-from vrppc_cli.runtime.stop import Stop
 
 CUSTOMERS = 6
 
@@ -39,7 +40,7 @@ def data_of(instance, cutoff=1e4, coarseness=1):
         coarse_unit=unit * coarseness,
         fine_unit=unit / (CUSTOMERS + 1),
     )
-    return Data(instance, argument)
+    return Data(instance, argument, Allowance(instance, VerifyOptions()))
 
 
 def some(rng, least=0, most=CUSTOMERS):
@@ -90,7 +91,7 @@ def test_any_recipe_gives_a_cut_that_every_plan_keeps(seed):
             assert left + sum(row.carrier.get(i, 0) for i in outsourced) >= row.rhs, recipe
 
 
-def random_duals(seed):
+def random_duals(seed, cuts):
     rng = random.Random(seed)
     instance = oracles.random_instance(seed, CUSTOMERS, zero_demands=0.2 * (seed % 4 == 0))
     if seed % 3 == 1:
@@ -104,7 +105,7 @@ def random_duals(seed):
         Decision(Sum("together", some(rng, 1, 1), (0,)), rng.random() < 0.5, 1),
         Decision(Sum("vehicles", (), (0,)), False, 1),
     ]
-    stated = [random_rank1(rng) for _ in range(8)] + [random_knapsack(rng, data), *decisions]
+    stated = [random_rank1(rng) for _ in range(cuts)] + [random_knapsack(rng, data), *decisions]
     prizes = tuple(rng.uniform(10, 90) for _ in range(CUSTOMERS))
     step = StatedStep("enumerate", prizes, (), tuple(rng.uniform(0, 25) for _ in stated), (), None)
     near = [some(rng) for _ in range(CUSTOMERS)]
@@ -128,9 +129,10 @@ def all_routes(duals, kind):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_a_search_misses_no_route_and_lists_each_set_at_its_least_cost(seed):
-    duals, near = random_duals(seed)
-    memory = memories(duals, near)
+@pytest.mark.parametrize("remembering", [True, False])
+def test_a_search_misses_no_route_and_lists_each_set_at_its_least_cost(seed, remembering):
+    duals, near = random_duals(seed, 8 if remembering else 0)
+    memory = memories(duals, near if remembering else ())
     for kind in range(len(duals.data.fleet)):
         if not (routes := list(all_routes(duals, kind))):
             continue
@@ -139,18 +141,19 @@ def test_a_search_misses_no_route_and_lists_each_set_at_its_least_cost(seed):
         for members, cost, reduced in routes:
             if reduced < least + gap:
                 expected[members] = min(cost, expected.get(members, cost))
-        pool = search(duals, memory, (), kind, least, gap, Stop())
+        pool = search(duals, memory, (), kind, least, gap)
         assert dict(zip(map(frozenset, _sets(pool)), pool.costs.tolist(), strict=True)) == expected
         for listing in (0, gap):
             with pytest.raises(Unproven, match="below the stated minimum"):
-                search(duals, memory, (), kind, least + 1, listing, Stop())
+                search(duals, memory, (), kind, least + 1, listing)
 
 
 def whole_pool(instance, cutoff, seed):
     rng, data = random.Random(seed), data_of(instance, cutoff)
     zero = Duals(data, StatedStep("enumerate", (0.0,) * CUSTOMERS, (), (), (), None), [])
     kinds, memory = range(len(data.fleet)), memories(zero, ())
-    pool = RouteSets.joined([search(zero, memory, (), t, 0, zero.cutoff, Stop()) for t in kinds])
+    parts = [search(zero, memory, (), t, 0, zero.cutoff) for t in kinds]
+    pool = RouteSets.joined(parts, data.allowance)
     rows = [derive(data, random_rank1(rng)), derive(data, random_knapsack(rng, data))]
     prizes = tuple(rng.uniform(0, 60) for _ in range(CUSTOMERS))
     return pool, Duals(data, StatedStep("exhaust", prizes, (), (7.0, 3.0), (), None), rows)
@@ -162,7 +165,7 @@ def test_a_pool_holds_a_plan_exactly_when_the_optimum_is_below_the_cutoff(seed):
     best = oracles.optimum(instance)
     for cutoff in (best - 1e-6, best + 1e-6):
         pool, duals = whole_pool(instance, cutoff, seed)
-        assert holds_plan(*fix(pool, duals, Stop()), duals, Stop()) == (cutoff > best)
+        assert holds_plan(*fix(pool, duals), duals) == (cutoff > best)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -173,8 +176,8 @@ def test_one_side_of_every_branch_keeps_the_optimum(seed):
     sums.append(Sum("together", some(rng, 2, 2), tuple(range(len(duals.data.fleet)))))
     for total, threshold in itertools.product(sums, (-1, 0, 1)):
         sides = Decision(total, False, threshold), Decision(total, True, threshold + 1)
-        pools = (fix(decided(pool, side), duals, Stop()) for side in sides)
-        assert any(holds_plan(*each, duals, Stop()) for each in pools)
+        pools = (fix(decided(pool, side, duals.data.allowance), duals) for side in sides)
+        assert any(holds_plan(*each, duals) for each in pools)
 
 
 def test_costs_are_never_rounded_up():

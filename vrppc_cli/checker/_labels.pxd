@@ -1,5 +1,7 @@
 from libc.stdint cimport int16_t, int64_t, uint8_t, uint64_t
 
+from vrppc_cli.checker._meter cimport Meter
+
 cdef struct Buffer:  # a growing array
     char* items
     size_t width, count, room
@@ -32,7 +34,7 @@ cdef class Walks:
     cdef Network network
     cdef Buffer* buffers
     cdef int size, top
-    cdef size_t used
+    cdef Meter meter
     cdef int[:, ::1] upto
     cdef int64_t[:, ::1] ends
 
@@ -44,7 +46,7 @@ cdef class Walks:
                        const int64_t* used, const uint8_t* arriving) noexcept nogil
 
 
-cdef void* append(Buffer* buffer, size_t* used) except NULL nogil
+cdef void* append(Buffer* buffer, Meter meter) except NULL nogil
 
 
 cdef inline void* item(const Buffer* buffer, size_t index) noexcept nogil:

@@ -1,6 +1,6 @@
+from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.walks import Memories
 from vrppc_cli.runtime.arrays import Longs
-from vrppc_cli.runtime.stop import Stop
 
 class Network:
     def __init__(
@@ -23,6 +23,7 @@ class Walks:
         limit: int,
         ends: Longs,
         opposite: Walks | None,
-        stop: Stop,
+        allowance: Allowance,
     ) -> None: ...
+    def least_costs(self) -> Longs: ...
     def cheapest_route(self) -> int: ...

@@ -3,6 +3,7 @@
 For each beginning of a real route below the limit, some label at the same node is no heavier,
 uses no more of any limit, remembers only customers that it has visited, may go on to its next stop,
 and is so much cheaper that it stays no dearer whatever the cuts' counters bring.
+`docs/verifying.md` proves that.
 """
 
 import numpy as np
@@ -10,21 +11,23 @@ import numpy as np
 from libc.stdlib cimport calloc, free, qsort, realloc
 from libc.string cimport memcpy
 
+from vrppc_cli.checker._meter cimport Meter, spend, take
+
 cdef int64_t CLOSED = <int64_t> 1 << 59
 cdef int64_t FAR = <int64_t> 1 << 60  # no cost is below minus this
-cdef size_t MOST_BYTES = 1_500_000_000  # of one search
+cdef size_t MOST_ITEMS = 1 << 30  # of one buffer, since places in it are kept in 32 bits
 
 cdef struct Arrival:
     int64_t cost
     int tail, label
 
 
-cdef void* append(Buffer* buffer, size_t* used) except NULL nogil:
+cdef void* append(Buffer* buffer, Meter meter) except NULL nogil:
     cdef size_t more = buffer.room // 2 + 16
     cdef void* items = NULL
     if buffer.count == buffer.room:
-        used[0] += more * buffer.width
-        if used[0] <= MOST_BYTES:
+        take(meter, more * buffer.width)
+        if buffer.room + more <= MOST_ITEMS:
             items = realloc(buffer.items, (buffer.room + more) * buffer.width)
         if items == NULL:
             with gil:
@@ -53,14 +56,14 @@ cdef class Walks:
     2j + 1 its walks, and the last the arrivals at one node. `upto[q, j]` labels have level ≤ q.
     """
 
-    def __init__(self, Network network, int top, int64_t limit, ends, Walks opposite, stop):
+    def __init__(self, Network network, int top, int64_t limit, ends, Walks opposite, allowance):
         cdef int level, j, size = network.size
         cdef int64_t[::1] draft = np.zeros(3 + network.words + network.limits + network.width // 8,
                                            np.int64)
         self.buffers = <Buffer*> calloc(2 * size + 1, sizeof(Buffer))
         if self.buffers == NULL:
             raise MemoryError
-        self.network, self.size, self.top = network, size, top
+        self.network, self.size, self.top, self.meter = network, size, top, Meter(allowance)
         for j in range(size):
             self.buffers[2 * j].width = sizeof(Summary)
             self.buffers[2 * j + 1].width = 8 * draft.shape[0]
@@ -71,20 +74,26 @@ cdef class Walks:
             ends[:opposite.top + 1] = opposite.ends
         cdef int64_t[:, ::1] bounds = ends
         self._offer(0, 0, <Walk*> &draft[0])
-        for level in range(top + 1):
-            stop.check()
-            with nogil:
+        with nogil:
+            for level in range(top + 1):
                 for j in range(size):
                     if 0 < network.levels[j] <= level:
                         self._arrive(level, j, limit, opposite, <Walk*> &draft[0], bounds)
                     self.upto[level, j] = self.buffers[2 * j].count
                     if self.upto[level, j]:
                         self.ends[level, j] = summary(self, j, self.upto[level, j] - 1).least
+        self.meter.settle()
+        if opposite is not None:
+            opposite.meter.settle()
 
     def __dealloc__(self):
         for k in range(2 * self.size + 1 if self.buffers else 0):
             free(self.buffers[k].items)
         free(self.buffers)
+
+    def least_costs(self):
+        """By level and node: the least cost of the labels there that have this level or less."""
+        return np.asarray(self.ends)
 
     def cheapest_route(self):
         cdef int64_t least = FAR
@@ -105,7 +114,9 @@ cdef class Walks:
         cdef Arrival* arrival
         cdef const Walk* old
         cdef int64_t cost
+        cdef int64_t carrying = 10 + self.network.words + 3 * self.network.slots[j]
         arrivals.count = 0
+        spend(self.meter, 3 * self.size)
         for i in range(self.size):
             if self.network.arcs[i, j] >= CLOSED:
                 continue
@@ -113,17 +124,19 @@ cdef class Walks:
                 cost, old = summary(self, i, k).cost + self.network.arcs[i, j], walk(self, i, k)
                 if cost + ends[room, j] >= limit:
                     break
+                spend(self.meter, carrying)
                 if (old.before == j or has(memory(old), j)
                         or old.load + self.network.loads[j] > self.network.heaviest):
                     continue
                 if not drive(self.network, usage(self, old), i, j, usage(self, new)):
                     continue
                 if asking:
+                    spend(opposite.meter, 10)
                     self._carry(i, k, j, new)
                     if not opposite.finishes(j, room, old.load, limit - cost, memory(old),
                                              usage(self, new), counters(self, new)):
                         continue
-                arrival = <Arrival*> append(arrivals, &self.used)
+                arrival = <Arrival*> append(arrivals, self.meter)
                 arrival[0] = Arrival(cost + self._carry(i, k, j, new), i, k)
         if arrivals.count:
             qsort(arrivals.items, arrivals.count, sizeof(Arrival), by_cost)
@@ -131,6 +144,7 @@ cdef class Walks:
             arrival = <Arrival*> item(arrivals, k)
             self._carry(arrival.tail, arrival.label, j, new)
             self._offer(j, arrival.cost, new)
+            spend(self.meter, 100 + 2 * carrying)
         return 0
 
     cdef int64_t _carry(self, int i, int label, int j, Walk* new) noexcept nogil:
@@ -175,9 +189,11 @@ cdef class Walks:
             other = summary(self, j, k)
             if other.least > cost:
                 break
-            if (other.cost > cost) | (other.charged > own.charged) | (
-                    other.folded & ~own.folded != 0):
+            self.meter.ticks += 1
+            if ((other.cost > cost) | (other.charged > own.charged)
+                    | (other.folded & ~own.folded != 0)):
                 continue
+            self.meter.ticks += 6 + self.network.words + self.network.slots[j]
             rival = walk(self, j, k)
             if uses_more(usage(self, rival), usage(self, new), self.network.limits):
                 continue
@@ -196,13 +212,16 @@ cdef class Walks:
                 barred = rival.before
         if count:
             own.least = min(cost, summary(self, j, count - 1).least)
-        memcpy(append(&self.buffers[2 * j + 1], &self.used), new, self.buffers[2 * j + 1].width)
-        (<Summary*> append(&self.buffers[2 * j], &self.used))[0] = own
+        memcpy(append(&self.buffers[2 * j + 1], self.meter), new, self.buffers[2 * j + 1].width)
+        (<Summary*> append(&self.buffers[2 * j], self.meter))[0] = own
         return 0
 
     cdef bint finishes(self, int j, int room, int64_t load, int64_t limit, const uint64_t* visited,
                        const int64_t* used, const uint8_t* arriving) noexcept nogil:
-        """Whether a label at j ends a walk that arrives from the other side, for below `limit`."""
+        """Whether a label at j ends a walk that arrives from the other side, for below `limit`.
+
+        The work goes to this object's meter, which the caller must poll.
+        """
         cdef uint64_t common
         cdef int64_t cost
         cdef const Walk* other
@@ -210,8 +229,10 @@ cdef class Walks:
         for k in range(self.upto[room, j] - 1, -1, -1):
             if summary(self, j, k).least >= limit:
                 break
+            self.meter.ticks += 1
             if (cost := summary(self, j, k).cost) >= limit:
                 continue
+            self.meter.ticks += 3 + self.network.words
             other = walk(self, j, k)
             common = other.load + load > self.network.heaviest
             for slot in range(self.network.words):
@@ -220,6 +241,7 @@ cdef class Walks:
                 common |= used[slot] + usage(self, other)[slot] > self.network.headroom[0, slot]
             if common:
                 continue
+            self.meter.ticks += self.network.slots[j]
             for slot in range(self.network.slots[j]):
                 cost += self.network.penalties[j, slot] * (
                     arriving[slot] + counters(self, other)[slot]

@@ -12,6 +12,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
 from vrppc_cli.checker._labels cimport Buffer, Network, Walks, append, drive, has, item, uses_more
+from vrppc_cli.checker._meter cimport Meter, spend, take
 
 cdef int64_t CLOSED = <int64_t> 1 << 59
 
@@ -24,12 +25,12 @@ cdef class Layer:
     """Paths of which none makes another needless. `table` is a hash table of 1 + their places."""
 
     cdef Buffer paths
-    cdef size_t used
+    cdef Meter meter
     cdef int words, limits
     cdef unsigned int[::1] table
 
-    def __init__(self, int words, int limits):
-        self.words, self.limits = words, limits
+    def __init__(self, int words, int limits, allowance):
+        self.words, self.limits, self.meter = words, limits, Meter(allowance)
         self.paths.width = sizeof(Path) + 8 * (words + limits)
         self.table = np.zeros(1024, np.uint32)
 
@@ -54,7 +55,9 @@ cdef class Layer:
     cdef int add(self, const Path* new) except -1 nogil:
         cdef size_t k, slot = self.home(new), mask = self.table.shape[0] - 1
         cdef Path* old
+        spend(self.meter, 200 if mask >> 20 else 50)  # a large table misses the processor's cache
         while self.table[slot]:
+            self.meter.ticks += 20
             old = <Path*> item(&self.paths, self.table[slot] - 1)
             if old.node == new.node and memcmp(visited(old), visited(new), 8 * self.words) == 0:
                 if self.beats(old, new):
@@ -63,9 +66,10 @@ cdef class Layer:
                     memcpy(old, new, self.paths.width)
                     return 0
             slot = (slot + 1) & mask
-        memcpy(append(&self.paths, &self.used), new, self.paths.width)
+        memcpy(append(&self.paths, self.meter), new, self.paths.width)
         self.table[slot] = self.paths.count
         if 3 * self.paths.count > mask:
+            take(self.meter, 12 * (mask + 1))
             with gil:
                 self.table, mask = np.zeros(4 * (mask + 1), np.uint32), 4 * mask + 3
             for k in range(self.paths.count):
@@ -76,57 +80,70 @@ cdef class Layer:
         return 0
 
 
-def cheap_sets(Network network, Walks opposite, int64_t limit, const int64_t[:, ::1] costs,
-               int64_t cutoff, stop):
-    """The sets and costs of the routes below `limit` and `cutoff`, and their least reduced cost."""
-    cdef Layer paths, longer = Layer(network.words, network.limits)
-    cdef Layer routes = Layer(network.words, 0)
+def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int64_t limit,
+               const int64_t[:, ::1] costs, int64_t cutoff, allowance):
+    """The sets and costs of the routes below `limit` and `cutoff`, and their least reduced cost.
+
+    `ends[q, j]` bounds the rest of a route from j, of level ≤ q. The `opposite` labels, if there
+    are any, bound it more closely.
+    """
+    cdef Layer paths, longer = Layer(network.words, network.limits, allowance)
+    cdef Layer routes = Layer(network.words, 0, allowance)
     cdef int64_t[::1] draft = np.zeros(longer.paths.width // 8, np.int64)
     cdef uint8_t[::1] sums = np.zeros(np.max(network.cuts, initial=0) + 1, np.uint8)
     cdef uint8_t[::1] arriving = np.zeros(network.width + 1, np.uint8)
+    cdef Meter meter = Meter(allowance) if opposite is None else opposite.meter
     cdef Path* new = <Path*> &draft[0]
     cdef const Path* old
     cdef int64_t least = limit, reduced
-    cdef size_t k, first
+    cdef int64_t visiting = 4 * network.size + network.width * network.size // 4 + len(sums) // 8
+    cdef size_t k
     cdef int i, j, slot, room
     longer.add(new)
     while longer.paths.count:
-        paths, longer = longer, Layer(network.words, network.limits)
-        for first in range(0, paths.paths.count, 4096):
-            stop.check()
-            with nogil:
-                for k in range(first, min(first + 4096, paths.paths.count)):
-                    old = <Path*> item(&paths.paths, k)
-                    i, room = old.node, network.top - old.level
-                    count(network, old, sums)
-                    for j in range(network.size):
-                        reduced = old.reduced + network.arcs[i, j]
-                        if ((reduced + opposite.ends[room, j] >= limit)
-                                | (network.arcs[i, j] >= CLOSED)):
-                            continue
-                        if has(visited(old), j) or old.cost + costs[i, j] >= cutoff:
-                            continue
-                        memcpy(new, old, paths.paths.width)
-                        if not drive(network, paths.usage(old), i, j, paths.usage(new)):
-                            continue
-                        new.node, new.cost = j, old.cost + costs[i, j]
-                        if j == 0:
-                            least, new.reduced = min(least, reduced), 0
-                            routes.add(new)
-                            continue
-                        for slot in range(network.slots[j]):
-                            arriving[slot] = sums[network.cuts[j, slot]]
-                        if not opposite.finishes(j, room, old.load, limit - reduced, visited(old),
-                                                 paths.usage(new), &arriving[0]):
-                            continue
-                        for slot in range(network.slots[j]):
-                            if (arriving[slot] + network.numerators[j, slot]
-                                    >= network.denominators[j, slot]):
-                                reduced += network.penalties[j, slot]
-                        new.reduced, new.level = reduced, old.level + network.levels[j]
-                        new.load += network.loads[j]
-                        visited(new)[j // 64] |= <uint64_t> 1 << j % 64
-                        longer.add(new)
+        longer.meter.settle()
+        paths, longer = longer, Layer(network.words, network.limits, allowance)
+        with nogil:
+            for k in range(paths.paths.count):
+                spend(meter, visiting)
+                old = <Path*> item(&paths.paths, k)
+                i, room = old.node, network.top - old.level
+                count(network, old, sums)
+                for j in range(network.size):
+                    reduced = old.reduced + network.arcs[i, j]
+                    if (reduced + ends[room, j] >= limit) | (network.arcs[i, j] >= CLOSED):
+                        continue
+                    if network.levels[j] > room or old.load + network.loads[j] > network.heaviest:
+                        continue
+                    if has(visited(old), j) or old.cost + costs[i, j] >= cutoff:
+                        continue
+                    memcpy(new, old, paths.paths.width)
+                    if not drive(network, paths.usage(old), i, j, paths.usage(new)):
+                        continue
+                    new.node, new.cost = j, old.cost + costs[i, j]
+                    if j == 0:
+                        least, new.reduced = min(least, reduced), 0
+                        routes.add(new)
+                        continue
+                    spend(meter, 20 + 2 * network.slots[j])
+                    for slot in range(network.slots[j]):
+                        arriving[slot] = sums[network.cuts[j, slot]]
+                    if opposite is not None and not opposite.finishes(
+                            j, room, old.load, limit - reduced, visited(old), paths.usage(new),
+                            &arriving[0]):
+                        continue
+                    for slot in range(network.slots[j]):
+                        if (arriving[slot] + network.numerators[j, slot]
+                                >= network.denominators[j, slot]):
+                            reduced += network.penalties[j, slot]
+                    new.reduced, new.level = reduced, old.level + network.levels[j]
+                    new.load += network.loads[j]
+                    visited(new)[j // 64] |= <uint64_t> 1 << j % 64
+                    longer.add(new)
+    take(routes.meter, 2 * routes.paths.count * routes.paths.width)
+    routes.meter.settle()
+    longer.meter.settle()
+    meter.settle()
     table = np.zeros((routes.paths.count + 1, routes.paths.width // 8), np.int64)
     cdef int64_t[:, ::1] view = table
     if routes.paths.count:

@@ -1,3 +1,4 @@
+from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.runtime.arrays import Longs
 
 def cheapest_walks(
@@ -6,5 +7,6 @@ def cheapest_walks(
     loads: Longs,
     capacity: int,
     no_two_cycles: bool,
+    allowance: Allowance,
     table: Longs | None = None,
 ) -> Longs: ...

@@ -1,7 +1,8 @@
 """The cheapest q-routes in integer arithmetic, written for plainness rather than speed."""
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
+
+from vrppc_cli.checker._meter cimport Meter, spend
 
 import numpy as np
 
@@ -9,7 +10,7 @@ cdef int64_t NONE = (<int64_t>1) << 61  # the value of a label that does not exi
 
 
 def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
-                   const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles,
+                   const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles, allowance,
                    int64_t[:, ::1] table=None):
     """For each load, min(0, costs − prizes) over the walks from node 0 back to it with that load.
 
@@ -22,6 +23,7 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
     """
     cdef Py_ssize_t size = loads.shape[0], window = np.max(loads) + 1
     cdef Py_ssize_t load, node, other, rank, here, before
+    cdef Meter meter = Meter(allowance)
     cdef int64_t value, first, runner_up, origin
     cdef int64_t[:, ::1] best = np.full((window, size), NONE, np.int64)
     cdef int64_t[:, ::1] second = np.full((window, size), NONE, np.int64)
@@ -34,13 +36,12 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
     result = np.zeros(capacity + 1, np.int64)
     cdef int64_t[::1] closed = result
 
-    for load in range(1, capacity + 1):
-        PyErr_CheckSignals()
-        with nogil:
+    with nogil:
+        for load in range(1, capacity + 1):
             here = load % window
             lowest[here] = NONE
             for node in range(1, size):
-                first, runner_up, origin = NONE, NONE, 0
+                first, runner_up, origin, rank = NONE, NONE, 0, 0
                 if load == loads[node]:
                     first = costs[node, 0]
                 elif load > loads[node]:
@@ -66,8 +67,10 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                     table[load, node] = best[here, node]
                 lowest[here] = min(lowest[here], best[here, node])
                 closed[load] = min(closed[load], best[here, node] + costs[0, node])
-        if lowest[here] < -NONE // 2:
-            raise OverflowError("a walk gains too much for this scale")
+                spend(meter, 10 + 2 * rank)
+            if lowest[here] < -NONE // 2:
+                raise OverflowError("a walk gains too much for this scale")
+    meter.settle()
     return result
 
 

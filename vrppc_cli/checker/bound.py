@@ -11,21 +11,25 @@ and v_t is found in 64-bit integers.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from vrppc_cli.checker._walks import cheapest_walks
+from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.numbers import (
     MAX_DUAL,
-    MAX_STATES,
+    RELATIVE_MARGIN,
     TOLERANCE,
+    length_slack,
     lowest,
     rounded_down,
     scaled_costs,
 )
 from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.formats.certificate import StatedDuals
+from vrppc_cli.options import VerifyOptions
 from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
 
@@ -33,7 +37,10 @@ _BITS = 59  # of the largest scaled gain, so that sums of a few such numbers fit
 _LIKELY_VISITS = 64  # walks seldom gain more than so many visits to every customer
 
 
-def check_certificate(instance: Instance, certificate: StatedDuals) -> Verdict:
+def check_certificate(
+    instance: Instance, certificate: StatedDuals, options: VerifyOptions
+) -> Verdict:
+    """Raises `Undecided` if the limits of `options` do not suffice."""
     problems = (
         other_data(instance, certificate.fingerprint, certificate.distances)
         or list(_absurdities(instance, certificate))
@@ -41,12 +48,30 @@ def check_certificate(instance: Instance, certificate: StatedDuals) -> Verdict:
     )
     if problems:
         return Verdict("certificate", None, tuple(problems))
-    bound = _lagrangian_bound(instance, certificate)
+    allowance = Allowance(instance, options, len(set(certificate.duals)))
+    needed = Fraction(certificate.lower_bound) - TOLERANCE
+    bound = _lagrangian_bound(instance, certificate, allowance)
+    if bound < needed:
+        bound = max(bound, _lagrangian_bound(instance, _lowered(instance, certificate), allowance))
     value = rounded_down(bound)
-    if bound < Fraction(certificate.lower_bound) - TOLERANCE:
+    if bound < needed:
         claim = certificate.lower_bound
         problems = [f"the duals prove {value:.15g}, less than the claimed {claim:.15g}"]
     return Verdict("certificate", value, tuple(problems))
+
+
+def _lowered(instance: Instance, certificate: StatedDuals) -> StatedDuals:
+    """The duals, each less what the checker's rounding can take from the arcs of one visit.
+
+    Optimal duals often leave a cycle with a reduced cost of zero. Rounding makes that negative, and
+    a walk among light customers then gains the error on each of thousands of laps. Lowered duals
+    lose it once for each customer. Any duals give a valid bound, so this needs no proof.
+    """
+    rate = max((kind.rate for kind in usable_fleet(instance)), default=0.0)
+    unit = _LIKELY_VISITS * math.fsum(max(0, dual) for dual in certificate.duals) / 2 ** (_BITS - 1)
+    margin = 2 * length_slack(instance) * rate + 5 * unit
+    duals = (dual - 4 * RELATIVE_MARGIN * abs(dual) - margin for dual in certificate.duals)
+    return replace(certificate, duals=tuple(duals))
 
 
 def _absurdities(instance: Instance, certificate: StatedDuals) -> Iterator[str]:
@@ -61,9 +86,6 @@ def _absurdities(instance: Instance, certificate: StatedDuals) -> Iterator[str]:
         yield "the load unit is not positive"
     if certificate.capacities.keys() != {kind.capacity for kind in usable_fleet(instance)}:
         yield "the capacities are not those of the fleet"
-    routed = max(1, sum(load != 0 for load in certificate.loads))
-    if routed * max(certificate.capacities.values(), default=0) > MAX_STATES:
-        yield f"the load grid has more than the {MAX_STATES:,} states that can be checked"
 
 
 def _grid_problems(instance: Instance, certificate: StatedDuals) -> Iterator[str]:
@@ -87,7 +109,9 @@ def _grid_problems(instance: Instance, certificate: StatedDuals) -> Iterator[str
             yield f"the capacity {kind.capacity:.15g} needs {needed} units for every route to fit"
 
 
-def _lagrangian_bound(instance: Instance, certificate: StatedDuals) -> Fraction:
+def _lagrangian_bound(
+    instance: Instance, certificate: StatedDuals, allowance: Allowance
+) -> Fraction:
     bound = sum(
         Fraction(dual) if math.isinf(price) else min(Fraction(dual), lowest(price))
         for dual, price in zip(certificate.duals, instance.prices[1:].tolist(), strict=True)
@@ -96,14 +120,18 @@ def _lagrangian_bound(instance: Instance, certificate: StatedDuals) -> Fraction:
     for rate in {kind.rate for kind in fleet}:
         kinds = [kind for kind in fleet if kind.rate == rate]
         capacities = [certificate.capacities[kind.capacity] for kind in kinds]
-        walks = _least_reduced_costs(instance, certificate, rate, capacities)
+        walks = _least_reduced_costs(instance, certificate, rate, capacities, allowance)
         for kind, walk in zip(kinds, walks, strict=True):
             bound += kind.number * min(Fraction(0), lowest(kind.fixed_cost) + walk)
     return bound
 
 
 def _least_reduced_costs(
-    instance: Instance, certificate: StatedDuals, rate: float, capacities: list[int]
+    instance: Instance,
+    certificate: StatedDuals,
+    rate: float,
+    capacities: list[int],
+    allowance: Allowance,
 ) -> list[Fraction]:
     """For each capacity, at most min(0, rate · length − Σ β) over the walks that fit."""
     largest = max(capacities)
@@ -119,13 +147,19 @@ def _least_reduced_costs(
         """Costs are cut off at `gain`. That is safe, and loses nothing if no walk gains more."""
         exponent = _BITS - math.ceil(gain).bit_length()
         scale = Fraction(2) ** exponent
-        least = cheapest_walks(
-            scaled_costs(instance, [0, *nodes], rate, exponent),
-            np.array([0, *(math.ceil(max(dual, -gain) * scale) for dual in duals)], np.int64),
-            np.array([0, *loads], np.int64),
-            largest,
-            certificate.routes == "q2",
-        )
+        size = len(nodes) + 1
+        if largest >> 40:
+            raise OverflowError("the load grid has too many states")
+        with allowance.holding(8 * largest + size * (20 * max(loads) + 12 * size)):
+            allowance.spend(largest * len(capacities) + size * (10 * max(loads) + 100 * size))
+            least = cheapest_walks(
+                scaled_costs(instance, [0, *nodes], rate, exponent),
+                np.array([0, *(math.ceil(max(dual, -gain) * scale) for dual in duals)], np.int64),
+                np.array([0, *loads], np.int64),
+                largest,
+                certificate.routes == "q2",
+                allowance,
+            )
         return [int(least[: capacity + 1].min()) / scale for capacity in capacities]
 
     # No walk gains more than `most`. But one very light customer makes that scale too coarse.

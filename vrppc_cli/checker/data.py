@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.limits import limits_of, someone_is_out_of_reach
 from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, lowest, scaled_costs
 from vrppc_cli.formats.argument import StatedArgument
@@ -21,7 +22,6 @@ from vrppc_cli.problem.instance import (
 from vrppc_cli.runtime.arrays import Longs
 
 BITS = 55  # of all the scaled terms of one real route together
-_MOST_STATES = 16_000_000  # customers × levels, each of about 80 bytes in a search
 WHOLE = 2**58  # a limit on a route, in the units of `Data.limit_uses`
 
 
@@ -44,10 +44,10 @@ class LoadGrid(NamedTuple):
 class Data:
     """The instance in whole numbers. Types are sorted by traits, and costs are in 2^−`exponent`."""
 
-    def __init__(self, instance: Instance, argument: StatedArgument) -> None:
+    def __init__(self, instance: Instance, argument: StatedArgument, allowance: Allowance) -> None:
         real, fleet = exact_loads(instance), usable_fleet(instance)
         order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
-        self.instance, self.customers = instance, instance.customers
+        self.instance, self.customers, self.allowance = instance, instance.customers, allowance
         self.fleet = [fleet[kind] for kind in order]
         self.demands, self.capacities = real.demands, [real.capacities[kind] for kind in order]
         prices = enumerate(instance.prices.tolist())
@@ -57,11 +57,15 @@ class Data:
         self.limit = math.ceil(self.cutoff * Fraction(2) ** self.exponent)  # the cutoff, scaled
         self.coarse = self._grid(argument.coarse_unit / real.unit)
         self.fine = self._grid(argument.fine_unit / real.unit)
-        states = max(self.customers, 20) * max(self.coarse.capacities, default=0)
-        require(states <= _MOST_STATES, "the coarse load grid has too many states to be checked")
-        require(max(self.fine.capacities, default=0) < 2**62, "the fine load grid is too fine")
-        nodes, exponent = list(range(self.customers + 1)), self.exponent
-        self._travel = cache(lambda rate: scaled_costs(instance, nodes, rate, exponent).T)
+        for name, grid, bits in (("coarse", self.coarse, 30), ("fine", self.fine, 62)):
+            if max(grid.capacities, default=0) >> bits:
+                raise OverflowError(f"the {name} load grid has too many states")
+        self._travel = cache(self._travel_costs)
+
+    def _travel_costs(self, rate: float) -> Longs:
+        nodes = list(range(self.customers + 1))
+        self.allowance.hold(self, 8 * len(nodes) ** 2)
+        return scaled_costs(self.instance, nodes, rate, self.exponent).T
 
     def scaled(self, cost: Fraction) -> int:
         return math.floor(cost * Fraction(2) ** self.exponent)
@@ -84,7 +88,7 @@ class Data:
         uses = np.empty((*self.instance.distance.shape, len(limits)), np.int64)
         for k, limit in enumerate(limits):
             lengths = np.nan_to_num(self.instance.distance, posinf=0.0)
-            use = (limit.per_length * lengths + limit.per_stop) * (1 - RELATIVE_MARGIN)
+            use = limit.least_uses(lengths)
             share = np.minimum(use, limit.allowed) / (limit.allowed or 1)
             uses[:, :, k] = (share + (use > limit.allowed) * 2) * WHOLE
         return uses
@@ -96,7 +100,8 @@ class Data:
         )
 
     def check_types(self, types: Sequence[int]) -> None:
-        require(all(0 <= kind < len(self.fleet) for kind in types), "a vehicle type is unknown")
+        known = all(0 <= kind < len(self.fleet) for kind in types)
+        require(known and len(set(types)) == len(types), "a vehicle type is unknown or repeated")
 
     def plainly_infeasible(self) -> bool:
         """Whether the customers with no carrier are too heavy, or one is beyond all limits."""

@@ -27,6 +27,9 @@ class Duals:
     def __init__(self, data: Data, step: StatedStep, rows: Sequence[DerivedRow]) -> None:
         counts = len(step.duals), len(step.row_duals)
         require(counts == (data.customers, len(rows)), "there are too many duals, or too few")
+        terms = sum(20 + len(row.weights) + len(row.carrier) for row in rows)
+        data.allowance.spend(100_000 + 3000 * data.customers + 400 * terms)
+        data.allowance.hold(self, 50 * sum(4 + len(row.weights) for row in rows))
         numbers = (*step.duals, *step.row_duals, *step.minima)
         require(all(abs(x) <= MAX_DUAL for x in numbers), "a dual is not a number, or too large")
         require(min(step.row_duals, default=0) >= 0, "a row's dual is negative")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, underflow_slack
 from vrppc_cli.problem.distances import shortest_from_depot
 from vrppc_cli.problem.instance import Instance, VehicleLimits, coordinate_slack, usable_fleet
 from vrppc_cli.runtime.arrays import Floats
@@ -21,6 +22,15 @@ class StatedLimit(NamedTuple):
     per_stop: Floats
     most: float
     allowed: float  # `most` with the tolerance
+    underflow: float  # the most that one arc's use can be off by, where errors are not relative
+
+    def least_uses(self, lengths: Floats) -> Floats:
+        """At most what it takes to drive each length and to serve the node of its column.
+
+        A sum of these is at most the use of their route, however that is rounded.
+        """
+        uses = (self.per_length * lengths + self.per_stop) * (1 - RELATIVE_MARGIN)
+        return np.asarray(np.maximum(uses - self.underflow, 0.0))
 
 
 def limits_of(instance: Instance, limits: VehicleLimits) -> list[StatedLimit]:
@@ -34,7 +44,14 @@ def limits_of(instance: Instance, limits: VehicleLimits) -> list[StatedLimit]:
     }
     slack = 0.0 if instance.geographic else nodes * coordinate_slack(instance)
     return [
-        StatedLimit(name, per_length, per_stop, most, most * (1 + _TOLERANCE) + per_length * slack)
+        StatedLimit(
+            name,
+            per_length,
+            per_stop,
+            most,
+            allowed=most * (1 + _TOLERANCE) + per_length * slack,
+            underflow=LEAST_COST + per_length * underflow_slack(instance),
+        )
         for name, (most, per_length, per_stop) in terms.items()
         if most < math.inf
     ]
@@ -51,7 +68,7 @@ def someone_is_out_of_reach(instance: Instance) -> bool:
     for kind in usable_fleet(instance):
         able = np.isfinite(trips) & (instance.demands <= kind.capacity)
         for limit in limits_of(instance, kind.limits):
-            uses = limit.per_length * lengths + limit.per_stop
+            uses = limit.least_uses(lengths) - 2 * len(trips) * limit.underflow
             able &= uses <= limit.allowed * margin - limit.per_stop[0]
         served |= able
     return not served.all()

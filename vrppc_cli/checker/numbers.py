@@ -9,7 +9,6 @@ from vrppc_cli.problem.instance import Instance, coordinate_slack
 from vrppc_cli.runtime.arrays import Floats, Longs
 
 TOLERANCE = Fraction(1, 1000)  # by which the proven bound may fall short of the claim
-MAX_STATES = 32_000_000  # customers × capacity; no pricing table of ours is larger
 MAX_DUAL = 1e40  # far above the cost of any plan, and far below overflow
 CLOSED = 2**59  # the largest scaled cost, so that sums of a few such numbers fit 63 bits
 
@@ -26,7 +25,7 @@ def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: in
 
     A closed road costs `CLOSED` less 1, even at a rate of 0, and nothing costs more.
     """
-    slack = coordinate_slack(instance) + (_LEAST_LENGTH if instance.matrix is None else 0.0)
+    slack = length_slack(instance)
     costs = np.empty((len(nodes), len(nodes)), np.int64)
     index = np.array(nodes)
     for row, head in enumerate(nodes):
@@ -39,6 +38,16 @@ def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: in
             scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
         costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
     return costs
+
+
+def length_slack(instance: Instance) -> float:
+    """By how much a computed distance may exceed the true one, beyond its relative error."""
+    return coordinate_slack(instance) + underflow_slack(instance)
+
+
+def underflow_slack(instance: Instance) -> float:
+    """The part of `length_slack` that covers a square which underflows."""
+    return _LEAST_LENGTH if instance.matrix is None else 0.0
 
 
 def lowest(value: float) -> Fraction:

@@ -33,6 +33,10 @@ class DerivedRow(NamedTuple):
 
 
 def derive(data: Data, row: StatedRow) -> DerivedRow:
+    """The row that a recipe or a decision stands for. Its bytes count as long as `data` lives."""
+    terms = 10 + len(data.fleet) + len((row.sum if isinstance(row, Decision) else row).customers)
+    data.allowance.spend(1000 * terms)
+    data.allowance.hold(data, 80 * terms)
     if isinstance(row, Decision):
         return _decision(data, row)
     data.check_customers(row.customers)
@@ -56,7 +60,8 @@ def check_sum(data: Data, total: Sum) -> None:
 def _decision(data: Data, decision: Decision) -> DerivedRow:
     (of, customers, types), sign = decision.sum, 1 if decision.at_least else -1
     check_sum(data, decision.sum)
-    rhs, weights = sign * decision.value, [sign * (t in types) for t in range(len(data.fleet))]
+    counted = set(types)
+    rhs, weights = sign * decision.value, [sign * (t in counted) for t in range(len(data.fleet))]
     if of == "carrier":
         return DerivedRow("routes", (), [0] * len(weights), {customers[0]: sign}, rhs)
     if of in ("arc", "edge"):
@@ -98,9 +103,10 @@ def _knapsack(data: Data, cut: KnapsackCut) -> DerivedRow:
     require(sane and len(cut.weights) == len(data.fleet), "a knapsack cut is malformed")
     total, demand = sum(data.demands), sum(data.demands[i] for i in cut.customers)
     terms = []  # each with its weight, and its upper limit if it is complemented
+    flipped = set(cut.complemented_types)
     for kind, (weight, vehicles) in enumerate(zip(cut.weights, data.fleet, strict=True)):
         demand -= vehicles.number * max(0, min(total, data.capacities[kind]) - weight)
-        terms.append((weight, vehicles.number * (kind in cut.complemented_types)))
+        terms.append((weight, vehicles.number * (kind in flipped)))
     flipped = set(cut.complemented_customers)
     terms += [(data.demands[i], int(i in flipped)) for i in cut.customers]
     demand -= sum(weight * limit for weight, limit in terms)

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from vrppc_cli.checker._labels import Network, Walks
 from vrppc_cli.checker._paths import cheap_sets
 from vrppc_cli.checker._walks import cheapest_walks
+from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.data import BITS, WHOLE, require
 from vrppc_cli.checker.duals import Duals
-from vrppc_cli.checker.numbers import CLOSED, MAX_STATES
+from vrppc_cli.checker.limits import limits_of
+from vrppc_cli.checker.numbers import CLOSED
 from vrppc_cli.checker.pool import RouteSets, packed
 from vrppc_cli.formats.argument import Decision
 from vrppc_cli.runtime.arrays import Bools, Flags, Ints, Longs
-from vrppc_cli.runtime.stop import Stop
 
 _NO_BOUND = -(2**60)  # no label is cheaper
 
@@ -37,20 +38,25 @@ class Memories(NamedTuple):
 
 
 def memories(duals: Duals, neighbourhoods: Sequence[Sequence[int]]) -> Memories:
-    size = duals.data.customers + 1
+    size, allowance = duals.data.customers + 1, duals.data.allowance
+    allowance.spend(100_000 + 100 * sum(50 + len(each) for each in neighbourhoods) + size * size)
     near = np.eye(size, dtype=np.uint8)
     require(len(neighbourhoods) in (0, size - 1), "there are too many neighbourhoods, or too few")
     for node, neighbours in enumerate(neighbourhoods, 1):
         duals.data.check_customers(neighbours)
         near[node, list(neighbours)] = 1
     cuts = [(row.cut, -credits[0]) for row, credits in duals.credits if row.cut]
+    allowance.spend(sum(40_000 + 10 * size * size + 500 * len(cut.edges) for cut, _ in cuts))
+    allowance.hold(duals, 40 * len(cuts) * size)
     numerators, slot = np.zeros((len(cuts), size), np.uint8), np.full((len(cuts), size), -1)
     for k, (cut, _) in enumerate(cuts):
         slot[k, [*cut.customers, *cut.nodes, *(i for edge in cut.edges for i in edge)]] = 0
         numerators[k, list(cut.customers)] = cut.numerators
     slots = (slot == 0).sum(axis=0, dtype=np.int32)
     width = int(slots.max())
-    require(size * size * width <= 16 * MAX_STATES and width < 2**15, "there are too many cuts")
+    if width >= 2**15:
+        raise OverflowError("there are too many cuts")
+    allowance.hold(duals, 2 * size * size * width)
     order = np.argsort(-slot - (numerators > 0), axis=0, kind="stable")[:width].T
     slot[order, np.arange(size)[:, None]] = np.arange(width)
     sources = np.full((size, size, width), -1, np.int16)
@@ -76,32 +82,50 @@ def search(
     kind: int,
     least: int,
     gap: int,
-    stop: Stop,
 ) -> RouteSets:
     """Confirm that no route costs less than `least`, and list those within `gap` of it."""
     data, limit = duals.data, min(least + gap, 4 << BITS)
-    costs, top = data.arc_costs(kind), data.coarse.capacities[kind]
-    arcs = _reduced_costs(duals, decisions, kind, costs)
-    levels = np.array([min(level or top + 1, top + 1) for level in data.coarse.loads], np.int64)
-    levels[0], heaviest = 0, data.fine.capacities[kind]
-    loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
-    uses = data.limit_uses(kind)
-    forward, backward = (
-        Network(each.copy(), levels, loads, top, heaviest, memory, use.copy(), _headroom(use))
-        for each, use in ((arcs, uses), (arcs.T, uses.swapaxes(0, 1)))
-    )
-    # Each search is pruned by lower bounds on the rest of a route, from the one before it.
-    first = Walks(forward, top // 2, limit, _ends(arcs.T, levels, top), None, stop)
-    second = Walks(backward, top, limit, _ends(arcs, levels, top), first, stop)
-    del first
-    if gap:
-        sets, set_costs, cheapest = cheap_sets(forward, second, limit, costs, data.limit, stop)
-    else:
-        sets, set_costs, cheapest = memory.neighbours[:0], costs[0, :0], second.cheapest_route()
+    allowance, top, size = data.allowance, data.coarse.capacities[kind], data.customers + 1
+    limits = len(limits_of(data.instance, data.fleet[kind].limits))
+    with allowance.holding(size * (64 * (top + 1) + size * (64 + 40 * limits))):
+        allowance.spend(500_000 + size * (30 * top + size * (60 + 100 * limits)))
+        costs = data.arc_costs(kind)
+        arcs = _reduced_costs(duals, decisions, kind, costs)
+        levels = np.array([min(level or top + 1, top + 1) for level in data.coarse.loads], np.int64)
+        levels[0], heaviest = 0, data.fine.capacities[kind]
+        loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
+        uses = data.limit_uses(kind)
+        forward, backward = (
+            Network(each.copy(), levels, loads, top, heaviest, memory, use.copy(), _headroom(use))
+            for each, use in ((arcs, uses), (arcs.T, uses.swapaxes(0, 1)))
+        )
+        # Each search is pruned by lower bounds on the rest of a route, from the one before it.
+        ends, second = _ends(arcs.T, levels, top, allowance), None
+        if not gap or _remembers(memory):
+            first = Walks(forward, top // 2, limit, ends, None, allowance)
+            ends = _ends(arcs, levels, top, allowance)
+            second = Walks(backward, top, limit, ends, first, allowance)
+            ends = second.least_costs()
+            del first
+        if gap or second is None:
+            found = cheap_sets(forward, ends, second, limit, costs, data.limit, allowance)
+            sets, set_costs, cheapest = found
+        else:
+            sets, set_costs, cheapest = memory.neighbours[:0], costs[0, :0], second.cheapest_route()
     require(
         cheapest >= least, f"a route of type {kind} has a reduced cost below the stated minimum"
     )
-    return RouteSets(sets, np.full(len(sets), kind, np.int32), set_costs)
+    return RouteSets(sets, np.full(len(sets), kind, np.int32), set_costs).counted(allowance)
+
+
+def _remembers(memory: Memories) -> bool:
+    """Whether walks have neighbours or counters.
+
+    Without them, labels bound the rest of a route little better than `_ends` does. And within a
+    gap, laps among light customers would make far more labels than there are routes.
+    """
+    alone = packed(np.eye(len(memory.slots), dtype=np.uint8))
+    return bool(memory.slots.any() or (memory.neighbours != alone).any())
 
 
 def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, costs: Longs) -> Longs:
@@ -109,6 +133,8 @@ def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, cos
 
     An arc that no plan drives is closed.
     """
+    each_row = sum(10_000 + 5 * len(costs) * len(row.customers) for row, _ in duals.credits)
+    duals.data.allowance.spend(each_row + 300 * len(decisions))
     arcs = duals.costs(costs) - duals.prizes
     for row, credits in duals.credits:
         inside = np.zeros(len(arcs), bool)
@@ -150,10 +176,12 @@ def _headroom(uses: Longs) -> Longs:
     return np.asarray(WHOLE - home)
 
 
-def _ends(arcs: Longs, levels: Longs, top: int) -> Longs:
+def _ends(arcs: Longs, levels: Longs, top: int, allowance: Allowance) -> Longs:
     """A lower bound on the cost of a path from the depot, by its top level and last node."""
     table = np.full((top + 1, len(arcs)), -_NO_BOUND, np.int64)
+    table[0, 0] = 0  # the path with no arcs
     with suppress(OverflowError):
-        cheapest_walks(np.ascontiguousarray(arcs.T), 0 * levels, levels, top, True, table)
+        incoming = np.ascontiguousarray(arcs.T)
+        cheapest_walks(incoming, 0 * levels, levels, top, True, allowance, table)
         return np.minimum.accumulate(table)
     return np.full_like(table, _NO_BOUND)

@@ -3,22 +3,14 @@
 try:
     import click
 
-    from vrppc_cli.cli import bound, compare, fetch, instances, solve, verify
-    from vrppc_cli.cli.group import Commands, version_option
+    from vrppc_cli.cli.group import CommandModules, Commands, version_option
 except KeyboardInterrupt:
     raise SystemExit(130) from None
 
 
 @click.group(
     cls=Commands,
-    commands=[
-        bound.bound,
-        compare.compare,
-        solve.solve,
-        verify.verify,
-        instances.instances,
-        fetch.fetch,
-    ],
+    commands=CommandModules("bound", "compare", "solve", "verify", "instances", "fetch"),
     context_settings={"max_content_width": 100},
     epilog="Example: vrppc bound CE-01",
 )

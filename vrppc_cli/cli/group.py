@@ -2,8 +2,10 @@
 
 import atexit
 import sys
+from collections import UserDict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
@@ -13,11 +15,12 @@ from vrppc_cli.cli.common import echo, log
 from vrppc_cli.cli.completion import complete_paths
 from vrppc_cli.errors import InputError, SolverError
 from vrppc_cli.runtime import processes
-from vrppc_cli.version import version
 
 
 def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
+        from vrppc_cli.version import version
+
         echo(f"vrppc {version()}")
         context.exit()
 
@@ -39,6 +42,24 @@ version_option = click.option(
 )
 
 
+def _equipped(command: click.Command) -> click.Command:
+    click.help_option("-h", "--help", callback=_print_help)(command)
+    complete_paths(command)
+    return command
+
+
+class CommandModules(UserDict[str, Any]):
+    """Commands by name. Each is imported when it is used, so `verify` loads none of the others."""
+
+    def __init__(self, *names: str) -> None:
+        super().__init__(dict.fromkeys(names))
+
+    def __getitem__(self, name: str) -> Any:
+        if self.data[name] is None:
+            self.data[name] = _equipped(getattr(import_module(f"{__package__}.{name}"), name))
+        return self.data[name]
+
+
 class Commands(click.Group):
     """Click's `main` does the rest, such as shell completion and wildcards on Windows.
 
@@ -47,9 +68,7 @@ class Commands(click.Group):
 
     def __init__(self, *args: Any, **settings: Any) -> None:
         super().__init__(*args, **settings)
-        for command in (self, *self.commands.values()):
-            click.help_option("-h", "--help", callback=_print_help)(command)
-            complete_paths(command)
+        _equipped(self)
 
     def main(  # type: ignore[override]
         self, args: Sequence[str] | None = None, prog_name: str | None = None, **settings: Any

@@ -12,6 +12,7 @@ from vrppc_cli.runtime.stop import on_ctrl_c
 EXIT_OK = 0
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
+EXIT_NO_VERDICT = 3
 EXIT_INTERRUPTED = 130
 EXIT_CLOSED_PIPE = 141  # what a shell reports for a process ended by SIGPIPE
 

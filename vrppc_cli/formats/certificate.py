@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import math
 import zlib
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,13 +14,13 @@ from vrppc_cli.formats.argument import StatedArgument, read_argument
 from vrppc_cli.formats.solution import solution_document
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.instance import Instance, coordinate_slack, usable_fleet
 from vrppc_cli.problem.noise import without_noise
 from vrppc_cli.results import SetPartitioningBound, SolveResult
-from vrppc_cli.runtime.files import write_atomically
 
 FORMAT = "vrppc-certificate"
 VERSION = 2
+_SHORTFALL = 5e-4  # by which a claim may exceed what is proven; the checker allows twice as much
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,7 @@ def format_certificate(instance: Instance, bound: SetPartitioningBound) -> str:
         {
             **_header(instance, 1),
             "routes": proof.routes,
-            "lower_bound": float(bound.lower_bound),
+            "lower_bound": _provable(instance, float(bound.lower_bound), proof.duals),
             "unit": str(proof.unit),
             "capacities": [
                 {"capacity": capacity, "units": int(units)}
@@ -58,6 +59,13 @@ def format_certificate(instance: Instance, bound: SetPartitioningBound) -> str:
             "duals": [float(dual) for dual in proof.duals[1:]],
         }
     )
+
+
+def _provable(instance: Instance, bound: float, duals: tuple[float, ...]) -> float:
+    """The bound, or a little less where the checker's rounding could exceed its tolerance."""
+    rate = max((kind.rate for kind in usable_fleet(instance)), default=0.0)
+    each = 2.0**-49 * math.fsum(map(abs, duals)) + 3 * coordinate_slack(instance) * rate
+    return bound - max(0.0, (instance.customers + 8) * each - _SHORTFALL)
 
 
 def read_certificate(document: doc.Document) -> StatedDuals | StatedArgument:
@@ -90,6 +98,8 @@ def format_argument(instance: Instance, fields: doc.Document, plan: SolveResult 
 
 
 def write_certificate(path: Path, text: str) -> None:
+    from vrppc_cli.runtime.files import write_atomically  # which `verify` need not load
+
     packed = path.suffix.lower() == ".gz"
     write_atomically(path, gzip.compress(text.encode(), 6, mtime=0) if packed else text)
 

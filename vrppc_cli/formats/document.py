@@ -15,6 +15,10 @@ T = TypeVar("T")
 Document = Mapping[str, object]
 Reader = Callable[[object], T]  # raises TypeError with what it expected
 
+# The bytes that are loaded for each of these characters. The last five mark a `Decimal`.
+_LOADED_BYTES = {",": 48, "[": 160, "{": 400, '"': 40} | dict.fromkeys(".eENI", 112)
+_MOST_WHOLE = 10**400  # a load in the unit of the least double has fewer digits
+
 
 def dump(document: Document) -> str:
     return _json(document, indent=2) + "\n"
@@ -54,6 +58,11 @@ def load(text: str) -> Document:
     if not isinstance(document, dict):
         raise InputError("expected a JSON object: one solution or one certificate")
     return document
+
+
+def loaded_size(text: str) -> int:
+    """About the most bytes that `load` and the reading of its fields take."""
+    return 2 * len(text) + sum(each * text.count(mark) for mark, each in _LOADED_BYTES.items())
 
 
 def check_version(document: Document, newest: int) -> None:
@@ -115,6 +124,8 @@ def string(value: object) -> str:
 def integer(value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, int):
         raise TypeError("a whole number")
+    if abs(value) >= _MOST_WHOLE:
+        raise TypeError("a whole number of at most 400 digits")
     return value
 
 

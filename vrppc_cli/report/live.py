@@ -28,24 +28,6 @@ def watching(log: Callable[[str], None] | None) -> Iterator[Listener | None]:
         yield None
 
 
-@contextmanager
-def counting_steps() -> Iterator[Callable[[int, int], None] | None]:
-    """A bar for the check of a certificate, on a terminal and once it has taken a second."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield None
-        return
-    from tqdm import tqdm
-
-    shape = "checking {bar} {n} of {total} steps, {elapsed}"
-    with tqdm(bar_format=shape, total=1, leave=False, miniters=0, delay=1) as bar:
-
-        def show(done: int, steps: int) -> None:
-            bar.total = steps
-            bar.update(done - bar.n)
-
-        yield show
-
-
 def _status(progress: Progress) -> str:
     gap = gap_percent(progress.incumbent, progress.lower_bound)
     parts = [

@@ -1,12 +1,15 @@
 """The result of `verify`, for reading and as JSON."""
 
 import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import ROUND_UP, Context
 
 from vrppc_cli.checker.verdict import Verdict
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.report.numbers import STRICT, format_bound, format_cost
-from vrppc_cli.report.phrases import heading
+from vrppc_cli.report.phrases import DISTANCES, heading
 from vrppc_cli.report.text import printable
 from vrppc_cli.tolerances import optimality_gap
 
@@ -24,19 +27,51 @@ def verdict_record(instance: Instance, verdict: Verdict) -> dict[str, object]:
         "problems": list(verdict.problems),
         "instance": instance.name,
         "source": instance.source,
-        "distances": instance.distances,
+        "distances": verdict.distances,
+        "instance_distances": verdict.instance_distances,
+        "file_distances": verdict.file_distances,
+        "other_rule": verdict.other_rule,
+        "decided": verdict.decided,
     }
 
 
 def format_verdict(instance: Instance, verdict: Verdict) -> str:
-    if not verdict.valid:
-        problems = (f"  {printable(problem)}" for problem in verdict.problems)
-        lines = [f"invalid {verdict.kind}:", *problems]
-    elif verdict.kind == "certificate":
-        lines = [f"valid certificate: {_proven(verdict.value or 0.0, verdict.cost)}"]
+    """The heading and the verdict, whose sentence names a rule that is not the instance's."""
+    rule, own = verdict.distances or instance.distances, instance.distances
+    subject: str = verdict.kind
+    if rule != own:
+        subject += f" for another distance rule, {rule}, and not for the instance's {own}"
+    problems = [f"  {printable(problem)}" for problem in verdict.problems]
+    if not verdict.decided:
+        lines = [f"no verdict on the {subject}:", *problems]
+    elif problems:
+        lines = [f"invalid {subject}:", *problems]
     else:
-        lines = [f"valid solution: the plan is feasible and costs {format_cost(verdict.value)}"]
-    return "\n".join([heading(instance), *lines])
+        if verdict.kind == "certificate":
+            finding = _proven(verdict.value or 0.0, verdict.cost)
+        else:
+            finding = f"the plan is feasible and costs {format_cost(verdict.value)}"
+        under = "" if rule == own else f" with {DISTANCES[rule]}"
+        lines = [f"valid {subject}: {finding}{under}"]
+    return "\n".join([heading(instance, rule), *lines])
+
+
+@contextmanager
+def counting_steps() -> Iterator[Callable[[int, int], None] | None]:
+    """A bar for the check of a certificate, on a terminal and once it has taken a second."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    shape = "checking {bar} {n} of {total} steps, {elapsed}"
+    with tqdm(bar_format=shape, total=1, leave=False, miniters=0, delay=1) as bar:
+
+        def show(done: int, steps: int) -> None:
+            bar.total = steps
+            bar.update(done - bar.n)
+
+        yield show
 
 
 def _proven(bound: float, cost: float | None) -> str:
