@@ -1,6 +1,10 @@
 import csv
 import json
+import re
+import subprocess
+import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -61,3 +65,27 @@ def test_an_unreadable_file_gets_one_line_and_exit_2(tmp_path, content):
     result = vrppc("verify", FLEET, path)
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert str(path) in result.stderr
+
+
+def test_too_little_memory_for_the_instance_is_no_verdict(monkeypatch):
+    monkeypatch.setattr("vrppc_cli.reading.read", Mock(side_effect=MemoryError))
+    result = vrppc("verify", FLEET, "plan.json")
+    assert (result.exit_code, result.stdout, "no verdict" in result.stderr) == (3, "", True)
+
+
+def test_the_manual_lists_all_modules_that_verify_loads():
+    """A folder stands for all that is in it. What is listed must be loaded, too."""
+    page = (CASES.parents[1] / "docs" / "verifying.md").read_text("utf-8")
+    table = re.findall(r"(?m)^\| (`.*?) \|", page.split("## What is trusted")[1].split("\n## ")[0])
+    listed = {name.removesuffix(".py") for cell in table for name in re.findall("`(.*?)`", cell)}
+    script = (
+        "import atexit, sys, vrppc_cli.cli\n"
+        "atexit.register(lambda: print(*sys.modules, file=sys.stderr))\n"
+        "vrppc_cli.cli.main()"
+    )
+    arguments = ["verify", "CE-01", CASES.parent / "samples" / "certificate-2.json"]
+    run = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True)
+    names = (name.split(".")[1:] for name in run.stderr.split() if name.startswith("vrppc_cli."))
+    loaded = {f"{name[0]}/" if f"{name[0]}/" in listed else "/".join(name) for name in names}
+    packages = {name.split("/")[0] for name in listed if "/" in name}
+    assert loaded - packages == listed
