@@ -1,8 +1,15 @@
 """The errors that reach users. Each message is one line."""
 
+from typing import Any
+
 
 class InputError(ValueError):
-    """A file, name or option cannot be used. The commands exit with 2."""
+    """A file, name or option cannot be used. The commands exit with 2.
+
+    If the computing had ended, and only a file could not be written, `result` is its result.
+    """
+
+    result: Any = None
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)
@@ -17,4 +24,9 @@ class InputError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """A solver is missing, refused the model or failed. The commands exit with 1."""
+    """A solver is missing, refused the model or failed. The commands exit with 1.
+
+    `result` is as in `InputError`.
+    """
+
+    result: Any = None
