@@ -1,6 +1,7 @@
 """The set-partitioning bound, from the instance to the result."""
 
 import math
+from contextlib import nullcontext
 from pathlib import Path
 
 from vrppc_cli.bounds.certificate import argument_fields
@@ -17,6 +18,7 @@ from vrppc_cli.options import Options
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener, QRouteDuals, SetPartitioningBound, Status
 from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.runtime.work import Budget
 
@@ -29,6 +31,7 @@ def set_partitioning_bound(
     write_lp: Path | None = None,
     parameters: BoundParameters | None = None,
     certify: bool = False,
+    outputs: Outputs | None = None,
 ) -> SetPartitioningBound:
     """The best bound proven when the LP is solved, or at `stop` or a limit of `options`.
 
@@ -73,7 +76,8 @@ def set_partitioning_bound(
         )
     seconds = stop.elapsed
     if write_lp is not None:
-        write_master(state, options.solver, write_lp)
+        with outputs.attempt(write_lp) if outputs else nullcontext():
+            write_master(state, options.solver, write_lp)
     proof: QRouteDuals | dict[str, object] | None = None
     if status != "infeasible":
         proof = _proof(problem, options, state.best.duals)

@@ -5,6 +5,7 @@ What is reported is always a Lagrangian value over all arcs, so it is proven at 
 
 import math
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 
 from vrppc_cli.bounds.flow.model import FlowModel, FlowSolution
@@ -21,6 +22,7 @@ from vrppc_cli.options import Options, Solver
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import FlowBound, Listener, Progress, Status
 from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import FLOW_INFEASIBILITY, FLOW_REDUCED_COST
@@ -37,6 +39,7 @@ def flow_bound(
     listener: Listener | None = None,
     write_lp: Path | None = None,
     parameters: FlowParameters | None = None,
+    outputs: Outputs | None = None,
 ) -> FlowBound:
     """The LP bound of Bolduc's model, or the best proven by `stop` or a limit of `options`.
 
@@ -82,7 +85,8 @@ def flow_bound(
     seconds = stop.elapsed
     if write_lp is not None and status != "memory_limit":
         assert model is not None
-        model.write(write_lp)
+        with outputs.attempt(write_lp) if outputs else nullcontext():
+            model.write(write_lp)
     lower_bound = None if status == "infeasible" else float(best)
     return FlowBound(lower_bound=lower_bound, status=status, seconds=seconds, work=budget.spent)
 
