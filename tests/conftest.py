@@ -5,6 +5,8 @@ import pytest
 # A shell starts background jobs with SIGINT ignored. The processes that tests interrupt would
 # inherit that, and never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP"):  # likewise under nohup
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @pytest.fixture(scope="session", autouse=True)

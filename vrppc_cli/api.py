@@ -16,6 +16,7 @@ from vrppc_cli.options import USUAL_TIME_LIMIT, BoundChoice, Options, RouteSet, 
 from vrppc_cli.problem.instance import Instance, check_instance, exact_loads
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
 from vrppc_cli.runtime.files import check_writable
+from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.runtime.stop import Stop, interruptible
 
 
@@ -36,7 +37,8 @@ def bound(
 ) -> BoundResult:
     """Lower bounds on the instance's optimum. The arguments are the flags of `vrppc bound`.
 
-    A run that a limit or Ctrl-C stops returns what it has proven, with that status.
+    A run that a limit or Ctrl-C stops returns what it has proven, with that status. If a file then
+    cannot be written, the error has the bounds as its `result`.
     """
     check_instance(instance)
     options = Options(
@@ -54,6 +56,7 @@ def bound(
         raise InputError(f"the upper bound must be a number ≥ 0, not {upper_bound}")
     model_file = None if write_lp is None else _model_file(Path(write_lp), options)
     proof_file = None if certificate is None else _proof_file(Path(certificate), options)
+    outputs = Outputs()
     with interruptible() as stop:
         result = run_bound(
             instance,
@@ -63,11 +66,14 @@ def bound(
             upper_bound=upper_bound,
             write_lp=model_file,
             certify=proof_file is not None,
+            outputs=outputs,
         )
         if proof_file is not None and result.sp is not None:
             from vrppc_cli.formats.certificate import format_certificate, write_certificate
 
-            write_certificate(proof_file, format_certificate(instance, result.sp))
+            with outputs.attempt(proof_file):
+                write_certificate(proof_file, format_certificate(instance, result.sp))
+    outputs.finish(result)
     return result
 
 
@@ -80,17 +86,23 @@ def run_bound(
     upper_bound: float | None = None,
     write_lp: Path | None = None,
     certify: bool = False,
+    outputs: Outputs | None = None,
 ) -> BoundResult:
-    """`bound` under the caller's `Stop`. Each formulation gets the limits anew."""
+    """`bound` under the caller's `Stop`. Each formulation gets the limits anew.
+
+    If `write_lp` cannot be written, `outputs` keeps the error.
+    """
     lp.require(options.solver)
     if options.formulation != "flow":
         table_grid(exact_loads(instance))  # refuses now what would be refused after the flow bound
     flow = sp = None
     if options.formulation != "sp":
-        flow = flow_bound(instance, options, stop, listener, write_lp)
+        flow = flow_bound(instance, options, stop, listener, write_lp, outputs=outputs)
         flow = replace(flow, gap=gap_percent(upper_bound, flow.lower_bound))
     if options.formulation != "flow":
-        sp = set_partitioning_bound(instance, options, stop, listener, write_lp, certify=certify)
+        sp = set_partitioning_bound(
+            instance, options, stop, listener, write_lp, certify=certify, outputs=outputs
+        )
         sp = replace(sp, gap=gap_percent(upper_bound, sp.lower_bound))
     return BoundResult(
         instance=instance.name,
@@ -119,7 +131,8 @@ def solve(
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
 
     A run that a limit or Ctrl-C stops returns what it has, with that status. The time limit is
-    60 seconds by default, unless there is a `work_limit`.
+    60 seconds by default, unless there is a `work_limit`. If the certificate cannot be written in
+    the end, the error has the plan and the bound as its `result`.
     """
     check_instance(instance)
     options = SolveOptions(
@@ -140,9 +153,11 @@ def solve(
         plan = None if start is None else read_start(instance, start)
         certify = certificate is not None
         search = Search(instance, options, stop, progress, start=plan, certify=certify)
-        result = search.run()
+        result, outputs = search.run(), Outputs()
         if certificate is not None:
-            write_certificate(Path(certificate), search.certificate(result))
+            with outputs.attempt(certificate):
+                write_certificate(Path(certificate), search.certificate(result))
+    outputs.finish(result)
     return result
 
 

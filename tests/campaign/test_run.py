@@ -1,19 +1,21 @@
 from dataclasses import replace
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
 from tests.campaign.test_store import TASK
-from vrppc_cli import api
+from vrppc_cli import api, verify
 from vrppc_cli.campaign.compute import compute
 from vrppc_cli.campaign.executor import LocalExecutor
 from vrppc_cli.campaign.rows import Settings, read_rows
 from vrppc_cli.campaign.run import run_campaign
 from vrppc_cli.campaign.store import Store
 from vrppc_cli.campaign.task import Outcome
-from vrppc_cli.errors import SolverError
+from vrppc_cli.errors import InputError, SolverError
 from vrppc_cli.options import Reading
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search.driver import Search
 
 
 class Recorder:
@@ -37,6 +39,7 @@ def test_largest_runs_first_and_rows_keep_their_order():
 def test_row_that_cannot_be_saved_keeps_its_values(tmp_path):
     store = Store(tmp_path, print)
     (tmp_path / "rows").rmdir()
+    (tmp_path / "rows").touch()
     rows = read_rows(["Chu-H-01"], None, Settings(), print)
     [row] = run_campaign(rows, Recorder(), Stop(), print, store)
     assert row.outcome.processor == "Chu-H-01"
@@ -57,6 +60,24 @@ def test_failed_part_costs_only_itself(monkeypatch, error, cause):
     *_, outcome = compute(replace(TASK, solve=None), Stop())
     assert (outcome.error, outcome.flow) == (f"flow: {cause}", None)
     assert outcome.sp.lower_bound == pytest.approx(16.5, abs=1e-3)
+
+
+def test_a_plan_is_passed_on_before_its_certificate_and_outlives_it(monkeypatch):
+    monkeypatch.setattr(Search, "certificate", Mock(side_effect=MemoryError))
+    task = replace(TASK, bound=None, certify=True)
+    *_, early, last = compute(task, Stop())
+    assert early.solve == last.solve and last.solve.status == "optimal"
+    assert not early.completes(task) and last.error == "solve: out of memory"
+
+
+def test_a_plan_is_saved_although_its_row_and_certificate_are_not(tmp_path):
+    task, store = replace(TASK, bound=None, certify=True), Store(tmp_path, print)
+    (tmp_path / "rows").rmdir()
+    for name in ("rows", "certificates"):
+        (tmp_path / name).touch()
+    with pytest.raises(InputError, match="cannot write"):
+        store.save(task, list(compute(task, Stop()))[-1])
+    assert verify(task.instance, next(tmp_path.glob("plans/*"))).valid
 
 
 def test_closing_the_executor_ends_its_workers():

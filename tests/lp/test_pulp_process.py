@@ -101,6 +101,23 @@ def test_nothing_is_left_when_a_solve_ends_early(scratch, crash):
 
 
 @needs_proc
+def test_a_solver_that_gets_the_jobs_sigterm_first_has_not_failed(scratch, monkeypatch):
+    monkeypatch.setattr("vrppc_cli.lp.pulp_process._SIGNAL_SECONDS", 60)
+    program, stop = lp.create("cbc"), Stop(90)
+    fill_with_partitioning(program, 2000, 8000)
+
+    def end_the_job():
+        wait_until(lambda: cbc_runs(scratch))
+        os.killpg(os.getpgid(working_in(scratch)[0]), signal.SIGTERM)
+        wait_until(lambda: not working_in(scratch))
+        stop.interrupt()
+
+    threading.Thread(target=end_the_job).start()
+    with pytest.raises(Stopped):
+        program.solve(Budget(stop))
+
+
+@needs_proc
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_nothing_is_left_after_a_signal_to_the_process_group(scratch, name):
     script = (

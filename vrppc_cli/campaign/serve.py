@@ -2,6 +2,9 @@
 
 Standard input brings pickled tasks, and None to interrupt. Standard output returns each task's
 outcome as it grows, and then None. The end of the input means that the parent is gone.
+
+A scheduler sends SIGTERM to every process of a job. This one leaves the answer to its parent, which
+first fetches the result.
 """
 
 import os
@@ -9,6 +12,7 @@ import pickle
 import queue
 import sys
 import threading
+from contextlib import suppress
 from typing import IO, NoReturn
 
 from vrppc_cli.campaign.compute import compute
@@ -22,19 +26,18 @@ _CLEAN_UP_SECONDS = 0.7  # for an orphan to end its solver and delete its tempor
 
 def serve() -> NoReturn:
     processes.claim()
+    processes.outlast_sigterm()
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library that prints garbles no reply
     tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
     stop = Stop()
     requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     threading.Thread(target=_listen, args=(requests, tasks, stop), daemon=True).start()
-    try:
+    with suppress(OSError):  # a closed pipe, which has another number on Windows
         while (task := tasks.get()) is not None:
             for outcome in compute(task, stop):
                 send(replies, outcome)
             send(replies, None)
-    except BrokenPipeError:
-        pass
     _end()
 
 

@@ -17,6 +17,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult, solve_record
 from vrppc_cli.runtime.files import check_writable, write_atomically
+from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.version import version
 
 FORMAT = "vrppc-row"
@@ -39,7 +40,7 @@ class Store:
             self._note(f"{path} {problem}; computing {task.instance.name} again")
             return None
         if outcome is not None:
-            self._export(task, outcome)
+            self._write(path, _copies(task, outcome))
         elif task.noisy_key != task.key:
             # Noise can keep a customer off a full vehicle, so that row's bounds may be too high.
             for noisy in (self._folder / "rows").glob(f"*-{task.noisy_key}.json"):
@@ -56,8 +57,7 @@ class Store:
             with suppress(_Unusable):
                 if _complete(path, task) is not None:
                     return
-        write_atomically(path, _encode(task, outcome))
-        self._export(task, outcome)
+        self._write(path, {"rows": _encode(task, outcome), **_copies(task, outcome)})
 
     def _path(self, task: Task) -> Path:
         """The name is for people. A renamed instance finds its row by the key."""
@@ -65,14 +65,28 @@ class Store:
         name = re.sub(r"[^A-Za-z0-9_-]+", "_", task.instance.name)[:40].strip("_-") or "instance"
         return next(rows.glob(f"*-{task.key}.json"), rows / f"{name}-{task.key}.json")
 
-    def _export(self, task: Task, outcome: Outcome) -> None:
-        plan = None
-        if outcome.solve is not None and outcome.solve.cost is not None:
-            plan = format_solution(task.instance, outcome.solve)
-        for kind, text in (("certificates", outcome.certificate), ("plans", plan)):
-            if text is not None:
+    def _write(self, row: Path, texts: dict[str, str]) -> None:
+        """Write each text to the folder that is its key, under the row's name.
+
+        One that fails does not stop the others, so a disk with no room for a certificate still
+        gets the plan.
+        """
+        outputs = Outputs()
+        for kind, text in texts.items():
+            with outputs.attempt(self._folder / kind):
                 make_folder(self._folder / kind)
-                write_atomically(self._folder / kind / self._path(task).name, text)
+                write_atomically(self._folder / kind / row.name, text)
+        outputs.finish()
+
+
+def _copies(task: Task, outcome: Outcome) -> dict[str, str]:
+    """The files for `vrppc verify`, by their folders."""
+    texts = {}
+    if outcome.solve is not None and outcome.solve.cost is not None:
+        texts["plans"] = format_solution(task.instance, outcome.solve)
+    if outcome.certificate is not None:
+        texts["certificates"] = outcome.certificate
+    return texts
 
 
 class _Unusable(Exception):

@@ -32,14 +32,15 @@ class WorkerProcess:
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         path = os.pathsep.join(map(os.path.abspath, sys.path))
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "vrppc_cli.campaign.serve"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
-            **processes.detached(),
-        )
+        with processes.sigterm_withheld():
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "vrppc_cli.campaign.serve"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._errors,
+                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
+                **processes.detached(),
+            )
         self._replies: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._listening = True
         self._closed = False

@@ -9,6 +9,8 @@ from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
 from vrppc_cli.options import BoundChoice, Options, Reading
 from vrppc_cli.runtime.files import check_distinct
+from vrppc_cli.runtime.outputs import Outputs
+from vrppc_cli.runtime.stop import interruptible
 
 
 @click.command(epilog="Example: vrppc bound CE-01 --formulation sp --time-limit 10")
@@ -67,15 +69,19 @@ def bound(
 
     instance = common.read_instance(source, reading)
     check_distinct([settings["certificate"], settings["write_lp"]], [source, *reading.files])
-    result = api.bound(instance, progress=ProgressLog(common.log) if verbose else None, **settings)
-    common.note_idle_flags(settings["formulation"], settings["routes"])
-    for text in bound_notes(instance, result, settings["upper_bound"]):
-        common.note(text)
-    if as_json:
-        common.print_json(bound_record(result))
-    else:
-        common.echo(format_bounds(instance, result, settings["upper_bound"]))
+    outputs, listener = Outputs(), ProgressLog(common.log) if verbose else None
+    with interruptible() as stop:  # until all is written, so that a late signal costs nothing
+        result = outputs.rescue(lambda: api.bound(instance, progress=listener, **settings))
+        common.note_idle_flags(settings["formulation"], settings["routes"])
+        for text in bound_notes(instance, result, settings["upper_bound"]):
+            common.note(text)
+        with outputs.attempt("standard output"):
+            if as_json:
+                common.print_json(bound_record(result))
+            else:
+                common.echo(format_bounds(instance, result, settings["upper_bound"]))
     statuses = [part.status for part in (result.flow, result.sp) if part is not None]
     if "infeasible" in statuses:
         common.log_infeasible(instance)
-    common.finish(statuses)
+    outputs.finish()
+    common.finish(statuses, interrupted=stop.interrupted)

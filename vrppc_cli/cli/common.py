@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast, get_args
 import click
 from click.core import ParameterSource
 
-from vrppc_cli.cli.process import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_OK, importing
+from vrppc_cli.cli.process import EXIT_FAILED, EXIT_OK, importing, interrupted_code, is_closed_pipe
 from vrppc_cli.errors import InputError
 from vrppc_cli.options import (
     BoundChoice,
@@ -149,9 +149,9 @@ def echo(text: str) -> None:
     """Print a result, with one line end, to standard output."""
     try:
         print(text.removesuffix("\n"), flush=True)
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error):
+            raise BrokenPipeError from None
         raise InputError(f"cannot write: {error.strerror}".lower(), "standard output") from None
 
 
@@ -183,5 +183,5 @@ def finish(
     """Exit with the code for results of these statuses, once they are printed."""
     seen = set(statuses)
     if interrupted or "interrupted" in seen:
-        sys.exit(EXIT_INTERRUPTED)
+        sys.exit(interrupted_code())
     sys.exit(EXIT_FAILED if failed or "infeasible" in seen else EXIT_OK)

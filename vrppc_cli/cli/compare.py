@@ -10,6 +10,7 @@ from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
 from vrppc_cli.options import USUAL_TIME_LIMIT, Options, Reading, SolveOptions
 from vrppc_cli.runtime.files import check_distinct, check_writable
+from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.runtime.stop import interruptible
 
 if TYPE_CHECKING:
@@ -127,11 +128,14 @@ def compare(
         stop = stack.enter_context(interruptible())
         rows = run_campaign(rows, executor, stop, common.note, store, resume)
         table, data = comparison_table(rows, settings), records(rows, settings)
-        try:
+        outputs = Outputs()
+        with outputs.attempt("standard output"):
             common.echo(render(style, table, data))
-        finally:
-            if out is not None:
-                write_table(out / "table", list(EXTENSIONS), table, data)
+        if out is not None:
+            for each in EXTENSIONS:
+                with outputs.attempt(out):
+                    write_table(out / "table", [each], table, data)
+    outputs.finish()
     common.finish(
         (row.status(part) for row in rows for part in settings.parts),
         failed=any(row.outcome.error for row in rows),

@@ -118,15 +118,15 @@ def _report(error: BaseException) -> int | None:
         case click.ClickException():
             return _failure(_usage_message(error), error.exit_code)
         case InputError():
-            return _failure(str(error), process.EXIT_BAD_INPUT)
+            return _failures(error, process.EXIT_BAD_INPUT)
         case SolverError():
-            return _failure(str(error), process.EXIT_FAILED)
+            return _failures(error, process.EXIT_FAILED)
         case MemoryError():
             return _failure("out of memory", process.EXIT_FAILED)
         case BrokenPipeError():
             return process.EXIT_CLOSED_PIPE
         case _ if process.caused_by_interrupt(error):
-            return process.EXIT_INTERRUPTED
+            return process.interrupted_code()
         case OSError():
             place = f"{error.filename}: " if error.filename else ""
             return _failure(place + str(error.strerror or error).lower(), process.EXIT_FAILED)
@@ -138,6 +138,13 @@ def _usage_message(error: click.ClickException) -> str:
     if isinstance(error, click.UsageError) and error.ctx is not None:
         return f"{message} (see '{error.ctx.command_path} --help')"
     return message
+
+
+def _failures(error: Exception, code: int) -> int:
+    """A line for the error, and one for each further output that has failed."""
+    for message in (str(error), *getattr(error, "__notes__", ())):
+        _failure(message, code)
+    return code
 
 
 def _failure(message: str, code: int) -> int:

@@ -9,6 +9,8 @@ from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
 from vrppc_cli.options import USUAL_TIME_LIMIT, Reading, SolveOptions
 from vrppc_cli.runtime.files import check_distinct
+from vrppc_cli.runtime.outputs import Outputs
+from vrppc_cli.runtime.stop import interruptible
 
 
 @click.command(epilog="Example: vrppc solve CE-01 --time-limit 10 --out plan.sol --plot plan.png")
@@ -70,8 +72,8 @@ def solve(
 ) -> None:
     """Find a plan, and prove how far from optimal it can be.
 
-    INSTANCE is a file or the name of a benchmark (see 'vrppc instances'). Ctrl-C stops the search
-    and prints the best plan so far.
+    INSTANCE is a file or the name of a benchmark (see 'vrppc instances'). Ctrl-C or SIGTERM stops
+    the search, and the best plan so far is printed and written.
     """
     with importing():
         from vrppc_cli import api
@@ -89,23 +91,26 @@ def solve(
         check_solution_path(out)
     if plot is not None:
         check_map_path(plot, instance)
-    with watching(common.log if verbose else None) as listener:
-        result = api.solve(instance, progress=listener, **settings)
-    for text in result.notes:
-        common.note(text)
-    try:
-        if as_json:
-            common.print_json(solution_record(instance, result))
-        else:
-            common.echo(format_plan(instance, result))
-    finally:  # a closed pipe must not cost the files
+    outputs = Outputs()
+    with interruptible() as stop:  # until all is written, so that a late signal costs nothing
+        with watching(common.log if verbose else None) as listener:
+            result = outputs.rescue(lambda: api.solve(instance, progress=listener, **settings))
+        for text in result.notes:
+            common.note(text)
+        with outputs.attempt("standard output"):
+            if as_json:
+                common.print_json(solution_record(instance, result))
+            else:
+                common.echo(format_plan(instance, result))
         for path, write in ((out, write_solution), (plot, write_map)):
             if path is None:
                 continue
             if result.cost is not None or path.suffix.lower() == ".json":
-                write(path, instance, result)
+                with outputs.attempt(path):
+                    write(path, instance, result)
             else:
                 common.note(f"{path} was not written, since there is no plan")
     if result.status == "infeasible":
         common.log_infeasible(instance)
-    common.finish([result.status])
+    outputs.finish()
+    common.finish([result.status], interrupted=stop.interrupted)

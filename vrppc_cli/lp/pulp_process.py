@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import weakref
 from contextlib import suppress
 from typing import Any
@@ -23,10 +24,11 @@ from vrppc_cli.lp.base import Solution
 from vrppc_cli.lp.pulp_solve import Model, solve_model
 from vrppc_cli.options import Solver
 from vrppc_cli.runtime import processes
-from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.runtime.stop import Stop, Stopped
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.3  # for the child to collect its CBC, before both are killed outright
+_SIGNAL_SECONDS = 0.5  # for a signal that has ended the child to reach this process too
 
 
 class PulpProcess:
@@ -48,6 +50,7 @@ class PulpProcess:
                 exchange.join(_POLL_SECONDS)
             reply = replies.get()
             if isinstance(reply, Exception):
+                _await_interrupt(stop)
                 raise reply
         except BaseException:
             self._child = None
@@ -77,6 +80,18 @@ class PulpProcess:
             raise SolverError(f"cannot start {self._solver.upper()}: {error}") from None
         self._end = weakref.finalize(self, _end, self._child, folder, os.getpid())
         return self._child
+
+
+def _await_interrupt(stop: Stop) -> None:
+    """Raise `Stopped` if the solver failed only because the whole run is being ended.
+
+    A scheduler sends SIGTERM to every process of a job, and the solver may get it first.
+    """
+    patience = Stop(_SIGNAL_SECONDS)
+    while not (stop.interrupted or patience.due()):
+        time.sleep(_POLL_SECONDS)
+    if stop.interrupted:
+        raise Stopped
 
 
 def _exchange(child: Any, request: tuple[Model, Solver], replies: Any) -> None:

@@ -1,12 +1,12 @@
 """Time limits and Ctrl-C. Work polls a `Stop` and returns what it has proven so far."""
 
 import math
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
+
+from vrppc_cli.runtime.signals import on_interrupt, on_main_thread
 
 Reason = Literal["time_limit", "interrupted"]
 
@@ -61,25 +61,20 @@ class Stop:
             raise Stopped
 
 
-@contextmanager
-def on_ctrl_c(action: Callable[[], object]) -> Iterator[None]:
-    """Let Ctrl-C call `action`, unless the caller handles SIGINT or this is a side thread."""
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if ours:
-        signal.signal(signal.SIGINT, lambda *_: action())
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+_listening: list[Stop] = []  # the stop that Ctrl-C sets now, if any
 
 
 @contextmanager
 def interruptible() -> Iterator[Stop]:
-    """A `Stop` that Ctrl-C sets."""
-    stop = Stop()
-    with on_ctrl_c(stop.interrupt):
-        yield stop
+    """A `Stop` that Ctrl-C sets. Nested blocks share the interrupt, so that none misses it."""
+    if not on_main_thread():
+        yield Stop()
+    elif _listening:
+        yield _listening[0].within(None)
+    else:
+        _listening.append(stop := Stop())
+        try:
+            with on_interrupt(stop.interrupt):
+                yield stop
+        finally:
+            _listening.clear()
