@@ -30,7 +30,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 @contextmanager
 def dask(folder, *arguments):
     """Yields the process and its log."""
-    log = folder / "dask.log"
+    log = folder / f"dask-{len(list(folder.glob('*.log')))}.log"
     with (
         log.open("w") as file,
         started(
@@ -92,13 +92,14 @@ def test_table_is_complete_although_a_worker_is_killed(tmp_path, address, worker
 
 
 @needs_signals
-def test_ctrl_c_ends_the_row_on_the_cluster(tmp_path, address, worker):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_row_on_the_cluster(tmp_path, address, worker, number):
     arguments = [endless_file(tmp_path), "--scheduler", address, "--format=json"]
     with started("compare", *arguments) as process:
         child = computing(worker)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         output, errors = process.communicate()
-    assert (process.returncode, errors) == (130, "")
+    assert (process.returncode, errors) == (128 + number, "")
     assert json.loads(output)[0]["sp_status"] == "interrupted"
     assert until(lambda: ended(child))
 
@@ -121,6 +122,25 @@ def test_lost_scheduler_fails_the_rows_without_a_traceback(tmp_path):
     assert process.returncode == 1
     assert "Chu-H-01 failed" in output
     assert "Traceback" not in errors
+
+
+@needs_signals
+@pytest.mark.parametrize("ending", ["kill", "terminate"])
+def test_the_loss_of_all_workers_is_noted_and_a_new_one_finishes_the_row(tmp_path, ending):
+    """A job's end reaches the Dask worker and the row's process alike."""
+    arguments = [endless_file(tmp_path), "--work-limit", 1.5, "--format=json"]
+    with (
+        dask_scheduler(tmp_path) as (_, address),
+        dask_worker(tmp_path, address) as first,
+        started("compare", *arguments, "--scheduler", address) as process,
+    ):
+        computing(first).terminate()
+        getattr(first, ending)()
+        assert "no workers left; 1 row waits" in process.stderr.readline()
+        with dask_worker(tmp_path, address):
+            output, errors = process.communicate()
+    assert (process.returncode, errors) == (0, "note: a worker has joined the cluster\n")
+    assert json.loads(output)[0]["sp_status"] == "work_limit"
 
 
 def test_worker_of_another_version_is_refused(monkeypatch, address, worker):

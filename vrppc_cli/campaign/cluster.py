@@ -8,6 +8,7 @@ import asyncio
 import logging
 import math
 import pickle
+import sys
 import time
 import uuid
 import warnings
@@ -15,6 +16,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, suppress
 from typing import Any
+
+from tqdm import tqdm
 
 from vrppc_cli.campaign.executor import Finished
 from vrppc_cli.campaign.task import Outcome, Task
@@ -26,15 +29,17 @@ from vrppc_cli.version import version
 _LOST = "the scheduler was lost, or cancelled the task"
 _ANSWER_SECONDS = 5
 _EVENT_SECONDS = 0.2  # between a running task's questions to the scheduler
+_ROLL_CALL_SECONDS = 1.0  # between the client's questions whether there are workers
 
 
 class ClusterExecutor:
     """A connection to a scheduler whose workers have this version of the package. Close it."""
 
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
-        self._client = _connect(address)
+        self._client, self._note = _connect(address), note
+        self._staffed, self._asked = True, time.monotonic()  # whether there were workers, and when
         try:
-            self._check_workers(note)
+            self._check_workers()
         except BaseException:
             self.close()
             raise
@@ -67,6 +72,8 @@ class ClusterExecutor:
                     if future.done() and (outcome := _outcome(future)) is not None:
                         yield pending.pop(future), outcome
                         future.release()
+                if pending and not stop.interrupted:
+                    self._watch_workers(len(pending))
                 time.sleep(POLL_SECONDS)
         finally:
             for future in pending:
@@ -82,7 +89,22 @@ class ClusterExecutor:
             return False
         return any(str(key).startswith(name) for keys in running.values() for key in keys)
 
-    def _check_workers(self, note: Callable[[str], None]) -> None:
+    def _watch_workers(self, rows: int) -> None:
+        """Say when the last worker has gone, and when there is one again."""
+        if time.monotonic() < self._asked + _ROLL_CALL_SECONDS:
+            return
+        staffed = self._staffed
+        with suppress(Exception):  # a lost scheduler fails the rows, which says enough
+            staffed = bool(self._client.sync(self._client.nthreads, callback_timeout=1))
+        self._asked = time.monotonic()
+        if staffed != self._staffed:
+            self._staffed = staffed
+            waiting = "1 row waits" if rows == 1 else f"{rows} rows wait"
+            gone = f"the cluster has no workers left; {waiting} for new ones, or for Ctrl-C"
+            with tqdm.external_write_mode(sys.stderr):
+                self._note("a worker has joined the cluster" if staffed else gone)
+
+    def _check_workers(self) -> None:
         """Refuse a cluster with a wrong worker now. Each task checks again, for later arrivals."""
         client = self._client
         try:
@@ -93,10 +115,11 @@ class ClusterExecutor:
                 callback_timeout=_ANSWER_SECONDS,
             )
         except TimeoutError:
-            note("a worker of the cluster does not answer")
+            self._note("a worker of the cluster does not answer")
             return
         if not problems:
-            note("the cluster has no workers yet; waiting for them")
+            self._staffed = False
+            self._note("the cluster has no workers yet; waiting for them")
         for address, problem in problems.items():
             if problem is not None:
                 raise InputError(str(problem), address)
