@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import sys
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +30,7 @@ def write_model(highs: Any, path: Path) -> None:
 
 def _write(highs: Any, path: Path, last_line: bytes) -> bytes:
     """Return the file's hash."""
-    # As bytes, since highspy refuses a name that is not UTF-8.
-    failed = highs.writeModel(os.fsencode(path)) == HighsStatus.kError
+    failed = _status_of_writing(highs, path) == HighsStatus.kError
     with path.open("rb+") as file:
         digest = hashlib.file_digest(file, "sha256").digest()
         file.seek(max(0, file.tell() - len(b"\n" + last_line + b"\r\n")))
@@ -38,3 +39,15 @@ def _write(highs: Any, path: Path, last_line: bytes) -> bytes:
             file.flush()
             raise OSError("the model was cut off; the disk may be full")
     return digest
+
+
+def _status_of_writing(highs: Any, path: Path) -> Any:
+    """Let HiGHS write to a file whose own name is ASCII, in a folder of any name.
+
+    On Windows it reads a path in the system's code page, which may have no way to spell the folder.
+    Elsewhere it gets bytes, since highspy refuses text that is not UTF-8.
+    """
+    if sys.platform == "win32" and not str(path).isascii():
+        with chdir(path.parent):
+            return highs.writeModel(path.name)
+    return highs.writeModel(os.fsencode(path))

@@ -1,9 +1,13 @@
 """One solve through PuLP 3.3 or 4. It cannot be interrupted: see `pulp_process`."""
 
+import errno
 import importlib
 import itertools
 import math
+import platform
+import sys
 import warnings
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +19,7 @@ from vrppc_cli.runtime.arrays import Floats, Sparse
 
 _OPTIMAL, _INFEASIBLE = 1, -1  # PuLP's status codes
 _CPLEX_SIZE_ERROR = "1016"  # CPXERR_RESTRICTED_VERSION
+_OTHER_PROCESSOR = (errno.ENOEXEC, 86)  # the latter is EBADARCH, which only macOS has
 
 
 class Model(NamedTuple):
@@ -43,6 +48,11 @@ def solve_model(model: Model, solver: Solver) -> Solution | None:
             raise SolverError(
                 "the model exceeds the size limit of CPLEX's Community Edition "
                 "(1000 rows and 1000 columns): use a full licence, or --solver highs"
+            ) from None
+        if isinstance(error, OSError) and error.errno in _OTHER_PROCESSOR:
+            raise SolverError(
+                "this CBC was built for another processor: put one for this machine on the PATH, "
+                "as 'brew install cbc' does on a Mac, or use --solver highs"
             ) from None
         raise SolverError(f"{solver.upper()} failed: {cause}") from None
 
@@ -78,14 +88,30 @@ def _engine(pulp: Any, solver: Solver) -> Any:
         # Presolve can end in "infeasible or unbounded", which PuLP reports as infeasible.
         engine = pulp.CPLEX_PY(mip=False, msg=False, threads=1, **{"preprocessing.presolve": 0})
     else:
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            # PuLP 3 bundles CBC; PuLP 4 finds that of `pulp[cbc]`.
-            engine = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)(mip=False, msg=False)
+        engine = _cbc(pulp)
         # The working folder, since PuLP splits CBC's command line at spaces, in paths too.
         engine.tmpDir = "."
     if not engine.available():
         raise SolverError(missing(solver))
     return engine
+
+
+def _cbc(pulp: Any) -> Any:
+    """The first that is there of PuLP 3's own CBC, that of `pulp[cbc]`, and one on the PATH.
+
+    On a Mac PuLP's own is for x86-64. So on Apple silicon, where it needs Rosetta, it comes last.
+    """
+    settings = {"mip": False, "msg": False}
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        bundled = [pulp.PULP_CBC_CMD(**settings)] if hasattr(pulp, "PULP_CBC_CMD") else []
+        installed = [pulp.COIN_CMD(**settings)]
+        if bundled:  # PuLP 4 looks for this package itself
+            with suppress(ImportError, OSError):
+                path = importlib.import_module("cbcbox").cbc_bin_path()
+                installed.insert(0, pulp.COIN_CMD(path=path, **settings))
+    foreign = sys.platform == "darwin" and platform.machine() == "arm64"
+    engines = installed + bundled if foreign else bundled + installed
+    return next((engine for engine in engines if engine.available()), engines[0])
 
 
 def _add_constraints(pulp: Any, problem: Any, variables: list[Any], model: Model) -> list[int]:
