@@ -38,7 +38,7 @@ class Allowance:
 
     def __init__(self, instance: Instance, options: VerifyOptions, duals: int = 0) -> None:
         n, types = instance.customers, len(usable_fleet(instance))
-        self.work_limit = options.work_limit or 4 + types + n**3 / 2000 + duals * n / 500
+        self.work_limit = options.work_limit or 4 + types + n**3 / 2000 + duals * n / 50
         self.memory_limit = options.memory_limit or min(
             0.6 + n**3 / 100_000, _MACHINE_SHARE * memory() / 1e9
         )

@@ -80,7 +80,7 @@ def _proven(
 
     @machine_limits()
     def on(threads: int) -> float:
-        duals = {dual for node in argument.nodes for step in node.steps for dual in step.duals}
+        duals = {x for node in argument.nodes for s in node.steps for x in s.duals + s.row_duals}
         data = Data(instance, argument, Allowance(instance, options, len(duals)))
         if data.plainly_infeasible():
             return math.inf
