@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
@@ -13,8 +14,10 @@ import pytest
 from tests.campaign.test_cluster import computing
 from tests.cli.running import endless_file, started, until
 
-pytest.importorskip("dask_jobqueue")
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="imitates SLURM with sh")
+# Importing dask-jobqueue here would replace this process's handler of Ctrl-C.
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux" or not find_spec("dask_jobqueue"), reason="needs sh and dask-jobqueue"
+)
 
 PAGE = (Path(__file__).parents[2] / "docs" / "campaigns.md").read_text("utf-8")
 ON_LOOPBACK = """
