@@ -33,6 +33,7 @@ class Reading:
     vehicles: int | None = None
     matrix: str | None = None
     ignore: tuple[str, ...] = ()
+    column: tuple[str, ...] = ()
     open_routes: bool = False
 
     @property

@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -13,11 +13,15 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text, recognise, with_matrix
 from vrppc_cli.formats.classic import parse_classic
 from vrppc_cli.formats.context import Context, Ignored
-from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limited
+from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limit_names, limited
 from vrppc_cli.formats.geometry import degree_notes
+from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.plausibility import check_outcome
 from vrppc_cli.formats.tables.conversion import converted
 from vrppc_cli.formats.tables.customers import parse_customers
 from vrppc_cli.formats.tables.fleet import parse_fleet
+from vrppc_cli.formats.tables.renaming import parse_renamings
+from vrppc_cli.formats.tables.roles import Sheets
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.tables.table import MAX_TABLE_BYTES
 from vrppc_cli.formats.tables.workbook import Workbook, is_workbook
@@ -36,6 +40,7 @@ def read(
     vehicles: int | None = None,
     matrix: File | None = None,
     ignore: str | Iterable[str] | None = None,
+    column: str | Iterable[str] | Mapping[str, str] | None = None,
     open_routes: bool = False,
 ) -> Instance:
     """Read a file, or a benchmark by its name in any letter case. A file wins over a name.
@@ -43,24 +48,31 @@ def read(
     `distances` replaces the instance's own rule. `fleet`, a table's path or a list of vehicle
     types, replaces its fleet. `vehicles` allows at most so many of the fleet's only type.
     `matrix`, a table's path, replaces its distances. `ignore` names the columns, keywords and
-    sections to leave out. With `open_routes` no vehicle drives back to the depot.
+    sections to leave out. `column` reads a table's columns or a workbook's sheets under our
+    names: it is "HEADING=NAME", a list of those, or a mapping. With `open_routes` no vehicle
+    drives back to the depot.
 
-    Raises `InputError` for whatever cannot be read without guessing.
+    Raises `InputError` for whatever cannot be read without guessing. It names all the obstacles
+    that can be seen.
     """
     if distances is not None:
         check_choice("distances", distances, get_args(DistanceRule))
     name = os.fspath(source)
-    context = Context(Ignored(_names(ignore)))
+    context = Context(Ignored(_names(ignore)), parse_renamings(column))
     notes: list[str] = []
-    given = None if fleet is None else _read_fleet(fleet, context, notes)
-    roads = None if matrix is None else _read_matrix(matrix, context, notes)
-    if _is_file(name):
-        instance = _read_file(name, distances, given, roads, context, notes)
-    else:
-        instance = with_matrix(_load_benchmark(name), roads, context)
+    with Obstacles() as obstacles:
+        given = None if fleet is None else _read_fleet(fleet, context, notes, obstacles)
+        roads = None if matrix is None else _read_matrix(matrix, context, notes, obstacles)
+        with obstacles.step():
+            if _is_file(name):
+                instance = _read_file(name, distances, given, roads, context, notes)
+            else:
+                instance = with_matrix(_load_benchmark(name), roads, context)
+        if obstacles:  # the headings that were read may be at odds too
+            converted((), context.headings, "latitude" in context.headings, notes)
     notes[:0] = instance.notes
     chosen = instance.fleet if given is None else given
-    chosen = converted(chosen, context.headings, instance.geographic, notes)
+    chosen, scales = converted(chosen, context.headings, instance.geographic, notes)
     if given is not None and context.limits:
         chosen = limited(chosen, context.limits)
         notes.append(f"the limits on a route in {name} also hold for the fleet that was given")
@@ -72,10 +84,16 @@ def read(
     rule = distances or instance.distances
     if instance.matrix is None and instance.coordinates is not None and not instance.geographic:
         notes += degree_notes(instance.coordinates, rule)
+    if chosen is not instance.fleet or rule != instance.distances:
+        instance = replace(instance, fleet=chosen, distances=rule)
+    if instance.source == "file" or given is not None or roads is not None:
+        notes += check_outcome(instance, scales)
+    notes += [
+        f"no column or sheet {quoted(each.heading)} was found that could be the {each.name}"
+        for each in context.renamed.unused()
+    ]
     notes += [f"nothing to ignore is named {quoted(each)}" for each in context.ignored.unused()]
-    if chosen is instance.fleet and (rule, tuple(notes)) == (instance.distances, instance.notes):
-        return instance
-    return replace(instance, fleet=chosen, distances=rule, notes=tuple(notes))
+    return instance if tuple(notes) == instance.notes else replace(instance, notes=tuple(notes))
 
 
 def _names(ignore: str | Iterable[str] | None) -> list[str]:
@@ -87,31 +105,46 @@ def _names(ignore: str | Iterable[str] | None) -> list[str]:
     return names
 
 
-def _read_fleet(fleet: File | Sequence[VehicleType], context: Context, notes: list[str]) -> Fleet:
+def _read_fleet(
+    fleet: File | Sequence[VehicleType], context: Context, notes: list[str], obstacles: Obstacles
+) -> Fleet:
     if isinstance(fleet, str | os.PathLike):
-        sheet = _read_sheet(os.fspath(fleet), "fleet", MAX_TABLE_BYTES, context, notes)
-        return parse_fleet(sheet, context, notes)
+        sheet = _read_sheet(os.fspath(fleet), "fleet", context, notes, obstacles)
+        return _fleet_in(sheet, context, notes, obstacles)
     kinds = tuple(fleet) if isinstance(fleet, Iterable) else None
     if kinds is None or not all(isinstance(kind, VehicleType) for kind in kinds):
         raise InputError("the fleet must be a path or a list of VehicleType")
+    context.limited.update(limit_names(kinds))
     return kinds
 
 
-def _read_matrix(matrix: File, context: Context, notes: list[str]) -> Sheet:
+def _fleet_in(sheet: Sheet, context: Context, notes: list[str], obstacles: Obstacles) -> Fleet:
+    """No vehicles if the table is refused, so that the other tables are still looked at."""
+    fleet: Fleet = ()
+    with obstacles.step():
+        fleet = parse_fleet(sheet, context, notes)
+    return fleet
+
+
+def _read_matrix(matrix: File, context: Context, notes: list[str], obstacles: Obstacles) -> Sheet:
     if not isinstance(matrix, str | os.PathLike):
         raise InputError("the matrix must be a path; Instance takes an array")
-    return _read_sheet(os.fspath(matrix), "distances", MAX_FILE_BYTES, context, notes)
+    return _read_sheet(os.fspath(matrix), "distances", context, notes, obstacles)
 
 
-def _read_sheet(file: str, role: str, limit: int, context: Context, notes: list[str]) -> Sheet:
-    content = _content(file, limit, context, notes)
-    return TextSheet(content, file) if isinstance(content, str) else content.sheet(role)
+def _read_sheet(
+    file: str, role: str, context: Context, notes: list[str], obstacles: Obstacles
+) -> Sheet:
+    content = _content(file, MAX_TABLE_BYTES if role == "fleet" else MAX_FILE_BYTES, notes)
+    if isinstance(content, str):
+        return TextSheet(content, file)
+    return Sheets(content, context, notes, obstacles).required(role)
 
 
-def _content(file: str, limit: int, context: Context, notes: list[str]) -> str | Workbook:
+def _content(file: str, limit: int, notes: list[str]) -> str | Workbook:
     data = [read_bytes(file, limit)]  # in a list, so that `decode` can free the bytes
     if is_workbook(data[0]):
-        return Workbook(data[0], file, context.ignored)
+        return Workbook(data[0], file)
     return decode(data.pop(), file, notes)
 
 
@@ -128,15 +161,10 @@ def _read_file(
     context: Context,
     notes: list[str],
 ) -> Instance:
-    content = _content(file, MAX_FILE_BYTES, context, notes)
+    content = _content(file, MAX_FILE_BYTES, notes)
     if isinstance(content, Workbook):
-        customers = content.sheet("customers")
-        if fleet is None and (sheet := content.optional("fleet")):
-            fleet = parse_fleet(sheet, context, notes)
-        matrix = matrix or content.optional("distances")
-        content.check_others(matrix is not None, notes)
-        return parse_customers(customers, Path(file).stem, fleet, matrix, context)
-    if matrix is not None or recognise(content, file) != "classic":
+        return _read_workbook(content, fleet, matrix, context, notes)
+    if matrix is not None or recognise(content, file, context.renamed) != "classic":
         return parse_text(
             content, file, distances=distances, fleet=fleet, matrix=matrix, context=context
         )
@@ -144,6 +172,20 @@ def _read_file(
     instance = parse_classic(content, file, context.ignored)
     entry = catalogue.identify(instance)
     return with_distances(instance, "floor") if entry and entry.group == 1 else instance
+
+
+def _read_workbook(
+    book: Workbook, fleet: Fleet | None, matrix: Sheet | None, context: Context, notes: list[str]
+) -> Instance:
+    """`fleet` and `matrix` replace the workbook's sheets."""
+    with Obstacles(book.file) as obstacles:
+        sheets = Sheets(book, context, notes, obstacles)
+        customers = sheets.required("customers")
+        if fleet is None and (sheet := sheets.optional("fleet") or sheets.guess("fleet")):
+            fleet = _fleet_in(sheet, context, notes, obstacles)
+        matrix = matrix or sheets.optional("distances")
+        likely = sheets.check_others(matrix is not None)
+        return parse_customers(customers, Path(book.file).stem, fleet, matrix or likely, context)
 
 
 def _load_benchmark(name: str) -> Instance:

@@ -3,6 +3,7 @@
 import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from vrppc_cli.errors import InputError
@@ -47,6 +48,17 @@ def read_tables(folder, customers, fleet, matrix=None, **options):
             paths[name] = folder / f"{name}.csv"
             paths[name].write_text(text, encoding="utf-8")
     return read(**paths, **options)
+
+
+def save_workbook(path, **sheets):
+    """Saves the rows of each sheet, and returns the path."""
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
 
 
 def advised(error):

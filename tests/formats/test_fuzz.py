@@ -14,12 +14,14 @@ from vrppc_cli.checker import check, read_claim
 from vrppc_cli.formats.tables.roads import pairs
 
 REPORTED, SAMPLES = CASES / "reported", CASES.parent / "samples" / "version-1"
+SHEETS = CASES / "sheets"
 ROUNDS = 300
 SCRAPS = [
     *"\n\r\t ,;:\"'#-.e09\0\x1a\ufeff\u00a0\u2028²٣$",
     *("nan", "inf", "1e999", "-1", "9" * 30, "1,234", "EOF\n", "depot", "Total", "\nCAPACITIES\n"),
     *("\nVEHICLE_KINDS : 0\n", "\nVEHICLES : 0\n", "\nEDGE_WEIGHT_SECTION\n", "\nCAPACITY : 5\n"),
     *("9223372036854775807", "(kg)", "(t)", " per 0 km", "=A1", "carrier", "penalty", "null", "{"),
+    *("//", "2:30", " min", " kg", "(h:mm)", "#N/A", "location", "duration", "capacity_m3"),
     *(
         "(h)",
         " (km/h)",
@@ -74,7 +76,26 @@ def as_matrix(path):
     alone(REPORTED / "roads.csv", fleet=REPORTED / "roads-fleet.csv", matrix=path)
 
 
+def as_part(name, role):
+    """Reads one of the sheets' cases with this file in place of its customers, fleet or matrix."""
+    files = {"source": f"{name}.csv", "fleet": f"{name}-fleet.csv", "matrix": f"{name}-matrix.csv"}
+    paths = {key: SHEETS / file for key, file in files.items() if (SHEETS / file).exists()}
+
+    def reader(path):
+        try:
+            assert read(**paths | {role: path}).distance.min() == 0
+        except InputError as error:  # the fault may show only in another of the files
+            raise InputError(str(error), path.name) if error.file else error from None
+
+    return f"sheets/{files[role]}", reader
+
+
 READERS = {
+    **dict.fromkeys(("sheets/prins.txt", "sheets/roads-dlp.txt"), alone),
+    **dict(as_part(name, "source") for name in ("clock-durations", "location-index")),
+    **dict(as_part(name, "fleet") for name in ("clock-durations", "volume-headings")),
+    **dict(as_part(name, "matrix") for name in ("engine-pairs", "travel-time-pairs")),
+    **dict(as_part(name, "matrix") for name in ("matrix-without-header", "null-roads")),
     **dict.fromkeys(("mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp"), alone),
     **dict.fromkeys(("half-distance.vrp", "reported/golden-taillard.txt"), alone),
     **dict.fromkeys(("reported/closed-roads-inf.vrp", "reported/service-time-only.vrp"), alone),
@@ -132,8 +153,10 @@ def damaged_archive(rng):
 
 
 def damaged_part(rng):
+    names = ("merged-limit", "filtered-rows", "strict-ooxml", "time-cells", "units-in-formats")
+    book = rng.choice([REPORTED / "workbook.xlsx", *(SHEETS / f"{name}.xlsx" for name in names)])
     copy = io.BytesIO()
-    with zipfile.ZipFile(REPORTED / "workbook.xlsx") as old, zipfile.ZipFile(copy, "w") as new:
+    with zipfile.ZipFile(book) as old, zipfile.ZipFile(copy, "w") as new:
         chosen = rng.choice(old.namelist())
         for name in old.namelist():
             data = old.read(name)
@@ -145,7 +168,13 @@ def damaged_cell(rng):
     book, copy = openpyxl.load_workbook(REPORTED / "workbook.xlsx"), io.BytesIO()
     cell = rng.choice(book.worksheets).cell(rng.randint(1, 8), rng.randint(1, 6))
     cell.value = rng.choice([None, True, -1, 1e300, 0.5, *filter(str.isprintable, SCRAPS)])
-    cell.number_format = rng.choice(["General", "General", "h:mm", "yyyy-mm-dd", "0%"])
+    cell.number_format = rng.choice(
+        ["General", "General", "h:mm", "yyyy-mm-dd", "0%", "000", '0" t"', "[h]"]
+    )
+    if rng.random() < 0.3:
+        cell.parent.merge_cells(
+            f"{cell.coordinate}:{rng.choice('FG')}{cell.row + rng.randrange(3)}"
+        )
     book.save(copy)
     return copy.getvalue()
 

@@ -13,6 +13,7 @@ from vrppc_cli.formats.text import decode
 
 KEYED = ["mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp", "half-distance.vrp"]
 FIELD = [f"reported/{name}" for name in ("golden-taillard.txt", "closed-roads-inf.vrp")]
+FIELD += ["sheets/prins.txt", "sheets/roads-dlp.txt"]
 
 
 def decimal_commas(text):

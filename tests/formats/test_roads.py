@@ -98,7 +98,7 @@ def test_an_instance_that_needs_a_missing_pair_is_infeasible(roads):
         (PAIRS.replace("007,depot", "007,depto"), "no customer has the id 'depto'"),
         (PAIRS.replace(",6\n", ",-1\n"), "line 7: .* negative"),
         (PAIRS.replace(",6\n", ",nan\n"), "line 7: .* must be a number"),
-        (PAIRS.replace("distance", "minutes"), "no column distance"),
+        (re.sub(",[^,]*\n", "\n", PAIRS), "no column distance"),
         (PAIRS.replace(",5\n", "\n"), "line 6: the row has 2 cells"),
         (PAIRS.replace("\n", ",4\n").replace(",4", ",toll", 1), "--ignore toll"),
     ],

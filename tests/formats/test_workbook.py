@@ -3,10 +3,9 @@ import tracemalloc
 import zipfile
 from math import inf
 
-import openpyxl
 import pytest
 
-from tests.formats.helpers import advised, numbers
+from tests.formats.helpers import advised, numbers, save_workbook
 from vrppc_cli import InputError, read
 from vrppc_cli.formats.tables import workbook
 
@@ -23,13 +22,7 @@ DISTANCES = [[None, "depot", 1, 2], ["depot", 0, 1.234, "2,5"], [1, 3, 0], [2, 5
 @pytest.fixture
 def saved(tmp_path):
     def save(name="book.xlsx", **sheets):
-        book = openpyxl.Workbook()
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            for row in rows:
-                sheet.append(row)
-        book.save(tmp_path / name)
-        return tmp_path / name
+        return save_workbook(tmp_path / name, **sheets)
 
     return save
 

@@ -18,6 +18,7 @@ from click.core import ParameterSource
 
 from vrppc_cli.cli.process import EXIT_FAILED, EXIT_OK, importing, interrupted_code, is_closed_pipe
 from vrppc_cli.errors import InputError
+from vrppc_cli.notes import Detail
 from vrppc_cli.options import (
     BoundChoice,
     DistanceRule,
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., object])
 
+_VERBOSE = "vrppc.verbose"  # its key in the meta data of click's context
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 seed_option = click.option(
     "--seed",
@@ -43,9 +46,29 @@ seed_option = click.option(
     show_default=True,
     help="Fix the random choices of solving.",
 )
-verbose_option = click.option(
-    "-v", "--verbose", is_flag=True, help="Log the iterations to standard error."
-)
+
+
+def _verbose_option(text: str, *, passed: bool) -> Callable[[F], F]:
+    """`-v`, which `note` heeds. If `passed`, the command gets it as `verbose` too."""
+
+    def remember(context: click.Context, _: click.Parameter, verbose: bool) -> bool:
+        context.meta[_VERBOSE] = verbose
+        return verbose
+
+    return click.option(
+        "-v", "--verbose", is_flag=True, callback=remember, expose_value=passed, help=text
+    )
+
+
+def verbose_option(command: F) -> F:
+    """Add `-v` to a command that has a log."""
+    text = "Print all notes on the input, and log the iterations to standard error."
+    return _verbose_option(text, passed=True)(command)
+
+
+def details_option(command: F) -> F:
+    """Add `-v` to a command that has none."""
+    return _verbose_option("Print all notes on the input.", passed=False)(command)
 
 
 def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
@@ -83,6 +106,13 @@ def instance_options(command: F) -> F:
             metavar="NAME",
             multiple=True,
             help="Leave out a column, keyword or section. May be repeated.",
+        ),
+        click.option(
+            "--column",
+            metavar="HEADING=NAME",
+            multiple=True,
+            help="Read a column or sheet as one of ours, as in 'Gewicht=demand (kg)'. "
+            "May be repeated.",
         ),
         click.option("--open-routes", is_flag=True, help="Vehicles do not return to the depot."),
     )(cast(F, gathered))
@@ -168,7 +198,10 @@ def log(line: str) -> None:
 
 
 def note(text: str) -> None:
-    log(f"note: {text}")
+    """Print a note to standard error, but a detail only under `-v`."""
+    context = click.get_current_context(silent=True)
+    if not isinstance(text, Detail) or (context and context.meta.get(_VERBOSE)):
+        log(f"note: {text}")
 
 
 def log_infeasible(instance: "Instance") -> None:

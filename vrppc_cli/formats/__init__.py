@@ -8,11 +8,13 @@ from typing import Literal
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.classic import NODE_HEADING, parse_classic
-from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.context import Context, Renamed
 from vrppc_cli.formats.fleet import Fleet
 from vrppc_cli.formats.golden import is_golden, parse_golden
 from vrppc_cli.formats.lines import MAX_TITLE_LINES, Lines
-from vrppc_cli.formats.tables.customers import is_customer_table, parse_customers
+from vrppc_cli.formats.prins import is_prins, parse_prins
+from vrppc_cli.formats.tables.columns import find_header, is_wordy
+from vrppc_cli.formats.tables.customers import COLUMNS, is_customer_table, parse_customers
 from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.text import located
@@ -20,7 +22,7 @@ from vrppc_cli.formats.vrplib import parse_vrplib
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.instance import Instance, with_distances
 
-Format = Literal["classic", "vrplib", "golden", "table"]
+Format = Literal["classic", "vrplib", "golden", "prins", "table"]
 
 _VRPLIB_KEYS = (
     "DIMENSION",
@@ -48,15 +50,20 @@ def parse_text(
     context: Context | None = None,
 ) -> Instance:
     """The instance in `text`. `distances`, `fleet` and `matrix` replace what it says, or omits."""
-    kind, context = recognise(text, file), context or Context()
+    context = context or Context()
+    kind = recognise(text, file, context.renamed)
     if kind == "vrplib":
         return parse_vrplib(text, file, distances, fleet, matrix, context)
     if kind == "table":
         sheet = TextSheet(text, file)
         instance = parse_customers(sheet, PurePath(file).stem, fleet, matrix, context)
     else:
-        parse = parse_classic if kind == "classic" else parse_golden
-        instance = with_matrix(parse(text, file, context.ignored), matrix, context)
+        if kind == "classic":
+            instance = parse_classic(text, file, context.ignored)
+        else:
+            instance = (parse_golden if kind == "golden" else parse_prins)(text, file, context)
+        context.limited.update(context.limits)
+        instance = with_matrix(instance, matrix, context)
         instance = instance if fleet is None else replace(instance, fleet=fleet)
     return with_distances(instance, distances or instance.distances)
 
@@ -70,7 +77,7 @@ def with_matrix(instance: Instance, matrix: Sheet | None, context: Context) -> I
     return replace(instance, matrix=roads, distances="exact", notes=tuple(notes))
 
 
-def recognise(text: str, file: str) -> Format:
+def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
     """The format that the first lines show."""
     lines, head, keys = Lines(text), [], set()
     with located(file):
@@ -78,13 +85,17 @@ def recognise(text: str, file: str) -> Format:
             key, value = line.keyword((*_VRPLIB_KEYS, "CUSTOMERS"))
             if key in _VRPLIB_KEYS:  # unless it is a customer's id
                 above = TextSheet(text[: lines.position], file)
-                return "table" if is_customer_table(above) else "vrplib"
+                return "table" if is_customer_table(above, renamed) else "vrplib"
             head.append(line)
             keys.add(key if value.text else "")
     heading = any(NODE_HEADING.match(line.text) for line in head)
     if heading and keys & {"CUSTOMERS", "VEHICLES"}:
         return "classic"
-    if is_customer_table(TextSheet(text, file)):
+    uncommented = TextSheet("\n".join(line.text.partition("//")[0] for line in head), file)
+    with located(file):
+        if is_prins(text) and not is_customer_table(uncommented, renamed):
+            return "prins"
+    if is_customer_table(TextSheet(text, file), renamed):
         return "table"
     if heading or "CUSTOMERS" in keys:
         return "classic"
@@ -94,9 +105,20 @@ def recognise(text: str, file: str) -> Format:
     if keys & {"NAME", "COMMENT", "TYPE"}:
         return "vrplib"
     start = "".join(f"{line.text}\n" for line in head[:10])
-    cause = next(
-        (cause for pattern, cause in _FOREIGN.items() if re.search(pattern, start)),
-        "unknown format: expected a classic, VRPLIB or Golden file, or a table with the columns "
-        "x, y and demand, separated by commas, semicolons or tabs",
+    causes = [cause for pattern, cause in _FOREIGN.items() if re.search(pattern, start)]
+    if not causes and _is_any_table(TextSheet(text, file)):
+        return "table"
+    unknown = (
+        "unknown format: expected a classic, VRPLIB, Golden or Prins file, or a table with the "
+        "columns x, y and demand, separated by commas, semicolons or tabs"
     )
-    raise InputError(cause, file, head[0].number if head else 1)
+    raise InputError(causes[0] if causes else unknown, file, head[0].number if head else 1)
+
+
+def _is_any_table(sheet: TextSheet) -> bool:
+    """Whether a line of headings, in whatever language, stands above two as wide with numbers."""
+    header, _ = find_header(sheet, COLUMNS)
+    top = [cells for start, cells in sheet.top(header.delimiter) if start.line >= header.line]
+    rows = [cells for cells in top[1:] if any(cell.strip()[:1].isdigit() for cell in cells)]
+    alike = [cells for cells in rows if len(cells) == len(top[0]) > 1]
+    return len(alike) >= 2 and any(map(is_wordy, top[0]))

@@ -1,9 +1,8 @@
-"""What the readers of one instance's files share: names to leave out, and the headings' units."""
+"""What the readers of one instance's files share: the user's choices, and what was found."""
 
-import re
-import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from vrppc_cli.formats.headings import Heading, name_key, without_unit
 
@@ -22,44 +21,69 @@ class Ignored:
         return bool(found)
 
     def among(self, titles: Sequence[str]) -> set[int]:
-        """The places of the ignored columns. A name needs its unit only to tell two apart."""
-        whole = {name_key(title) for title in titles}
-        return {
-            place
-            for place, title in enumerate(titles)
-            for short in [without_unit(title)]
-            if title and (self.has(title) or (name_key(short) not in whole and self.has(short)))
-        }
+        """The places of the ignored columns."""
+        found = {key: _places(key, titles) for key in self._names}
+        self._used |= {key for key, places in found.items() if places}
+        return {place for places in found.values() for place in places}
 
     def unused(self) -> list[str]:
         return [name for key, name in self._names.items() if key not in self._used]
 
 
+class Renaming(NamedTuple):
+    """One `--column`: the user's `heading` is our `name`, and is in `unit` if that is not empty."""
+
+    heading: str
+    name: str
+    unit: str
+
+
+class Renamed:
+    """The columns and sheets that `--column` gives one of our names."""
+
+    def __init__(self, renamings: Iterable[Renaming] = ()) -> None:
+        self._all = list(renamings)
+        self._used: set[Renaming] = set()
+
+    def among(self, titles: Sequence[str], names: Collection[str]) -> dict[int, Renaming]:
+        """By place, the titles that are to be read as one of `names`."""
+        found = {
+            place: renaming
+            for renaming in self._all
+            if renaming.name in names
+            for place in _places(name_key(renaming.heading), titles)
+        }
+        self._used.update(found.values())
+        return found
+
+    def unused(self) -> list[Renaming]:
+        return [renaming for renaming in self._all if renaming not in self._used]
+
+
 @dataclass(frozen=True)
 class Context:
-    """`headings` gathers the heading of each column that is read, under the column's name.
+    """The readers fill the last three fields as they go.
 
-    `limits` gets those that an instance's file sets for any vehicle, named as in `VehicleType`.
+    Attributes:
+        headings: The heading of each column that is read, under the column's name.
+        limits: Those that an instance's file sets for any vehicle, named as in `VehicleType`.
+        limited: The names of the limits that some vehicle has, or may have in a refused table.
     """
 
     ignored: Ignored = field(default_factory=Ignored)
+    renamed: Renamed = field(default_factory=Renamed)
     headings: dict[str, Heading] = field(default_factory=dict)
     limits: dict[str, float] = field(default_factory=dict)
+    limited: set[str] = field(default_factory=set)
+
+    @property
+    def timed(self) -> bool:
+        """Whether the duration of some route is limited."""
+        return "max_duration" in self.limited
 
 
-def ignore_flags(names: Iterable[str]) -> str:
-    """The flags that leave these names out, ready to be pasted into a shell."""
-    words = (" ".join(name[:200].split()) for name in names)
-    return " ".join(
-        f"--ignore {shlex.quote(word) if _risky(word) else _plain(word)}"
-        for word in dict.fromkeys(words)
-    )
-
-
-def _risky(word: str) -> bool:
-    """Whether a Unix shell would change the word inside the double quotes that Windows needs."""
-    return any(character in word for character in '"$`\\!')
-
-
-def _plain(word: str) -> str:
-    return word if re.fullmatch(r"[\w.-]+", word) else f'"{word}"'
+def _places(key: str, titles: Sequence[str]) -> list[int]:
+    """Where the titles have this name. It needs its unit only to tell two of them apart."""
+    named = [(place, title) for place, title in enumerate(titles) if title]
+    whole = [place for place, title in named if name_key(title) == key]
+    return whole or [place for place, title in named if name_key(without_unit(title)) == key]

@@ -13,7 +13,9 @@ from vrppc_cli.problem.distances import marks_closed_road
 from vrppc_cli.problem.validation import MAX_VALUE
 from vrppc_cli.runtime.arrays import Floats
 
-_CLOSED = ("", "inf", "+inf", "infinity", "+infinity", "∞")
+# Routing engines, and the languages that call them, have their own words for no road.
+_NO_ROAD = "null none nil na n/a \\n unreachable no_route zero_results route_not_found"
+_CLOSED = {"", "inf", "+inf", "infinity", "+infinity", "∞", *_NO_ROAD.split()}
 _SHAPE = str.maketrans("12345678", "9" * 8)
 _PLAIN = b"0123456789.eE+- \0infINFty"
 
@@ -23,6 +25,9 @@ def read_distances(
 ) -> Floats:
     """The values of `texts`, with `inf` for a closed road. `line_of` locates a text's index."""
     values = _plain(texts, notation)
+    if values is None:
+        marked = ["inf" if text.casefold() in _CLOSED else text for text in texts]
+        values = _plain(marked, notation)
     return _careful(texts, line_of, notation) if values is None else values
 
 

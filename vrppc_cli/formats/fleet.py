@@ -6,12 +6,33 @@ from dataclasses import replace
 from itertools import groupby, repeat
 from typing import Any
 
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.notation import Cell, Notation
 from vrppc_cli.problem.instance import VehicleType
 
 Fleet = tuple[VehicleType, ...]
 
 MAX_VEHICLE_ROWS = 100_000
 UNLIMITED = "the number of vehicles is not given, so it is unlimited"
+LIMITS = ("max_distance", "max_duration", "max_stops", "max_volume")
+
+
+def check_type_count(count: int, line: int) -> None:
+    if count > MAX_VEHICLE_ROWS:
+        cause = f"there are more vehicle types than the limit of {MAX_VEHICLE_ROWS}"
+        raise InputError(cause, line=line)
+
+
+def vehicle_types(counts: Iterable[int], rows: Sequence[list[Cell]], notation: Notation) -> Fleet:
+    """A fleet from rows that start with a type's capacity, fixed cost and rate."""
+    columns = [
+        notation.column([row[place] for row in rows], what)
+        for place, what in enumerate(("capacity", "fixed cost", "rate"))
+    ]
+    return tuple(
+        VehicleType(count=count, capacity=capacity, fixed_cost=fixed_cost, rate=rate)
+        for count, capacity, fixed_cost, rate in zip(counts, *columns, strict=True)
+    )
 
 
 def single_vehicles(
@@ -51,6 +72,12 @@ def has_limit(fleet: Fleet | None, name: str) -> bool:
     return any(getattr(kind, name) is not None for kind in fleet or ())
 
 
+def limit_names(fleet: Fleet | None) -> set[str]:
+    """The names of the limits that some vehicle has."""
+    return {name for name in LIMITS if has_limit(fleet, name)}
+
+
 def service_notes(times: Sequence[float]) -> list[str]:
     """`times` has the depot first."""
-    return ["the depot's service time counts once on each route"] if times[0] else []
+    note = "the depot's service time counts once on each route; PyVRP and LKH do not count it"
+    return [note] if times[0] else []

@@ -10,11 +10,26 @@ _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
 class Heading(NamedTuple):
-    """A column's heading as it was written, the unit that it names, and its file."""
+    """A column's heading, the unit that it names, and its file.
+
+    Attributes:
+        name: Our name of the column.
+        renamed: Whether `--column` gave it that name.
+        clock: Whether its cells were like 2:30, so that the unit is ours and not the user's.
+    """
 
     title: str
     unit: str
     file: str
+    name: str = ""
+    renamed: bool = False
+    clock: bool = False
+
+    def in_unit(self, unit: str) -> "Heading":
+        """The heading as if it had been written with this unit."""
+        return self._replace(
+            title=f"{without_unit(self.title).strip()} ({unit})".strip(), unit=unit
+        )
 
 
 def name_key(name: str) -> str:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.notation import Cell, whole_number
+from vrppc_cli.formats.text import quoted
 from vrppc_cli.problem.instance import MAX_CUSTOMERS
 
 MAX_LINE_LENGTH = 100_000
@@ -68,11 +70,41 @@ class Lines(Iterator[Line]):
         self.position = position
 
 
+def numeric_content(text: str) -> Iterator[Line]:
+    """The lines of a format that has numbers only, without its title and its `//` comments."""
+    cut = (Line(line.text.partition("//")[0].rstrip(_FILLER), line.number) for line in Lines(text))
+    lines = (line for line in cut if line.text)
+    return dropwhile(lambda line: not line.is_numeric() and is_title(line), lines)
+
+
+def announced_rows(
+    lines: Iterator[Line], count: int, columns: Sequence[str], what: str, line: int
+) -> list[list[Cell]]:
+    """The next `count` rows, which `line` announces as `what`."""
+    rows = [row_cells(row, columns) for row in islice(lines, count)]
+    if len(rows) < count:
+        raise InputError(f"{what} are announced, but the file lists {len(rows)}", line=line)
+    return rows
+
+
+def check_end(lines: Iterator[Line], what: str) -> None:
+    """Refuse anything but EOF after the last rows, which are `what`."""
+    if rest := next((line for line in lines if line.text.upper() != "EOF"), None):
+        cause = f"{quoted(rest.text)} follows {what} that are announced"
+        raise InputError(f"{cause}; put # before it if it is a remark", line=rest.number)
+
+
+def split_row(line: Line) -> list[Cell]:
+    """The cells of a row that should have several. If nothing else separates them, commas do."""
+    cells = line.cells()
+    if len(cells) == 1:
+        return [Cell(text, line.number) for text in cells[0].text.split(",")]
+    return cells
+
+
 def row_cells(line: Line, names: Sequence[str]) -> list[Cell]:
     """The cells of a row, which must be one for each of `names`."""
-    cells = line.cells()
-    if len(cells) == 1:  # a row has several values, so these commas separate them
-        cells = [Cell(text, line.number) for text in cells[0].text.split(",")]
+    cells = split_row(line)
     if len(cells) != len(names):
         cause = f"expected {len(names)} values ({', '.join(names)}), found {len(cells)}"
         raise InputError(cause, line=line.number)

@@ -12,7 +12,13 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.problem.validation import MAX_VALUE
 
+RECALCULATE = (
+    "open the file in a spreadsheet, which computes formulas, have it recalculate all of them "
+    "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it"
+)
+
 _OTHER = {".": ",", ",": "."}
+_MOST_FAULTS = 100  # cells of one column that are looked for
 _TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | {
     code + 0xFEE0: code
     for code in b"+,-.0123456789"  # their full-width forms
@@ -29,6 +35,9 @@ _SPELLING = {
 
 class Stored(str):
     """A number that a workbook holds as a number, so that no notation applies to it."""
+
+    unit = ""  # the text that its number format shows beside it
+    computed = False  # whether it is a formula's result
 
 
 class Cell(NamedTuple):
@@ -54,24 +63,37 @@ class Notation:
     ) -> list[float]:
         """The values of `cells`. Coordinates are `signed`; `small` values have no thousands."""
         marks = _decimal_marks(cells)
-        values = []
+        values, faults = [], []
         for cell in cells:
-            text = cell.text.translate(_TYPOGRAPHY)
-            if isinstance(cell.text, Stored):
-                mark = "."
-            elif match := _EITHER_WAY.fullmatch(text):
-                mark = match[1] if small else self._decide(cell, what, match[1], marks, signed)
-            elif readings := _readings(text):
-                mark = readings[0]
-            else:
-                problem = f"must be a number, not {quoted(text)}" if text else "is missing"
-                if text.startswith("="):
-                    problem += ": open and save the file in a spreadsheet, which computes formulas"
-                raise InputError(f"the {what} {problem}", line=cell.line)
-            value = float(re.sub(f"[{_OTHER[mark]} ']", "", text).replace(",", "."))
-            _check_range(value, cell, what, signed=signed)
-            values.append(value)
+            try:
+                values.append(self._value(cell, what, marks, signed, small))
+            except InputError as error:
+                faults.append((cell, error))
+                if len(faults) == _MOST_FAULTS:
+                    break
+        if faults:
+            (first, fault), *rest = faults
+            more = list({cell.line: cell for cell, _ in rest if cell.line != first.line}.values())
+            listed = some_lines(more) if len(faults) < _MOST_FAULTS else "many lines"
+            also = f" (the {what} is also at fault on {listed})" if more else ""
+            raise InputError(fault.cause + also, line=fault.line)
         return values
+
+    def _value(self, cell: Cell, what: str, marks: set[str], signed: bool, small: bool) -> float:
+        text = cell.text.translate(_TYPOGRAPHY)
+        if isinstance(cell.text, Stored):
+            mark = "."
+        elif match := _EITHER_WAY.fullmatch(text):
+            mark = match[1] if small else self._decide(cell, what, match[1], marks, signed)
+        elif readings := _readings(text):
+            mark = readings[0]
+        else:
+            problem = f"must be a number, not {quoted(text)}" if text else "is missing"
+            advice = f": {RECALCULATE}" if text.startswith("=") else ""
+            raise InputError(f"the {what} {problem}{advice}", line=cell.line)
+        value = float(re.sub(f"[{_OTHER[mark]} ']", "", text).replace(",", "."))
+        _check_range(value, cell, what, signed=signed)
+        return value
 
     def _decide(self, cell: Cell, what: str, mark: str, column: set[str], signed: bool) -> str:
         """The decimal mark for a number like 1,234, whose only mark is `mark`."""
@@ -107,6 +129,13 @@ def whole_number(cell: Cell, what: str) -> int:
         cause = f"{what} must be a whole number ≥ 0, not {quoted(cell.text)}"
         raise InputError(cause, line=cell.line)
     return int(match[1])
+
+
+def some_lines(cells: Sequence[Cell]) -> str:
+    """The first few of the cells' lines, for a message."""
+    shown = ", ".join(str(cell.line) for cell in cells[:5])
+    more = f" and {len(cells) - 5} more" if len(cells) > 5 else ""
+    return f"line{'s' * (len(cells) > 1)} {shown}{more}"
 
 
 def _readings(text: str) -> list[str]:

@@ -5,6 +5,7 @@ import re
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.notation import Cell, whole_number
+from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.tables.columns import Column, find_header
 from vrppc_cli.formats.tables.sheet import TextSheet
@@ -24,10 +25,12 @@ def is_plan_table(text: str) -> bool:
 def parse_plan_table(text: str) -> StatedSolution:
     """The rows may be in any order. Other columns are not read."""
     limit = f"{MAX_CUSTOMERS} customers, the limit"
-    table = InputTable(
-        TextSheet(text, ""), _COLUMNS, Context(), [], limit=MAX_CUSTOMERS, what=limit
-    )
-    table.require(*_COLUMNS)
+    with Obstacles() as obstacles:
+        sheet = TextSheet(text, "")
+        table = InputTable(
+            sheet, _COLUMNS, Context(), [], obstacles, limit=MAX_CUSTOMERS, what=limit
+        )
+        table.require(*_COLUMNS, offer=False)
     routes: dict[int, dict[int, str]] = {}
     outsourced = []
     for customer, vehicle, position in zip(*map(table.columns.__getitem__, _COLUMNS), strict=True):

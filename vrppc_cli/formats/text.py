@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from vrppc_cli.errors import InputError
+from vrppc_cli.notes import Detail
 
 # A full matrix for 5,000 customers, with every digit of a double, has about 470 MB.
 MAX_FILE_BYTES = 512_000_000
@@ -82,8 +83,10 @@ def decode(data: bytes, file: str, notes: list[str] | None = None) -> str:
         text = codecs.charmap_decode(data, "strict", _WINDOWS)[0]
         if notes is not None:
             notes.append(
-                f"{file} is not UTF-8 and was read as Windows-1252; "
-                "if names look wrong, save it as UTF-8"
+                Detail(
+                    f"{file} is not UTF-8 and was read as Windows-1252; "
+                    "if names look wrong, save it as UTF-8"
+                )
             )
     del data
     return _cleaned(text, file)
@@ -95,7 +98,9 @@ def located(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(error.cause, error.file or file, error.line) from None
+        if error.file:
+            raise
+        raise InputError(error.cause, file, error.line) from None
 
 
 def quoted(text: str) -> str:

@@ -6,7 +6,8 @@ from types import TracebackType
 from typing import Self
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.context import Ignored, ignore_flags
+from vrppc_cli.formats.context import Ignored
+from vrppc_cli.formats.flags import ignore_flags
 from vrppc_cli.formats.lines import Line
 from vrppc_cli.formats.text import quoted
 

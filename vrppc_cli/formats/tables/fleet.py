@@ -1,25 +1,34 @@
 """The fleet as a table: one row for each type of vehicle, or for each vehicle."""
 
 import re
+from dataclasses import replace
+from typing import Any
 
-from vrppc_cli.errors import InputError
-from vrppc_cli.formats.context import Context, ignore_flags
-from vrppc_cli.formats.fleet import MAX_VEHICLE_ROWS, UNLIMITED, Fleet
+from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.fleet import LIMITS, MAX_VEHICLE_ROWS, UNLIMITED, Fleet, limit_names
 from vrppc_cli.formats.headings import name_key
-from vrppc_cli.formats.notation import whole_number
+from vrppc_cli.formats.notation import some_lines, whole_number
+from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, spellings
+from vrppc_cli.formats.tables.constraints import DURATION_RULES, FLEET_RULES
 from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
 from vrppc_cli.formats.tables.sheet import Sheet
-from vrppc_cli.formats.tables.table import InputTable, some_lines
+from vrppc_cli.formats.tables.table import InputTable
+from vrppc_cli.formats.tables.units import LOADS
 from vrppc_cli.formats.tables.unread import (
-    DURATION_RULES,
-    FLEET_RULES,
     Missing,
     looks_like_count,
+    looks_like_hold,
     looks_like_money,
     looks_like_name,
+    looks_like_range,
+    looks_like_shift,
+    looks_like_speed,
 )
-from vrppc_cli.formats.text import located, quoted
+from vrppc_cli.formats.tables.values import Unread
+from vrppc_cli.formats.text import quoted
+from vrppc_cli.notes import about
 from vrppc_cli.problem.instance import VehicleType
 
 _VEHICLE = (
@@ -34,7 +43,7 @@ _NAMES = (
     *("fleetnumber", "kennzeichen", "placa", "vin", "driver", "drivername", "driverid"),
     *("matricula", "matrícula", "immatriculation", "targa", "callsign"),
 )
-_COLUMNS = {
+COLUMNS = {
     "count": Column(
         ("count", "vehicles", "numberofvehicles", "vehiclecount", "numavailable"),
         (
@@ -56,6 +65,8 @@ _COLUMNS = {
     "capacity": Column(
         ("capacity", "vehiclecapacity"),
         (*spellings("max load weight truck", "capacity"), "payload", "maxload", "maxweight"),
+        kinds=LOADS,
+        second="max_volume",
     ),
     "fixed_cost": Column(
         ("fixedcost", "fixedcosts", "fixed"),
@@ -63,6 +74,7 @@ _COLUMNS = {
             *spellings("fixed fix daily day vehiclefixed", "cost charge fee price rate"),
             *spellings("cost fixedcost", "per", "day route use vehicle"),
         ),
+        kinds=("money",),
     ),
     "rate": Column(
         ("rate", "variablecost", "varcost", "unitdistancecost", "costperkm"),
@@ -71,6 +83,7 @@ _COLUMNS = {
             *spellings("km mile mileage distance", "cost rate"),
             *("variablecosts", "costperunitdistance"),
         ),
+        kinds=("rate", "money"),
     ),
     "name": Column(("name",), _NAMES, label=True),
     "type": Column(
@@ -82,66 +95,108 @@ _COLUMNS = {
     ),
     **FLEET_COLUMNS,
 }
+NAMES = tuple(name for name in COLUMNS if name != "number")
+_DEFAULTS = {"fixed_cost": 0.0, "rate": 1.0}
 _NO_LIMIT = ("", "unlimited", "inf")
 
 
 def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
-    """The vehicle types in a table, one a row. `notes` is told what was assumed."""
-    with located(sheet.file):
+    """The vehicle types in a table, one a row. `notes` is told what was assumed.
+
+    The context learns the fleet's limits even if the table is refused, so that the same refusal
+    can name what those limits need of the other tables.
+    """
+    with Obstacles(sheet.file) as obstacles:
         remarks: list[str] = []
         limit = f"{MAX_VEHICLE_ROWS} vehicle types, the limit"
-        table = InputTable(sheet, _COLUMNS, context, remarks, limit=MAX_VEHICLE_ROWS, what=limit)
-        table.require("capacity")
-        table.check_no_total("count", "capacity")
-        table.check_widths()
-        if _lists_names(table):
-            table.columns["name"] = table.columns.pop("count")
-        timed = "max_duration" in table.columns
-        table.check_unread(FLEET_RULES + DURATION_RULES * timed, _missing(table))
-        numbers = "capacity", "fixed_cost", "rate", "max_distance", "max_duration", "max_volume"
-        notation = table.notation((*numbers, *["speed"] * timed))
-        limits = read_limits(table, notation, remarks)
-        rows = list(
-            zip(
-                notation.column(table.columns["capacity"], "capacity"),
-                table.optional_numbers(notation, "fixed_cost", 0.0, "it is taken as 0"),
-                table.optional_numbers(notation, "rate", 1.0, "it is taken as 1"),
-                strict=True,
-            )
+        table = InputTable(
+            sheet, COLUMNS, context, remarks, obstacles, limit=MAX_VEHICLE_ROWS, what=limit
         )
-        if "number" in table.columns and "count" not in table.columns:
-            role = _role_of_numbers(table)
-            table.columns.setdefault(role, table.columns["number"])
-        if not table.columns.keys() & {"count", "name", "type"} and (stub := table.row_labels()):
-            table.columns["name"] = stub
-        labels = table.columns.get("name") or table.columns.get("type")
-        names = [str(cell.text) for cell in labels] if labels else [""] * len(rows)
-        counts = _counts(
-            table, len(set(zip(names, rows, map(repr, limits), strict=True))) < len(rows), remarks
-        )
-        if not rows:
-            remarks.append("the table has no rows, so there are no vehicles")
-        notes.extend(f"{sheet.file}: {remark}" for remark in remarks)
-        return tuple(
-            VehicleType(
-                count=count, capacity=capacity, fixed_cost=fixed, rate=rate, name=name, **most
-            )
-            for count, (capacity, fixed, rate), name, most in zip(
-                counts, rows, names, limits, strict=True
-            )
-        )
+        with obstacles.step():
+            table.require("capacity")
+        likely = _check_unread(table) | table.columns.keys()
+        with obstacles.step():
+            fleet = _vehicles(table, remarks, obstacles)
+        context.limited.update(likely & set(LIMITS) if obstacles else limit_names(fleet))
+    notes.extend(about(sheet.file, remark) for remark in remarks)
+    return fleet
 
 
-def _missing(table: InputTable) -> list[Missing]:
-    columns = (
-        Missing("count", looks_like_count),
-        Missing("fixed_cost", looks_like_money),
-        Missing("rate", looks_like_money),
-    )
-    missing = [column for column in columns if column.name not in table.columns]
+def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fleet:
+    table.check_widths()
+    table.read_units()
+    table.check_no_total("count", "capacity")
+    _settle_labels(table, obstacles)
+    timed = "max_duration" in table.columns
+    numbers = "capacity", "fixed_cost", "rate", "max_distance", "max_duration", "max_volume"
+    notation = table.notation((*numbers, *["speed"] * timed))
+    with obstacles.step():
+        limits = read_limits(table, notation, remarks, obstacles)
+    values: dict[str, list[Any]] = {}
+    with obstacles.step():
+        values["capacity"] = notation.column(table.columns.get("capacity", []), "capacity")
+    for name, default in _DEFAULTS.items():
+        with obstacles.step():
+            values[name] = table.optional_numbers(
+                notation, name, default, f"it is taken as {default:g}"
+            )
+    with obstacles.step():
+        counts = _stated_counts(table, remarks)
+    obstacles.check()
+    labels = table.columns.get("name") or table.columns.get("type")
+    kinds = [
+        VehicleType(
+            count=None,
+            name=str(labels[row].text) if labels else "",
+            **{name: column[row] for name, column in values.items()},
+            **limits[row],
+        )
+        for row in range(len(table.lines))
+    ]
+    if not kinds:
+        remarks.append("the table has no rows, so there are no vehicles")
+    if counts is None:
+        counts = [_count_of_each(table, kinds, remarks)] * len(kinds)
+    return tuple(replace(kind, count=count) for kind, count in zip(kinds, counts, strict=True))
+
+
+def _check_unread(table: InputTable) -> set[str]:
+    """Returns the columns that the table lacks, and that some heading may be meant for."""
+    unread = table.unread()
+    table.drop([p for p, c in unread.items() if c.distinct and COLUMNS["name"].fits(c.title)])
+    if "max_duration" in table.columns and _holds_windows(table):
+        table.put_back("max_duration")
+    resembling = {
+        "count": looks_like_count,
+        "fixed_cost": looks_like_money,
+        "rate": looks_like_money,
+        "max_distance": looks_like_range,
+        "max_duration": looks_like_shift,
+        "max_volume": looks_like_hold,
+    }
     if not table.columns.keys() & {"count", "name", "type", "number"}:
-        missing += [Missing("vehicle", looks_like_name), Missing("type", looks_like_name)]
-    return missing
+        resembling |= {"name": looks_like_name, "type": looks_like_name}
+    timed = "max_duration" in table.columns
+    if timed or any(map(looks_like_shift, table.unread().values())):
+        resembling["speed"] = looks_like_speed
+    missing = [Missing(*each) for each in resembling.items() if each[0] not in table.columns]
+    return table.check_unread(FLEET_RULES + DURATION_RULES * timed, missing)
+
+
+def _holds_windows(table: InputTable) -> bool:
+    """Whether a heading like `working hours` stands above times of day, such as 8-17."""
+    column = Unread("", [cell.text for cell in table.columns["max_duration"]])
+    return column.times_of_day and not column.clocked
+
+
+def _settle_labels(table: InputTable, obstacles: Obstacles) -> None:
+    """Decide which columns count the vehicles, and which name them."""
+    if _lists_names(table):
+        table.columns["name"] = table.columns.pop("count")
+    if "number" in table.columns and "count" not in table.columns:
+        table.columns.setdefault(_role_of_numbers(table, obstacles), table.columns["number"])
+    if not table.columns.keys() & {"count", "name", "type"} and (stub := table.row_labels()):
+        table.columns["name"] = stub
 
 
 def _lists_names(table: InputTable) -> bool:
@@ -153,7 +208,7 @@ def _lists_names(table: InputTable) -> bool:
     return named and name_key(table.title("count")) in ("vehicles", "trucks", "vans")
 
 
-def _role_of_numbers(table: InputTable) -> str:
+def _role_of_numbers(table: InputTable, obstacles: Obstacles) -> str:
     """Whether a column such as `No.` holds each row's "count" or its "name"."""
     texts = [cell.text for cell in table.columns["number"]]
     if not all(re.fullmatch(r"([1-9][0-9]*|0)([.,]0+)?|unlimited|inf|", text) for text in texts):
@@ -161,28 +216,32 @@ def _role_of_numbers(table: InputTable) -> str:
     if len(set(texts)) < len(texts) or texts == ["1"]:
         return "count"
     in_order = texts == [str(number) for number in range(1, len(texts) + 1)]
-    if in_order and not table.columns.keys() & {"name", "type"}:
+    before_names = "name" in table.columns and table.is_first("number")
+    if in_order and (before_names or not table.columns.keys() & {"name", "type"}):
         return "name"
     title = table.title("number")
-    cause = (
-        f"the column {quoted(title)} may count the vehicles or number them: name it count or "
-        f"vehicle, or add {ignore_flags([title])}"
-    )
-    raise InputError(cause, line=table.header_line)
+    flags = " or ".join(column_flag(title, name) for name in ("count", "name"))
+    cause = f"the column {quoted(title)} may count the vehicles or number them: add {flags}"
+    obstacles.add(cause, table.header_line, [title])
+    return "name"
 
 
-def _counts(table: InputTable, repeated: bool, remarks: list[str]) -> list[int | None]:
-    """`repeated` is whether two rows are alike, which rows of unlimited types would not be."""
-    if "count" in table.columns:
-        cells = table.columns["count"]
-        if empty := [cell for cell in cells if not cell.text]:
-            remarks.append(f"{UNLIMITED} on {some_lines(empty)}")
-        return [
-            None if cell.text.casefold() in _NO_LIMIT else whole_number(cell, "the count")
-            for cell in cells
-        ]
+def _stated_counts(table: InputTable, remarks: list[str]) -> list[int | None] | None:
+    if (cells := table.columns.get("count")) is None:
+        return None
+    if empty := [cell for cell in cells if not cell.text]:
+        remarks.append(f"{UNLIMITED} on {some_lines(empty)}")
+    return [
+        None if cell.text.casefold() in _NO_LIMIT else whole_number(cell, "the count")
+        for cell in cells
+    ]
+
+
+def _count_of_each(table: InputTable, kinds: list[VehicleType], remarks: list[str]) -> int | None:
+    """For a table with no counts. Rows of unlimited types would not have names, or be alike."""
+    repeated = len({(kind, kind.name) for kind in kinds}) < len(kinds)
     if repeated or any(cell.text for cell in table.columns.get("name", ())):
         remarks.append("there is no count column, so each row is one vehicle")
-        return [1] * len(table.lines)
+        return 1
     remarks.append(UNLIMITED)
-    return [None] * len(table.lines)
+    return None

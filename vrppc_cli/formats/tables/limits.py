@@ -1,14 +1,22 @@
 """The columns that limit a route, and the customers' columns that count against them."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from vrppc_cli.errors import InputError
-from vrppc_cli.formats.fleet import Fleet, has_limit
-from vrppc_cli.formats.notation import Cell, Notation, whole_number
-from vrppc_cli.formats.tables.columns import Column, spellings
-from vrppc_cli.formats.tables.table import InputTable, some_lines
+import numpy as np
 
-_TIME = "- h hr hrs hour hours min mins minute minutes s sec secs seconds"
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.headings import Heading
+from vrppc_cli.formats.notation import Cell, Notation, some_lines, whole_number
+from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.columns import Column, spellings
+from vrppc_cli.formats.tables.table import InputTable
+from vrppc_cli.formats.tables.units import SPACES, time_unit
+from vrppc_cli.formats.text import quoted
+from vrppc_cli.notes import Detail
+from vrppc_cli.runtime.arrays import Floats
+
 FLEET_COLUMNS = {
     "max_distance": Column(
         ("maxdistance",),
@@ -17,55 +25,93 @@ FLEET_COLUMNS = {
             *spellings("max maximum", "routelength tourlength km miles"),
             "distancelimit",
         ),
+        kinds=("length",),
     ),
     "max_duration": Column(
         ("maxduration",),
         (
-            *spellings("max maximum", "duration routeduration routetime time shift", _TIME),
-            *spellings("max maximum", "hours minutes"),
-            *spellings("shiftlength shiftduration durationlimit", _TIME),
-            "shifthours",
+            *spellings("max maximum", "- route tour", "duration time hours minutes"),
+            *spellings("max maximum -", "working work duty", "time duration hours minutes"),
+            *spellings("max maximum -", "shift", "length duration hours minutes"),
+            *spellings("max maximum", "shift shifttime working work"),
+            "durationlimit",
         ),
+        kinds=("time",),
     ),
-    "speed": Column(("speed",), spellings("- average avg mean", "speed", "- kmh kmperh kph mph")),
+    "speed": Column(
+        ("speed",),
+        spellings("- average avg mean", "speed", "- kmh kmperh kph mph"),
+        kinds=("speed",),
+    ),
     "max_stops": Column(
         ("maxstops",), spellings("max maximum", "stops customers visits drops deliveries")
     ),
     "max_volume": Column(
-        ("maxvolume",), ("maximumvolume", "maxvol", "volumecapacity", "volumelimit", "cargovolume")
+        ("maxvolume",),
+        ("maximumvolume", "maxvol", "volumecapacity", "volumelimit", "cargovolume", "volume"),
+        kinds=SPACES,
     ),
 }
-_CUSTOMER_COLUMNS = {
-    ("service_time", "max_duration"): Column(
+CUSTOMER_COLUMNS = {
+    "service_time": Column(
         ("servicetime",),
-        spellings("servicetime serviceduration service stoptime unloadtime unloadingtime", _TIME),
+        ("serviceduration", "service", "stoptime", "unloadtime", "unloadingtime"),
+        kinds=("time",),
+        adds_up=True,
     ),
-    ("volume", "max_volume"): Column(("volume",), ("vol", "ordervolume")),
+    "volume": Column(("volume",), ("vol", "ordervolume"), kinds=SPACES),
 }
+_NEEDED_BY = {"service_time": "max_duration", "volume": "max_volume"}
 _NO_LIMIT = ("", "-", "none", "unlimited", "inf")
 
 
-def customer_columns(fleet: Fleet | None) -> dict[str, Column]:
+def customer_columns(context: Context) -> dict[str, Column]:
     """Only those that some limit needs: the others may hold anything."""
-    return {
-        name: column for (name, by), column in _CUSTOMER_COLUMNS.items() if has_limit(fleet, by)
-    }
+    needed = [name for name, limit in _NEEDED_BY.items() if limit in context.limited]
+    return {name: CUSTOMER_COLUMNS[name] for name in needed}
 
 
-def read_limits(table: InputTable, notation: Notation, remarks: list[str]) -> list[dict[str, Any]]:
+def read_amounts(
+    table: InputTable,
+    notation: Notation,
+    name: str,
+    depot: int,
+    headings: Mapping[str, Heading],
+    notes: list[str],
+) -> Floats:
+    """By row, the amounts of one of `customer_columns`, with all of its parts added up."""
+    parts = [part for part in table.columns if part.startswith(f"{name} ")]
+    total = np.zeros(len(table.lines))
+    for part in (name, *parts):
+        if part in table.columns and table.columns[part][depot].text in ("", "-"):
+            table.columns[part][depot] = Cell("0", table.lines[depot])
+        values = np.array(table.optional_numbers(notation, part, 0.0, "it is taken as 0"))
+        total += values if part == name else values * _factor(headings[part], headings[name])
+    if parts:
+        titles = " and ".join(quoted(table.title(part)) for part in (name, *parts))
+        notes.append(f"the {name.replace('_', ' ')} is the sum of {titles}")
+    return total
+
+
+def _factor(part: Heading, first: Heading) -> float:
+    source, target = time_unit(part), time_unit(first)
+    if source and target and source.kind == target.kind:
+        return float(source.size / target.size)
+    if source or target:
+        titles = f"{quoted(first.title)} and {quoted(part.title)}"
+        raise InputError(f"to be added up, {titles} must both name a unit of time")
+    return 1.0
+
+
+def read_limits(
+    table: InputTable, notation: Notation, remarks: list[str], obstacles: Obstacles
+) -> list[dict[str, Any]]:
     """For each row, the arguments of `VehicleType`."""
     rows: list[dict[str, Any]] = [{} for _ in table.lines]
     for name in (name for name in FLEET_COLUMNS if name in table.columns and name != "speed"):
-        cells = {
-            k: c for k, c in enumerate(table.columns[name]) if c.text.casefold() not in _NO_LIMIT
-        }
-        values = _values(name, list(cells.values()), notation)
-        for place, value in zip(cells, values, strict=True):
-            rows[place][name] = value
-        if zeros := [cell for cell, value in zip(cells.values(), values, strict=True) if not value]:
-            remarks.append(
-                f"{name} is 0 on {some_lines(zeros)}: for no limit, leave the cell empty"
-            )
+        with obstacles.step():
+            for place, value in _limits(name, table.columns[name], notation, remarks).items():
+                rows[place][name] = value
     if any("max_duration" in row for row in rows):
         meaning = "a unit of distance takes one unit of time"
         for row, speed, line in zip(
@@ -76,12 +122,21 @@ def read_limits(table: InputTable, notation: Notation, remarks: list[str]) -> li
                     raise InputError("the speed must be above 0", line=line)
                 row["speed"] = speed
     elif "speed" in table.columns:
-        remarks.append("the speed is not used, since no vehicle has a max_duration")
+        remarks.append(Detail("the speed is not used, since no vehicle has a max_duration"))
     return rows
 
 
-def _values(name: str, cells: list[Cell], notation: Notation) -> list[float]:
+def _limits(
+    name: str, column: list[Cell], notation: Notation, remarks: list[str]
+) -> dict[int, float]:
+    """By row, the limits that a column sets."""
+    cells = {row: cell for row, cell in enumerate(column) if cell.text.casefold() not in _NO_LIMIT}
     what = name.replace("_", " ")
+    values: list[float]
     if name == "max_stops":
-        return [whole_number(cell, f"the {what}") for cell in cells]
-    return notation.column(cells, what)
+        values = [whole_number(cell, f"the {what}") for cell in cells.values()]
+    else:
+        values = notation.column(list(cells.values()), what)
+    if zeros := [cell for cell, value in zip(cells.values(), values, strict=True) if not value]:
+        remarks.append(f"{name} is 0 on {some_lines(zeros)}: for no limit, leave the cell empty")
+    return dict(zip(cells, values, strict=True))

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -65,12 +65,21 @@ class TextSheet:
             raise InputError(cause, line=line) from None
 
 
-@dataclass(frozen=True)
-class GridSheet:
+class Layout(NamedTuple):
+    """What a sheet hides, and the line and place of each cell that a merged one fills."""
+
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[range] = ()
+    merged: Collection[tuple[int, int]] = ()
+
+
+class GridSheet(NamedTuple):
     """The rows of a workbook's sheet that hold something, each up to its last value."""
 
     cells: list[SheetRow]
     file: str
+    name: str = ""
+    layout: Layout = Layout()
 
     def top(self, delimiters: str = "") -> Iterator[tuple[Start, list[str]]]:
         return ((Start(line, ""), row) for line, row in self.cells[:MAX_TITLE_LINES])

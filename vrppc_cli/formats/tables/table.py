@@ -7,23 +7,32 @@ from itertools import chain, islice
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.headings import Heading, name_key
-from vrppc_cli.formats.notation import Cell, Notation
-from vrppc_cli.formats.tables.columns import MAX_COLUMNS, Columns, find_header, match_columns
-from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, TextSheet, filled_rows
-from vrppc_cli.formats.tables.unread import ColumnRule, Missing, Unread, check_unread
+from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.headings import name_key
+from vrppc_cli.formats.notation import Cell, Notation, some_lines
+from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.cell_units import bare_numbers
+from vrppc_cli.formats.tables.columns import MAX_COLUMNS, Column, Columns, Header, find_header
+from vrppc_cli.formats.tables.excel_checks import check_formulas, layout_notes
+from vrppc_cli.formats.tables.sheet import GridSheet, Sheet, SheetRow, TextSheet, filled_rows
+from vrppc_cli.formats.tables.units import kind_of, unit_in
+from vrppc_cli.formats.tables.unread import ColumnRule, Missing, check_unread, ignored_notes
+from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
+from vrppc_cli.notes import Detail
 
 MAX_TABLE_BYTES = 16_000_000
 
-_CURRENCY = re.compile(r"^(?:R\$|US\$|[$€£¥₹])\s*|\s*[$€£¥₹]$")
 _TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|soma|gesamt):?")
 _DIGITS = re.compile(r'[\s"+-]*[0-9][0-9.,]*[\s"]*')
-_MONEY = ("price", "fixed_cost", "rate")
 
 
 class InputTable:
-    """The cells of the `columns`. `notes` is told of the other columns, and of defaults."""
+    """The cells of the `columns`. `notes` is told of the other columns, and of defaults.
+
+    What keeps a single column from being read is added to `obstacles`. The table has at most
+    `limit` rows, which a refusal describes as `what`.
+    """
 
     def __init__(
         self,
@@ -31,64 +40,93 @@ class InputTable:
         columns: Columns,
         context: Context,
         notes: list[str],
+        obstacles: Obstacles,
         *,
         limit: int,
         what: str,
     ) -> None:
         if isinstance(sheet, TextSheet) and len(sheet.text) > MAX_TABLE_BYTES:
             raise InputError(f"a table may have at most {MAX_TABLE_BYTES / 1e6:g} MB")
-        self._notes = notes
-        self._header, _ = find_header(sheet, columns)
-        self.header_line = self._header.line
-        rows = _narrow(filled_rows(sheet, self._header))
+        self._sheet, self._known, self._context = sheet, columns, context
+        self._notes, self._obstacles = notes, obstacles
+        self._start, _ = find_header(sheet, columns, context.renamed)
+        self.header_line = self._start.line
+        rows = _narrow(filled_rows(sheet, self._start))
         self._titles = next(rows, (1, []))[1]
-        self._dropped = context.ignored.among(self._titles)
-        kept = {p: title for p, title in enumerate(self._titles) if p not in self._dropped}
-        matches = match_columns(kept, columns, self.header_line)
-        self._places = {column: match.place for column, match in matches.items()}
-        self._rows = list(islice(rows, limit + 1))
+        self._rows = list(islice(rows, limit + 2))
+        self._add_rows_of_units()
         if len(self._rows) > limit:
-            raise InputError(f"there are more than {what}", line=self._rows[-1][0])
+            raise InputError(f"there are more than {what}", line=self._rows[limit][0])
         self.lines = [line for line, _ in self._rows]
-        self.columns: dict[str, list[Cell]] = {}
-        for column, (place, unit) in matches.items():
-            title, cells, sign = self._titles[place], self._cells(place), ""
-            if column in _MONEY:
-                cells, sign = _without_currency(cells)
-            self.columns[column] = cells
-            context.headings[column] = Heading(title, unit or sign, sheet.file)
-            if name_key(title) != columns[column].names[0]:
-                notes.append(f"the column {quoted(title)} was read as {column}")
-        self._note_ignored()
-        self._note_skipped(sheet)
+        header = Header(self._titles, columns, context, sheet.file, self.header_line, obstacles)
+        self._header, self._places = header, header.places
+        self._offered: set[int] = set()  # the places that were offered for a required column
+        self.columns = {name: self._cells(place) for name, place in self._places.items()}
+        context.headings.update(header.headings)
+        self._note_skipped()
 
     def title(self, column: str) -> str:
         return self._titles[self._places[column]]
 
+    def is_first(self, column: str) -> bool:
+        """Whether no column that is read stands to its left."""
+        return self._places[column] == min(self._places.values())
+
+    def drop(self, places: Collection[int]) -> None:
+        """Settle columns that are not read as harmless."""
+        self._header.dropped.update(places)
+
+    def drop_idle(self, name: str, column: Column) -> None:
+        """Settle the headings of one of our columns that nothing in the instance needs."""
+        self.drop(self._context.renamed.among(self._titles, [name]).keys() - self._places.values())
+        self.drop([place for place in self._header.unread() if column.fits(self._titles[place])])
+
+    def put_back(self, column: str) -> None:
+        """Count a column as not read after all."""
+        del self.columns[column], self._places[column], self._context.headings[column]
+
+    def unread(self, but_row: int | None = None) -> dict[int, Unread]:
+        """By place, the columns that are neither read nor settled."""
+        rows = [row for index, (_, row) in enumerate(self._rows) if index != but_row]
+        return {
+            place: Unread(self._titles[place], [row[place] for row in rows if place < len(row)])
+            for place in self._header.unread()
+        }
+
     def check_unread(
         self, rules: Sequence[ColumnRule], missing: Collection[Missing], but_row: int | None = None
-    ) -> None:
-        """Refuse the columns that are not read and yet would change the problem."""
-        settled = {*self._places.values(), *self._dropped}
-        rows = [row for index, (_, row) in enumerate(self._rows) if index != but_row]
-        unread = (
-            Unread(title, [row[place].casefold() for row in rows if place < len(row)])
-            for place, title in enumerate(self._titles)
-            if title and place not in settled
-        )
-        check_unread(unread, rules, missing, self.header_line)
+    ) -> set[str]:
+        """Refuse the columns that are not read and yet would change the problem, and note the rest.
 
-    def require(self, *columns: str, hint: str = "") -> None:
+        Returns the names of the `missing` columns that one of them may be.
+        """
+        unread = self.unread(but_row)
+        judged = [column for place, column in unread.items() if place not in self._offered]
+        guessed = check_unread(judged, rules, missing, self.header_line, self._obstacles)
+        nameless = [
+            f"number {place + 1} (no name)"
+            for place, title in enumerate(self._titles)
+            if not title and any(cell.text for cell in self._cells(place))
+        ]
+        dropped = [self._titles[place] for place in sorted(self._header.dropped)]
+        self._notes += ignored_notes(unread.values(), dropped, nameless)
+        return guessed
+
+    def require(self, *columns: str, hint: str = "", offer: bool = True) -> None:
+        """Refuse a table without these columns, and `offer` the flags that would name them."""
         if missing := [column for column in columns if column not in self.columns]:
             found = ", ".join(map(quoted, filter(None, self._titles[:12])))
-            cause = f"there is no column {' or '.join(missing)}; the header has {found}{hint}"
-            raise InputError(cause, line=self.header_line)
+            cause = f"there is no column {' or '.join(missing)}; the header has {found}"
+            if offer:
+                flags = " ".join(column_flag(self._candidate(name), name) for name in missing)
+                cause += f"; name {'them' if missing[1:] else 'it'} as with {flags}"
+            raise InputError(cause + hint, line=self.header_line)
 
     def check_widths(self, may_be_short: int | None = None) -> None:
         """Refuse rows whose values may have slipped into other columns."""
-        named = max(place for place, title in enumerate(self._titles) if title) + 1
-        needed = max(self._places.values()) + 1
-        commas = self._header.delimiter == ","
+        named = max((place for place, title in enumerate(self._titles) if title), default=0) + 1
+        needed = max(self._places.values(), default=0) + 1
+        commas = self._start.delimiter == ","
         shortest = min(
             (len(row) for line, row in self._rows if line != may_be_short), default=named
         )
@@ -102,9 +140,33 @@ class InputTable:
             if len(row) < needed and line != may_be_short:
                 cause = (
                     f"the row has {len(row)} cells, but the header names {named}; "
-                    f"an empty cell needs its {self._header.delimiter!r} too"
+                    f"an empty cell needs its {self._start.delimiter!r} too"
                 )
                 raise InputError(cause, line=line)
+
+    def read_units(self, but_row: int | None = None) -> None:
+        """Leave bare numbers in the columns of amounts, and check what a workbook hides in them.
+
+        A column that cannot be read so is emptied, to keep one fault from being named twice.
+        """
+        for name, heading in self._header.headings.items():
+            if name not in self.columns:
+                continue
+            cells, column = self.columns[name], self._known[heading.name]
+            if name_key(heading.title) != column.names[0]:
+                read_as = f"the column {quoted(self.title(name))} was read as {heading.name}"
+                self._notes.append(Detail(read_as))
+            with self._obstacles.step():
+                self.columns[name] = [Cell("1" if text else "", line) for text, line in cells]
+                if not column.label:
+                    others = [cell for row, cell in enumerate(cells) if row != but_row]
+                    self._notes += check_formulas(others, heading)
+                if column.kinds:
+                    cells, heading = bare_numbers(cells, heading, column.kinds, self._notes)
+                self.columns[name], self._context.headings[name] = cells, heading
+        if isinstance(self._sheet, GridSheet):
+            titles = {self._places[name]: self.title(name) for name in self._places}
+            self._notes += layout_notes(self._sheet.layout, self.lines, titles)
 
     def check_no_total(self, *columns: str) -> None:
         """Refuse a last row that is labelled as a total and sums one of `columns`."""
@@ -120,13 +182,13 @@ class InputTable:
 
     def notation(self, columns: Sequence[str]) -> Notation:
         cells = chain.from_iterable(self.columns.get(column, ()) for column in columns)
-        return Notation(cells, self._notes, self._header.usual_mark)
+        return Notation(cells, self._notes, self._start.usual_mark)
 
     def optional_numbers(
         self, notation: Notation, column: str, default: float, meaning: str
     ) -> list[float]:
         """A column's values, with `default` for empty cells. `meaning` explains that in a note."""
-        what = column.replace("_", " ")
+        what = column.split()[0].replace("_", " ")
         if column not in self.columns:
             self._notes.append(f"there is no {what} column, so {meaning}")
             return [default] * len(self.lines)
@@ -143,37 +205,54 @@ class InputTable:
 
     def row_labels(self) -> list[Cell]:
         """The first column, if it has no heading and a word in every row."""
-        cells = [] if self._titles[0] else self._cells(0)
+        cells = [] if any(self._titles[:1]) else self._cells(0)
         return cells if all(cell.text[:1].isalpha() for cell in cells) else []
 
     def _cells(self, place: int) -> list[Cell]:
         return [Cell(row[place] if place < len(row) else "", line) for line, row in self._rows]
 
-    def _note_ignored(self) -> None:
-        ignored = [
-            quoted(title) if title else f"number {place + 1} (no name)"
-            for place, title in enumerate(self._titles)
-            if place not in self._places.values()
-            and (title or any(any(row[place : place + 1]) for _, row in self._rows))
-        ]
-        if ignored:
-            self._notes.append(f"ignored column{'s' * (len(ignored) > 1)}: {', '.join(ignored)}")
+    def _candidate(self, name: str) -> str:
+        """The one heading that can be this column, by its unit or as the only one with numbers."""
+        amounts = {place: column for place, column in self.unread().items() if column.numeric}
+        kinds = [kind for kind in self._known[name].kinds if kind != "length"]
+        for wanted in (*kinds, "") if kinds else ():
+            places = [place for place, column in amounts.items() if column.kind == wanted]
+            if len(places) == 1:
+                self._offered.update(places)
+                return self._titles[places[0]]
+        return "HEADING"
 
-    def _note_skipped(self, sheet: Sheet) -> None:
+    def _add_rows_of_units(self) -> None:
+        """Move the units of a row that holds nothing else, above or below the header, into it."""
+        rows = [
+            cells
+            for start, cells in self._sheet.top(self._start.delimiter)
+            if start.line == self.header_line - 1 and cells[1:] and _only_units(cells)
+        ]
+        if self._rows and _only_units(self._rows[0][1]):
+            rows.append(self._rows.pop(0)[1])
+        for cells in rows:
+            for place, (title, cell) in enumerate(zip(self._titles, cells, strict=False)):
+                if title and cell.strip() and not unit_in(title):
+                    self._titles = [*self._titles]
+                    self._titles[place] = f"{title} ({cell.strip().strip('()[]')})"
+
+    def _note_skipped(self) -> None:
         """A title needs no note, but rows that were sorted above the header do."""
         skipped = [
             Cell("", line)
-            for (line, _), cells in sheet.top(self._header.delimiter)
+            for (line, _), cells in self._sheet.top(self._start.delimiter)
             if line < self.header_line and sum(map(bool, map(_DIGITS.fullmatch, cells))) > 1
         ]
         if skipped:
             self._notes.append(f"the numbers above the header were ignored: {some_lines(skipped)}")
 
 
-def some_lines(cells: Sequence[Cell]) -> str:
-    shown = ", ".join(str(cell.line) for cell in cells[:5])
-    more = f" and {len(cells) - 5} more" if len(cells) > 5 else ""
-    return f"line{'s' * (len(cells) > 1)} {shown}{more}"
+def _only_units(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    return bool(filled) and all(
+        kind_of(cell) and not re.match(r"\W*[0-9]", cell) for cell in filled
+    )
 
 
 def _narrow(rows: Iterator[SheetRow]) -> Iterator[SheetRow]:
@@ -181,18 +260,3 @@ def _narrow(rows: Iterator[SheetRow]) -> Iterator[SheetRow]:
         if len(row) > MAX_COLUMNS:
             raise InputError(f"a table may have at most {MAX_COLUMNS} columns", line=line)
         yield line, row
-
-
-def _without_currency(cells: list[Cell]) -> tuple[list[Cell], str]:
-    """The bare amounts, and their currency sign, which must be the same for all."""
-    signs: set[str] = set()
-    amounts = []
-    for cell in cells:
-        if sign := _CURRENCY.search(cell.text[:40]):
-            signs.add(sign[0].strip())
-            if len(signs) > 1:
-                cause = f"the column mixes currencies: {' and '.join(sorted(signs))}"
-                raise InputError(cause, line=cell.line)
-            cell = Cell(cell.text.replace(sign[0], "", 1) or cell.text, cell.line)
-        amounts.append(cell)
-    return amounts, "".join(signs)

@@ -4,7 +4,9 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from vrppc_cli.formats.headings import Heading, words
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.headings import Heading, bracketed_unit, without_unit, words
+from vrppc_cli.formats.text import quoted
 
 
 class Unit(NamedTuple):
@@ -18,9 +20,9 @@ _POUND = Fraction("0.45359237")
 _SIZES: dict[str, dict[str, Fraction | str]] = {
     "mass": {
         "mg milligram": "1e-6",
-        "g gr gram gramme gramm": "0.001",
-        "kg kilo kilogram kilogramme kilogramm": "1",
-        "t mt tonne tonnen tonelada metricton metrictonne ton": "1000",
+        "g gr gram gramme gramm gramo grama г": "0.001",
+        "kg kilo kilogram kilogramme kilogramm kilogramo quilo кг 公斤 千克": "1",
+        "t mt tonne tonnen tonelada metricton metrictonne ton tonnellate т 吨": "1000",
         "oz ounce": _POUND / 16,
         "lb pound": _POUND,
         "shortton uston": 2000 * _POUND,
@@ -28,42 +30,43 @@ _SIZES: dict[str, dict[str, Fraction | str]] = {
     },
     "volume": {
         "ml": "0.001",
-        "l ltr litre liter dm3": "1",
+        "l ltr litre liter litro litri dm3 л": "1",
         "hl": "100",
-        "m3 cbm cubicmetre cubicmeter": "1000",
+        "m3 cbm cubicmetre cubicmeter м3 立方米": "1000",
         "ft3 cuft cubicfeet": "28.316846592",
     },
     "length": {
-        "m metre meter": "0.001",
-        "km kilometre kilometer": "1",
+        "m metre meter metern metro metri м 米": "0.001",
+        "km kilometre kilometer kilometern kilometro quilometro chilometri км 公里": "1",
         "ft feet foot": "0.0003048",
         "yd yard": "0.0009144",
         "mi mile": "1.609344",
     },
-    "pallets": {"pallet pal plt palette": "1"},
+    "pallets": {"pallet pal plt palette paletten palet palete": "1"},
     "pieces": {"piece pc pce unit item": "1"},
     "boxes": {"box boxes": "1"},
     "parcels": {"parcel package": "1"},
     "cases": {"case": "1"},
     "crates": {"crate": "1"},
 }
+LOADS = tuple(kind for kind in _SIZES if kind != "length")
+SPACES = tuple(kind for kind in LOADS if kind != "mass")
 _UNITS = {
-    name: Unit(kind, Fraction(size))
+    "".join(words(name)): Unit(kind, Fraction(size))
     for kind, sizes in _SIZES.items()
     for names, size in sizes.items()
     for name in names.split()
 }
 # These are no units of `is_unit`: `price_min` is no price in minutes.
-_SECONDS = {
-    name: seconds
-    for names, seconds in (
-        ("s sec second", 1),
-        ("min minute", 60),
-        ("h hr hour std", 3600),
-        ("d day", 86400),
-    )
-    for name in names.split()
+_TIMES = {
+    1: "s sec second sek sekunde sekunden seg segundo seconde secondi с сек 秒 초",
+    60: "min minute minuten minuto minuti minut minuty minuter mn dk мин минут 分 分钟 분",
+    3600: "h hr hour std stunde stunden hora heure ore uur uren godz saat ч час 小时 時間 시간",
+    86400: "d day",
 }
+_SECONDS = {"".join(words(name)): size for size, names in _TIMES.items() for name in names.split()}
+_PER = re.compile(r"\b(?:per|pro|je|por|par|za|за)\b")
+_CLOCK_LAYOUT = re.compile(r"(hh?|hrs?|std) (mm?|min)( ss?| sec)?|(mm?|min) (ss?|sec)")
 _CURRENCIES = {
     name: names.split()[0]
     for names in (
@@ -87,6 +90,92 @@ def is_unit(text: str) -> bool:
     rest = [word for word in rest if word not in _CURRENCIES]
     unit = unit_of(" ".join(rest))
     return bool(rest and unit and unit.kind in _SIZES) or (not rest and bool(currency(text)))
+
+
+def kind_of(text: str) -> str:
+    """What a unit measures, or "" if the text is not a unit that is known.
+
+    That is "money", "time", "length" or one of `LOADS`; or "speed"; or "rate" for money per length
+    and "per time" for anything else per time.
+    """
+    above, *below = _PER.split(_REMARKS.sub("", _spelled_out(text)), maxsplit=1)
+    kind = _plain_kind(above)
+    if not below:
+        return kind
+    per = _plain_kind(below[0])
+    if per == "time":
+        return "speed" if kind == "length" else "per time"
+    return "rate" if per == "length" and (kind == "money" or not above.strip()) else ""
+
+
+def _plain_kind(text: str) -> str:
+    found = text.split()
+    if found and all(word in _CURRENCIES for word in found):
+        return "money"
+    if 0 < seconds_in(text) <= 3600 or is_clock_layout(text):
+        return "time"
+    unit = unit_of(text)
+    return unit.kind if unit and unit.kind in _SIZES else ""
+
+
+def unit_in(title: str) -> str:
+    """The unit that any heading names: in brackets, in its last words, or as a word like `Minuten`.
+
+    What stands in its last brackets counts as a unit even if it is not known.
+    """
+    bracketed = [
+        text.strip() for text in re.findall(r"[(\[（]([^()\[\]（）]*)[)\]）]", title[:200])
+    ]
+    found = words(without_unit(title))
+    tails = [" ".join(found[cut:]) for cut in range(max(0, len(found) - 4), len(found))]
+    tails = [tail for tail in tails if len(found) > 1 or len(tail) > 1]
+    times = [word for word in found if len(word) > 4 and word != "second" and seconds_in(word)]
+    known = next(filter(kind_of, [*reversed(bracketed), *_whole_units(tails), *times]), "")
+    return known or bracketed_unit(title)
+
+
+def _whole_units(tails: list[str]) -> list[str]:
+    """Of a heading's ever shorter ends, those that do not cut `km per h` or `EUR per km` apart."""
+    return [
+        tail
+        for tail, shorter in zip(tails, [*tails[1:], ""], strict=False)
+        if kind_of(tail) != "per time" or kind_of(shorter) not in ("speed", "per time")
+    ]
+
+
+def same_unit(a: str, b: str) -> bool:
+    """Whether two known units are one, however they are spelled."""
+    return _meaning(a) == _meaning(b)
+
+
+def _meaning(text: str) -> list[object]:
+    parts = _PER.split(_REMARKS.sub("", _spelled_out(text)))
+    return [currency(part) or seconds_in(part) or unit_of(part) for part in parts]
+
+
+def is_known(unit: Unit) -> bool:
+    return unit.kind in _SIZES or bool(seconds_in(unit.kind))
+
+
+def seconds_in(text: str) -> int:
+    """The size of a unit of time, or 0 if the text is none."""
+    name = "".join(_REMARKS.sub("", " ".join(words(text))).split())
+    return _SECONDS.get(name) or _SECONDS.get(name.removesuffix("s"), 0)
+
+
+def is_clock_layout(text: str) -> bool:
+    """Whether the text is like `h:mm` or `mm:ss`."""
+    return bool(_CLOCK_LAYOUT.fullmatch(" ".join(words(text))))
+
+
+def mismatch(first: Heading, second: Heading, advice: str) -> InputError:
+    """The refusal of two columns whose units do not go together."""
+    where = "" if first.file == second.file else f" of {second.file}"
+    cause = (
+        f"the column {quoted(first.title)} is in {quoted(first.unit)}, which cannot be converted "
+        f"to the {quoted(second.unit)} of the column {quoted(second.title)}{where}: {advice}"
+    )
+    return InputError(cause, first.file)
 
 
 def currency(text: str) -> str | None:
@@ -125,17 +214,20 @@ def time_unit(heading: Heading | None) -> Unit | None:
     """Its size is in seconds. Any name may end with it, as `service_min` does."""
     if heading is None:
         return None
-    text = _REMARKS.sub("", " ".join(words(heading.unit) or words(heading.title)[-1:]))
-    name = "".join(text.split())
-    if seconds := _SECONDS.get(name) or _SECONDS.get(name.removesuffix("s")):
+    if seconds := seconds_in(heading.unit or "".join(words(heading.title)[-1:])):
         return Unit("time", Fraction(seconds))
     return unit_of(heading.unit)
 
 
 def speed_units(heading: Heading | None) -> tuple[Unit | None, Unit | None]:
     """Those of length and of time, as in `Speed (km/h)` or `speed_mph`."""
-    text = " ".join(words(heading.title)) if heading else ""
-    text = re.sub(r"\bmph\b", "mi per h", re.sub(r"\b(kmh|km h|kph|kmph)\b", "km per h", text))
+    text = _PER.sub("per", _spelled_out(heading.title)) if heading else ""
     if not (match := re.search(r"(\w+) per (\w+)", text)):
         return (unit_of(heading.unit),) * 2 if heading else (None, None)
     return unit_of(match[1]), time_unit(Heading("", match[2], ""))
+
+
+def _spelled_out(text: str) -> str:
+    """The words of a text, with `km per h` for `kph` and the like."""
+    text = re.sub(r"\b(kmh|km h|kph|kmph)\b", "km per h", " ".join(words(text)))
+    return re.sub(r"\bmph\b", "mi per h", text)

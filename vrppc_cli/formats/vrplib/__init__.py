@@ -8,7 +8,7 @@ import numpy as np
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.fleet import Fleet, has_limit, limited, service_notes
+from vrppc_cli.formats.fleet import Fleet, has_limit, limit_names, limited, service_notes
 from vrppc_cli.formats.geometry import rounding_change
 from vrppc_cli.formats.lines import check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
@@ -70,6 +70,7 @@ def parse_vrplib(
         context.limits.update(limits.common_limits(document, notation))
         fleet = read_fleet(document, notation, notes) if fleet is None else fleet
         fleet = limited(fleet, context.limits)
+        context.limited.update(limit_names(fleet))
         matrix = None
         ids = [str(node) for node in nodes]
         if roads is not None:

@@ -6,47 +6,101 @@ from collections.abc import Sequence
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.headings import Heading, bracketed_unit, words
-from vrppc_cli.formats.tables.columns import find_header
+from vrppc_cli.formats.notation import Cell, Stored
+from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.columns import find_header, is_wordy
+from vrppc_cli.formats.tables.excel_checks import check_formulas
+from vrppc_cli.formats.tables.roads.headless import read_headless
 from vrppc_cli.formats.tables.roads.network import STRANGER, RoadTable
-from vrppc_cli.formats.tables.roads.pairs import COLUMNS, read_bare_pairs, read_named_pairs
+from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, names_times
+from vrppc_cli.formats.tables.roads.pairs import read_bare_pairs, read_named_pairs
 from vrppc_cli.formats.tables.roads.square import read_square
-from vrppc_cli.formats.tables.sheet import DELIMITERS, Sheet
-from vrppc_cli.formats.tables.units import is_unit, time_unit
-from vrppc_cli.formats.text import located, quoted
+from vrppc_cli.formats.tables.sheet import DELIMITERS, GridSheet, Sheet, Start, TextSheet
+from vrppc_cli.formats.tables.units import is_unit, kind_of, same_unit, time_unit, unit_in
+from vrppc_cli.formats.text import quoted
+from vrppc_cli.notes import about
 from vrppc_cli.runtime.arrays import Floats
+
+_MEASURES = ("length", "time")
 
 
 def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[str]) -> Floats:
-    """The distances between the nodes with these ids, with `inf` for a closed road."""
-    with located(sheet.file):
+    """The distances between the nodes with these ids, with `inf` for a closed road.
+
+    Their heading goes into the context as "distance", and also as "duration" if they are times.
+    """
+    with Obstacles(sheet.file) as obstacles:
         network = RoadTable(ids)
-        start, matches = find_header(sheet, COLUMNS)
-        if matches >= 2:
-            title = read_named_pairs(sheet, start, network, context.ignored)
+        start, matches = find_header(sheet, COLUMNS, context.renamed)
+        if header := start if matches >= 2 else _header_of_pairs(sheet, network):
+            start, heading = header, read_named_pairs(sheet, header, network, context, obstacles)
         else:
-            title = _read_by_ids(sheet, network)
+            start, corner = _read_by_ids(sheet, network)
+            heading = _of_corner(corner, sheet.file, context)
+        heading = _with_unit(heading, sheet, start, network)
+        if isinstance(sheet, GridSheet):
+            _check_formulas(sheet, heading, len(ids))
         matrix = network.finish()
-    context.headings["distance"] = Heading(title, _unit(title), sheet.file)
-    notes.extend(f"{sheet.file}: {note}" for note in network.notes)
+    context.headings["distance"] = heading
+    unit = time_unit(heading)
+    if heading.name == "duration" or (unit and unit.kind == "time"):
+        context.headings["duration"] = heading
+        network.notes.append("the roads have travel times only, so the rates are paid for those")
+    notes.extend(about(sheet.file, note) for note in network.notes)
     return matrix
 
 
-def _read_by_ids(sheet: Sheet, network: RoadTable) -> str:
-    """Read a square table below the line with the most ids, or else pairs with no header."""
+def _check_formulas(sheet: GridSheet, heading: Heading, size: int) -> None:
+    """Formulas on the diagonal alone are rightly all 0."""
+    cells = ((text, line) for line, row in sheet.cells for text in row)
+    formulas = [
+        Cell(text, line) for text, line in cells if isinstance(text, Stored) and text.computed
+    ]
+    if len(formulas) > size:
+        check_formulas(formulas, heading)
+
+
+def _header_of_pairs(sheet: Sheet, network: RoadTable) -> Start | None:
+    """The line of words above rows that each name two places, whatever its words are."""
+    above: dict[str, Start] = {}
+    for start, cells in sheet.top(DELIMITERS + " "):
+        filled = [cell.strip() for cell in cells[:50] if cell.strip()]
+        ids = [cell for cell in filled if network.nodes.find(cell) != STRANGER]
+        comment = start.delimiter == " " and cells[0].startswith("#")
+        if not ids and all(map(is_wordy, filled)) and "".join(cells[2:]).strip() and not comment:
+            above[start.delimiter] = start
+        elif len(ids) >= 2 and len(cells) >= 3:
+            wide = len(set(ids)) > 4 or (
+                len(set(ids)) == len(network.ids) and 3 < len(filled) <= len(ids) + 1
+            )
+            measured = any(cell[:1].isdigit() for cell in filled)
+            corner = not cells[0].strip() and len(set(ids)) == len(filled)
+            return above.get(start.delimiter) if measured and not (wide or corner) else None
+    return None
+
+
+def _read_by_ids(sheet: Sheet, network: RoadTable) -> tuple[Start, str]:
+    """Read a square table, or else pairs with no header. Returns its start and its corner."""
     size, best, most, pairs = len(network.ids), None, 0, None
     for start, cells in sheet.top(DELIMITERS + " "):
         count = len(set(map(network.nodes.find, cells)) - {STRANGER})
-        if count == size:
-            return read_square(sheet, start, network)
         if count > most:
             best, most = start, count
+        if count == size:
+            break
         if pairs is None and most <= 3 and _is_pair(cells):
             pairs = start
-    if pairs and 2 <= most <= 3 and not (best and best.line < pairs.line):
+    if not (best and most == size and _heads_columns(sheet, best)) and (
+        first := read_headless(sheet, network)
+    ):
+        return first, ""
+    if most < size and pairs and 2 <= most <= 3 and not (best and best.line < pairs.line):
         read_bare_pairs(sheet, pairs, network)
-        return ""
+        return pairs, ""
     if best and 2 * most >= size:
-        return read_square(sheet, best, network)
+        return best, read_square(sheet, best, network)
+    if isinstance(sheet, TextSheet) and re.match(r"\s*[\[{]", sheet.text):
+        raise InputError("this is JSON: save its distances as a table", line=1)
     some = ", ".join(map(quoted, network.ids[:3]))
     cause = (
         f"expected a table with the ids ({some}...) above its columns and before its rows, "
@@ -55,15 +109,48 @@ def _read_by_ids(sheet: Sheet, network: RoadTable) -> str:
     raise InputError(cause, line=1)
 
 
+def _heads_columns(sheet: Sheet, start: Start) -> bool:
+    """Whether no row of numbers stands above this line. Distances can equal numeric ids."""
+    above = (cells for each, cells in sheet.top(start.delimiter) if each.line < start.line)
+    return not any(sum(cell.strip()[:1].isdigit() for cell in cells) > 2 for cells in above)
+
+
 def _is_pair(cells: list[str]) -> bool:
     if len(cells) < 3 or not (cells[0] and cells[1]) or "".join(cells[3:]).strip():
         return False
     return bool(re.fullmatch(r"([0-9][0-9.,]*(e[-+]?[0-9]+)?|inf)?", cells[2].strip().lower()))
 
 
-def _unit(title: str) -> str:
-    """As in `Distance (km)`, `distance_km`, or `km` in a square table's corner."""
-    last = "".join(words(title)[-1:])
-    return bracketed_unit(title) or (
-        last if is_unit(last) or time_unit(Heading(last, "", "")) else ""
-    )
+def _of_corner(corner: str, file: str, context: Context) -> Heading:
+    """The heading of a table that has only a corner, such as `km`, or not even that."""
+    last = "".join(words(corner)[-1:])
+    unit = bracketed_unit(corner) or (last if is_unit(last) or kind_of(last) == "time" else "")
+    heading = Heading(corner, unit, file, "duration" if names_times(corner) else "distance")
+    for _, name, unit in context.renamed.among(
+        [corner, "distance"], ("distance", "duration")
+    ).values():
+        heading = (heading.in_unit(unit) if unit else heading)._replace(name=name, renamed=True)
+    return heading
+
+
+def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable) -> Heading:
+    """The heading with the unit of its cells, or else of the sheet's name or of a title above."""
+    own = heading.unit or unit_in(heading.title)
+    if network.clock:
+        return heading._replace(unit="min", name="duration", clock=True)
+    if network.unit and kind_of(own) and not same_unit(own, network.unit):
+        cause = f"the cells under {quoted(heading.title)} show {quoted(network.unit)}"
+        raise InputError(f"{cause}: give both the same unit", line=start.line)
+    if kind_of(own) in _MEASURES or (heading.unit and not network.unit):
+        return heading._replace(unit=own)
+    if network.unit:
+        return heading.in_unit(network.unit)
+    above = [
+        " ".join(cells) for each, cells in sheet.top(start.delimiter) if each.line < start.line
+    ]
+    for title in (sheet.name, *above) if isinstance(sheet, GridSheet) else above:
+        unit = unit_in(title.strip())
+        if kind_of(unit) in _MEASURES and (len(unit) > 1 or bracketed_unit(title)):
+            network.notes.append(f"the unit of the roads is taken from {quoted(title.strip())}")
+            return heading.in_unit(unit)
+    return heading

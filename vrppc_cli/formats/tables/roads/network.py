@@ -3,17 +3,22 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.notation import Cell, Notation
+from vrppc_cli.formats.distance_cells import read_distances
+from vrppc_cli.formats.notation import Cell, Notation, Stored
+from vrppc_cli.formats.tables.cell_units import split_unit
+from vrppc_cli.formats.tables.durations import seconds_of
 from vrppc_cli.formats.tables.sheet import Start
+from vrppc_cli.formats.tables.units import kind_of, same_unit
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Bools, Floats
 
 SAMPLE = 20_000  # cells that show a table's notation
+_SHOWN = 500  # of those, the cells whose units are looked at
 STRANGER = -1  # the node of an id that the instance does not have
 
 
@@ -23,7 +28,7 @@ class Nodes(dict[str, int]):
     def __init__(self, ids: Sequence[str]) -> None:
         super().__init__({name: node for node, name in enumerate(ids)})
         self._loose: dict[str, int] = {}
-        for node, key in enumerate(map(_loosely, ids)):
+        for node, key in enumerate(map(loosely, ids)):
             self._loose[key] = STRANGER if key in self._loose else node
         self._loose.setdefault("depot", 0)
 
@@ -34,7 +39,7 @@ class Nodes(dict[str, int]):
     def find(self, label: str) -> int:
         """Like a look-up, but the label is not remembered as one that the file uses."""
         node = self.get(label.strip())
-        return self._loose.get(_loosely(label), STRANGER) if node is None else node
+        return self._loose.get(loosely(label), STRANGER) if node is None else node
 
     def strangers(self) -> list[str]:
         labels = (label.strip() for label, node in self.items() if node == STRANGER)
@@ -42,7 +47,11 @@ class Nodes(dict[str, int]):
 
 
 class RoadTable:
-    """`matrix` holds NaN for a pair that is not given. `listed` marks the nodes that are named."""
+    """`matrix` holds NaN for a pair that is not given. `listed` marks the nodes that are named.
+
+    `unit` is the one that the cells themselves show. With `clock` they show durations like 0:20,
+    which are read as minutes.
+    """
 
     def __init__(self, ids: Sequence[str]) -> None:
         self.ids = ids
@@ -51,6 +60,7 @@ class RoadTable:
         self.matrix = np.full((len(ids), len(ids)), math.nan)
         self.listed = np.zeros(len(ids), np.bool_)
         self.notes: list[str] = []
+        self.unit, self.clock = "", False
 
     def start_pairs(self) -> None:
         """Forget what an earlier attempt has read, and keep the two ends' labels apart."""
@@ -59,7 +69,36 @@ class RoadTable:
         self.listed.fill(False)
 
     def notation(self, start: Start, sample: Iterable[str]) -> Notation:
-        return Notation((Cell(text, 0) for text in sample), self.notes, start.usual_mark)
+        """Learn from some of the distances how all are written."""
+        texts = [text for text in sample if text.strip("0.,:")]
+        odd = [
+            text
+            for text in texts[:_SHOWN]
+            if isinstance(text, Stored) or not text[-1].isdigit() or ":" in text
+        ]
+        units = {split_unit(text)[1] for text in odd if seconds_of(text) is not None}
+        self.clock = "" in units or len(units) > 1
+        shown = (split_unit(text)[1] for text in odd)
+        self.unit = next((unit for unit in shown if kind_of(unit) in ("length", "time")), "")
+        texts = [split_unit(text)[0] for text in texts] if self.unit else texts
+        return Notation((Cell(text, 0) for text in texts), self.notes, start.usual_mark)
+
+    def values(self, texts: list[str], line_of: Callable[[int], int], notation: Notation) -> Floats:
+        """The distances in these cells. `line_of` locates a cell by its index."""
+        if self.clock or self.unit:
+            texts = [self._bare(text, line_of(place)) for place, text in enumerate(texts)]
+        return read_distances(texts, line_of, notation)
+
+    def _bare(self, text: str, line: int) -> str:
+        if self.clock:
+            if (seconds := seconds_of(text)) is not None:
+                return Stored(repr(float(seconds / 60)))
+            number, unit = text, "?" if text[:1].isdigit() and text.strip("0.,") else ""
+        else:
+            number, unit = split_unit(text)
+        if unit and number.strip("0.,") and unit != self.unit and not same_unit(unit, self.unit):
+            raise InputError(f"{quoted(text)} is not in the unit of the other roads", line=line)
+        return number
 
     def check_listed(self, listed: Bools, problem: str, line: int | None = None) -> None:
         """An absent id is more likely misspelled or new than cut off by closed roads."""
@@ -115,7 +154,7 @@ def _is_triangle(absent: Bools) -> bool:
     return bool((absent ^ absent.T).sum() == size * (size - 1))
 
 
-def _loosely(label: str) -> str:
+def loosely(label: str) -> str:
     """Spreadsheets and programs change an id's letter case, and make 7 or 7.0 of 007."""
     text = " ".join(unicodedata.normalize("NFKC", label[:1000]).casefold().split())
     number = re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", text)

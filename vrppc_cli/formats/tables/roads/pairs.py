@@ -9,31 +9,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.context import Ignored
-from vrppc_cli.formats.distance_cells import read_distances, with_closed_roads
+from vrppc_cli.formats.context import Context
+from vrppc_cli.formats.distance_cells import with_closed_roads
+from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.headings import Heading
 from vrppc_cli.formats.notation import Notation
-from vrppc_cli.formats.tables.columns import Column, match_columns, spellings
+from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.columns import Column, Header
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
+from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, DURATION, check_others, complete
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
-from vrppc_cli.formats.tables.unread import ROAD_RULES, Unread, check_unread
+from vrppc_cli.formats.tables.unread import ignored_notes, looks_like_time
+from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Bools, Floats, Longs
 
-_FROM = "from origin source src start input von origem origen origine de"
-_TO = "to destination dest dst target end nach ziel destino destinazione para vers"
-_END = "- id name node customer location"
-COLUMNS = {
-    "from": Column(("from",), (*spellings(_FROM, _END), "i"), label=True),
-    "to": Column(("to",), (*spellings(_TO, _END), "j"), label=True),
-    "distance": Column(
-        ("distance",),
-        (
-            *spellings("- road driving travel total", "distance distances dist length"),
-            *("km", "kilometres", "kilometers", "miles", "metres", "meters"),
-            *("entfernung", "distanz", "distancia", "distância", "distanza", "afstand"),
-        ),
-    ),
-}
+_FIRST = 500  # rows by which the columns are told apart
 _BATCH = 100_000  # rows at a time
 _LARGE = 2_000_000  # characters, from which pandas saves more time than importing it takes
 _JUDGED = 1_000  # different values, by which a column that is not read is judged
@@ -57,26 +48,33 @@ class _Batch(NamedTuple):
     line_of: Callable[[int], int]
 
 
-def read_named_pairs(sheet: Sheet, start: Start, network: RoadTable, ignored: Ignored) -> str:
+def read_named_pairs(
+    sheet: Sheet, start: Start, network: RoadTable, context: Context, obstacles: Obstacles
+) -> Heading:
     """Fill the network, and return the heading of the distances."""
-    _, titles = next(filled_rows(sheet, start), (start.line, []))
-    dropped = ignored.among(titles)
-    kept = {place: title for place, title in enumerate(titles) if title and place not in dropped}
-    matches = match_columns(kept, COLUMNS, start.line)
-    if missing := [column for column in COLUMNS if column not in matches]:
-        found = ", ".join(map(quoted, filter(None, titles[:12])))
-        cause = f"there is no column {' or '.join(missing)}; the header has {found}"
-        raise InputError(cause, line=start.line)
-    places = [match.place for match in matches.values()]
-    others = [place for place in kept if place not in places]
-    width = max(place for place, title in enumerate(titles) if title) + 1
-    values = _read(sheet, _Layout(start, 1, places, others, width), network)
-    unread = [Unread(titles[p], sorted(seen)) for p, seen in zip(others, values, strict=True)]
-    check_unread(unread, ROAD_RULES, (), start.line)
-    if unread:
-        listed = ", ".join(quoted(column.title) for column in unread)
-        network.notes.append(f"ignored column{'s' * (len(unread) > 1)}: {listed}")
-    return titles[places[2]]
+    titles, *rows = [row for _, row in islice(filled_rows(sheet, start), _FIRST)] or [[]]
+    columns = COLUMNS | {"duration": Column((), kinds=DURATION.kinds)}  # only if `--column` says so
+    header = Header(titles, columns, context, sheet.file, start.line, obstacles)
+    directed = complete(header, rows, network.nodes, network.notes, obstacles)
+    measure = "distance" if "distance" in header.places else "duration"
+    places = [header.places[name] for name in ("from", "to", measure)]
+    others = [p for p, title in enumerate(titles) if title and p not in {*places, *header.dropped}]
+    width = max(place for place, title in enumerate(titles) if title or place in places) + 1
+    with obstacles.step():
+        values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]
+        values = _read(sheet, _Layout(start, 1, places, others, width), network)
+    unread = [Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)]
+    check_others(unread, context.timed, start.line, obstacles)
+    idle = [column for column in unread if looks_like_time(column) or column.kind == "length"]
+    dropped = [*(titles[place] for place in sorted(header.dropped)), *(c.title for c in idle)]
+    network.notes += ignored_notes([c for c in unread if c not in idle], dropped)
+    if not (directed or np.array_equal(network.matrix, network.matrix.T, equal_nan=True)):
+        a, b = (titles[place] for place in places[:2])
+        flags = f"{column_flag(a, 'from')} {column_flag(b, 'to')}"
+        cause = f"the roads differ by direction, and {quoted(a)} and {quoted(b)} do not tell which"
+        obstacles.add(f"{cause} it is: add {flags}, or the reverse", start.line)
+    obstacles.check()
+    return header.headings[measure]
 
 
 def read_bare_pairs(sheet: Sheet, start: Start, network: RoadTable) -> None:
@@ -84,8 +82,8 @@ def read_bare_pairs(sheet: Sheet, start: Start, network: RoadTable) -> None:
     _read(sheet, _Layout(start, 0, (0, 1, 2), (), 3), network)
 
 
-def _read(sheet: Sheet, layout: _Layout, network: RoadTable) -> list[set[str]]:
-    """Fill the network, and return values of each other column."""
+def _read(sheet: Sheet, layout: _Layout, network: RoadTable) -> list[dict[str, None]]:
+    """Fill the network, and return values of each other column, in their order."""
     sample, place = islice(filled_rows(sheet, layout.start), layout.skip, SAMPLE), layout.places[2]
     notation = network.notation(layout.start, (row[place] for _, row in sample if row[place:]))
     if isinstance(sheet, TextSheet) and len(sheet.text) >= _LARGE:
@@ -98,14 +96,14 @@ def _read(sheet: Sheet, layout: _Layout, network: RoadTable) -> list[set[str]]:
 
 def _enter(
     layout: _Layout, network: RoadTable, notation: Notation, batches: Iterator[_Batch]
-) -> list[set[str]]:
+) -> list[dict[str, None]]:
     network.start_pairs()
-    values: list[set[str]] = [set() for _ in layout.others]
+    values: list[dict[str, None]] = [{} for _ in layout.others]
     for tails, heads, cells, others, line_of in batches:
         known = (tails != STRANGER) & (heads != STRANGER)
         network.listed[tails[known]] = network.listed[heads[known]] = True
         used = known & (tails != heads)
-        lengths = _lengths(cells, used, line_of, notation)
+        lengths = _lengths(cells, used, line_of, network, notation)
         roads = tails[used], heads[used]
         before = network.matrix[roads]
         network.matrix[roads] = lengths
@@ -117,18 +115,22 @@ def _enter(
             raise InputError(cause, line=line_of(row))
         for seen, column in zip(values, others, strict=True):
             new = islice(dict.fromkeys(column), max(0, _JUDGED - len(seen)))
-            seen.update(cell.strip().casefold() for cell in new)
+            seen.update((cell if cell.strip() == cell else cell.strip(), None) for cell in new)
     return values
 
 
 def _lengths(
-    cells: list[str] | Floats, used: Bools, line_of: Callable[[int], int], notation: Notation
+    cells: list[str] | Floats,
+    used: Bools,
+    line_of: Callable[[int], int],
+    network: RoadTable,
+    notation: Notation,
 ) -> Floats:
     """The distances in the `used` rows. The other rows may hold anything."""
     if isinstance(cells, list):
         for row in np.flatnonzero(~used).tolist():
             cells[row] = "0"
-        return read_distances(cells, line_of, notation)[used]
+        return network.values(cells, line_of, notation)[used]
     if (lengths := with_closed_roads(cells[used])) is None:
         raise ValueError("a distance is out of range")
     return lengths

@@ -3,12 +3,10 @@
 import math
 from collections.abc import Iterator
 from itertools import chain, islice
-from operator import itemgetter
 
 import numpy as np
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.distance_cells import read_distances
 from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
@@ -20,7 +18,19 @@ from vrppc_cli.runtime.arrays import Floats
 def read_square(sheet: Sheet, start: Start, network: RoadTable) -> str:
     """Fill the network, and return the text in the table's corner."""
     corner, labels, rows = _labelled(filled_rows(sheet, start), network, start.line)
-    in_node_order = itemgetter(*_places(labels, network, start.line))
+    fill_square(labels, rows, start, network)
+    if words(corner)[:1] in (["to"], ["destination"]):
+        network.notes.append(
+            f"distances are read from the row to the column, though the corner has {quoted(corner)}"
+        )
+    return corner
+
+
+def fill_square(
+    labels: list[str], rows: Iterator[SheetRow], start: Start, network: RoadTable
+) -> None:
+    """Fill the network from rows that start with their ids. `labels` are those of the columns."""
+    places = _places(labels, network, start.line)
     sample = list(islice(rows, 1 + SAMPLE // len(labels)))
     notation = network.notation(start, (text for _, row in sample for text in row[1:]))
     for line, (label, *cells) in chain(sample, rows):
@@ -34,17 +44,14 @@ def read_square(sheet: Sheet, start: Start, network: RoadTable) -> str:
         if network.listed[node]:
             raise InputError(f"the id {quoted(label)} has two rows", line=line)
         network.listed[node] = True
-        network.matrix[node] = _values(list(in_node_order(cells)), node, line, notation)
-    if words(corner)[:1] in (["to"], ["destination"]):
-        network.notes.append(
-            f"distances are read from the row to the column, though the corner has {quoted(corner)}"
-        )
-    return corner
+        network.matrix[node] = _values([cells[p] for p in places], node, line, network, notation)
 
 
-def _values(cells: list[str], node: int, line: int, notation: Notation) -> Floats:
+def _values(
+    cells: list[str], node: int, line: int, network: RoadTable, notation: Notation
+) -> Floats:
     cells[node] = "0"
-    values = read_distances(cells, lambda _: line, notation)
+    values = network.values(cells, lambda _: line, notation)
     values[[place for place in np.flatnonzero(np.isinf(values)) if not cells[place]]] = math.nan
     return values
 

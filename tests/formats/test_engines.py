@@ -1,0 +1,165 @@
+"""Road tables as routing engines write them."""
+
+from functools import partial
+from itertools import product
+from math import inf
+
+import pytest
+
+from tests.formats.helpers import advised, read_tables
+from vrppc_cli import InputError
+from vrppc_cli.formats.tables.roads import pairs
+
+KM = [[0, 1.5, 2, 7], [3, 0, 12.5, 8], [5, 6, 0, 9.5], [4, 11, 10, 0]]
+BOTH_WAYS = [[min(KM[a][b], KM[b][a]) for b in range(4)] for a in range(4)]
+NUMBERED = "id,demand\n0,0\n1,1\n2,1\n3,1\n"
+FLEET = "count,capacity,cost per km\n1,20,1\n"
+SHIFT = "count,capacity,max_duration (min)\n1,20,60\n"
+
+
+@pytest.fixture(params=[10**9, 0], ids=["small", "large"])
+def tables(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(pairs, "_LARGE", request.param)
+    return partial(read_tables, tmp_path)
+
+
+def listed(header, row, km=KM):
+    cells = (
+        {"a": a, "b": b, "km": km[a][b], "m": int(km[a][b] * 1000), "s": int(km[a][b] * 90), "k": k}
+        for k, (a, b) in enumerate(product(range(4), repeat=2))
+    )
+    return "\n".join([header, *(row.format(**each) for each in cells)]) + "\n"
+
+
+def square(labels=None, header=None, delimiter=","):
+    rows = [[*labels[k : k + 1], *row] if labels else row for k, row in enumerate(KM)]
+    return "".join(delimiter.join(map(str, row)) + "\n" for row in [*filter(None, [header]), *rows])
+
+
+def kilometres(instance):
+    return (instance.distance * instance.fleet[0].rate).round(9).tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("distance,time,to_index,from_index", "{km},{s},{b},{a}"),
+        ("originIndex,destinationIndex,distanceMeters,duration", "{a},{b},{m},{s}s"),
+        ("FROM_ID,TO_ID,DURATION_H,DIST_KM", "{a},{b},{s},{km}"),
+        ("OriginID,DestinationID,DestinationRank,Total_Kilometers", "{a},{b},{k},{km}"),
+        ("end_vid,start_vid,agg_cost", "{b},{a},{km}"),
+        (",to_node,from_node,length_m", "{k},{b},{a},{m}"),
+        ("from_lat,from_stop,to_lat,to_stop,Strecke [m]", "50.{a}5,{a},50.{b}5,{b},{m}"),
+        ("Zielort;Startort;Meter", "{b};{a};{m}"),
+        ("to from distance", "{b} {a} {km}"),
+        ("# to_index,from_index,metres", "{b},{a},{m}"),
+        ("node1,node2,Odległość (m)", "{a},{b},{m}"),
+        ("Dokąd,from,km", "{b},{a},{km}"),
+        ("from,to,distance", "{a},{b},{m} m"),
+        ("Distances in metres\nfrom,to,distance", "{a},{b},{m}"),
+    ],
+)
+def test_headers_of_pairs(tables, header, row):
+    assert kilometres(tables(NUMBERED, FLEET, listed(header, row))) == KM
+
+
+def test_a_header_that_does_not_tell_the_direction(tables):
+    header, row = "Dokąd,Skąd,Odległość (m)", "{b},{a},{m}"
+    with pytest.raises(InputError, match='--column "Dokąd=from"'):
+        tables(NUMBERED, FLEET, listed(header, row))
+    assert kilometres(tables(NUMBERED, FLEET, listed(header, row), column="Skąd=from")) == KM
+    assert kilometres(tables(NUMBERED, FLEET, listed(header, row, BOTH_WAYS))) == BOTH_WAYS
+
+
+def test_a_header_that_is_not_understood_is_shown(tables):
+    text = listed("p,q,r,z", "{a},{b},{km},{s}")
+    with pytest.raises(InputError, match="the header has 'p', 'q', 'r', 'z'"):
+        tables(NUMBERED, FLEET, text)
+    assert kilometres(tables(NUMBERED, FLEET, text, column=["p=from", "q=to", "r=distance"])) == KM
+
+
+@pytest.mark.parametrize("title", ["duration", "Czas", "t (s)", "Fahrzeit", "TravelTime"])
+def test_times_beside_distances_are_refused_where_time_is_limited(tables, title):
+    text = listed(f"from,to,distance,{title}", "{a},{b},{km},{s}")
+    with pytest.raises(InputError, match="travel times") as caught:
+        tables(NUMBERED, SHIFT, text)
+    assert tables(NUMBERED, SHIFT, text, ignore=advised(caught.value)).distance.tolist() == KM
+    assert kilometres(tables(NUMBERED, FLEET, text)) == KM
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [("duration_s", "{s}"), ("Czas (s)", "{s}"), ("duration", "{s}s"), ("seconds", "{s}")],
+)
+def test_times_alone_serve_as_distances(tables, title, cell):
+    text = listed(f"from,to,{title}", "{a},{b}," + cell)
+    instance = tables(NUMBERED, SHIFT, text)
+    (kind,) = instance.fleet
+    assert (instance.distance[0, 2], kind.max_duration * kind.speed) == (180, 3600)
+    for fleet in (FLEET, "capacity,max_duration (min),speed\n9,60,40"):
+        with pytest.raises(InputError, match="travel times"):
+            tables(NUMBERED, fleet, text)
+
+
+def test_times_on_the_clock(tables):
+    text = ",0,1,2,3\n" + "".join(f"{a},0:20,1:05,0:20:30,0:20\n" for a in range(4))
+    assert tables(NUMBERED, SHIFT, text).distance[0].tolist() == [0, 65, 20.5, 20]
+
+
+@pytest.mark.parametrize("mark", ["null", "NULL", "None", "NA", "n/a", "ZERO_RESULTS"])
+def test_marks_for_no_road(tables, mark):
+    for text in (listed("from,to,km", "{a},{b},{km}"), square("0123", ["", *"0123"])):
+        assert tables(NUMBERED, FLEET, text.replace("12.5", mark)).distance[1, 2] == inf
+
+
+@pytest.mark.parametrize("delimiter", ",;\t ")
+@pytest.mark.parametrize(
+    ("ids", "labelled"),
+    [("wxyz", True), ("0123", True), ("0123", False), ("1234", False), (["depot", *"123"], False)],
+)
+def test_squares_without_a_header(tables, ids, labelled, delimiter):
+    customers = f"id,demand\n{ids[0]},0\n" + "".join(f"{name},1\n" for name in reversed(ids[1:]))
+    instance = tables(
+        customers, FLEET, "Week 12\n" + square(labelled and list(ids), None, delimiter)
+    )
+    assert instance.distance[0].tolist() == [0, 7, 2, 1.5]
+
+
+@pytest.mark.parametrize(
+    "text", [square("wxyz", ["", "V1", "V2", "V3", "V4"]), square("xwyz").replace(",0,", ",1,", 1)]
+)
+def test_the_order_of_columns_is_not_guessed(tables, text):
+    with pytest.raises(InputError, match="expected a table with the ids"):
+        tables("id,demand\nw,0\nx,1\ny,1\nz,1\n", FLEET, text)
+
+
+def test_json_is_refused_by_name(tables):
+    with pytest.raises(InputError, match="this is JSON"):
+        tables(NUMBERED, FLEET, '{"code": "Ok", "distances": [[0, 1.5], [2.5, 0]]}')
+
+
+@pytest.mark.parametrize("title", ["location_index", "Matrix row", "locationId"])
+@pytest.mark.parametrize("ids", ["0123", "wxyz"])
+@pytest.mark.parametrize("text", [square("0123", ["", *"0123"]), square()])
+def test_orders_that_share_a_place(tables, title, ids, text):
+    rows = "".join(f"{name},{min(k, 1)},{'0313'[k]}\n" for k, name in enumerate(ids))
+    instance = tables(f"id,demand,{title}\n{rows}", FLEET, text)
+    assert instance.distance[1].tolist() == [4, 0, 11, 0]
+
+
+@pytest.mark.parametrize(
+    ("ids", "title", "labels"),
+    [("0123", "Matrixzeile", "0123"), ("wxyz", "Miejsce", "0123"), ("wxyz", "Miejsce", "wxyz")],
+)
+def test_a_column_that_may_name_the_places(tables, ids, title, labels):
+    rows = "".join(f"{name},{min(k, 1)},{labels[int('0313'[k])]}\n" for k, name in enumerate(ids))
+    texts = f"id,demand,{title}\n{rows}", FLEET, square(labels, ["", *labels])
+    with pytest.raises(InputError, match=f'--column "{title}=location"'):
+        tables(*texts)
+    assert tables(*texts, column=f"{title}=location").distance[1].tolist() == [4, 0, 11, 0]
+
+
+def test_a_location_that_the_roads_do_not_have_is_passed_over(tables):
+    customers = "id,demand,location\n0,0,Elm St\n1,1,Oak St\n2,1,Oak St\n3,1,\n"
+    instance = tables(customers, FLEET, square("0123", ["", *"0123"]))
+    assert instance.distance.tolist() == KM and "'location'" in " ".join(instance.notes)

@@ -1,0 +1,136 @@
+"""The headings that state a constraint which is not modelled, or not under that name."""
+
+import re
+
+from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_time
+from vrppc_cli.formats.tables.values import Unread
+
+
+def _set(column: Unread) -> bool:
+    return column.set
+
+
+def _unset(column: Unread) -> bool:
+    return column.unset
+
+
+def _numeric(column: Unread) -> bool:
+    return column.numeric
+
+
+def _varied(column: Unread) -> bool:
+    return len(set(column.stated)) > 1
+
+
+def _above_one(column: Unread) -> bool:
+    return not all(re.fullmatch(r"[01]([.,]0*)?|no|false|once", value) for value in column.stated)
+
+
+def _times_of_day(column: Unread) -> bool:
+    return column.times_of_day and not column.named(
+        r"service|duration|unload\w*|handling|dwell|travel|stop|created|updated|order\w*"
+        r"|timestamp|address|street|house\w*|haus\w*|no|nr|number|id|code|ref|zone|floors?"
+    )
+
+
+def _per_time(column: Unread) -> bool:
+    return column.set and (column.kind == "per time" or column.named(r"per (stop|visit|drop)"))
+
+
+_WINDOWS = (
+    r"tws?|tw(start|end|early|late|open|close|from|to|min|max)|\w*windows?|\w*fenster|janelas?"
+    r"|ventanas?|fenetres?|creneau|horarios?|tijdvenster|earliest|latest|deadline|cut ?off"
+    r"|(time ?)?slots?|appointment|(ready|due|release|start|end|open|close)(time|date)"
+    r"|^(ready|due|early|late|opens?|closes?|opening|closing|start|end|until|hours|time)( ?\d)?$"
+    r"|(ready|due|release|start|end|begin|finish|open|opening|close|closing|early|late|arrival"
+    r"|departure|business|receiving|working) (time|times|date|hours?|at|by|from|until)"
+    r"|(time|hours?|deliver|delivery|arrive|visit|service|available|not)"
+    r" (from|to|until|till|by|before|after|start|end|min(?= \w)|max)|(from|to) (time|hour)"
+    r"|(delivery|visit) (time|hours)|^t ?(min|max|start|end|open|close)$|^(ready|due) t$"
+    r"|\w*offnungs\w+|liefer(zeit|termin)\w*|fruhest\w+|spatest\w+|heures?|horaires?|orario"
+    r"|abertura|fechamento|apertura|cierre|ouverture|fermeture|^(hora )?(inicio|fim|fin|debut)$"
+)
+_LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
+_SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
+_OPEN = "open routes are not read by vehicle, but --open-routes opens all"
+
+CUSTOMER_RULES = (
+    ColumnRule("time windows", _WINDOWS),
+    ColumnRule("time windows", r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
+    ColumnRule("time windows", r"\w+", _times_of_day),
+    ColumnRule(
+        "pickups",
+        r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung",
+        _set,
+    ),
+    ColumnRule(
+        "limits on which vehicle serves a customer",
+        rf"{_SKILLS}|^(vehicles?|trucks?)( types?| id| size| class)?$|tail ?lift|liftgate|hazmat"
+        r"|(required?|requires|assigned|needs?|only|fixed) (\w+ )?(vehicles?|trucks?|vans?|driver)"
+        r"|(vehicles?|trucks?|vans?) (required|only)|refrigerat\w+|reefer",
+        _set,
+    ),
+    ColumnRule(
+        "rules on who may be outsourced",
+        r"^(is )?(required|mandatory|compulsory)$|must|(fleet|carrier) only"
+        r"|no (carrier|outsourc\w+)",
+        _set,
+    ),
+    ColumnRule(
+        "rules on who may be outsourced",
+        r"^(is )?optional$|outsource?able|(can|may|allow) (be )?outsourc\w+",
+        _unset,
+    ),
+    ColumnRule(
+        "rules on the order of visits", r"preced\w+|predecessors?|successors?|same route", _set
+    ),
+    ColumnRule("groups of customers", r"exclusive", _set),
+    ColumnRule("several depots", r"^(is |assigned |home )?(depot|warehouse)( id| name)?$", _varied),
+    ColumnRule(
+        "several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied
+    ),
+    ColumnRule("repeated visits", r"frequency|^visits$|visits per", _above_one),
+    ColumnRule("limits on a route that go by customer", _LIMIT),
+)
+FLEET_RULES = (
+    ColumnRule("costs of time or of stops", r"\w+", _per_time),
+    ColumnRule(
+        "costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set
+    ),
+    ColumnRule("time windows", rf"{_WINDOWS}|breaks?|shift (start|begin|end)"),
+    ColumnRule("time windows", r"\w+", _times_of_day),
+    ColumnRule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
+    ColumnRule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
+    ColumnRule(
+        "limits on a route",
+        r"(?!max(imum)? speed)(" + _LIMIT + r"|range|shifts?|duration|hours|stops|autonomy"
+        r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$"
+        r"|^[dtl] ?max$|reichweite|hochst\w+|(arbeits|fahr|lenk)zeit|schicht\w*|jornada"
+        r"|autonomi[ae]|duree|duracao|duracion|limite)",
+        advice="limits on a route are read from the columns max_distance, max_duration, max_stops "
+        "and max_volume",
+    ),
+    ColumnRule(
+        "second capacities",
+        r"(?<!fuel )(?<!tank )(?<!engine )capacit\w+|cap|volume|vol|payload|weight|pallets?"
+        r"|m3|cbm|kg|cube|compartments?",
+        _numeric,
+        "second capacities are read from max_volume, with a volume for each customer",
+    ),
+    ColumnRule("limits on which vehicle serves a customer", rf"{_SKILLS}|zones?|territory", _set),
+    ColumnRule("several depots", r"depot|warehouse|^(home|base|origin)$", _varied),
+    ColumnRule("other starts and ends than the depot", r"^(start|end)s? \w+"),
+    ColumnRule("open routes", r"open routes?|one way", _set, _OPEN),
+    ColumnRule("open routes", r"returns?|round ?trip", _unset, _OPEN),
+    ColumnRule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
+)
+# For a fleet with a `max_duration`.
+DURATION_RULES = (ColumnRule("times that go by vehicle", r"\w+", looks_like_time),)
+ROAD_RULES = (
+    ColumnRule(
+        "flags for closed roads", r"closed|blocked|forbidden|one ?way|both ways|symmetric", _set
+    ),
+    ColumnRule("flags for closed roads", r"open|allowed", _unset),
+    ColumnRule("costs of single roads", r"tolls?|costs?|price|fee", _numeric),
+    ColumnRule("limits on a road", _LIMIT),
+)

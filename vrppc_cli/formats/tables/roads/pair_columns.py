@@ -1,0 +1,142 @@
+"""Which columns of a table with a row for each road hold its two ends and its length.
+
+Routing engines all name them differently, and put them in any order. So a heading is judged by
+its words and its unit, and among several that fit, by the cells below it.
+"""
+
+import re
+from collections.abc import Sequence
+
+from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.headings import name_key, words
+from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.columns import Column, Header, spellings
+from vrppc_cli.formats.tables.constraints import ROAD_RULES
+from vrppc_cli.formats.tables.roads.network import STRANGER, Nodes
+from vrppc_cli.formats.tables.unread import check_unread, looks_like_time
+from vrppc_cli.formats.tables.values import Unread
+from vrppc_cli.formats.text import quoted
+
+_ENDS = {
+    "from": "from origin source src start input von origem origen origine de",
+    "to": "to destination dest dst target end nach ziel destino destinazione para vers",
+}
+_ID = "- id name node customer location"
+COLUMNS = {
+    "from": Column(("from",), (*spellings(_ENDS["from"], _ID), "i"), label=True),
+    "to": Column(("to",), (*spellings(_ENDS["to"], _ID), "j"), label=True),
+    "distance": Column(
+        ("distance",),
+        (
+            *spellings("- road driving travel total", "distance distances dist length"),
+            *("km", "kilometres", "kilometers", "miles", "metres", "meters"),
+            *("entfernung", "distanz", "distancia", "distância", "distanza", "afstand"),
+        ),
+        kinds=("length",),
+    ),
+}
+# Travel times are read only in place of distances.
+DURATION = Column(
+    ("duration",),
+    spellings("- travel drive driving total totaltravel", "time times duration durations"),
+    kinds=("time",),
+)
+_NO_MEASURE = "lat|latitude|lon|lng|long|longitude|x|y|id|index|rank|row|code|status|unnamed"
+
+
+def complete(
+    header: Header, rows: Sequence[list[str]], nodes: Nodes, notes: list[str], obstacles: Obstacles
+) -> bool:
+    """Find the columns that have none of our names, given the first `rows` below the header.
+
+    Returns whether the header tells which end a road starts from.
+    """
+    unread = {
+        place: Unread(title, [row[place] for row in rows if row[place:]])
+        for place, title in enumerate(header.titles)
+        if place not in header.dropped
+    }
+
+    def left() -> dict[int, Unread]:
+        return {p: column for p, column in unread.items() if p not in header.places.values()}
+
+    def known_ids(place: int) -> int:
+        return sum(nodes.find(value) != STRANGER for value in unread[place].values)
+
+    for end, starts in _ENDS.items():
+        pattern = "|".join(rf"{w}\w*" if len(w) > 3 else w for w in starts.split() if w != "de")
+        fitting = [place for place, column in left().items() if column.named(pattern)]
+        if end not in header.places and (fitting := list(filter(known_ids, fitting))):
+            header.take(end, max(fitting, key=known_ids), "")
+    for name, fits in (("distance", _is_length), ("duration", _is_time)):
+        fitting = [place for place, column in left().items() if fits(column)]
+        if len(fitting) == 1 and not header.places.keys() & {"distance", "duration"}:
+            header.take(name, fitting[0])
+    found = {"distance" if name == "duration" else name for name in header.places}
+    missing = [name for name in COLUMNS if name not in found]
+    places = [place for place, column in left().items() if column.stated]
+    if len(places) > len(missing):  # an index that pandas or R has added
+        places = [place for place in places if header.titles[place]]
+    if missing and len(places) != len(missing):
+        titles = ", ".join(map(quoted, filter(None, header.titles[:12])))
+        flags = " ".join(column_flag("HEADING", name) for name in missing)
+        cause = f"there is no column {' or '.join(missing)}; the header has {titles}"
+        obstacles.add(
+            f"{cause}; name {'them' if missing[1:] else 'it'} as with {flags}", header.line
+        )
+        obstacles.check()
+    if "distance" in missing:  # the last of those with the fewest ids
+        places.sort(key=lambda place: 2 * known_ids(place) < len(rows))
+    for name, place in zip(missing, places, strict=False):
+        header.take(name, place, None if name == "distance" else "")
+        title = quoted(header.titles[place]) if header.titles[place] else f"number {place + 1}"
+        notes.append(f"the column {title} was taken for {name!r}")
+    ends = [header.titles[header.places[end]] for end in _ENDS]
+    return not set(_ENDS) <= set(missing) or _are_numbered(*ends)
+
+
+def check_others(columns: Sequence[Unread], timed: bool, line: int, obstacles: Obstacles) -> None:
+    """Refuse the unread columns that would change the problem. `timed` is as in `Context`."""
+    times = [column for column in columns if timed and _may_be_time(column)]
+    for column in times:
+        cause = f"column {quoted(column.title)} {times_refusal(column.title, 'distance')}"
+        obstacles.add(cause, line, [column.title])
+    check_unread([c for c in columns if c not in times], ROAD_RULES, (), line, obstacles)
+
+
+def times_refusal(title: str, name: str) -> str:
+    """What is said of a column or sheet of times. `name` is what makes it the distances."""
+    return (
+        "may hold times, which would count against the max_duration: travel times beside "
+        f"distances are not modelled; to use them as the distances, add {column_flag(title, name)}"
+    )
+
+
+def names_times(title: str) -> bool:
+    """Whether the name of a whole table says that it holds travel times."""
+    return DURATION.fits(title) or name_key(title) in spellings("time duration", "matrix")
+
+
+def _is_length(column: Unread) -> bool:
+    return column.numeric and (column.kind == "length" or column.named(r"dist|distan\w+"))
+
+
+def _is_time(column: Unread) -> bool:
+    return looks_like_time(column) or DURATION.fits(column.title)
+
+
+def _may_be_time(column: Unread) -> bool:
+    """Beside a road's length, an amount with no unit is most likely its time, in any language."""
+    if looks_like_time(column):
+        return True
+    ends = "|".join(_ENDS.values()).replace(" ", "|")
+    plain = column.numeric and not (column.kind or column.numbers_rows or _is_length(column))
+    return plain and len(set(column.stated)) > 1 and not column.named(f"{_NO_MEASURE}|{ends}")
+
+
+def _are_numbered(first: str, second: str) -> bool:
+    """Whether two headings only give an order, as `node1` and `node2` or `A` and `B` do."""
+    (*stem, a), (*other, b) = (
+        re.findall(r"\d+|[^\d\s]+", " ".join(words(title))) or [""] for title in (first, second)
+    )
+    return stem == other and (a, b) in (("", ""), ("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"))

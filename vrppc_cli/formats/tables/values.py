@@ -1,0 +1,118 @@
+"""What a column that is not read holds, as far as its cells and its unit tell in any language."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from vrppc_cli.formats.headings import without_unit, words
+from vrppc_cli.formats.tables.cell_units import split_unit
+from vrppc_cli.formats.tables.durations import seconds_of
+from vrppc_cli.formats.tables.units import kind_of, unit_in
+
+_NOTHING = {"", "-", "none", "n/a", "na", "null", "nan", "inf", "unlimited", "any", "all"}
+_NO = re.compile(r"[0.,:]+|no?|false")
+_AMOUNT = re.compile(r"\W{0,2}[a-z]{0,3}\W{0,2}[0-9][0-9.,' \u00a0\u202f]*(e[-+]?\d+)?\W?\w{0,3}")
+_CODE = re.compile(r"(\+|0[0-9])[0-9 ]*|[0-9 ]{7,}")  # such as a phone number
+_CLOCK = r"[0-2]?[0-9](([:h][0-5][0-9]){1,2} ?(h|uhr|[ap]m)?| ?([ap]m|uhr))"
+_TIMES = re.compile(
+    rf"({_CLOCK})(\s*(-|–|to|,|;|/)\s*({_CLOCK}))*|[ap]m|morning|afternoon|evening"
+    r"|([5-9]|[01][0-9])(h|\.[03]0)? ?(-|–|to) ?(1[0-9]|2[0-4])( ?h|\.[03]0| uhr)?"  # as in 8-12
+)
+_SAMPLE = 200  # cells whose units are looked at
+_LONGEST_STOP = 4 * 3600  # seconds; a clock that shows more is a time of day, or a shift
+
+
+class Unread:
+    """A column's heading and cells. A customer table's omit the depot's.
+
+    Attributes:
+        values: The cells in lower case.
+        stated: Those that say something.
+    """
+
+    def __init__(self, title: str, cells: Sequence[str]) -> None:
+        self.title = title
+        self.values = [cell.casefold() for cell in cells]
+        self.stated = [value for value in self.values if value not in _NOTHING]
+        self._sample = [cell for cell in cells if cell.casefold() not in _NOTHING][:_SAMPLE]
+
+    def named(self, pattern: str) -> bool:
+        """Whether the heading, without its unit, has the pattern as whole words."""
+        return bool(re.search(rf"\b(?:{pattern})\b", self._name))
+
+    @cached_property
+    def _name(self) -> str:
+        return " ".join(words(without_unit(self.title)))
+
+    @cached_property
+    def unit(self) -> str:
+        """The heading's, or else the one that most cells show."""
+        if kind_of(own := unit_in(self.title)):
+            return own
+        shown = Counter(split_unit(cell)[1] for cell in self._sample).most_common(1)
+        return shown[0][0] if shown else ""
+
+    @cached_property
+    def kind(self) -> str:
+        """What the column measures, as `kind_of` calls it. Short times of the clock are a time."""
+        short = self._durations and max(self._durations) < _LONGEST_STOP
+        return kind_of(self.unit) or ("time" if short else "")
+
+    @cached_property
+    def _durations(self) -> list[float]:
+        seconds = [float(s) for s in map(seconds_of, self._sample) if s is not None]
+        return seconds if 2 * len(seconds) > len(self._sample) else []
+
+    @property
+    def clocked(self) -> bool:
+        """Whether it holds times like 2:30, which may be durations."""
+        return any(self._durations)
+
+    @cached_property
+    def numeric(self) -> bool:
+        """Whether it holds amounts, and not only zeros."""
+        with_units = [value for value in self._sample if split_unit(value)[1]]
+        return (self._mostly(_AMOUNT) or 2 * len(with_units) > len(self._sample)) and self.set
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """The whole parts of its amounts, to tell their size. Grouped digits count as thousands."""
+        found = (re.search(r"[0-9]{1,15}([., '][0-9]{3}(?![0-9])){0,4}", v) for v in self.stated)
+        return [float(re.sub(r"\D", "", match[0])) for match in found if match]
+
+    @property
+    def set(self) -> bool:
+        """For flags and amounts, of which 0 and "no" ask for nothing."""
+        return not all(map(_NO.fullmatch, self.stated))
+
+    @property
+    def unset(self) -> bool:
+        return any(map(_NO.fullmatch, self.stated))
+
+    @property
+    def times_of_day(self) -> bool:
+        return self._mostly(_TIMES)
+
+    @property
+    def distinct(self) -> bool:
+        """Whether each row has a value of its own."""
+        return len(set(self.stated)) == len(self.values)
+
+    @property
+    def numbers_rows(self) -> bool:
+        """Whether it counts the rows, from 0 or from 1."""
+        numbers = [str(number) for number in range(len(self.stated) + 1)]
+        return self.stated in (numbers[:-1], numbers[1:])
+
+    @property
+    def describes(self) -> bool:
+        """Whether it only tells the rows apart, as names, addresses and phone numbers do.
+
+        A value that rows share may be a class that a rule depends on.
+        """
+        measured = (self.numeric and not self._mostly(_CODE)) or self.clocked
+        return not self.stated or (len(set(self.stated)) == len(self.stated) and not measured)
+
+    def _mostly(self, pattern: re.Pattern[str]) -> bool:
+        return 2 * sum(bool(pattern.fullmatch(v[:100])) for v in self.stated) > len(self.stated)
