@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.task import Outcome, Task, parts
 from vrppc_cli.catalogue.paper import FLOW_DISTANCES, Entry
+from vrppc_cli.notes import about
 from vrppc_cli.options import DistanceRule, Options, Reading, SolveOptions
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.reading import read
@@ -95,7 +96,7 @@ def read_rows(
             continue
         instance = read(source, **asdict(reading))
         for text in instance.notes:
-            note(text if text.startswith(source) else f"{instance.name}: {text}")
+            note(text if text.startswith(source) else about(instance.name, text))
         rows.append(instance_row(instance, settings))
     return rows
 

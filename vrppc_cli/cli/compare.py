@@ -64,6 +64,7 @@ if TYPE_CHECKING:
 @click.option("--resume", is_flag=True, help="Reuse the complete rows that --out holds.")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @common.instance_options
+@common.details_option
 def compare(
     sources: tuple[str, ...],
     group: str | None,

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 )
 @common.instance_options
 @common.json_option
+@common.details_option
 def verify(
     source: str,
     file: str,
