@@ -84,16 +84,17 @@ def read(
     rule = distances or instance.distances
     if instance.matrix is None and instance.coordinates is not None and not instance.geographic:
         notes += degree_notes(instance.coordinates, rule)
-    if chosen is not instance.fleet or rule != instance.distances:
-        instance = replace(instance, fleet=chosen, distances=rule)
-    if instance.source == "file" or given is not None or roads is not None:
-        notes += check_outcome(instance, scales)
     notes += [
         f"no column or sheet {quoted(each.heading)} was found that could be the {each.name}"
         for each in context.renamed.unused()
     ]
     notes += [f"nothing to ignore is named {quoted(each)}" for each in context.ignored.unused()]
-    return instance if tuple(notes) == instance.notes else replace(instance, notes=tuple(notes))
+    if chosen is not instance.fleet or (rule, tuple(notes)) != (instance.distances, instance.notes):
+        instance = replace(instance, fleet=chosen, distances=rule, notes=tuple(notes))
+    own_data = instance.source == "file" or given is not None or roads is not None
+    if own_data and (oddities := check_outcome(instance, scales)):
+        return replace(instance, notes=(*instance.notes, *oddities))
+    return instance
 
 
 def _names(ignore: str | Iterable[str] | None) -> list[str]:

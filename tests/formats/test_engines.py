@@ -163,3 +163,20 @@ def test_a_location_that_the_roads_do_not_have_is_passed_over(tables):
     customers = "id,demand,location\n0,0,Elm St\n1,1,Oak St\n2,1,Oak St\n3,1,\n"
     instance = tables(customers, FLEET, square("0123", ["", *"0123"]))
     assert instance.distance.tolist() == KM and "'location'" in " ".join(instance.notes)
+
+
+def test_a_faulty_location_is_not_passed_over(tables):
+    customers = "id,demand,location_index\n0,0,0\n1,1,3\n2,1,1\n3,1,99\n"
+    with pytest.raises(InputError, match="'99' has no column"):
+        tables(customers, FLEET, square("0123", ["", *"0123"]))
+
+
+@pytest.mark.parametrize("title", ["Tours of up to 480 min", "Plan H", "Roads of the week"])
+def test_a_title_is_no_header_and_names_no_unit(tables, title):
+    for text in (listed(title, "{a} {b} {km}"), f"{title}\n" + square("0123", ["", *"0123"])):
+        assert kilometres(tables(NUMBERED, FLEET, text)) == KM
+
+
+def test_spaces_cannot_separate_headings_that_have_spaces(tables):
+    with pytest.raises(InputError, match="put tabs or commas between"):
+        tables(NUMBERED, FLEET, listed("to node from node km", "{b} {a} {km}"))

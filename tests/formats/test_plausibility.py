@@ -53,6 +53,19 @@ def test_no_time_is_left_out_where_time_is_limited(tables, title, cell):
 
 
 @pytest.mark.parametrize(
+    ("title", "cell"),
+    [("Dock H", "2"), ("demand_std", "2"), ("lead time (days)", "2"), ("order time", "10:00")],
+)
+def test_what_only_looks_like_a_time_at_a_stop(tables, title, cell):
+    assert title in warnings(tables(with_column(PLANE, title, cell, cell), SHIFT))
+
+
+def test_a_depot_may_be_called_like_a_unit(tables):
+    matrix = roads(1).replace("depot", "S")
+    assert tables("id,demand\nS,\na,1\nb,1\n", FLEET, matrix).ids == ("S", "a", "b")
+
+
+@pytest.mark.parametrize(
     ("title", "cell", "name"),
     [
         ("Työaika (h)", "8", "max_duration"),

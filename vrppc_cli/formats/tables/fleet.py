@@ -7,7 +7,7 @@ from typing import Any
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.fleet import LIMITS, MAX_VEHICLE_ROWS, UNLIMITED, Fleet, limit_names
-from vrppc_cli.formats.headings import name_key
+from vrppc_cli.formats.headings import name_key, words
 from vrppc_cli.formats.notation import some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, spellings
@@ -35,6 +35,7 @@ _VEHICLE = (
     "vehicle veh truck van lorry car bus bike tractor asset fahrzeug lkw vehiculo vehículo veiculo "
     "veículo vehicule véhicule veicolo voertuig camion camión caminhao caminhão"
 )
+_COUNTABLE = rf"^({'|'.join(words(_VEHICLE))}|unit)$"
 _NAMES = (
     *spellings(_VEHICLE, "name - id number no nr num nummer code label"),
     *("nome", "naam", "nom", "label", "id", "code", "unit", "unitid", "unitnumber", "fleetno"),
@@ -162,10 +163,10 @@ def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fl
 
 def _check_unread(table: InputTable) -> set[str]:
     """Returns the columns that the table lacks, and that some heading may be meant for."""
-    unread = table.unread()
-    table.drop([p for p, c in unread.items() if c.distinct and COLUMNS["name"].fits(c.title)])
-    if "max_duration" in table.columns and _holds_windows(table):
-        table.put_back("max_duration")
+    table.drop([place for place, column in table.unread().items() if _is_second_name(column)])
+    for name in table.columns.keys() & {"max_duration", "max_volume"}:
+        if _means_something_else(Unread(table.title(name), [c.text for c in table.columns[name]])):
+            table.put_back(name)
     resembling = {
         "count": looks_like_count,
         "fixed_cost": looks_like_money,
@@ -183,9 +184,16 @@ def _check_unread(table: InputTable) -> set[str]:
     return table.check_unread(FLEET_RULES + DURATION_RULES * timed, missing)
 
 
-def _holds_windows(table: InputTable) -> bool:
-    """Whether a heading like `working hours` stands above times of day, such as 8-17."""
-    column = Unread("", [cell.text for cell in table.columns["max_duration"]])
+def _is_second_name(column: Unread) -> bool:
+    """Whether it labels the vehicles beside their name. Numbers under `van` may count them."""
+    counts = column.whole and not column.numbers_rows and column.named(_COUNTABLE)
+    return column.distinct and COLUMNS["name"].fits(column.title) and not counts
+
+
+def _means_something_else(column: Unread) -> bool:
+    """Whether a heading that fits a limit is above none: `working hours` 8-17, `volume` large."""
+    if column.named("^volume$"):
+        return not column.numeric
     return column.times_of_day and not column.clocked
 
 

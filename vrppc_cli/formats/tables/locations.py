@@ -3,6 +3,7 @@
 With such a column, several orders can go to one place.
 """
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.headings import Heading
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, is_wordy, spellings
 from vrppc_cli.formats.tables.excel_checks import check_label
@@ -19,6 +21,7 @@ from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
+from vrppc_cli.notes import Detail, about
 from vrppc_cli.runtime.arrays import Floats
 
 COLUMN = Column(
@@ -29,6 +32,7 @@ COLUMN = Column(
     ),
     label=True,
 )
+_HEADER_LINES = 3
 _LIKE_INDEX = r"\w*(inde(x|ks)|indice|indeksi|индекс|matri[xzc])\w*|idx"
 
 
@@ -42,60 +46,61 @@ class Locations:
 
     def read(self, matrix: Sheet, notes: list[str], obstacles: Obstacles) -> Floats:
         """A column of places that the roads do not have is passed over, unless it was chosen."""
-        failure = None
-        if heading := self._context.headings.get("location"):
+        heading = self._context.headings.get("location")
+        if heading:
             try:
-                roads = self._by_location(matrix, notes)
-            except InputError as error:
-                if heading.renamed:
-                    raise
-                failure = error
+                return self._by_location(matrix, heading, notes)
+            except InputError:
                 self._table.put_back("location")
-            else:
-                title = quoted(heading.title)
-                notes.append(f"{heading.file}: the roads are looked up by {title}, not by the ids")
-                return roads
+                if heading.renamed or self._is_meant(heading.title, matrix):
+                    raise
+            why = f"ignored column {quoted(heading.title)}, since the roads do not have its places"
+            notes.append(about(heading.file, Detail(why)))
         try:
             roads = read_roads(matrix, self._ids, self._context, notes)
         except InputError as error:
-            likely = self._naming_places(matrix)
-            if failure and any(COLUMN.fits(column.title) for column in likely):
-                raise failure from None
             with obstacles.step():
-                raise error
-            if " id" in error.cause:
-                self._offer(likely[:1], obstacles, ignorable=False)
+                raise
+            if re.search(r"\bids?\b", error.cause):
+                self._offer(self._naming_places(matrix)[:1], obstacles, ignorable=False)
             obstacles.check()
             raise
         suspects = [c for c in self._naming_places(matrix) if self._is_suspect(c)]
         self._offer(suspects, obstacles, ignorable=True)
         return roads
 
-    def _by_location(self, matrix: Sheet, notes: list[str]) -> Floats:
+    def _by_location(self, matrix: Sheet, heading: Heading, notes: list[str]) -> Floats:
         cells = [self._table.columns["location"][row] for row in self._order]
-        places: dict[str, int] = {}
+        cells[0] = cells[0]._replace(text=cells[0].text or self._ids[0])
         for cell in cells:
             check_label(cell, "location")
             if not cell.text:
                 raise InputError("the location is missing", line=cell.line)
+        places: dict[str, int] = {}
         nodes = [places.setdefault(cell.text, len(places)) for cell in cells]
-        return read_roads(matrix, list(places), self._context, notes)[np.ix_(nodes, nodes)]
+        roads = read_roads(matrix, list(places), self._context, notes)
+        title = quoted(heading.title)
+        notes.append(f"{heading.file}: the roads are looked up by {title}, not by the ids")
+        return roads[np.ix_(nodes, nodes)]
+
+    def _is_meant(self, title: str, matrix: Sheet) -> bool:
+        """Whether a column of locations is faulty, rather than about something else."""
+        column = next(each for each in self._table.unread().values() if each.title == title)
+        labels, places = _top_labels(matrix), set(map(loosely, column.stated))
+        by_ids = 2 * len(labels.intersection(map(loosely, self._ids))) > len(self._ids)
+        return 2 * len(labels & places) > len(places) and (not by_ids or self._is_suspect(column))
 
     def _naming_places(self, matrix: Sheet) -> list[Unread]:
-        """The unread columns that are not the ids, and hold labels from the top of the roads."""
+        """The unread columns that are not the ids, and hold only labels that the roads have."""
+        ids = list(map(loosely, self._ids))
         columns = [
             column
             for column in self._table.unread().values()
-            if len(column.stated) == len(self._ids)
+            if len(column.stated) == len(ids)
             and len(set(column.stated)) > 1
-            and [loosely(column.values[row]) for row in self._order[1:]]
-            != list(map(loosely, self._ids[1:]))
+            and [loosely(column.values[row]) for row in self._order[1:]] != ids[1:]
         ]
-        if not columns:
-            return []
-        top = {cell for start, cells in matrix.top() if cells[1:] for cell in cells[:2]}
-        top.update(*(cells for start, cells in matrix.top() if start.line <= 5))
-        labels = {*map(loosely, top), *map(loosely, self._ids)}
+        labels = {*_top_labels(matrix), *ids} if columns else set()
         return [column for column in columns if labels.issuperset(map(loosely, column.stated))]
 
     @staticmethod
@@ -113,3 +118,12 @@ class Locations:
                 f"add {column_flag(column.title, name)}"
             )
             obstacles.add(cause, self._table.header_line, [column.title] if ignorable else [])
+
+
+def _top_labels(matrix: Sheet) -> set[str]:
+    """The cells near the top that may be labels: the first two of a row, or all of a header."""
+    labels: set[str] = set()
+    for start, cells in matrix.top():
+        if cells[1:]:
+            labels.update(map(loosely, cells if start.line <= _HEADER_LINES else cells[:2]))
+    return labels

@@ -14,7 +14,7 @@ from vrppc_cli.formats.tables import customers, fleet
 from vrppc_cli.formats.tables.columns import find_header
 from vrppc_cli.formats.tables.roads import pair_columns
 from vrppc_cli.formats.tables.sheet import GridSheet
-from vrppc_cli.formats.tables.units import kind_of, unit_in
+from vrppc_cli.formats.tables.units import kind_of, unit_in_text
 from vrppc_cli.formats.tables.workbook import PEEKED_ROWS, Workbook
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail
@@ -92,28 +92,23 @@ class Sheets:
         roads = []
         others = [self._book.peek(name) for name in self._free]
         for sheet in others:
-            spaced, offer = " ".join(words(sheet.name)), column_flag(sheet.name, "distances")
-            kinds = _kinds(sheet)
-            times = "time" in kinds or _LIKE_TIMES.search(spaced)
-            lengths = "length" in kinds or _LIKE_DISTANCES.search(spaced)
-            if _CONSTRAINT.search(spaced):
+            name, unnamed = sheet.name, sheet.name in self._unnamed()  # else a flag has replaced it
+            content = _content(sheet, has_matrix) if unnamed else ""
+            if _CONSTRAINT.search(" ".join(words(name))):
                 cause = "is not modelled"
-            elif sheet.name not in self._unnamed():
-                continue  # a flag has replaced it
-            elif (
-                self._context.timed
-                and _has_numbers(sheet)
-                and (times or (has_matrix and _is_network(sheet) and not lengths))
-            ):
-                cause = pair_columns.times_refusal(sheet.name, "distances")
-            elif not has_matrix and (
-                _LIKE_DISTANCES.search(spaced) or (_is_network(sheet) and not times)
-            ):
-                cause = f"is read only if it is named distances, or with {offer}"
-                roads.append(sheet.name)
+            elif content == "travel times" and self._context.timed:
+                cause = pair_columns.times_refusal(name, "distances")
+            elif content == "times" and self._context.timed:
+                cause = (
+                    "may hold times, which would count against the max_duration, and is not read"
+                )
+            elif content == "distances" and not has_matrix:
+                flag = column_flag(name, "distances")
+                cause = f"is read only if it is named distances, or with {flag}"
+                roads.append(name)
             else:
                 continue
-            self._refuse(f"the sheet {quoted(sheet.name)} {cause}", [sheet.name])
+            self._refuse(f"the sheet {quoted(name)} {cause}", [name])
         self._note_ignored(others)
         return self._take(roads[0], "distances") if roads else None
 
@@ -162,12 +157,26 @@ def _like_customers(sheet: GridSheet) -> tuple[int, int]:
     return (known if abs(known) > 1 else 0), len(sheet.cells)
 
 
+def _content(sheet: GridSheet, has_matrix: bool) -> str:
+    """What an unread sheet may hold: "distances", "travel times", other "times", or ""."""
+    name, kinds, network = " ".join(words(sheet.name)), _kinds(sheet), _is_network(sheet)
+    times = _has_numbers(sheet) and ("time" in kinds or _LIKE_TIMES.search(name))
+    like_distances = _LIKE_DISTANCES.search(name)
+    if like_distances and not (times and has_matrix):
+        return "distances"
+    if times:
+        return "travel times" if network or like_distances else "times"
+    if network:  # beside the distances, a second matrix with no unit is most likely of times
+        return "travel times" if has_matrix and "length" not in kinds else "distances"
+    return ""
+
+
 def _kinds(sheet: GridSheet) -> set[str]:
     """Those of the units in the sheet's name, its headings and its number formats."""
     cells = [cell for _, row in sheet.cells[:5] for cell in row[:50]]
     formats = {cell.unit for cell in cells if isinstance(cell, Stored)}
     titles = [sheet.name, *(cell for cell in cells if len(cell) < 50 and not cell[:1].isdigit())]
-    return set(map(kind_of, {*formats, *map(unit_in, titles)}))
+    return set(map(kind_of, {*formats, *map(unit_in_text, titles)}))
 
 
 def _is_network(sheet: GridSheet) -> bool:

@@ -153,7 +153,7 @@ class InputTable:
             if name not in self.columns:
                 continue
             cells, column = self.columns[name], self._known[heading.name]
-            if name_key(heading.title) != column.names[0]:
+            if name_key(heading.title) != column.names[0] and name != "location":
                 read_as = f"the column {quoted(self.title(name))} was read as {heading.name}"
                 self._notes.append(Detail(read_as))
             with self._obstacles.step():
@@ -229,7 +229,8 @@ class InputTable:
             for start, cells in self._sheet.top(self._start.delimiter)
             if start.line == self.header_line - 1 and cells[1:] and _only_units(cells)
         ]
-        if self._rows and _only_units(self._rows[0][1]):
+        below = self._rows[0][1] if self._rows else []
+        if _only_units(below) and any(below[1:]):  # a depot may be called S
             rows.append(self._rows.pop(0)[1])
         for cells in rows:
             for place, (title, cell) in enumerate(zip(self._titles, cells, strict=False)):

@@ -66,6 +66,8 @@ _TIMES = {
 }
 _SECONDS = {"".join(words(name)): size for size, names in _TIMES.items() for name in names.split()}
 _PER = re.compile(r"\b(?:per|pro|je|por|par|za|за)\b")
+# Ends of headings that only look like units, as in `Dock H` and `demand_std`.
+_NO_UNIT = re.compile(r"^.$|(?<![,\s]in)(?<!,) [A-Z]$|(?<!\bin)[\s_]std$")
 _CLOCK_LAYOUT = re.compile(r"(hh?|hrs?|std) (mm?|min)( ss?| sec)?|(mm?|min) (ss?|sec)")
 _CURRENCIES = {
     name: names.split()[0]
@@ -126,21 +128,22 @@ def unit_in(title: str) -> str:
     bracketed = [
         text.strip() for text in re.findall(r"[(\[（]([^()\[\]（）]*)[)\]）]", title[:200])
     ]
-    found = words(without_unit(title))
+    name = without_unit(title).strip()
+    found = words(name)
     tails = [" ".join(found[cut:]) for cut in range(max(0, len(found) - 4), len(found))]
-    tails = [tail for tail in tails if len(found) > 1 or len(tail) > 1]
+    tails = tails[:-1] if _NO_UNIT.search(name) else tails
+    speeds = [tail for tail in tails if kind_of(tail) == "speed"]  # `mean km/h` is per time too
     times = [word for word in found if len(word) > 4 and word != "second" and seconds_in(word)]
-    known = next(filter(kind_of, [*reversed(bracketed), *_whole_units(tails), *times]), "")
-    return known or bracketed_unit(title)
+    known = filter(kind_of, [*reversed(bracketed), *speeds, *tails, *times])
+    return next(known, bracketed_unit(title))
 
 
-def _whole_units(tails: list[str]) -> list[str]:
-    """Of a heading's ever shorter ends, those that do not cut `km per h` or `EUR per km` apart."""
-    return [
-        tail
-        for tail, shorter in zip(tails, [*tails[1:], ""], strict=False)
-        if kind_of(tail) != "per time" or kind_of(shorter) not in ("speed", "per time")
-    ]
+def unit_in_text(text: str) -> str:
+    """The known unit that a title or a remark names, unless it is that of an amount: `in 8 h`."""
+    unit = unit_in(text)
+    spaced = " ".join(words(text))
+    amount = re.search(rf"[0-9] ?{re.escape(' '.join(words(unit)))}\b", spaced)
+    return unit if kind_of(unit) and (bracketed_unit(text) or not amount) else ""
 
 
 def same_unit(a: str, b: str) -> bool:

@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from vrppc_cli.formats.flags import column_flag
-from vrppc_cli.formats.headings import without_unit, words
+from vrppc_cli.formats.headings import bracketed_unit, without_unit, words
 from vrppc_cli.formats.obstacles import Obstacles
-from vrppc_cli.formats.tables.units import SPACES, currency, unit_of
+from vrppc_cli.formats.tables.units import SPACES, currency, seconds_in, unit_of
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail
@@ -31,6 +31,7 @@ _TIME = (
     r"service|unload\w*|handling|dwell|set ?up|wait\w*|duration|time"
     r"|\w*(zeit|dauer)|tempo|tiempo|temps|duree"
 )
+_NO_DURATION = r"cost|fee|level|order time|lead|created|updated"
 _NO_AMOUNT = r"id|code|phone|tel|number|no|ref|reference|account|zip|cent(er|re)|zone|class|date"
 _COUNT = (
     r"counts?|number|num|no|qty|quantity|availab\w+|fleet|vehicles|trucks|how many|owned|^amount$"
@@ -119,8 +120,9 @@ def looks_like_money(column: Unread) -> bool:
 def looks_like_time(column: Unread) -> bool:
     if column.kind == "time":
         return column.numeric or column.clocked
-    named = column.named(_TIME) and not (column.kind or column.named(_NO_AMOUNT))
-    return named and (column.numeric or column.clocked) and not column.named(r"cost|fee|level")
+    days = seconds_in(bracketed_unit(column.title))  # any shorter unit has the kind "time"
+    bare = column.numeric and not (column.kind or column.times_of_day or days)
+    return bare and column.named(_TIME) and not column.named(f"{_NO_AMOUNT}|{_NO_DURATION}")
 
 
 def looks_like_space(column: Unread) -> bool:
@@ -148,22 +150,19 @@ def looks_like_range(column: Unread) -> bool:
     """In metres it would be the vehicle's own size."""
     unit = unit_of(column.unit)
     far = column.kind == "length" and unit is not None and unit.size >= 1
-    return far and _plain_amounts(column, 0, _LONGEST_RANGE)
+    return far and _plain_amounts(column, _LONGEST_RANGE) and not column.named("odometer|next")
 
 
 def looks_like_speed(column: Unread) -> bool:
-    if column.kind == "speed" or column.named(r"\w*speed|veloci\w+|vitesse|\w*geschwindigkeit"):
-        return column.numeric
-    return not column.kind and _plain_amounts(column, 10, 130) and not column.named(_NO_AMOUNT)
+    named = column.named(r"\w*speed|veloci\w+|vitesse|\w*geschwindigkeit")
+    return column.numeric and (column.kind == "speed" or named)
 
 
 def looks_like_count(column: Unread) -> bool:
     """Small whole numbers are suspect under any heading, since it may be in any language."""
     if not column.numeric or column.kind not in ("", "pieces") or column.named(_DESCRIBES):
         return False
-    whole = all(value.partition(".")[0].partition(",")[0].isdigit() for value in column.stated)
-    whole &= not any(value.lstrip("0123456789").strip(".,0") for value in column.stated)
-    return (whole and _plain_amounts(column, 0, 999)) or column.named(_COUNT)
+    return (column.whole and _plain_amounts(column, 999)) or column.named(_COUNT)
 
 
 def looks_like_name(column: Unread) -> bool:
@@ -173,8 +172,8 @@ def looks_like_name(column: Unread) -> bool:
     return column.numbers_rows or all(value[0].isalpha() for value in column.stated)
 
 
-def _plain_amounts(column: Unread, least: float, most: float) -> bool:
-    """Whether a fleet's column has amounts in this range that are neither costs nor mere data."""
+def _plain_amounts(column: Unread, most: float) -> bool:
+    """Whether a fleet's column has amounts up to `most` that are neither costs nor mere data."""
     if not column.numeric or column.named(_DESCRIBES) or looks_like_money(column):
         return False
-    return all(least <= number <= most for number in column.numbers)
+    return all(number <= most for number in column.numbers)

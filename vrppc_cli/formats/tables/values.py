@@ -82,6 +82,10 @@ class Unread:
         return [float(re.sub(r"\D", "", match[0])) for match in found if match]
 
     @property
+    def whole(self) -> bool:
+        return all(re.fullmatch(r"[0-9]+([.,]0{1,2})?", value) for value in self.stated)
+
+    @property
     def set(self) -> bool:
         """For flags and amounts, of which 0 and "no" ask for nothing."""
         return not all(map(_NO.fullmatch, self.stated))

@@ -12,11 +12,11 @@ from vrppc_cli.formats.tables.columns import find_header, is_wordy
 from vrppc_cli.formats.tables.excel_checks import check_formulas
 from vrppc_cli.formats.tables.roads.headless import read_headless
 from vrppc_cli.formats.tables.roads.network import STRANGER, RoadTable
-from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, names_times
+from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, names_times, starts_with_target
 from vrppc_cli.formats.tables.roads.pairs import read_bare_pairs, read_named_pairs
 from vrppc_cli.formats.tables.roads.square import read_square
 from vrppc_cli.formats.tables.sheet import DELIMITERS, GridSheet, Sheet, Start, TextSheet
-from vrppc_cli.formats.tables.units import is_unit, kind_of, same_unit, time_unit, unit_in
+from vrppc_cli.formats.tables.units import is_unit, kind_of, same_unit, unit_in, unit_in_text
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import about
 from vrppc_cli.runtime.arrays import Floats
@@ -42,8 +42,7 @@ def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[s
             _check_formulas(sheet, heading, len(ids))
         matrix = network.finish()
     context.headings["distance"] = heading
-    unit = time_unit(heading)
-    if heading.name == "duration" or (unit and unit.kind == "time"):
+    if heading.name == "duration" or kind_of(heading.unit) == "time":
         context.headings["duration"] = heading
         network.notes.append("the roads have travel times only, so the rates are paid for those")
     notes.extend(about(sheet.file, note) for note in network.notes)
@@ -62,21 +61,31 @@ def _check_formulas(sheet: GridSheet, heading: Heading, size: int) -> None:
 
 def _header_of_pairs(sheet: Sheet, network: RoadTable) -> Start | None:
     """The line of words above rows that each name two places, whatever its words are."""
-    above: dict[str, Start] = {}
+    above: dict[str, tuple[Start, list[str]]] = {}
     for start, cells in sheet.top(DELIMITERS + " "):
         filled = [cell.strip() for cell in cells[:50] if cell.strip()]
         ids = [cell for cell in filled if network.nodes.find(cell) != STRANGER]
-        comment = start.delimiter == " " and cells[0].startswith("#")
-        if not ids and all(map(is_wordy, filled)) and "".join(cells[2:]).strip() and not comment:
-            above[start.delimiter] = start
+        if not ids and all(map(is_wordy, filled)) and "".join(cells[2:]).strip():
+            above[start.delimiter] = start, filled
         elif len(ids) >= 2 and len(cells) >= 3:
-            wide = len(set(ids)) > 4 or (
-                len(set(ids)) == len(network.ids) and 3 < len(filled) <= len(ids) + 1
-            )
-            measured = any(cell[:1].isdigit() for cell in filled)
-            corner = not cells[0].strip() and len(set(ids)) == len(filled)
-            return above.get(start.delimiter) if measured and not (wide or corner) else None
+            if start.delimiter not in above or not _is_road(cells, filled, ids, len(network.ids)):
+                return None
+            header, titles = above[start.delimiter]
+            if start.delimiter != " " or (len(titles) == len(filled) and titles[0] != "#"):
+                return header
+            if starts_with_target(" ".join(titles)):  # else it may as well be a title
+                cause = "the header's words do not match the columns: put tabs or commas between"
+                raise InputError(cause, line=header.line)
+            return None
     return None
+
+
+def _is_road(cells: list[str], filled: list[str], ids: list[str], size: int) -> bool:
+    """Whether a row with these `ids` among its `filled` cells is no square table's header."""
+    distinct = len(set(ids))
+    wide = distinct > 4 or (distinct == size and 3 < len(filled) <= len(ids) + 1)
+    corner = not cells[0].strip() and distinct == len(filled)
+    return any(cell[:1].isdigit() for cell in filled) and not (wide or corner)
 
 
 def _read_by_ids(sheet: Sheet, network: RoadTable) -> tuple[Start, str]:
@@ -126,9 +135,8 @@ def _of_corner(corner: str, file: str, context: Context) -> Heading:
     last = "".join(words(corner)[-1:])
     unit = bracketed_unit(corner) or (last if is_unit(last) or kind_of(last) == "time" else "")
     heading = Heading(corner, unit, file, "duration" if names_times(corner) else "distance")
-    for _, name, unit in context.renamed.among(
-        [corner, "distance"], ("distance", "duration")
-    ).values():
+    renamed = context.renamed.among([corner, "distance"], ("distance", "duration"))
+    for _, name, unit in renamed.values():
         heading = (heading.in_unit(unit) if unit else heading)._replace(name=name, renamed=True)
     return heading
 
@@ -149,8 +157,9 @@ def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable)
         " ".join(cells) for each, cells in sheet.top(start.delimiter) if each.line < start.line
     ]
     for title in (sheet.name, *above) if isinstance(sheet, GridSheet) else above:
-        unit = unit_in(title.strip())
-        if kind_of(unit) in _MEASURES and (len(unit) > 1 or bracketed_unit(title)):
+        if kind_of(unit := unit_in_text(title.strip())) in _MEASURES:
             network.notes.append(f"the unit of the roads is taken from {quoted(title.strip())}")
             return heading.in_unit(unit)
+        if names_times(title):
+            return heading._replace(name="duration")
     return heading

@@ -21,6 +21,8 @@ _ENDS = {
     "from": "from origin source src start input von origem origen origine de",
     "to": "to destination dest dst target end nach ziel destino destinazione para vers",
 }
+# These count only above a column that holds ids.
+_MORE_ENDS = {"from": "row desde depuis da откуда 起点", "to": "col hasta naar куда 终点"}
 _ID = "- id name node customer location"
 COLUMNS = {
     "from": Column(("from",), (*spellings(_ENDS["from"], _ID), "i"), label=True),
@@ -63,9 +65,8 @@ def complete(
     def known_ids(place: int) -> int:
         return sum(nodes.find(value) != STRANGER for value in unread[place].values)
 
-    for end, starts in _ENDS.items():
-        pattern = "|".join(rf"{w}\w*" if len(w) > 3 else w for w in starts.split() if w != "de")
-        fitting = [place for place, column in left().items() if column.named(pattern)]
+    for end in _ENDS:
+        fitting = [place for place, column in left().items() if column.named(_end_pattern(end))]
         if end not in header.places and (fitting := list(filter(known_ids, fitting))):
             header.take(end, max(fitting, key=known_ids), "")
     for name, fits in (("distance", _is_length), ("duration", _is_time)):
@@ -117,6 +118,17 @@ def names_times(title: str) -> bool:
     return DURATION.fits(title) or name_key(title) in spellings("time duration", "matrix")
 
 
+def starts_with_target(line: str) -> bool:
+    """Whether a line has a word for a road's end before one for its start."""
+    return Unread(line, []).named(rf"(?:{_end_pattern('to')})\b.*\b(?:{_end_pattern('from')})")
+
+
+def _end_pattern(end: str) -> str:
+    """Longer words may be the start of a compound, as in `Zielort`. `de` also means `of`."""
+    known = words(f"{_ENDS[end]} {_MORE_ENDS[end]}")
+    return "|".join(rf"{word}\w*" if len(word) > 3 else word for word in known if word != "de")
+
+
 def _is_length(column: Unread) -> bool:
     return column.numeric and (column.kind == "length" or column.named(r"dist|distan\w+"))
 
@@ -129,7 +141,7 @@ def _may_be_time(column: Unread) -> bool:
     """Beside a road's length, an amount with no unit is most likely its time, in any language."""
     if looks_like_time(column):
         return True
-    ends = "|".join(_ENDS.values()).replace(" ", "|")
+    ends = "|".join(map(_end_pattern, _ENDS))
     plain = column.numeric and not (column.kind or column.numbers_rows or _is_length(column))
     return plain and len(set(column.stated)) > 1 and not column.named(f"{_NO_MEASURE}|{ends}")
 

@@ -72,7 +72,10 @@ def read_named_pairs(
         a, b = (titles[place] for place in places[:2])
         flags = f"{column_flag(a, 'from')} {column_flag(b, 'to')}"
         cause = f"the roads differ by direction, and {quoted(a)} and {quoted(b)} do not tell which"
-        obstacles.add(f"{cause} it is: add {flags}, or the reverse", start.line)
+        obstacles.add(
+            f"{cause} it is: add {flags}, or the reverse; if the line is a title, remove it",
+            start.line,
+        )
     obstacles.check()
     return header.headings[measure]
 
