@@ -1,5 +1,6 @@
 """Road tables as routing engines write them."""
 
+import re
 from functools import partial
 from itertools import product
 from math import inf
@@ -131,6 +132,12 @@ def test_squares_without_a_header(tables, ids, labelled, delimiter):
 def test_the_order_of_columns_is_not_guessed(tables, text):
     with pytest.raises(InputError, match="expected a table with the ids"):
         tables("id,demand\nw,0\nx,1\ny,1\nz,1\n", FLEET, text)
+
+
+def test_numbers_as_numpy_saves_them(tables):
+    for text in (square(), listed("", "{a},{b},{km}")):
+        saved = re.sub(r"[0-9.]+", lambda number: f"{float(number[0]):.18e}", text)
+        assert kilometres(tables(NUMBERED, FLEET.replace("\n1,", "\n1.0e+00,"), saved)) == KM
 
 
 def test_json_is_refused_by_name(tables):

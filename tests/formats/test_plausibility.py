@@ -60,6 +60,36 @@ def test_what_only_looks_like_a_time_at_a_stop(tables, title, cell):
     assert title in warnings(tables(with_column(PLANE, title, cell, cell), SHIFT))
 
 
+@pytest.mark.parametrize(
+    "title",
+    ["Working hours", "shift (h)", "max_hours_per_day", "time_limit_h", "max duty time [Std]"],
+)
+def test_other_names_of_a_shift(tables, title):
+    assert (
+        tables(PLANE, SHIFT.replace("max_duration (h)", title)).fleet == tables(PLANE, SHIFT).fleet
+    )
+
+
+@pytest.mark.parametrize(
+    "titles",
+    ["Capacity (m³),Capacity (kg)", "volume_m3,payload_kg", "capacity_volume,capacity_weight"],
+)
+@pytest.mark.parametrize("load", ["volume_m3", "demand (m3)"])
+def test_two_loads_are_told_apart_by_their_units(tables, titles, load):
+    customers = with_column(PLANE.replace("demand", "demand (kg)"), load, "2", "3")
+    instance = tables(customers, f"{titles}\n4,9")
+    assert (instance.fleet[0].max_volume, instance.fleet[0].capacity) == (4, 9)
+    assert (instance.volumes[1], instance.demands[1]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "second"), [("vehicle_id", 7, 9), ("No.", 1, 2), ("Nr", 104, 107)]
+)
+def test_vehicles_with_a_number_and_a_name(tables, title, first, second):
+    fleet = tables(PLANE, f"{title},name,capacity\n{first},A,9\n{second},B,9").fleet
+    assert [(kind.name, kind.count) for kind in fleet] == [("A", 1), ("B", 1)]
+
+
 def test_a_depot_may_be_called_like_a_unit(tables):
     matrix = roads(1).replace("depot", "S")
     assert tables("id,demand\nS,\na,1\nb,1\n", FLEET, matrix).ids == ("S", "a", "b")
@@ -111,6 +141,7 @@ def test_ways_to_write_a_duration(tables, title, cells, minutes):
         ("service_time", ("0:40", "0:75"), SHIFT, "must be a number"),
         ("service_time (min)", ("1 h", "2 h"), SHIFT, "cells that show 'h'"),
         ("service_time", ("0:40", "0:15"), "capacity,max_duration\n9,8", "name the unit of"),
+        ("service_time", ("5", "5"), SHIFT.replace("40", ""), "the speed is missing"),
         ("service_time", ("5", "5"), "capacity,working hours\n9,8-17", "time windows"),
     ],
 )
@@ -123,7 +154,7 @@ def test_durations_that_cannot_be_told(tables, title, cells, fleet, cause):
     "customers",
     [
         PLANE.replace(",1,", ",1 kg,"),
-        PLANE.replace("price\n", "price\n,,,kg,€\n"),
+        PLANE.replace("price\n", "price\n-,-,-,kg,€\n"),
         ",,,[kg],\n" + PLANE,
     ],
 )

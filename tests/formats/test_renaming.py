@@ -58,6 +58,16 @@ def test_a_heading_keeps_its_unit_unless_the_name_has_one(tables, heading, colum
     assert tables(customers, fleet, column=column).fleet[0].capacity == capacity
 
 
+def test_costs_per_unit_in_other_languages(tables):
+    fleet = FLEET.replace("fixed_cost,rate", "Kosten pro Tag,Kosten pro 100 km")
+    column = {"Kosten pro Tag": "fixed_cost", "Kosten pro 100 km": "rate"}
+    (kind,) = tables(CUSTOMERS, fleet, column=column).fleet
+    assert (kind.fixed_cost, kind.rate) == (4, 0.01)
+    with pytest.raises(InputError, match=r"whole amounts.*per unit of distance"):
+        texts = CUSTOMERS.replace("price", "Precio por kg"), FLEET.replace("rate", "Coste por hora")
+        tables(*texts, column=["Precio por kg=price", "Coste por hora=rate"])
+
+
 def test_a_heading_can_be_one_column_in_each_table(tables):
     texts = CUSTOMERS.replace("demand", "Menge"), FLEET.replace("count", "Menge")
     instance = tables(*texts, column=["Menge=demand", "Menge=count"])

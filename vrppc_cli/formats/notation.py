@@ -24,6 +24,7 @@ _TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | {
     for code in b"+,-.0123456789"  # their full-width forms
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]{1,30})?[eE]\+?0?[0-9]")
 _SPELLING = {
     mark: re.compile(
         rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\1[0-9]{{3}})*)"
@@ -123,7 +124,9 @@ def _check_range(value: float, cell: Cell, what: str, *, signed: bool = False) -
 
 
 def whole_number(cell: Cell, what: str) -> int:
-    """A count or a node's number. Spreadsheets may add zeros: 3.0, or 3,00."""
+    """A count or a node's number. Programs may add zeros: 3.0, 3,00 or 3.0e+00."""
+    if _SCIENTIFIC.fullmatch(cell.text) and (value := float(cell.text.replace(",", "."))) % 1 == 0:
+        return int(value)
     match = re.fullmatch(r"\+?([0-9]{1,15})(?:[.,](?!000$)0+)?", cell.text)
     if not match:
         cause = f"{what} must be a whole number ≥ 0, not {quoted(cell.text)}"

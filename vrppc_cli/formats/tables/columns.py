@@ -123,7 +123,8 @@ class Header:
         if any(map(second.fits, titles.values())):
             return
         loads = [place for place, title in titles.items() if column.fits(title)]
-        spaces = [place for place in loads if kind_of(unit_in(titles[place])) in second.kinds]
+        kinds = {p: kind_of(unit_in(titles[p])) or words(titles[p])[-1] for p in loads}
+        spaces = [place for place in loads if kinds[place] in second.kinds]
         if len(spaces) == 1 < len(loads):
             self.take(column.second, spaces[0])
 

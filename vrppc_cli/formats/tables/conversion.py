@@ -90,9 +90,10 @@ def _load_factor(
 
 
 def _check_lump_sum(heading: Heading | None) -> None:
-    """Under `--column`, a word that is not known may be another language's "day" or "order"."""
-    per = heading and denominator(heading)
-    if heading and per and (is_known(per) or not heading.renamed):
+    """In another language, a word that is not known may well be "day" or "order"."""
+    if heading is None or (per := denominator(heading)) is None:
+        return
+    if is_known(per) or ("per" in words(heading.title) and not heading.renamed):
         cause = f"the column {quoted(heading.title)} is a cost per unit: give the whole amounts"
         raise InputError(cause, heading.file)
 

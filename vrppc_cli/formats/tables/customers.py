@@ -231,18 +231,19 @@ def _ids(table: InputTable, order: list[int], notes: list[str]) -> list[str]:
         return [str(node) for node in range(len(order))]
     lines: dict[str, int] = {}
     with Obstacles() as obstacles:
+        if empty := [cell for row in order[1:] if not (cell := table.columns["id"][row]).text]:
+            more = f", as on {some_lines(empty[1:])}" if empty[1:] else ""
+            obstacles.add(f"the id is missing{more}", empty[0].line)
         for row in order:
             name, line = cell = table.columns["id"][row]
             name = name or ("depot" if row == order[0] else "")
             with obstacles.step():
                 check_label(cell, "id")
-                if not name:
-                    raise InputError("the id is missing", line=line)
                 numbered = re.fullmatch(r"(?i)depot[\W_]*([0-9]+|\b[a-z])", name)
                 if row != order[0] and numbered and _unloaded(table, row):
                     cause = f"{quoted(name)} is a second depot: several are not modelled"
                     raise InputError(cause, line=line)
-                if name in lines:
+                if name and name in lines:
                     first, second = sorted((lines[name], line))
                     cause = f"the id {quoted(name)} is used twice, first on line {first}"
                     raise InputError(cause, line=second)

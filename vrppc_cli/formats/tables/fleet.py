@@ -65,7 +65,13 @@ COLUMNS = {
     ),
     "capacity": Column(
         ("capacity", "vehiclecapacity"),
-        (*spellings("max load weight truck", "capacity"), "payload", "maxload", "maxweight"),
+        (
+            *spellings("max load weight truck", "capacity"),
+            "capacityweight",
+            "payload",
+            "maxload",
+            "maxweight",
+        ),
         kinds=LOADS,
         second="max_volume",
     ),
@@ -194,6 +200,8 @@ def _means_something_else(column: Unread) -> bool:
     """Whether a heading that fits a limit is above none: `working hours` 8-17, `volume` large."""
     if column.named("^volume$"):
         return not column.numeric
+    if column.named("^shift$"):
+        return not (column.kind == "time" and column.numeric)
     return column.times_of_day and not column.clocked
 
 
@@ -224,8 +232,10 @@ def _role_of_numbers(table: InputTable, obstacles: Obstacles) -> str:
     if len(set(texts)) < len(texts) or texts == ["1"]:
         return "count"
     in_order = texts == [str(number) for number in range(1, len(texts) + 1)]
-    before_names = "name" in table.columns and table.is_first("number")
-    if in_order and (before_names or not table.columns.keys() & {"name", "type"}):
+    labels = table.columns.keys() & {"name", "type"}
+    before_names = "name" in labels and table.is_left_of("number", "name")
+    serial = all(re.fullmatch(r"[0-9]{3,}", text) for text in texts)
+    if (in_order and not labels) or (before_names and (in_order or serial)):
         return "name"
     title = table.title("number")
     flags = " or ".join(column_flag(title, name) for name in ("count", "name"))

@@ -12,7 +12,7 @@ from vrppc_cli.formats.notation import Cell, Notation, some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.table import InputTable
-from vrppc_cli.formats.tables.units import SPACES, time_unit
+from vrppc_cli.formats.tables.units import SPACES, kind_of, time_unit, unit_in
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail
 from vrppc_cli.runtime.arrays import Floats
@@ -34,7 +34,9 @@ FLEET_COLUMNS = {
             *spellings("max maximum -", "working work duty", "time duration hours minutes"),
             *spellings("max maximum -", "shift", "length duration hours minutes"),
             *spellings("max maximum", "shift shifttime working work"),
-            "durationlimit",
+            *spellings("max maximum -", "dailyhours driverhours hoursperday workinghoursperday"),
+            *spellings("- route", "duration time", "limit"),
+            "shift",
         ),
         kinds=("time",),
     ),
@@ -113,6 +115,7 @@ def read_limits(
             for place, value in _limits(name, table.columns[name], notation, remarks).items():
                 rows[place][name] = value
     if any("max_duration" in row for row in rows):
+        _check_speeds_given(table, rows)
         meaning = "a unit of distance takes one unit of time"
         for row, speed, line in zip(
             rows, table.optional_numbers(notation, "speed", 1.0, meaning), table.lines, strict=True
@@ -124,6 +127,16 @@ def read_limits(
     elif "speed" in table.columns:
         remarks.append(Detail("the speed is not used, since no vehicle has a max_duration"))
     return rows
+
+
+def _check_speeds_given(table: InputTable, rows: list[dict[str, Any]]) -> None:
+    """The default of 1 cannot be meant under a heading like `speed (km/h)`."""
+    if "speed" in table.columns and kind_of(unit_in(table.title("speed"))) == "speed":
+        for row, cell in zip(rows, table.columns["speed"], strict=True):
+            if "max_duration" in row and not cell.text:
+                raise InputError(
+                    "the speed is missing, and the max_duration needs it", line=cell.line
+                )
 
 
 def _limits(

@@ -61,6 +61,7 @@ class InputTable:
         header = Header(self._titles, columns, context, sheet.file, self.header_line, obstacles)
         self._header, self._places = header, header.places
         self._offered: set[int] = set()  # the places that were offered for a required column
+        self._header_shown = False  # by a refusal
         self.columns = {name: self._cells(place) for name, place in self._places.items()}
         context.headings.update(header.headings)
         self._note_skipped()
@@ -68,9 +69,8 @@ class InputTable:
     def title(self, column: str) -> str:
         return self._titles[self._places[column]]
 
-    def is_first(self, column: str) -> bool:
-        """Whether no column that is read stands to its left."""
-        return self._places[column] == min(self._places.values())
+    def is_left_of(self, column: str, other: str) -> bool:
+        return self._places[column] < self._places.get(other, 0)
 
     def drop(self, places: Collection[int]) -> None:
         """Settle columns that are not read as harmless."""
@@ -116,7 +116,9 @@ class InputTable:
         """Refuse a table without these columns, and `offer` the flags that would name them."""
         if missing := [column for column in columns if column not in self.columns]:
             found = ", ".join(map(quoted, filter(None, self._titles[:12])))
-            cause = f"there is no column {' or '.join(missing)}; the header has {found}"
+            cause = f"there is no column {' or '.join(missing)}"
+            if not self._header_shown:
+                cause, self._header_shown = f"{cause}; the header has {found}", True
             if offer:
                 flags = " ".join(column_flag(self._candidate(name), name) for name in missing)
                 cause += f"; name {'them' if missing[1:] else 'it'} as with {flags}"
@@ -234,7 +236,7 @@ class InputTable:
             rows.append(self._rows.pop(0)[1])
         for cells in rows:
             for place, (title, cell) in enumerate(zip(self._titles, cells, strict=False)):
-                if title and cell.strip() and not unit_in(title):
+                if title and cell.strip(" -") and not unit_in(title):
                     self._titles = [*self._titles]
                     self._titles[place] = f"{title} ({cell.strip().strip('()[]')})"
 
@@ -250,7 +252,7 @@ class InputTable:
 
 
 def _only_units(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip()]
+    filled = [cell for cell in cells if cell.strip(" -")]
     return bool(filled) and all(
         kind_of(cell) and not re.match(r"\W*[0-9]", cell) for cell in filled
     )

@@ -151,8 +151,9 @@ def _time_units(headings: Headings, notes: list[str]) -> dict[str, Unit]:
         if clock := next((headings[name] for name in named if headings[name].clock), None):
             why = f"the column {quoted(clock.title)} has hours and minutes"
             raise _unit_needed(why, unnamed, headings, clock)
+        also = ", and the speed to be per that unit" * ("speed" in unnamed and "speed" in headings)
         notes.append(
-            f"{first.file}: all times are taken to be in the unit of {quoted(first.title)}"
+            f"{first.file}: all times are taken to be in the unit of {quoted(first.title)}{also}"
         )
     return {name: unit or target for name, unit in units.items()}
 

@@ -49,6 +49,7 @@ _SIZES: dict[str, dict[str, Fraction | str]] = {
     "cases": {"case": "1"},
     "crates": {"crate": "1"},
 }
+_MEASURES = ("mass", "volume", "length")  # as in `capacity_volume`, which names no unit
 LOADS = tuple(kind for kind in _SIZES if kind != "length")
 SPACES = tuple(kind for kind in LOADS if kind != "mass")
 _UNITS = {
@@ -91,7 +92,8 @@ def is_unit(text: str) -> bool:
     rest = [word for word in _REMARKS.sub("", text).split() if word != "per"]
     rest = [word for word in rest if word not in _CURRENCIES]
     unit = unit_of(" ".join(rest))
-    return bool(rest and unit and unit.kind in _SIZES) or (not rest and bool(currency(text)))
+    known = (unit and unit.kind in _SIZES) or "".join(rest) in _MEASURES
+    return bool(known if rest else currency(text))
 
 
 def kind_of(text: str) -> str:
@@ -192,7 +194,7 @@ def unit_of(text: str) -> Unit | None:
     """None if the text names no unit. It may have a multiple, as `100 kg` has."""
     text = re.sub(r"(?<=[0-9])[., ](?=000)", "", text)
     name = "".join(_REMARKS.sub("", " ".join(words(text))).split())
-    if not name:
+    if not name or name in _MEASURES:
         return None
     multiple = re.match(r"x?(10{1,6})(?=[a-z])", name)
     name = name[multiple.end() :] if multiple else name
@@ -202,9 +204,9 @@ def unit_of(text: str) -> Unit | None:
 
 
 def denominator(heading: Heading) -> Unit | None:
-    """The unit after `per` or a slash."""
+    """The unit after a slash, or after `per` in one of several languages."""
     found = [word for word in words(heading.title) if word not in _CURRENCIES]
-    text = _REMARKS.sub("", " ".join(found))
+    text = _REMARKS.sub("", _PER.sub("per", " ".join(found)))
     match = re.search(r"\bper ((?:[0-9]+ )*\w+)", text)
     return unit_of(match[1]) if match else None
 

@@ -119,7 +119,7 @@ def looks_like_money(column: Unread) -> bool:
 
 def looks_like_time(column: Unread) -> bool:
     if column.kind == "time":
-        return column.numeric or column.clocked
+        return column.clocked or (column.numeric and not column.times_of_day)
     days = seconds_in(bracketed_unit(column.title))  # any shorter unit has the kind "time"
     bare = column.numeric and not (column.kind or column.times_of_day or days)
     return bare and column.named(_TIME) and not column.named(f"{_NO_AMOUNT}|{_NO_DURATION}")
@@ -154,7 +154,7 @@ def looks_like_range(column: Unread) -> bool:
 
 
 def looks_like_speed(column: Unread) -> bool:
-    named = column.named(r"\w*speed|veloci\w+|vitesse|\w*geschwindigkeit")
+    named = column.named(r"\w*speed|veloci\w+|vitesse|tempo|\w*geschwindigkeit")
     return column.numeric and (column.kind == "speed" or named)
 
 

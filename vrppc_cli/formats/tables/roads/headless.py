@@ -3,6 +3,7 @@
 Nothing names the columns, so a diagonal of zeros must show that they are in the order of the rows.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -10,6 +11,8 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.tables.roads.network import STRANGER, RoadTable, loosely
 from vrppc_cli.formats.tables.roads.square import fill_square
 from vrppc_cli.formats.tables.sheet import DELIMITERS, Sheet, SheetRow, Start, filled_rows
+
+_NOTHING = re.compile(r"[0.,:-]*([eE][-+]?0+)?( ?[a-z]{1,3})?|(?i:null|none|nan|n/?a|inf)")
 
 
 def read_headless(sheet: Sheet, network: RoadTable) -> Start | None:
@@ -44,7 +47,7 @@ def _labels(
     labels = []
     try:
         for place, (_, row) in enumerate(islice(filled_rows(sheet, start), size + 1)):
-            if len(row) <= place + labelled or row[place + labelled].strip("0.,:-"):
+            if len(row) <= place + labelled or not _NOTHING.fullmatch(row[place + labelled]):
                 return None
             labels.append(row[0])
     except InputError:  # this delimiter does not suit the quotes

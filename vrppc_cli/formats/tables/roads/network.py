@@ -157,5 +157,7 @@ def _is_triangle(absent: Bools) -> bool:
 def loosely(label: str) -> str:
     """Spreadsheets and programs change an id's letter case, and make 7 or 7.0 of 007."""
     text = " ".join(unicodedata.normalize("NFKC", label[:1000]).casefold().split())
+    if re.fullmatch(r"[0-9]\.[0-9]+e\+0[0-9]", text) and float(text) % 1 == 0:  # as NumPy writes
+        return str(int(float(text)))
     number = re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", text)
     return number[1].lstrip("0") or "0" if number else text

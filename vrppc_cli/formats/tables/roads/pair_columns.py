@@ -78,6 +78,8 @@ def complete(
     places = [place for place, column in left().items() if column.stated]
     if len(places) > len(missing):  # an index that pandas or R has added
         places = [place for place in places if header.titles[place]]
+    if "distance" not in missing:
+        places = [place for place in places if not _is_time(unread[place])]
     if missing and len(places) != len(missing):
         titles = ", ".join(map(quoted, filter(None, header.titles[:12])))
         flags = " ".join(column_flag("HEADING", name) for name in missing)
