@@ -105,6 +105,9 @@ def test_times_alone_serve_as_distances(tables, title, cell):
 def test_times_on_the_clock(tables):
     text = ",0,1,2,3\n" + "".join(f"{a},0:20,1:05,0:20:30,0:20\n" for a in range(4))
     assert tables(NUMBERED, SHIFT, text).distance[0].tolist() == [0, 65, 20.5, 20]
+    assert tables(NUMBERED, SHIFT, "time (hh:mm)" + text).distance[0, 1] == 65
+    with pytest.raises(InputError, match="may be h:mm or mm:ss"):
+        tables(NUMBERED, SHIFT, "time (mm:ss)" + text)
 
 
 @pytest.mark.parametrize("mark", ["null", "NULL", "None", "NA", "n/a", "ZERO_RESULTS"])

@@ -186,6 +186,17 @@ def test_formulas_that_were_saved_as_zero(book):
     assert "every formula" not in " ".join(book.read(saved_as(0, 80)).notes)
 
 
+def test_time_cells_that_were_saved_as_zero(book):
+    formatted(book["customers"]["F3:F4"], "h:mm", "=D3/9e4", "=D4/9e4")
+    assert "'service_time (min)' was saved as 0" in " ".join(book.read(saved_as(0, 0)).notes)
+
+
+def test_an_only_sheet_has_the_role_that_it_was_given(book):
+    del book["fleet"]
+    with pytest.raises(InputError, match="no sheet is named customers"):
+        book.read(column="customers=distances")
+
+
 def test_roads_that_were_saved_as_zero(book):
     add_sheet(book, "distances", [SQUARE[0], *([row[0], *["=1+1"] * 3] for row in SQUARE[1:])])
     with pytest.raises(InputError, match="saved as 0"):

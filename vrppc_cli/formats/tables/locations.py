@@ -54,8 +54,9 @@ class Locations:
                 self._table.put_back("location")
                 if heading.renamed or self._is_meant(heading.title, matrix):
                     raise
+            index = Unread(heading.title, []).named(_LIKE_INDEX)
             why = f"ignored column {quoted(heading.title)}, since the roads do not have its places"
-            notes.append(about(heading.file, Detail(why)))
+            notes.append(about(heading.file, why if index else Detail(why)))
         try:
             roads = read_roads(matrix, self._ids, self._context, notes)
         except InputError as error:

@@ -53,7 +53,7 @@ class Sheets:
         if found := self.optional(role):
             return found
         shown = [name for name in self._free if self._book.is_shown(name)]
-        if len(shown) == 1:
+        if len(shown) == 1 and shown[0] not in self._renamed:
             return self._take(shown[0], role)
         if not self._free:
             raise InputError("the workbook is empty: it has no values", self._book.file)

@@ -219,7 +219,8 @@ def time_unit(heading: Heading | None) -> Unit | None:
     """Its size is in seconds. Any name may end with it, as `service_min` does."""
     if heading is None:
         return None
-    if seconds := seconds_in(heading.unit or "".join(words(heading.title)[-1:])):
+    last = "".join(words(heading.title)[-1:])
+    if seconds := seconds_in(heading.unit or unit_in(heading.title) or last):
         return Unit("time", Fraction(seconds))
     return unit_of(heading.unit)
 

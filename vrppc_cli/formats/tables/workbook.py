@@ -1,5 +1,6 @@
 """Excel workbooks (.xlsx), read by openpyxl once their unpacked size is known to be modest."""
 
+import datetime
 import io
 import re
 import warnings
@@ -23,6 +24,7 @@ PEEKED_ROWS = 2_000
 _PEEKED_CELLS = 50_000
 _MAX_ROWS = 1 << 20  # Excel's own limit
 _BLOCK = 1 << 20
+_NO_TIME = (datetime.time(), datetime.timedelta())  # a 0 in a time cell
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # Strict OOXML is the same XML under other namespaces, which openpyxl does not know.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
@@ -86,7 +88,10 @@ class Workbook:
                     continue
                 if self._is_uncomputed(row[place]):
                     texts[place] = cell.value if isinstance(cell.value, str) else "=..."
-                elif isinstance(result := texts[place], Stored):
+                    continue
+                if row[place].value in _NO_TIME:
+                    texts[place] = Stored("0")
+                if isinstance(result := texts[place], Stored):
                     result.computed = True
             while texts and not texts[-1]:
                 texts.pop()
@@ -97,7 +102,7 @@ class Workbook:
         """Programs that write formulas store no result, or a 0 and a request to compute all."""
         if cell.value is None:
             return bool(cell.data_type == "n")
-        return self._stale and cell.value == 0
+        return self._stale and cell.value in (0, *_NO_TIME)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

@@ -16,7 +16,14 @@ from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, names_times, st
 from vrppc_cli.formats.tables.roads.pairs import read_bare_pairs, read_named_pairs
 from vrppc_cli.formats.tables.roads.square import read_square
 from vrppc_cli.formats.tables.sheet import DELIMITERS, GridSheet, Sheet, Start, TextSheet
-from vrppc_cli.formats.tables.units import is_unit, kind_of, same_unit, unit_in, unit_in_text
+from vrppc_cli.formats.tables.units import (
+    is_unit,
+    kind_of,
+    same_unit,
+    seconds_in,
+    unit_in,
+    unit_in_text,
+)
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import about
 from vrppc_cli.runtime.arrays import Floats
@@ -144,6 +151,14 @@ def _of_corner(corner: str, file: str, context: Context) -> Heading:
 def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable) -> Heading:
     """The heading with the unit of its cells, or else of the sheet's name or of a title above."""
     own = heading.unit or unit_in(heading.title)
+    if (
+        network.short
+        and kind_of(own) == "time"
+        and seconds_in(words(own)[0]) != 3600
+        and words(own)[0] != "hh"
+    ):
+        cause = f"the times under {quoted(heading.title)} may be h:mm or mm:ss: write h:mm:ss"
+        raise InputError(cause, line=start.line)
     if network.clock:
         return heading._replace(unit="min", name="duration", clock=True)
     if network.unit and kind_of(own) and not same_unit(own, network.unit):

@@ -11,7 +11,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.distance_cells import read_distances
 from vrppc_cli.formats.notation import Cell, Notation, Stored
 from vrppc_cli.formats.tables.cell_units import split_unit
-from vrppc_cli.formats.tables.durations import seconds_of
+from vrppc_cli.formats.tables.durations import has_two_parts, seconds_of
 from vrppc_cli.formats.tables.sheet import Start
 from vrppc_cli.formats.tables.units import kind_of, same_unit
 from vrppc_cli.formats.text import quoted
@@ -50,7 +50,7 @@ class RoadTable:
     """`matrix` holds NaN for a pair that is not given. `listed` marks the nodes that are named.
 
     `unit` is the one that the cells themselves show. With `clock` they show durations like 0:20,
-    which are read as minutes.
+    which are read as minutes, and `short` is whether some of those have no seconds.
     """
 
     def __init__(self, ids: Sequence[str]) -> None:
@@ -60,7 +60,7 @@ class RoadTable:
         self.matrix = np.full((len(ids), len(ids)), math.nan)
         self.listed = np.zeros(len(ids), np.bool_)
         self.notes: list[str] = []
-        self.unit, self.clock = "", False
+        self.unit, self.clock, self.short = "", False, False
 
     def start_pairs(self) -> None:
         """Forget what an earlier attempt has read, and keep the two ends' labels apart."""
@@ -78,6 +78,7 @@ class RoadTable:
         ]
         units = {split_unit(text)[1] for text in odd if seconds_of(text) is not None}
         self.clock = "" in units or len(units) > 1
+        self.short = self.clock and any(map(has_two_parts, odd))
         shown = (split_unit(text)[1] for text in odd)
         self.unit = next((unit for unit in shown if kind_of(unit) in ("length", "time")), "")
         texts = [split_unit(text)[0] for text in texts] if self.unit else texts

@@ -88,7 +88,7 @@ def complete(
             f"{cause}; name {'them' if missing[1:] else 'it'} as with {flags}", header.line
         )
         obstacles.check()
-    if "distance" in missing:  # the last of those with the fewest ids
+    if "distance" in missing:  # it goes last, after the columns of ids
         places.sort(key=lambda place: 2 * known_ids(place) < len(rows))
     for name, place in zip(missing, places, strict=False):
         header.take(name, place, None if name == "distance" else "")
