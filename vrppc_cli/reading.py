@@ -185,7 +185,7 @@ def _read_workbook(
         if fleet is None and (sheet := sheets.optional("fleet") or sheets.guess("fleet")):
             fleet = _fleet_in(sheet, context, notes, obstacles)
         matrix = matrix or sheets.optional("distances")
-        likely = sheets.check_others(matrix is not None)
+        likely = sheets.check_others(customers, matrix is not None)
         return parse_customers(customers, Path(book.file).stem, fleet, matrix or likely, context)
 
 

@@ -232,3 +232,8 @@ def test_a_sheet_that_may_hold_times(book, title, rows, roads):
 def test_travel_times_do_not_matter_without_a_limit(book):
     add_sheet(book, "travel times", SQUARE)
     assert book.read(ignore="max_duration").matrix is None
+
+
+def test_a_tariff_between_zones_is_no_table_of_roads(book):
+    add_sheet(book, "Tariff", [["zone", "A", "B"], ["A", 5, 6], ["B", 7, 8]])
+    assert "ignored sheet: 'Tariff'" in " ".join(book.read().notes)

@@ -13,6 +13,7 @@ from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables import customers, fleet
 from vrppc_cli.formats.tables.columns import find_header
 from vrppc_cli.formats.tables.roads import pair_columns
+from vrppc_cli.formats.tables.roads.network import loosely
 from vrppc_cli.formats.tables.sheet import GridSheet
 from vrppc_cli.formats.tables.units import kind_of, unit_in_text
 from vrppc_cli.formats.tables.workbook import PEEKED_ROWS, Workbook
@@ -29,6 +30,7 @@ _CONSTRAINT = re.compile(
 )
 _LIKE_DISTANCES = re.compile(r"\b(dist|distan\w+|matri\w+|km|miles|entfernung\w*)\b")
 _LIKE_TIMES = re.compile(r"\b(times?|durations?)\b")
+_MOST = 0.75  # of the customers, since some ids may be misspelled
 _WIDEST_PAIRS = 12  # columns
 
 
@@ -74,9 +76,9 @@ class Sheets:
         return self._take(found[0], role)
 
     def guess(self, role: str) -> GridSheet | None:
-        """The likeliest sheet for a role that none is named for. It is an obstacle."""
+        """The likeliest sheet for a table that none is named for. It is an obstacle."""
         sheets = [self._book.peek(name) for name in self._unnamed()]
-        sheets = [s for s in sheets if _is_network(s) == (role == "distances") and _has_numbers(s)]
+        sheets = [sheet for sheet in sheets if _has_numbers(sheet) and not _network_labels(sheet)]
         if not sheets:
             return None
         sign = -1 if role == "fleet" else 1
@@ -84,16 +86,16 @@ class Sheets:
         self._refuse(self._absent(role, name))
         return self._take(name, role)
 
-    def check_others(self, has_matrix: bool) -> GridSheet | None:
+    def check_others(self, places: GridSheet, has_matrix: bool) -> GridSheet | None:
         """Note the sheets that were not read, and refuse those that would change the problem.
 
-        Returns the first that may hold the distances.
+        `places` is the sheet of customers. Returns the first sheet that may hold the distances.
         """
         roads = []
         others = [self._book.peek(name) for name in self._free]
         for sheet in others:
             name, unnamed = sheet.name, sheet.name in self._unnamed()  # else a flag has replaced it
-            content = _content(sheet, has_matrix) if unnamed else ""
+            content = _content(sheet, places, has_matrix) if unnamed else ""
             if _CONSTRAINT.search(" ".join(words(name))):
                 cause = "is not modelled"
             elif content == "travel times" and self._context.timed:
@@ -157,9 +159,10 @@ def _like_customers(sheet: GridSheet) -> tuple[int, int]:
     return (known if abs(known) > 1 else 0), len(sheet.cells)
 
 
-def _content(sheet: GridSheet, has_matrix: bool) -> str:
+def _content(sheet: GridSheet, places: GridSheet, has_matrix: bool) -> str:
     """What an unread sheet may hold: "distances", "travel times", other "times", or ""."""
-    name, kinds, network = " ".join(words(sheet.name)), _kinds(sheet), _is_network(sheet)
+    name, kinds = " ".join(words(sheet.name)), _kinds(sheet)
+    network = _names_rows(_network_labels(sheet), places)
     times = _has_numbers(sheet) and ("time" in kinds or _LIKE_TIMES.search(name))
     like_distances = _LIKE_DISTANCES.search(name)
     if like_distances and not (times and has_matrix):
@@ -179,21 +182,34 @@ def _kinds(sheet: GridSheet) -> set[str]:
     return set(map(kind_of, {*formats, *map(unit_in_text, titles)}))
 
 
-def _is_network(sheet: GridSheet) -> bool:
-    """Whether it has a value for each pair of some places: as a square, or with a row for each."""
+def _names_rows(labels: set[str], places: GridSheet) -> bool:
+    """Whether a column of `places` has these labels. A tariff between zones has others."""
+    if not labels:
+        return False
+    labels = set(map(loosely, labels))
+    rows = [row for _, row in places.rows(find_header(places, customers.COLUMNS)[0])][1:]
+    columns = ([loosely(cell) for cell in cells] for cells in zip(*rows, strict=False))
+    return any(
+        len(set(cells)) > 1 and sum(cell in labels for cell in cells) >= _MOST * len(cells)
+        for cells in columns
+    )
+
+
+def _network_labels(sheet: GridSheet) -> set[str]:
+    """The places for whose pairs the sheet has values, as a square or with a row for each."""
     rows = [row for _, row in sheet.cells]
     for top, header in enumerate(rows[:10]):
         margin = next((p for p, cell in enumerate(rows[-1]) if cell), 0)
         labels = ["".join(row[margin : margin + 1]) for row in rows[top + 1 :]]
         if len(set(labels)) == len(labels) > 1 and set(labels) <= set(header[margin + 1 :]):
-            return True
+            return set(header[margin + 1 :])
     if find_header(sheet, pair_columns.COLUMNS)[1] >= 3:
-        return True
+        return {cell for row in rows for cell in row[:_WIDEST_PAIRS]}
     body = [row for row in rows[1:] if len(row) > 2]
     for a, b in permutations(range(min(map(len, body), default=0))[:_WIDEST_PAIRS], 2):
         tails, heads = {row[a] for row in body}, {row[b] for row in body}
         whole = tails == heads or (tails < heads and len(rows) == PEEKED_ROWS)
         pairs = len({(row[a], row[b]) for row in body})
         if whole and len(heads) > 2 and pairs == len(body) > len(tails) * (len(heads) - 1) / 2 + 1:
-            return True
-    return False
+            return heads
+    return set()
