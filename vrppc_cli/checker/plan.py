@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -32,12 +33,34 @@ def check_tours(
     return checker.verdict(), checker.tours
 
 
+def _with_leading_zeros(solution: StatedSolution, ids: Sequence[str]) -> StatedSolution:
+    """Reads 7 as the id 007, unless another id is the same number.
+
+    A workbook stores such an id as a number, and a spreadsheet drops the zeros from a plan's table.
+    """
+    spellings: defaultdict[str, list[str]] = defaultdict(list)
+    for name in filter(str.isdecimal, ids):
+        spellings[name.lstrip("0") or "0"].append(name)
+    padded = {number: names[0] for number, names in spellings.items() if len(names) == 1}
+
+    def restored(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(padded.get(name, name) for name in names)
+
+    return replace(
+        solution,
+        routes=tuple(replace(r, customers=restored(r.customers)) for r in solution.routes),
+        outsourced=solution.outsourced and restored(solution.outsourced),
+    )
+
+
 class _Checker:
     def __init__(self, instance: Instance, solution: StatedSolution) -> None:
-        self.instance, self.solution = instance, solution
         self.names = instance.ids
         if solution.by_position:
             self.names = tuple(map(str, range(len(instance.ids))))
+        else:
+            solution = _with_leading_zeros(solution, instance.ids)
+        self.instance, self.solution = instance, solution
         self.nodes = {name: node for node, name in enumerate(self.names) if node}
         self.routes = [route for route in solution.routes if route.customers]
         self.tours: list[tuple[VehicleType, list[int]]] = []

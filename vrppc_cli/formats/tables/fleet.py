@@ -8,7 +8,7 @@ from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.fleet import LIMITS, MAX_VEHICLE_ROWS, UNLIMITED, Fleet, limit_names
 from vrppc_cli.formats.headings import name_key, words
-from vrppc_cli.formats.notation import some_lines, whole_number
+from vrppc_cli.formats.notation import Stored, some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.constraints import DURATION_RULES, FLEET_RULES
@@ -226,7 +226,10 @@ def _lists_names(table: InputTable) -> bool:
 
 def _role_of_numbers(table: InputTable, obstacles: Obstacles) -> str:
     """Whether a column such as `No.` holds each row's "count" or its "name"."""
-    texts = [cell.text for cell in table.columns["number"]]
+    texts = [
+        str(int(text)) if isinstance(text, Stored) and text.isdigit() else text  # without padding
+        for text, _ in table.columns["number"]
+    ]
     if not all(re.fullmatch(r"([1-9][0-9]*|0)([.,]0+)?|unlimited|inf|", text) for text in texts):
         return "name"
     if len(set(texts)) < len(texts) or texts == ["1"]:
