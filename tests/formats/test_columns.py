@@ -129,7 +129,9 @@ def test_what_may_count_or_name_the_vehicles(read, column):
 def test_what_may_be_a_missing_cost_of_the_vehicles(read, column):
     plain = "count,capacity\n1,20\n2,30\n"
     tables = PRICED, widened(plain, column)
-    assert_refused_until_ignored(read, tables, (PRICED, plain), column, "fixed_cost or the rate")
+    assert_refused_until_ignored(
+        read, tables, (PRICED, plain), column, "(fixed_cost or the |is the )rate"
+    )
 
 
 def test_a_column_that_is_read_can_be_ignored_too(read):

@@ -56,6 +56,11 @@ def kilometres(instance):
         ("# to_index,from_index,metres", "{b},{a},{m}"),
         ("node1,node2,Odległość (m)", "{a},{b},{m}"),
         ("Dokąd,from,km", "{b},{a},{km}"),
+        ("Arrivée;Départ;Distance en mètres", "{b};{a};{m}"),
+        ("Chegada;Partida;Distância (em metros)", "{b};{a};{m}"),
+        ("Departamento destino;Departamento origem;km", "{b};{a};{km}"),
+        ("Endereço 1;Endereço 2;km", "{a};{b};{km}"),
+        ("km;Ende;Anfang", "{km};{b};{a}"),
         ("from,to,distance", "{a},{b},{m} m"),
         ("Distances in metres\nfrom,to,distance", "{a},{b},{m}"),
     ],
@@ -65,11 +70,28 @@ def test_headers_of_pairs(tables, header, row):
 
 
 def test_a_header_that_does_not_tell_the_direction(tables):
-    header, row = "Dokąd,Skąd,Odległość (m)", "{b},{a},{m}"
-    with pytest.raises(InputError, match='--column "Dokąd=from"'):
-        tables(NUMBERED, FLEET, listed(header, row))
-    assert kilometres(tables(NUMBERED, FLEET, listed(header, row), column="Skąd=from")) == KM
-    assert kilometres(tables(NUMBERED, FLEET, listed(header, row, BOTH_WAYS))) == BOTH_WAYS
+    header, flags = "Honnan,Hova,Távolság (m)", '--column "Hova=from" --column "Honnan=to"'
+    instance = tables(NUMBERED, FLEET, listed(header, "{a},{b},{m}"))
+    assert kilometres(instance) == KM
+    assert any(flags in note and type(note) is str for note in instance.notes)
+    reverse = tables(NUMBERED, FLEET, listed(header, "{b},{a},{m}"), column="Hova=from")
+    assert kilometres(reverse) == KM
+    for each in (reverse, tables(NUMBERED, FLEET, listed(header, "{a},{b},{m}", BOTH_WAYS))):
+        assert "direction" not in " ".join(each.notes)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "x,y,z",
+        "Distances, week 12, north",
+        "North, distances, week 12",
+        "Week 12, north, Monday",
+        "Distances, week 12, north, final",
+    ],
+)
+def test_pairs_below_other_words_are_read_in_their_order(tables, line):
+    assert kilometres(tables(NUMBERED, FLEET, listed(line, "{a},{b},{km}"))) == KM
 
 
 def test_a_header_that_is_not_understood_is_shown(tables):
@@ -100,6 +122,39 @@ def test_times_alone_serve_as_distances(tables, title, cell):
     for fleet in (FLEET, "capacity,max_duration (min),speed\n9,60,40"):
         with pytest.raises(InputError, match="travel times"):
             tables(NUMBERED, fleet, text)
+
+
+def test_the_flag_that_lets_times_serve_as_distances_keeps_them_times(tables):
+    text = listed("from,to,distance,time", "{a},{b},{km},{s}")
+    with pytest.raises(InputError, match="has travel times"):
+        tables(NUMBERED, FLEET, text, column="time=distance")
+    assert tables(NUMBERED, SHIFT, text, column="time=distance").distance[0, 2] == 180
+
+
+def test_milliseconds_are_no_metres(tables):
+    text = listed("from,to,time_ms", "{a},{b},{s}000")
+    assert tables(NUMBERED, SHIFT, text).fleet[0].speed == 60_000
+
+
+@pytest.mark.parametrize(
+    "title", ["Fahrzeit", "Fahrminuten", "Durée", "Duração", "Tempo de viagem"]
+)
+def test_times_in_other_languages_get_no_rate_per_kilometre(tables, title):
+    for text in (listed(f"from,to,{title}", "{a},{b},{s}"), square("0123", [title, *"0123"])):
+        with pytest.raises(InputError, match="has travel times"):
+            tables(NUMBERED, FLEET, text)
+
+
+def test_miles_and_a_unit_that_is_not_known(tables):
+    miles = tables(NUMBERED, FLEET, listed("von,nach,Entfernung (Meilen)", "{a},{b},{km}"))
+    assert miles.fleet[0].rate == 1.609344
+    leagues = tables(NUMBERED, FLEET, listed("de,para,Distância (léguas)", "{a},{b},{km}"))
+    assert "the unit 'léguas' is not known" in " ".join(leagues.notes)
+
+
+def test_a_corner_that_puts_the_target_first(tables):
+    instance = tables(NUMBERED, FLEET, square("0123", ["nach / von", *"0123"]))
+    assert "from the row to the column" in " ".join(instance.notes)
 
 
 def test_times_on_the_clock(tables):

@@ -76,6 +76,11 @@ def test_cells_that_are_merged_to_make_room(book):
     assert not re.search("merged cell|no name", " ".join(instance.notes))
 
 
+def test_a_last_cell_that_is_merged_beyond_the_header(book):
+    book["fleet"].merge_cells("F2:G2")
+    assert book.read().fleet[0].speed == 0.5
+
+
 def test_a_merge_of_the_whole_sheet_is_not_expanded(book):
     merge = '</sheetData><mergeCells><mergeCell ref="H9:XFD1048576"/></mergeCells>'
     assert book.read(lambda xml: xml.replace("</sheetData>", merge)).customers == 2
@@ -229,8 +234,33 @@ def test_a_sheet_that_may_hold_times(book, title, rows, roads):
     assert book.read(ignore=advised(caught.value)).customers == 2
 
 
-def test_travel_times_do_not_matter_without_a_limit(book):
-    add_sheet(book, "travel times", SQUARE)
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["column", "unit"], ["demand", "kg"], ["service", "min"], ["version", 1]],
+        [["driver", "hours"], ["Al", 8]],
+        [["route", "stops", "duration (min)"], [1, 2, 95], [2, 7, 85]],
+    ],
+)
+def test_a_sheet_of_times_that_names_no_customers_gets_a_note(book, rows):
+    add_sheet(book, "Other", rows)
+    (note,) = [note for note in book.read().notes if "Other" in note]
+    assert "its times do not count" in note and type(note) is str
+
+
+def test_a_sheet_of_times_by_class_or_with_no_ids_is_refused(book):
+    for row, text in enumerate(["Art", None, "Markt", "Kiosk"], 1):
+        book["customers"].cell(row, 7, text)
+    add_sheet(book, "Abladen", [["Art", "Minuten"], ["Markt", 20]])
+    add_sheet(book, "Fahrzeiten", [[0, 15, 19], [15, 0, 16], [19, 16, 0]])
+    with pytest.raises(InputError) as caught:
+        book.read()
+    assert advised(caught.value) == ["Abladen", "Fahrzeiten"]
+
+
+@pytest.mark.parametrize("title", ["travel times", "Fahrzeiten", "Temps de trajet"])
+def test_travel_times_do_not_matter_without_a_limit(book, title):
+    add_sheet(book, title, SQUARE)
     assert book.read(ignore="max_duration").matrix is None
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_time
+from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_money, looks_like_time
 from vrppc_cli.formats.tables.values import Unread
 
 
@@ -97,6 +97,7 @@ FLEET_RULES = (
     ColumnRule(
         "costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set
     ),
+    ColumnRule("costs of time or of stops", _WINDOWS, looks_like_money),
     ColumnRule("time windows", rf"{_WINDOWS}|breaks?|shift (start|begin|end)"),
     ColumnRule("time windows", r"\w+", _times_of_day),
     ColumnRule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),

@@ -41,7 +41,8 @@ def seconds_of(text: str, first: int = 3600) -> Fraction | None:
 
 
 def _sum_of_parts(text: str, iso: bool) -> Fraction | None:
-    total, position, last = Fraction(0), 0, 0
+    total, position = Fraction(0), 0
+    last: Fraction | int = 0
     while part := _PART.match(text, position):
         size = seconds_in(part[2])
         if (last == 3600 and not part[2]) or (

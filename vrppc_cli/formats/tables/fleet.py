@@ -15,7 +15,7 @@ from vrppc_cli.formats.tables.constraints import DURATION_RULES, FLEET_RULES
 from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
-from vrppc_cli.formats.tables.units import LOADS
+from vrppc_cli.formats.tables.units import LOADS, is_bare_unit
 from vrppc_cli.formats.tables.unread import (
     Missing,
     looks_like_count,
@@ -121,7 +121,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         )
         with obstacles.step():
             table.require("capacity")
-        likely = _check_unread(table) | table.columns.keys()
+        likely = _check_unread(table, remarks) | table.columns.keys()
         with obstacles.step():
             fleet = _vehicles(table, remarks, obstacles)
         context.limited.update(likely & set(LIMITS) if obstacles else limit_names(fleet))
@@ -167,15 +167,20 @@ def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fl
     return tuple(replace(kind, count=count) for kind, count in zip(kinds, counts, strict=True))
 
 
-def _check_unread(table: InputTable) -> set[str]:
+def _check_unread(table: InputTable, remarks: list[str]) -> set[str]:
     """Returns the columns that the table lacks, and that some heading may be meant for."""
     table.drop([place for place, column in table.unread().items() if _is_second_name(column)])
     for name in table.columns.keys() & {"max_duration", "max_volume"}:
         if _means_something_else(Unread(table.title(name), [c.text for c in table.columns[name]])):
             table.put_back(name)
+    for place, column in table.unread().items():
+        if "max_distance" not in table.columns and _is_any_length(column):
+            table.drop([place])
+            flag = column_flag(column.title, "max_distance")
+            remarks.append(f"ignored column {quoted(column.title)}; if it is a limit, add {flag}")
     resembling = {
         "count": looks_like_count,
-        "fixed_cost": looks_like_money,
+        "fixed_cost": lambda column: looks_like_money(column) and column.kind != "rate",
         "rate": looks_like_money,
         "max_distance": looks_like_range,
         "max_duration": looks_like_shift,
@@ -188,6 +193,11 @@ def _check_unread(table: InputTable) -> set[str]:
         resembling["speed"] = looks_like_speed
     missing = [Missing(*each) for each in resembling.items() if each[0] not in table.columns]
     return table.check_unread(FLEET_RULES + DURATION_RULES * timed, missing)
+
+
+def _is_any_length(column: Unread) -> bool:
+    """A heading that is only a unit, such as `km`, may as well be above the distance driven."""
+    return looks_like_range(column) and is_bare_unit(column.title)
 
 
 def _is_second_name(column: Unread) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import permutations, zip_longest
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
@@ -11,7 +11,7 @@ from vrppc_cli.formats.headings import name_key, without_unit, words
 from vrppc_cli.formats.notation import Stored
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables import customers, fleet
-from vrppc_cli.formats.tables.columns import find_header
+from vrppc_cli.formats.tables.columns import find_header, is_wordy
 from vrppc_cli.formats.tables.roads import pair_columns
 from vrppc_cli.formats.tables.roads.network import loosely
 from vrppc_cli.formats.tables.sheet import GridSheet
@@ -101,6 +101,13 @@ class Sheets:
             elif content == "travel times" and self._context.timed:
                 cause = pair_columns.times_refusal(name, "distances")
             elif content == "times" and self._context.timed:
+                if not _is_about(sheet, places):
+                    self._free.remove(name)
+                    self._notes.append(
+                        f"{self._book.file}: ignored the sheet {quoted(name)}, which names no "
+                        "customers; its times do not count against the max_duration"
+                    )
+                    continue
                 cause = (
                     "may hold times, which would count against the max_duration, and is not read"
                 )
@@ -111,7 +118,7 @@ class Sheets:
             else:
                 continue
             self._refuse(f"the sheet {quoted(name)} {cause}", [name])
-        self._note_ignored(others)
+        self._note_ignored([sheet for sheet in others if sheet.name in self._free])
         return self._take(roads[0], "distances") if roads else None
 
     def _refuse(self, cause: str, ignorable: Sequence[str] = ()) -> None:
@@ -163,12 +170,15 @@ def _content(sheet: GridSheet, places: GridSheet, has_matrix: bool) -> str:
     """What an unread sheet may hold: "distances", "travel times", other "times", or ""."""
     name, kinds = " ".join(words(sheet.name)), _kinds(sheet)
     network = _names_rows(_network_labels(sheet), places)
-    times = _has_numbers(sheet) and ("time" in kinds or _LIKE_TIMES.search(name))
+    travel = pair_columns.names_times(sheet.name)
+    times = _has_numbers(sheet) and (travel or "time" in kinds or _LIKE_TIMES.search(name))
     like_distances = _LIKE_DISTANCES.search(name)
     if like_distances and not (times and has_matrix):
         return "distances"
     if times:
-        return "travel times" if network or like_distances else "times"
+        return (
+            "travel times" if network or like_distances or (travel and _is_full(sheet)) else "times"
+        )
     if network:  # beside the distances, a second matrix with no unit is most likely of times
         return "travel times" if has_matrix and "length" not in kinds else "distances"
     return ""
@@ -182,13 +192,43 @@ def _kinds(sheet: GridSheet) -> set[str]:
     return set(map(kind_of, {*formats, *map(unit_in_text, titles)}))
 
 
+def _is_full(sheet: GridSheet) -> bool:
+    """Whether it ends in a square of numbers, as a matrix with no ids does."""
+    size = sum(cell[:1].isdigit() for cell in sheet.cells[-1][1])
+    return size > 2 and (len(sheet.cells) >= size - 1 or size > _WIDEST_PAIRS)
+
+
+def _is_about(sheet: GridSheet, places: GridSheet) -> bool:
+    """Whether a column or row of the sheet names customers, or classes of them.
+
+    Numbers may equal ids by chance, so they must name most customers, or have the heading of ids.
+    """
+    rows = [row for _, row in sheet.cells]
+    names = {loosely(cell) for cells in _columns(places) for cell in cells if is_wordy(cell)}
+    columns = [set(filter(None, cells)) for cells in zip_longest(*rows[1:], fillvalue="")]
+    for title, labels in zip(rows[0], columns, strict=False):
+        if customers.COLUMNS["id"].fits(title) and labels:
+            known = ({*map(loosely, cells)} for cells in _columns(places))
+            if any(each.issuperset(map(loosely, labels)) for each in known):
+                return True
+    return any(
+        _names_rows(labels, places) or 2 * len(names & set(map(loosely, labels))) > len(labels)
+        for labels in (*columns[:_WIDEST_PAIRS], set(rows[0]))
+    )
+
+
+def _columns(places: GridSheet) -> list[tuple[str, ...]]:
+    """The cells below each heading of the customers' sheet."""
+    rows = [row for _, row in places.rows(find_header(places, customers.COLUMNS)[0])]
+    return list(zip(*rows[1:], strict=False))
+
+
 def _names_rows(labels: set[str], places: GridSheet) -> bool:
     """Whether a column of `places` has these labels. A tariff between zones has others."""
     if not labels:
         return False
     labels = set(map(loosely, labels))
-    rows = [row for _, row in places.rows(find_header(places, customers.COLUMNS)[0])][1:]
-    columns = ([loosely(cell) for cell in cells] for cells in zip(*rows, strict=False))
+    columns = ([loosely(cell) for cell in cells] for cells in _columns(places))
     return any(
         len(set(cells)) > 1 and sum(cell in labels for cell in cells) >= _MOST * len(cells)
         for cells in columns

@@ -129,13 +129,15 @@ class InputTable:
         named = max((place for place, title in enumerate(self._titles) if title), default=0) + 1
         needed = max(self._places.values(), default=0) + 1
         commas = self._start.delimiter == ","
+        merged = self._sheet.layout.merged if isinstance(self._sheet, GridSheet) else ()
         shortest = min(
             (len(row) for line, row in self._rows if line != may_be_short), default=named
         )
         for line, row in self._rows:
             # "7,5," under three names may be 7, 5 and nothing, or 7.5 and nothing.
             slipped = commas and len(row) > max(len(self._titles), shortest)
-            if any(row[named:]) or (slipped and row[named - 1]):
+            beyond = (p for p in range(named, len(row)) if row[p] and (line, p) not in merged)
+            if any(beyond) or (slipped and row[named - 1]):
                 hint = "; put quotes around a value that holds a comma" if commas else ""
                 cause = f"the row has {len(row)} cells, but the header names {named}{hint}"
                 raise InputError(cause, line=line)

@@ -12,6 +12,9 @@ from vrppc_cli.formats.headings import Heading, without_unit, words
 from vrppc_cli.formats.tables.units import (
     Unit,
     denominator,
+    is_per_time,
+    kind_of,
+    length_in,
     mismatch,
     speed_units,
     time_unit,
@@ -72,6 +75,12 @@ def travel_factors(
         else:
             length = length or unit
             factors[name] = unit.size / length.size
+    roads = headings.get("distance")
+    if stated and roads and unit_of(roads.unit) and not kind_of(roads.unit):
+        notes.append(
+            f"{roads.file}: the unit {quoted(roads.unit)} is not known, so the distances are taken "
+            f"to be in that of {quoted(headings[next(iter(stated))].title)}"
+        )
     scales = Scales(headings, length, bool(stated), travel=time_unit(headings.get("duration")))
     if not timed:
         return factors, scales
@@ -107,10 +116,11 @@ def _stated_lengths(headings: Headings, ranged: bool, timed: bool) -> dict[str, 
     units: dict[str, Unit | None] = {}
     if rate := headings.get("rate"):
         per = denominator(rate) or unit_of(rate.unit)
-        if denominator(rate) and per and not re.match("length|pieces|.*dist", per.kind):
+        other = denominator(rate) and per and not re.match("length|pieces|.*dist", per.kind)
+        if other or (is_per_time(rate.title) and "duration" not in headings):
             cause = f"the column {quoted(rate.title)} must be a cost per unit of distance"
             raise InputError(cause, rate.file)
-        units["rate"] = per if per and per.kind == "length" else None
+        units["rate"] = per if per and per.kind == "length" else length_in(rate.title)
     if ranged and (far := headings.get("max_distance")):
         last = unit_of("".join(words(far.title)[-1:]))  # as in max_km
         units["max_distance"] = unit_of(far.unit) or (

@@ -40,7 +40,7 @@ _SIZES: dict[str, dict[str, Fraction | str]] = {
         "km kilometre kilometer kilometern kilometro quilometro chilometri км 公里": "1",
         "ft feet foot": "0.0003048",
         "yd yard": "0.0009144",
-        "mi mile": "1.609344",
+        "mi mile meile meilen milha milla miglia": "1.609344",
     },
     "pallets": {"pallet pal plt palette paletten palet palete": "1"},
     "pieces": {"piece pc pce unit item": "1"},
@@ -59,7 +59,8 @@ _UNITS = {
     for name in names.split()
 }
 # These are no units of `is_unit`: `price_min` is no price in minutes.
-_TIMES = {
+_TIMES: dict[Fraction | int, str] = {
+    Fraction(1, 1000): "ms msec millisecond millisekunde millisekunden milliseconde milissegundo",
     1: "s sec second sek sekunde sekunden seg segundo seconde secondi с сек 秒 초",
     60: "min minute minuten minuto minuti minut minuty minuter mn dk мин минут 分 分钟 분",
     3600: "h hr hour std stunde stunden hora heure ore uur uren godz saat ч час 小时 時間 시간",
@@ -67,6 +68,9 @@ _TIMES = {
 }
 _SECONDS = {"".join(words(name)): size for size, names in _TIMES.items() for name in names.split()}
 _PER = re.compile(r"\b(?:per|pro|je|por|par|za|за)\b")
+_DAILY = rf"{_PER.pattern} (day|tag|jour|dia|giorno|dag)"
+# The unit that ends a compound, as in `Einsatzstunden`. Many other words end in `meter`.
+_COMPOUND = re.compile(r"\w{3,}?(stunden|minuten|(?<!milli)sekunden|kilometer)")
 # Ends of headings that only look like units, as in `Dock H` and `demand_std`.
 _NO_UNIT = re.compile(r"^.$|(?<![,\s]in)(?<!,) [A-Z]$|(?<!\bin)[\s_]std$")
 _CLOCK_LAYOUT = re.compile(r"(hh?|hrs?|std) (mm?|min)( ss?| sec)?|(mm?|min) (ss?|sec)")
@@ -82,8 +86,8 @@ _CURRENCIES = {
 _SIGNS = {"$": ("usd", "cad", "aud", "nzd", "mxn", "brl"), "¥": ("jpy", "cny")}
 # Words beside a unit that leave it as it is.
 _REMARKS = re.compile(
-    r"\b(in|max|maximum|total|net|gross|daily|each|optional|required|approx"
-    r"|per (day|week|vehicle|truck|van|trip|route|tour|order|customer|stop|delivery|shipment))\b"
+    rf"\b(in|en|em|max|maximum|total|net|gross|daily|each|optional|required|approx|{_DAILY}"
+    r"|per (week|vehicle|truck|van|trip|route|tour|order|customer|stop|delivery|shipment))\b"
 )
 
 
@@ -94,6 +98,11 @@ def is_unit(text: str) -> bool:
     unit = unit_of(" ".join(rest))
     known = (unit and unit.kind in _SIZES) or "".join(rest) in _MEASURES
     return bool(known if rest else currency(text))
+
+
+def is_bare_unit(title: str) -> bool:
+    """Whether a heading has a unit and no other word."""
+    return len(found := words(title)) == 1 and bool(kind_of(found[0]))
 
 
 def kind_of(text: str) -> str:
@@ -136,7 +145,8 @@ def unit_in(title: str) -> str:
     tails = tails[:-1] if _NO_UNIT.search(name) else tails
     speeds = [tail for tail in tails if kind_of(tail) == "speed"]  # `mean km/h` is per time too
     times = [word for word in found if len(word) > 4 and word != "second" and seconds_in(word)]
-    known = filter(kind_of, [*reversed(bracketed), *speeds, *tails, *times])
+    ends = [match[1] for word in found[-1:] if (match := _COMPOUND.fullmatch(word))]
+    known = filter(kind_of, [*reversed(bracketed), *speeds, *tails, *times, *ends])
     return next(known, bracketed_unit(title))
 
 
@@ -162,7 +172,7 @@ def is_known(unit: Unit) -> bool:
     return unit.kind in _SIZES or bool(seconds_in(unit.kind))
 
 
-def seconds_in(text: str) -> int:
+def seconds_in(text: str) -> Fraction | int:
     """The size of a unit of time, or 0 if the text is none."""
     name = "".join(_REMARKS.sub("", " ".join(words(text))).split())
     return _SECONDS.get(name) or _SECONDS.get(name.removesuffix("s"), 0)
@@ -211,6 +221,18 @@ def denominator(heading: Heading) -> Unit | None:
     return unit_of(match[1]) if match else None
 
 
+def is_per_time(title: str) -> bool:
+    """Whether a cost's heading has a time, such as an hour or a day, and no length."""
+    daily = re.search(rf"{_DAILY}\b", " ".join(words(title)))
+    return bool(daily or kind_of(unit_in(title)) in ("time", "per time")) and not length_in(title)
+
+
+def length_in(title: str) -> Unit | None:
+    """The unit of length that any word names, as in `km_cost` or `Kilometerpauschale`."""
+    found = ["km" if word.startswith("kilomet") else word for word in words(title) if word[1:]]
+    return next((unit_of(word) for word in found if kind_of(word) == "length"), None)
+
+
 def same_currency(a: str, b: str) -> bool:
     return a == b or b in _SIGNS.get(a, ()) or a in _SIGNS.get(b, ())
 
@@ -236,4 +258,4 @@ def speed_units(heading: Heading | None) -> tuple[Unit | None, Unit | None]:
 def _spelled_out(text: str) -> str:
     """The words of a text, with `km per h` for `kph` and the like."""
     text = re.sub(r"\b(kmh|km h|kph|kmph)\b", "km per h", " ".join(words(text)))
-    return re.sub(r"\bmph\b", "mi per h", text)
+    return re.sub(r"\bmph\b", "mi per h", re.sub(r"\b(r|us) \$", "$", text))

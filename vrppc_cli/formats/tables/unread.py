@@ -27,10 +27,8 @@ _MONEY = (
     r"|disjunction|payment|expenses?|set ?up|start ?up|dispatch|activation|overhead|leas(e|ing)"
     r"|^(p|pi|p i|ext|drop|skip|unassigned|unserved|f|fc|vc|fix|fuel)$"
 )
-_TIME = (
-    r"service|unload\w*|handling|dwell|set ?up|wait\w*|duration|time"
-    r"|\w*(zeit|dauer)|tempo|tiempo|temps|duree"
-)
+TIME_WORDS = r"duration|time|\w*(zeit|zeiten|dauer)|ti?empos?|temps|durees?|durac(ao|oes|ion)"
+_TIME = rf"service|unload\w*|handling|dwell|set ?up|wait\w*|{TIME_WORDS}"
 _NO_DURATION = r"cost|fee|level|order time|lead|created|updated"
 _NO_AMOUNT = r"id|code|phone|tel|number|no|ref|reference|account|zip|cent(er|re)|zone|class|date"
 _COUNT = (
@@ -43,6 +41,7 @@ _DESCRIBES = (
     r"|notes?|comments?|remarks?|info|status|category|e ?mail|address|depot|date|^unnamed"
 )
 _LONGEST_RANGE = 3000  # kilometres or miles; more is a reading of the odometer
+_LONGEST_ROUTE = 7 * 86400  # seconds; more is the running time of an engine
 _SPOKEN = {"name": "vehicle's name", "type": "vehicle's type"}
 
 
@@ -86,7 +85,7 @@ def check_unread(
         spoken = " or the ".join(_SPOKEN.get(name, name) for name in names)
         flags = " or ".join(column_flag(column.title, name) for name in names or ["NAME"])
         cause = f"if this is {f'the {spoken}' if names else 'one of our columns'}, add {flags}"
-        if rule:
+        if rule and not (names and column.kind and not column.times_of_day):  # the unit knows best
             cause = f"{rule.advice or f'{rule.what} are not modelled'}; {cause}"
         obstacles.add(f"column {quoted(column.title)}: {cause}", line, [column.title])
     return guessed
@@ -119,7 +118,10 @@ def looks_like_money(column: Unread) -> bool:
 
 def looks_like_time(column: Unread) -> bool:
     if column.kind == "time":
-        return column.clocked or (column.numeric and not column.times_of_day)
+        amounts = column.numeric and not (column.times_of_day or _outlasts_routes(column))
+        return column.clocked or amounts
+    if column.clocked and not column.times_of_day:
+        return True
     days = seconds_in(bracketed_unit(column.title))  # any shorter unit has the kind "time"
     bare = column.numeric and not (column.kind or column.times_of_day or days)
     return bare and column.named(_TIME) and not column.named(f"{_NO_AMOUNT}|{_NO_DURATION}")
@@ -143,7 +145,8 @@ def looks_like_hold(column: Unread) -> bool:
 
 
 def looks_like_shift(column: Unread) -> bool:
-    return (column.kind == "time" or column.clocked) and column.set and not column.named(_DESCRIBES)
+    timed = (column.kind == "time" or column.clocked) and not _outlasts_routes(column)
+    return timed and column.set and not column.named(_DESCRIBES)
 
 
 def looks_like_range(column: Unread) -> bool:
@@ -170,6 +173,11 @@ def looks_like_name(column: Unread) -> bool:
     if not (column.distinct and column.values[1:]) or column.named(_DESCRIBES):
         return False
     return column.numbers_rows or all(value[0].isalpha() for value in column.stated)
+
+
+def _outlasts_routes(column: Unread) -> bool:
+    least = min(column.numbers, default=0) * seconds_in(column.unit)
+    return column.whole and least > _LONGEST_ROUTE
 
 
 def _plain_amounts(column: Unread, most: float) -> bool:

@@ -50,8 +50,10 @@ class Unread:
         """The heading's, or else the one that most cells show."""
         if kind_of(own := unit_in(self.title)):
             return own
-        shown = Counter(split_unit(cell)[1] for cell in self._sample).most_common(1)
-        return shown[0][0] if shown else ""
+        shown = Counter(split_unit(cell)[1] for cell in self._sample)
+        unit = max(shown, key=shown.__getitem__, default="")
+        alike = sum(count for each, count in shown.items() if kind_of(each) == kind_of(unit))
+        return unit if 2 * alike >= len(self._sample) else ""
 
     @cached_property
     def kind(self) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
@@ -12,10 +13,22 @@ from vrppc_cli.formats.tables.columns import find_header, is_wordy
 from vrppc_cli.formats.tables.excel_checks import check_formulas
 from vrppc_cli.formats.tables.roads.headless import read_headless
 from vrppc_cli.formats.tables.roads.network import STRANGER, RoadTable
-from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, names_times, starts_with_target
+from vrppc_cli.formats.tables.roads.pair_columns import (
+    COLUMNS,
+    is_title,
+    names_times,
+    starts_with_target,
+)
 from vrppc_cli.formats.tables.roads.pairs import read_bare_pairs, read_named_pairs
 from vrppc_cli.formats.tables.roads.square import read_square
-from vrppc_cli.formats.tables.sheet import DELIMITERS, GridSheet, Sheet, Start, TextSheet
+from vrppc_cli.formats.tables.sheet import (
+    DELIMITERS,
+    GridSheet,
+    Sheet,
+    Start,
+    TextSheet,
+    filled_rows,
+)
 from vrppc_cli.formats.tables.units import (
     is_unit,
     kind_of,
@@ -29,6 +42,7 @@ from vrppc_cli.notes import about
 from vrppc_cli.runtime.arrays import Floats
 
 _MEASURES = ("length", "time")
+_FIRST = 100  # rows by which a title is told from a header
 
 
 def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[str]) -> Floats:
@@ -78,6 +92,9 @@ def _header_of_pairs(sheet: Sheet, network: RoadTable) -> Start | None:
             if start.delimiter not in above or not _is_road(cells, filled, ids, len(network.ids)):
                 return None
             header, titles = above[start.delimiter]
+            rows = [row for _, row in islice(filled_rows(sheet, start), _FIRST)]
+            if is_title(titles, rows, network.nodes):
+                return None
             if start.delimiter != " " or (len(titles) == len(filled) and titles[0] != "#"):
                 return header
             if starts_with_target(" ".join(titles)):  # else it may as well be a title

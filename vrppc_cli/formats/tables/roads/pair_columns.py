@@ -13,7 +13,7 @@ from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, Header, spellings
 from vrppc_cli.formats.tables.constraints import ROAD_RULES
 from vrppc_cli.formats.tables.roads.network import STRANGER, Nodes
-from vrppc_cli.formats.tables.unread import check_unread, looks_like_time
+from vrppc_cli.formats.tables.unread import TIME_WORDS, check_unread, looks_like_time
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 
@@ -21,8 +21,11 @@ _ENDS = {
     "from": "from origin source src start input von origem origen origine de",
     "to": "to destination dest dst target end nach ziel destino destinazione para vers",
 }
-# These count only above a column that holds ids.
-_MORE_ENDS = {"from": "row desde depuis da откуда 起点", "to": "col hasta naar куда 终点"}
+# These count only as whole words, and above a column that holds ids.
+_MORE_ENDS = {
+    "from": "row desde depuis départ departure partida saída salida anfang da skąd откуда 起点",
+    "to": "col hasta naar arrivée arrival chegada llegada ende dokąd куда 终点",
+}
 _ID = "- id name node customer location"
 COLUMNS = {
     "from": Column(("from",), (*spellings(_ENDS["from"], _ID), "i"), label=True),
@@ -117,7 +120,22 @@ def times_refusal(title: str, name: str) -> str:
 
 def names_times(title: str) -> bool:
     """Whether the name of a whole table says that it holds travel times."""
+    name = Unread(title, [])
+    if name.named(rf"^(?:{TIME_WORDS})(?: (?:de|di|em|en|in) \D+)?$") and name.kind != "length":
+        return True
     return DURATION.fits(title) or name_key(title) in spellings("time duration", "matrix")
+
+
+def is_title(titles: Sequence[str], rows: Sequence[list[str]], nodes: Nodes) -> bool:
+    """Whether a line like `Distances, week 12, north` has its measure above a column of ids."""
+    if not rows or any(len(row) < 3 or any(row[3:]) for row in rows):
+        return False
+    ids = [sum(nodes.find(row[place]) != STRANGER for row in rows) for place in range(3)]
+    first = (Unread(title, [row[place] for row in rows]) for place, title in enumerate(titles[:2]))
+    return ids[2] < min(ids[:2]) and any(
+        COLUMNS["distance"].fits(column.title) or _is_length(column) or _is_time(column)
+        for column in first
+    )
 
 
 def starts_with_target(line: str) -> bool:
@@ -127,8 +145,9 @@ def starts_with_target(line: str) -> bool:
 
 def _end_pattern(end: str) -> str:
     """Longer words may be the start of a compound, as in `Zielort`. `de` also means `of`."""
-    known = words(f"{_ENDS[end]} {_MORE_ENDS[end]}")
-    return "|".join(rf"{word}\w*" if len(word) > 3 else word for word in known if word != "de")
+    stems = [word for word in words(_ENDS[end]) if word != "de"]
+    known = (rf"{word}\w*" if len(word) > 3 else word for word in stems)
+    return "|".join([*known, *words(_MORE_ENDS[end])])
 
 
 def _is_length(column: Unread) -> bool:

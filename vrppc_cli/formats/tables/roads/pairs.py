@@ -17,8 +17,15 @@ from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, Header
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
-from vrppc_cli.formats.tables.roads.pair_columns import COLUMNS, DURATION, check_others, complete
+from vrppc_cli.formats.tables.roads.pair_columns import (
+    COLUMNS,
+    DURATION,
+    check_others,
+    complete,
+    names_times,
+)
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
+from vrppc_cli.formats.tables.units import kind_of
 from vrppc_cli.formats.tables.unread import ignored_notes, looks_like_time
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
@@ -70,14 +77,16 @@ def read_named_pairs(
     network.notes += ignored_notes([c for c in unread if c not in idle], dropped)
     if not (directed or np.array_equal(network.matrix, network.matrix.T, equal_nan=True)):
         a, b = (titles[place] for place in places[:2])
-        flags = f"{column_flag(a, 'from')} {column_flag(b, 'to')}"
-        cause = f"the roads differ by direction, and {quoted(a)} and {quoted(b)} do not tell which"
-        obstacles.add(
-            f"{cause} it is: add {flags}, or the reverse; if the line is a title, remove it",
-            start.line,
+        flags = f"{column_flag(b, 'from')} {column_flag(a, 'to')}"
+        network.notes.append(
+            f"the roads differ by direction, and are taken to lead from {quoted(a)} to "
+            f"{quoted(b)}; for the reverse, add {flags}"
         )
     obstacles.check()
-    return header.headings[measure]
+    heading = header.headings[measure]
+    if heading.renamed and not kind_of(heading.unit) and names_times(heading.title):
+        return heading._replace(name="duration")  # `--column` lets times serve as the distances
+    return heading
 
 
 def read_bare_pairs(sheet: Sheet, start: Start, network: RoadTable) -> None:

@@ -10,6 +10,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
+from vrppc_cli.formats.tables.roads.pair_columns import starts_with_target
 from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, Start, filled_rows
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Floats
@@ -19,7 +20,7 @@ def read_square(sheet: Sheet, start: Start, network: RoadTable) -> str:
     """Fill the network, and return the text in the table's corner."""
     corner, labels, rows = _labelled(filled_rows(sheet, start), network, start.line)
     fill_square(labels, rows, start, network)
-    if words(corner)[:1] in (["to"], ["destination"]):
+    if words(corner)[:1] in (["to"], ["destination"]) or starts_with_target(corner):
         network.notes.append(
             f"distances are read from the row to the column, though the corner has {quoted(corner)}"
         )
