@@ -1,4 +1,7 @@
-"""From what a user names, a file or a benchmark, to an instance."""
+"""From what a user names, a file or a benchmark, to an instance.
+
+A reader is imported only where it is needed, since `verify` trusts all that it loads.
+"""
 
 import difflib
 import os
@@ -6,28 +9,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from vrppc_cli import catalogue
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text, recognise, with_matrix
 from vrppc_cli.formats.classic import parse_classic
-from vrppc_cli.formats.context import Context, Ignored
+from vrppc_cli.formats.context import Context, Ignored, Renamed
 from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limit_names, limited
 from vrppc_cli.formats.geometry import degree_notes
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.plausibility import check_outcome
 from vrppc_cli.formats.tables.conversion import converted
-from vrppc_cli.formats.tables.customers import parse_customers
-from vrppc_cli.formats.tables.fleet import parse_fleet
-from vrppc_cli.formats.tables.renaming import parse_renamings
-from vrppc_cli.formats.tables.roles import Sheets
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
-from vrppc_cli.formats.tables.table import MAX_TABLE_BYTES
-from vrppc_cli.formats.tables.workbook import Workbook, is_workbook
 from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, quoted, read_bytes
 from vrppc_cli.options import DistanceRule, check_choice
 from vrppc_cli.problem.instance import Instance, VehicleType, with_distances
+
+if TYPE_CHECKING:
+    from vrppc_cli.formats.tables.workbook import Workbook
 
 File = str | os.PathLike[str]
 
@@ -58,7 +58,7 @@ def read(
     if distances is not None:
         check_choice("distances", distances, get_args(DistanceRule))
     name = os.fspath(source)
-    context = Context(Ignored(_names(ignore)), parse_renamings(column))
+    context = Context(Ignored(_names(ignore)), _renamings(column))
     notes: list[str] = []
     with Obstacles() as obstacles:
         given = None if fleet is None else _read_fleet(fleet, context, notes, obstacles)
@@ -97,6 +97,14 @@ def read(
     return instance
 
 
+def _renamings(column: str | Iterable[str] | Mapping[str, str] | None) -> Renamed:
+    if column is None or (isinstance(column, tuple) and not column):
+        return Renamed(())
+    from vrppc_cli.formats.tables.renaming import parse_renamings
+
+    return parse_renamings(column)
+
+
 def _names(ignore: str | Iterable[str] | None) -> list[str]:
     if ignore is None or isinstance(ignore, str):
         return [] if ignore is None else [ignore]
@@ -121,6 +129,8 @@ def _read_fleet(
 
 def _fleet_in(sheet: Sheet, context: Context, notes: list[str], obstacles: Obstacles) -> Fleet:
     """No vehicles if the table is refused, so that the other tables are still looked at."""
+    from vrppc_cli.formats.tables.fleet import parse_fleet
+
     fleet: Fleet = ()
     with obstacles.step():
         fleet = parse_fleet(sheet, context, notes)
@@ -136,13 +146,18 @@ def _read_matrix(matrix: File, context: Context, notes: list[str], obstacles: Ob
 def _read_sheet(
     file: str, role: str, context: Context, notes: list[str], obstacles: Obstacles
 ) -> Sheet:
+    from vrppc_cli.formats.tables.roles import Sheets
+    from vrppc_cli.formats.tables.table import MAX_TABLE_BYTES
+
     content = _content(file, MAX_TABLE_BYTES if role == "fleet" else MAX_FILE_BYTES, notes)
     if isinstance(content, str):
         return TextSheet(content, file)
     return Sheets(content, context, notes, obstacles).required(role)
 
 
-def _content(file: str, limit: int, notes: list[str]) -> str | Workbook:
+def _content(file: str, limit: int, notes: list[str]) -> "str | Workbook":
+    from vrppc_cli.formats.tables.workbook import Workbook, is_workbook
+
     data = [read_bytes(file, limit)]  # in a list, so that `decode` can free the bytes
     if is_workbook(data[0]):
         return Workbook(data[0], file)
@@ -163,7 +178,7 @@ def _read_file(
     notes: list[str],
 ) -> Instance:
     content = _content(file, MAX_FILE_BYTES, notes)
-    if isinstance(content, Workbook):
+    if not isinstance(content, str):
         return _read_workbook(content, fleet, matrix, context, notes)
     if matrix is not None or recognise(content, file, context.renamed) != "classic":
         return parse_text(
@@ -176,9 +191,12 @@ def _read_file(
 
 
 def _read_workbook(
-    book: Workbook, fleet: Fleet | None, matrix: Sheet | None, context: Context, notes: list[str]
+    book: "Workbook", fleet: Fleet | None, matrix: Sheet | None, context: Context, notes: list[str]
 ) -> Instance:
     """`fleet` and `matrix` replace the workbook's sheets."""
+    from vrppc_cli.formats.tables.customers import parse_customers
+    from vrppc_cli.formats.tables.roles import Sheets
+
     with Obstacles(book.file) as obstacles:
         sheets = Sheets(book, context, notes, obstacles)
         customers = sheets.required("customers")

@@ -89,3 +89,4 @@ def test_the_manual_lists_all_modules_that_verify_loads():
     loaded = {f"{name[0]}/" if f"{name[0]}/" in listed else "/".join(name) for name in names}
     packages = {name.split("/")[0] for name in listed if "/" in name}
     assert loaded - packages == listed
+    assert not re.search(r"formats\.(vrplib|tables\.(customers|roads|workbook))", run.stderr)

@@ -1,4 +1,7 @@
-"""File formats. An instance's format is recognised by its content, never by its name."""
+"""File formats. An instance's format is recognised by its content, never by its name.
+
+A reader is imported only where it is needed, since `verify` trusts all that it loads.
+"""
 
 import re
 from dataclasses import replace
@@ -10,15 +13,9 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.classic import NODE_HEADING, parse_classic
 from vrppc_cli.formats.context import Context, Renamed
 from vrppc_cli.formats.fleet import Fleet
-from vrppc_cli.formats.golden import is_golden, parse_golden
 from vrppc_cli.formats.lines import MAX_TITLE_LINES, Lines
-from vrppc_cli.formats.prins import is_prins, parse_prins
-from vrppc_cli.formats.tables.columns import find_header, is_wordy
-from vrppc_cli.formats.tables.customers import COLUMNS, is_customer_table, parse_customers
-from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.text import located
-from vrppc_cli.formats.vrplib import parse_vrplib
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.instance import Instance, with_distances
 
@@ -50,6 +47,11 @@ def parse_text(
     context: Context | None = None,
 ) -> Instance:
     """The instance in `text`. `distances`, `fleet` and `matrix` replace what it says, or omits."""
+    from vrppc_cli.formats.golden import parse_golden
+    from vrppc_cli.formats.prins import parse_prins
+    from vrppc_cli.formats.tables.customers import parse_customers
+    from vrppc_cli.formats.vrplib import parse_vrplib
+
     context = context or Context()
     kind = recognise(text, file, context.renamed)
     if kind == "vrplib":
@@ -72,6 +74,8 @@ def with_matrix(instance: Instance, matrix: Sheet | None, context: Context) -> I
     """The instance with the distances of `matrix`, as they stand there."""
     if matrix is None:
         return instance
+    from vrppc_cli.formats.tables.roads import read_roads
+
     notes = list(instance.notes)
     roads = read_roads(matrix, instance.ids, context, notes)
     return replace(instance, matrix=roads, distances="exact", notes=tuple(notes))
@@ -79,6 +83,10 @@ def with_matrix(instance: Instance, matrix: Sheet | None, context: Context) -> I
 
 def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
     """The format that the first lines show."""
+    from vrppc_cli.formats.golden import is_golden
+    from vrppc_cli.formats.prins import is_prins
+    from vrppc_cli.formats.tables.customers import is_customer_table
+
     lines, head, keys = Lines(text), [], set()
     with located(file):
         for line in islice(lines, MAX_TITLE_LINES):
@@ -117,6 +125,9 @@ def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
 
 def _is_any_table(sheet: TextSheet) -> bool:
     """Whether a line of headings, in whatever language, stands above two as wide with numbers."""
+    from vrppc_cli.formats.tables.columns import find_header, is_wordy
+    from vrppc_cli.formats.tables.customers import COLUMNS
+
     header, _ = find_header(sheet, COLUMNS)
     top = [cells for start, cells in sheet.top(header.delimiter) if start.line >= header.line]
     rows = [cells for cells in top[1:] if any(cell.strip()[:1].isdigit() for cell in cells)]
