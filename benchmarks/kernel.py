@@ -21,13 +21,12 @@ def kernel_speeds(instance: Instance) -> list[Figures]:
     """Nanoseconds for each arc relaxation of a dense q2 table: the best of three runs."""
     state = SubproblemState(Problem(instance))
     group = next(RouteCosts(state.formulation, state.duals).groups())
-    top = int(state.problem.capacities.max())
     figures = []
     for name in _pricing.instruction_sets():
         tables, speeds = _dense_tables(state.problem, name), []
         for _ in range(3):
             start, before = time.thread_time(), tables.forward.relaxations
-            tables.fill(group, top, False, False, Budget())
+            tables.fill(group, True, False, False, Budget())
             speeds.append((time.thread_time() - start) / (tables.forward.relaxations - before))
         figures.append({"path": name, "ns_per_relaxation": 1e9 * min(speeds)})
     return figures

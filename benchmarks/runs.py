@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import click
 
 import vrppc_cli
+from benchmarks.days import day
 from benchmarks.hardware import commit, processor
 from benchmarks.synthetic import random_instance
 from vrppc_cli.campaign.store import make_folder
@@ -40,7 +41,12 @@ class Trial(NamedTuple):
 
 
 def load(name: str) -> vrppc_cli.Instance:
-    """A benchmark, a file, a table beside its `-fleet.csv`, or `random-CUSTOMERS-STOPS`."""
+    """A benchmark, a file, a table beside its `-fleet.csv`, or a generated instance.
+
+    Those are `random-CUSTOMERS-STOPS` and `day-LIMIT-LAND-CUSTOMERS-TRUCKS`.
+    """
+    if parts := re.fullmatch(r"day-(\w+)-(\w+)-(\d+)-(\d+)", name):
+        return day(parts[1], parts[2], int(parts[3]), int(parts[4]))
     if sizes := re.fullmatch(r"random-(\d+)-(\d+)", name):
         return random_instance(*map(int, sizes.groups()))
     fleet = Path(name).with_name(f"{Path(name).stem}-fleet.csv")

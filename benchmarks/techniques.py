@@ -13,7 +13,7 @@ import click
 
 from benchmarks.hardware import processor
 from benchmarks.runs import Record, Trial, commits, contradicted, solve_all, source_notes
-from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
+from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.report.styles import write_table
@@ -26,7 +26,7 @@ NOTHING = "nothing"
 SWITCHES: dict[str, dict[str, object]] = {
     NOTHING: {},
     "route pools": {"bounds.pricing.most_routes": 0},
-    "rank-1 cuts": {"cut_families": (CapacityCuts,)},
+    "rank-1 cuts": {"cut_families": tuple(each for each in FAMILIES if each.robust)},
     "cuts on four and five customers": {"bounds.cuts.rank1.patterns": ()},
     "the dense simplex": {"tree.dense_customers": 0},
     "trying all plans of a small pool": {"tree.exhaustible_routes": 0},

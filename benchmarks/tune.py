@@ -31,7 +31,23 @@ def _benchmarks(*numbers: int) -> tuple[str, ...]:
     return tuple(f"{family}-{number:02}" for family in ("CE-H", "CE") for number in numbers)
 
 
+_DAYS = (  # what binds, the land, the customers and the trucks
+    "shift-towns-25-2",
+    "all-roads-30-3",
+    "range-rural-30-3",
+    "weight-towns-40-3",
+    "stops-roads-40-4",
+    "shift-rural-40-4",
+    "pallets-towns-50-5",
+    "shift-roads-50-4",
+    "all-rural-60-6",
+    "range-towns-60-5",
+    "stops-towns-80-8",
+    "pallets-roads-100-12",
+)
+
 SAMPLES = {
+    "days": Sample(tuple(f"day-{name}" for name in _DAYS), 1, 60),
     "quick": Sample(("CE-H-03", "CE-H-02", "CE-H-07", "CE-03", "CE-07", "CE-12"), 3, 100),
     "proofs": Sample(_benchmarks(8, 12, 3, 2, 7, 14), 3, 300),  # all with 75 and 100 customers
     "large": Sample(_benchmarks(11, 13), 1, 1800),  # all with 120

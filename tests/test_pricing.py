@@ -5,6 +5,7 @@ import pytest
 
 from tests import oracles
 from vrppc_cli import _pricing
+from vrppc_cli.bounds.model.main_resource import MainResource
 from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.runtime.work import Budget
 
@@ -21,16 +22,21 @@ def problem(seed, customers):
     return costs, loads, np.r_[0, rng.uniform(0, 25, customers)]
 
 
+def by_load(loads):
+    return MainResource(None, np.array(loads, np.int32), 0.0, np.zeros(len(loads)))
+
+
 def price(costs, loads, prizes, capacity, routes, *, exact=True, instruction_set=None):
     """The cheapest route with each customer in its middle: costs, and the walks."""
     nodes = np.arange(1, len(loads), dtype=np.int32)[::-1].copy()
     tables = []
     for matrix in [costs] if np.array_equal(costs, costs.T) else [costs, costs.T]:
-        table = _pricing.Table(nodes, loads, capacity + 1, instruction_set)
+        table = _pricing.Table(nodes, capacity + 1, instruction_set)
+        table.set_resource(by_load(loads), matrix, Budget())
         tiles = -(-len(nodes) // _pricing.TILE_SIZE)
         everyone = np.tile(np.arange(len(nodes), dtype=np.int32), tiles)
         table.set_neighbours(np.arange(tiles + 1, dtype=np.int32) * len(nodes), everyone)
-        table.set_costs(matrix, 1.0)
+        table.set_costs(matrix, 1.0, Budget())
         table.fill(prizes, capacity // 2, routes == "q", exact, Budget())
         tables.append(table)
     pair = tables[0], tables[-1], capacity
@@ -78,6 +84,7 @@ def test_every_instruction_set_gives_the_same_bits(seed, name):
 
 
 def test_a_due_stop_ends_the_run():
-    table = _pricing.Table(np.array([1], np.int32), np.array([0, 1]), 5)
+    table = _pricing.Table(np.array([1], np.int32), 5)
+    table.set_resource(by_load([0, 1]), np.ones((2, 2)), Budget())
     with pytest.raises(Stopped):
         table.fill(np.zeros(2), 4, False, True, Budget(Stop(0)))

@@ -1,19 +1,25 @@
 """The q-route dynamic program (Christofides, Mingozzi and Toth, 1981).
 
-State (q, j) holds the cheapest walk from the depot to customer j that carries at most q before
-j, without j's own prize. It also holds the cheapest such walk that arrives from another
-customer, which is all that it takes to forbid i→j→i.
+State (q, j) holds the cheapest walk from the depot to customer j that takes at most q levels of
+the main resource before j, without j's own prize. It also holds the cheapest such walk that arrives
+from another customer, which is all that it takes to forbid i→j→i. A visit takes the customer's
+`loads`. If the resource is also used on the way, as time is, an arc takes its *step*.
 
 Customers sit at *positions*, in tiles of 8 that are close to each other. A heuristic run offers
 each tile a short list of predecessors. An exact run offers all but those tiles whose cheapest
-label plus cheapest arc cannot beat what the tile already had at the load before.
+label plus cheapest arc cannot beat what the tile already had at the level before.
 """
 
 import numpy as np
 
 from vrppc_cli.runtime.work import TABLE
 
+from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+
+cdef extern from "runtime/_bits.h" nogil:
+    int lowest_bit(uint64_t word)
 
 cdef extern from "_relax.h" nogil:
     enum: TILE
@@ -29,6 +35,7 @@ cdef extern from "_relax.h" nogil:
 cdef enum:
     DEPOT = -1
     STEPS_PER_POLL = 4000000  # tile relaxations between looks at the budget: some 10 ms
+    STEP_COST = 8  # an arc with a step takes as long as so many without
 
 cdef struct BestTwo:
     double first, second
@@ -53,35 +60,42 @@ def _aligned(shape):
 cdef class Table:
     """Walks out of the depot. All memory is allocated here, once."""
 
-    cdef readonly int levels
+    cdef readonly int levels, longest_step
     cdef readonly long long relaxations
     cdef int size, tiles, filled
     cdef bint two_cycles
     cdef Relax relax
     cdef const int[::1] nodes, near_starts, near
     cdef int[::1] loads, chosen
-    cdef double[::1] prizes, departures, cheapest_offer
+    cdef double[::1] prizes, departures
+    cdef double[:, ::1] cheapest_offer  # level, tile
     cdef double[:, :, ::1] arcs  # tile, predecessor, lane
     cdef double[:, ::1] cheapest_arc  # tile, tile of predecessors
     cdef double[:, ::1] offers
     cdef double[:, :, ::1] labels  # load, position, first or second
     cdef short[:, ::1] origins
+    # These are used only if `longest_step` is not 0.
+    cdef short[:, :, ::1] steps  # as `arcs`
+    cdef short[:, ::1] least_step  # as `cheapest_arc`
+    cdef short[::1] first_steps
+    cdef double[:, ::1] offered  # 1 + level, position: the best label with the position's visit
 
-    def __init__(self, const int[::1] nodes, loads, int levels, instruction_set=None):
-        """`nodes` lists the customers by position; `loads`, by node, are positive for them."""
+    def __init__(self, const int[::1] nodes, int levels, instruction_set=None):
+        """`nodes` lists the customers by position."""
         self.relax = relax_path(_PATHS.index(instruction_set or instruction_sets().pop()))
         if self.relax == NULL:
             raise ValueError(f"this processor lacks {instruction_set}")
         self.nodes, self.levels, self.size = nodes, levels, nodes.shape[0]
         self.tiles = (self.size + TILE - 1) // TILE
         width = self.tiles * TILE
-        self.loads = np.asarray(loads)[np.asarray(nodes)].astype(np.int32)
+        self.steps = None
         self.chosen = np.empty(width, np.int32)
         self.prizes = np.zeros(width)
         self.departures = np.full(width, INFINITY)
-        self.cheapest_offer = np.empty(self.tiles)
+        self.cheapest_offer = np.empty((levels, self.tiles))
         self.arcs = _aligned((self.tiles, width, TILE))
-        np.asarray(self.arcs).fill(INFINITY)
+        arcs = np.asarray(self.arcs)  # `set_costs` writes all but the padding
+        arcs[:, self.size:] = arcs[self.tiles - 1] = INFINITY
         self.cheapest_arc = np.empty((self.tiles, self.tiles))
         self.offers = _aligned((width, 4))
         np.asarray(self.offers).fill(INFINITY)
@@ -94,13 +108,45 @@ cdef class Table:
         """The distinct predecessors that a heuristic run offers to each tile."""
         self.near_starts, self.near = starts, positions
 
-    def set_costs(self, const double[:, :] costs, double rate):
+    def set_resource(self, resource, const double[:, :] distance, budget):
+        """Take the levels of visits and arcs from a `MainResource`."""
+        cdef const double[::1] carried = resource.carried
+        cdef double per_length = resource.per_length, most = min(self.levels, 32767)
+        cdef int i, j, tail, head
+        cdef short step
+        self.loads, self.longest_step = resource.levels[np.asarray(self.nodes)], 0
+        if per_length == 0:
+            return
+        if self.steps is None:
+            self.steps = np.zeros((self.tiles, self.tiles * TILE, TILE), np.int16)
+            self.least_step = np.empty((self.tiles, self.tiles), np.int16)
+            self.first_steps = np.zeros(self.tiles * TILE, np.int16)
+            self.offered = np.full((self.levels + 1, self.tiles * TILE), INFINITY)
+        with nogil:
+            self.least_step[:, :] = 32767
+            for i in range(self.size):
+                _poll(i, budget)
+                tail = self.nodes[i]
+                step = <short> min(most, per_length * distance[0, tail] + carried[tail])
+                self.first_steps[i], self.longest_step = step, max(self.longest_step, step)
+                for j in range(self.size):
+                    head = self.nodes[j]
+                    step = <short> min(
+                        most, per_length * distance[tail, head] + (carried[tail] + carried[head]))
+                    self.steps[j // TILE, i, j % TILE] = step
+                    self.longest_step = max(self.longest_step, step)
+                    if step < self.least_step[j // TILE, i // TILE]:
+                        self.least_step[j // TILE, i // TILE] = step
+            self.longest_step = max(1, self.longest_step)  # the way home may take a step too
+
+    def set_costs(self, const double[:, :] costs, double rate, budget):
         """Take `rate * costs[i, j]` as the cost from node i to node j. Infinity removes an arc."""
         cdef int i, j, tile
         cdef double cost, least
         with nogil:
             self.cheapest_arc[:, :] = INFINITY
             for i in range(self.size):
+                _poll(i, budget)
                 self.departures[i] = rate * costs[0, self.nodes[i]]
                 for tile in range(self.tiles):
                     least = self.cheapest_arc[tile, i // TILE]
@@ -111,7 +157,7 @@ cdef class Table:
                     self.cheapest_arc[tile, i // TILE] = least
 
     def fill(self, const double[::1] prizes, int top, bint two_cycles, bint exact, budget):
-        """Compute loads 0..top. A visit to node i earns `prizes[i]`."""
+        """Compute levels 0..top. A visit to node i earns `prizes[i]`."""
         cdef int i
         cdef long long before, poll
         if top >= self.levels:
@@ -134,8 +180,8 @@ cdef class Table:
                     double[:, ::1] out):
         """Bounds for walks in the other direction, which finish on one of this table's.
 
-        `out[q, node]` is the least, over the types, that it costs to visit the node with q on
-        board and go home, less the type's limit.
+        `out[q, node]` is the least, over the types, that it costs to visit the node after q
+        levels and go home, less the type's limit.
         """
         cdef int q, j, kind
         cdef long long room
@@ -169,13 +215,50 @@ cdef class Table:
                 count = self.near_starts[tile + 1] - self.near_starts[tile]
                 if count:
                     predecessors = &self.near[self.near_starts[tile]]
-            self.relax(&best, base, &self.arcs[tile, 0, 0], <Offer*> &self.offers[0, 0],
-                       predecessors, count)
-            self.relaxations += TILE * max(count, 1)
+            if self.longest_step:
+                self._relax_with_steps(&best, q, tile, predecessors, count)
+            else:
+                self.relax(&best, base, &self.arcs[tile, 0, 0], <Offer*> &self.offers[0, 0],
+                           predecessors, count)
+            self.relaxations += TILE * max(count, 1) * (STEP_COST if self.longest_step else 1)
             _store(&best, <BestTwo*> &self.labels[q, base, 0], &self.origins[q, base])
 
+    cdef void _relax_with_steps(self, Tile* best, int q, int tile, const int* predecessors,
+                                int count) noexcept nogil:
+        """As `relax`, but each arc starts from a level of its own."""
+        cdef int base = tile * TILE, k, i, lane, before, rank
+        cdef Py_ssize_t width = self.tiles * TILE
+        cdef const double* offered = &self.offered[0, 0]
+        cdef const double* arcs = &self.arcs[tile, 0, 0]
+        cdef const short* steps = &self.steps[tile, 0, 0]
+        cdef double cost
+        cdef double worst[TILE]  # more room never makes a label dearer
+        cdef uint64_t lanes
+        for lane in range(TILE):
+            worst[lane] = min(DBL_MAX, self.labels[q - 1, base + lane, 1]) if q else DBL_MAX
+            if self.first_steps[base + lane] > q:
+                best.first[lane] = INFINITY
+        for k in range(count):
+            i, lanes = predecessors[k], 0
+            for lane in range(TILE):  # with no branch to mispredict
+                cost = offered[max(0, q + 1 - steps[TILE * i + lane]) * width + i]
+                lanes |= <uint64_t> (cost + arcs[TILE * i + lane] <= worst[lane]) << lane
+            while lanes:
+                lane = lowest_bit(lanes)
+                lanes &= lanes - 1
+                before = q - steps[TILE * i + lane] - self.loads[i]
+                rank = (self.origins[before, i] == base + lane) & (not self.two_cycles)
+                cost = self.labels[before, i, rank] - self.prizes[i] + arcs[TILE * i + lane]
+                best.second[lane] = min(best.second[lane], max(cost, best.first[lane]))
+                best.origin[lane] = i if cost < best.first[lane] else best.origin[lane]
+                best.first[lane] = min(best.first[lane], cost)
+                worst[lane] = min(worst[lane], best.second[lane])
+
+    cdef inline int step(self, int i, int j) noexcept nogil:
+        return self.steps[j // TILE, i, j % TILE] if self.longest_step else 0
+
     cdef void _collect_offers(self, int q) noexcept nogil:
-        """Extend each state by its own customer, where that brings the load to at most q."""
+        """Extend each state by its own customer, where that brings the level to at most q."""
         cdef int i, before, width = self.tiles * TILE
         cdef Offer* offers = <Offer*> &self.offers[0, 0]
         cdef const BestTwo* labels = <BestTwo*> &self.labels[0, 0, 0]
@@ -190,24 +273,28 @@ cdef class Table:
                 offers[i].first = labels[state].first - self.prizes[i]
                 offers[i].second = labels[state].second - self.prizes[i]
                 offers[i].origin = DEPOT if self.two_cycles else origins[state]
+        for i in range(self.size if self.longest_step else 0):
+            self.offered[q + 1, i] = offers[i].first
 
     cdef int _choose_predecessors(self, int q, int tile) noexcept nogil:
-        """List every position that may give `tile` one of its two best labels at load q."""
-        cdef int i, group, count = 0
+        """List every position that may give `tile` one of its two best labels at level q."""
+        cdef int i, group, before = q, count = 0
         cdef double worst = -INFINITY, least
-        if q == 0:
-            return 0
         if tile == 0:
             for group in range(self.tiles):
                 least = INFINITY
                 for i in range(group * TILE, group * TILE + TILE):
                     least = min(least, self.offers[i, 0])
-                self.cheapest_offer[group] = least
+                self.cheapest_offer[q, group] = least
+        if q == 0:
+            return 0
         # More room never makes a label dearer, so the last level's labels bound this one's.
         for i in range(tile * TILE, min(self.size, tile * TILE + TILE)):
             worst = max(worst, self.labels[q - 1, i, 1])
         for group in range(self.tiles):
-            least = self.cheapest_offer[group] + self.cheapest_arc[tile, group]
+            if self.longest_step and (before := q - self.least_step[tile, group]) < 0:
+                continue
+            least = self.cheapest_offer[before, group] + self.cheapest_arc[tile, group]
             if least <= worst and least < INFINITY:
                 for i in range(TILE):
                     self.chosen[count + i] = group * TILE + i
@@ -216,7 +303,7 @@ cdef class Table:
 
     cdef inline bint _gives(self, int i, int q, int j, double cost) noexcept nogil:
         """Whether position i offers `cost` to state (q, j)."""
-        cdef int before = q - self.loads[i], rank
+        cdef int before = q - self.step(i, j) - self.loads[i], rank
         if before < 0 or i == self.origins[q, j]:
             return False
         rank = self.origins[before, i] == j
@@ -244,9 +331,17 @@ cdef class Table:
                 return end
             out[end] = self.nodes[i]
             end += 1
-            q -= self.loads[i]
+            q -= self.step(i, j) + self.loads[i]
             second = not self.two_cycles and self.origins[q, i] == j
             j = i
+
+
+cdef inline int _poll(int row, budget) except -1 nogil:
+    """Look at the budget now and then, while a large matrix is copied row by row."""
+    if row % 256 == 255:
+        with gil:
+            budget.check()
+    return 0
 
 
 cdef inline void _store(const Tile* tile, BestTwo* labels, short* origins) noexcept nogil:
@@ -261,8 +356,8 @@ def join(Table forward, Table backward, int capacity, double[::1] costs, int[::1
     """For each position j, the cheapest route that joins a walk of each table at j.
 
     `backward` holds the transposed costs; on symmetric costs it is `forward` itself. Every route
-    has a customer with at most half the capacity on either side, so tables filled to half the
-    capacity give the overall minimum. `splits[j]` is the load that goes before j.
+    has a customer with at most (`capacity` + the longest step) / 2 levels on either side, so tables
+    filled that far give the overall minimum. `splits[j]` is the level before j.
     """
     cdef int j, q, room, last
     cdef double cost, best

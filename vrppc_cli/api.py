@@ -8,12 +8,11 @@ from pathlib import Path
 
 from vrppc_cli import catalogue, lp
 from vrppc_cli.bounds.flow.bound import flow_bound
-from vrppc_cli.bounds.model.grid import table_grid
-from vrppc_cli.bounds.set_partitioning import set_partitioning_bound
+from vrppc_cli.bounds.set_partitioning import check_size, set_partitioning_bound
 from vrppc_cli.errors import InputError
 from vrppc_cli.lp.base import model_format
 from vrppc_cli.options import USUAL_TIME_LIMIT, BoundChoice, Options, RouteSet, SolveOptions, Solver
-from vrppc_cli.problem.instance import Instance, check_instance, exact_loads
+from vrppc_cli.problem.instance import Instance, check_instance
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
 from vrppc_cli.runtime.files import check_writable
 from vrppc_cli.runtime.outputs import Outputs
@@ -94,7 +93,7 @@ def run_bound(
     """
     lp.require(options.solver)
     if options.formulation != "flow":
-        table_grid(exact_loads(instance))  # refuses now what would be refused after the flow bound
+        check_size(instance)  # now, and not after the flow bound
     flow = sp = None
     if options.formulation != "sp":
         flow = flow_bound(instance, options, stop, listener, write_lp, outputs=outputs)

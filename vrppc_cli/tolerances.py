@@ -28,6 +28,8 @@ SP_ATTAINABLE_GAP = 1e-11
 PRINT_SLACK = 1e-12
 # The paper's digits allow for an LP solver's tolerance too. That is for its own instances only.
 PAPER_SLACK = 1e-7
+# No cut has a larger coefficient: beside the ones of its columns, the solvers would fail on it.
+LARGEST_COEFFICIENT = 1e7
 # An LP value below this is the solvers' noise.
 PRIMAL_ZERO = 1e-7
 # The rounding error of one addition, with a factor of 4 to spare. Bounds give it away.

@@ -9,6 +9,7 @@ from tests.bounds.cuts.solutions import random_rank1
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle
 from vrppc_cli.bounds.model.grid import load_grid
+from vrppc_cli.bounds.model.main_resource import MainResource
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row
@@ -30,7 +31,8 @@ def coarse_problem(seed):
     fleet = [replace(kind, capacity=kind.capacity * 1000) for kind in instance.fleet]
     problem = Problem(replace(instance, demands=grams, fleet=fleet))
     problem.grid = load_grid(problem.loads, 3 + seed % 12)
-    problem.capacities = np.array(problem.grid.capacities, np.int64)
+    problem.main = [MainResource.of(problem.grid)] * problem.types
+    problem.tops = np.array(problem.grid.capacities, np.int64)
     assert not problem.grid.exact
     return problem
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from vrppc_cli import InputError
-from vrppc_cli.bounds.model.grid import MAX_STATES, load_grid, table_grid
+from vrppc_cli.bounds.model.grid import MAX_STATES, check_states, load_grid, table_grid
 from vrppc_cli.problem.instance import Loads
 
 
@@ -41,4 +41,4 @@ def test_grams_get_a_coarser_unit():
 
 def test_a_table_that_cannot_fit_is_refused():
     with pytest.raises(InputError, match="limit"):
-        table_grid(Loads(Fraction(1), (0, *[1] * 9000), (9000,)))
+        check_states(9000, table_grid(Loads(Fraction(1), (0, *[1] * 9000), (9000,))).capacities[0])

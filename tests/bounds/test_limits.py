@@ -8,7 +8,7 @@ import pytest
 
 import vrppc_cli
 from vrppc_cli import InputError, Instance, VehicleType
-from vrppc_cli.bounds.model import grid
+from vrppc_cli.bounds.model import grid, main_resource, problem
 from vrppc_cli.bounds.model.grid import MAX_STATES, MAX_VEHICLE_TYPES, table_grid
 from vrppc_cli.problem.instance import Loads
 
@@ -56,3 +56,35 @@ def test_too_many_vehicle_types_are_refused(run):
 def test_equal_vehicles_are_one_type():
     fleet = [VehicleType(count=1, capacity=5)] * (MAX_VEHICLE_TYPES + 1)
     assert vrppc_cli.solve(with_demands([1, 2], fleet)).status == "optimal"
+
+
+def nominal(**limits):
+    """Sixty customers would fit the capacity, which is too many for a table of 2,000 states."""
+    return with_demands([1] * 60, [VehicleType(count=15, capacity=10**6, fixed_cost=30, **limits)])
+
+
+@pytest.fixture
+def small_tables(monkeypatch):
+    for module in (grid, main_resource, problem):
+        monkeypatch.setattr(module, "MAX_STATES", 2_000)
+
+
+@pytest.mark.parametrize("routes", ["q2", "ng"])
+def test_a_nominal_capacity_beside_a_limit_is_not_refused(routes, request, tmp_path):
+    instance, file = nominal(max_stops=4), tmp_path / "proof.json"
+    wanted = vrppc_cli.solve(instance, threads=1).cost
+    request.getfixturevalue("small_tables")
+    result = vrppc_cli.bound(instance, formulation="sp", routes=routes, certificate=file).sp
+    assert 0.95 * wanted < result.lower_bound <= wanted
+    assert ("go by the limits" in "".join(result.notes)) == (routes == "q2")
+    assert vrppc_cli.verify(instance, file).valid
+
+
+def test_the_plan_still_comes_where_no_table_fits(small_tables, tmp_path):
+    instance = nominal()
+    with pytest.raises(InputError, match="too many customers fit on one route"):
+        vrppc_cli.bound(instance)
+    result = vrppc_cli.solve(instance, work_limit=0.5, threads=1)
+    assert (result.status, len(result.routes), result.outsourced) == ("memory_limit", 1, ())
+    assert 0.5 * result.cost < result.lower_bound < result.cost
+    assert "too many customers fit on one route" in result.notes[0]

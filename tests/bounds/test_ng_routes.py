@@ -78,8 +78,7 @@ def test_many_labels_at_a_node_with_either_search_of_blocks(seed):
     for portable in (False, True):
         ng = ng_pricer(problem)
         sides = [
-            Labels(CUSTOMERS + 1, problem.capacities[0], ThreadTeam(), 0, portable)
-            for _ in range(2)
+            Labels(CUSTOMERS + 1, problem.tops[0], ThreadTeam(), 0, portable) for _ in range(2)
         ]
         ng.labeller.forward, ng.labeller.backward = sides[0], sides[not problem.symmetric]
         priced = ng.price(costs, ng.exact, Budget())
@@ -108,7 +107,7 @@ def test_heuristic_routes_have_the_reduced_costs_claimed(seed):
 def test_the_label_limit_is_reported():
     model, ng = random_state(0)
     costs = RouteCosts(model.formulation, model.duals)
-    ng.labeller.resources.counters = counters_for(costs, share=True)
+    ng.labeller.counters = counters_for(costs, share=True)
     with pytest.raises(TooManyLabels):
         ng.labeller.label(
             costs, next(costs.groups()), np.full(3, 1e9), Budget(), ng.exact, most_labels=3

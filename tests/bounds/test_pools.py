@@ -177,7 +177,8 @@ def test_cuts_lifted_for_a_pool_hold_for_every_plan():
             cuts = family.separate(Round(point, (), seed % 2 == 0, False, Budget()))
             cuts += family.repair(point) + family.repair(Point(problem, heavy, np.ones(10), z))
             for cut in cuts:
-                row = family.for_pool(cut)
+                if (row := family.for_pool(cut)) is None:
+                    continue
                 assert point.violation(row) >= point.violation(cut) - 1e-9
                 assert all(holds(problem, row, *plan) for plan in every)
                 assert isinstance(row.rule, Serves | PerVehicle) or row.rule.full
@@ -192,13 +193,14 @@ def branches(problem):
     customers, kinds = range(1, problem.customers + 1), range(problem.types)
     subjects = {
         "FleetRule": [tuple(kinds), *((kind,) for kind in kinds)],
+        "ClusterRule": list(itertools.product(range(len(problem.clusters.apart)), kinds)),
         "OutsourcingRule": [(node,) for node in customers],
         "ArcRule": list(itertools.permutations([0, *customers], 2)),
         "TogetherRule": list(itertools.combinations(customers, 2)),
         "AssignmentRule": list(itertools.product(customers, kinds)),
     }
     for rule in RULES:
-        values = (0.5, 1.5) if rule.__name__ in ("FleetRule", "ArcRule") else (0.5,)
+        values = (0.5, 1.5) if rule.__name__ in ("FleetRule", "ClusterRule", "ArcRule") else (0.5,)
         for subject, value in itertools.product(subjects[rule.__name__], values):
             yield Branch(rule(problem), subject, value)
 

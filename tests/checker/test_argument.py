@@ -23,10 +23,12 @@ from vrppc_cli.problem.fingerprint import fingerprint
 RUNS = [
     ("tight_fleet", 4, "cuts"),
     ("asymmetric", 0, "pool-branching"),
-    ("tight_fleet", 2, "enumeration"),
+    ("tight_fleet", 6, "enumeration"),
     ("non_metric", 5, "all-routes-cuts"),
     ("packing", 10, "branching"),
     ("tight_fleet", 2, "branching"),
+    ("days", 1, "clusters"),
+    ("identical_orders", 1, "table"),
 ]
 
 

@@ -11,7 +11,7 @@ from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.search.tree.node import Node, Stage
 from vrppc_cli.search.tree.queue import NodeQueue
-from vrppc_cli.search.tree.solver import Outcome
+from vrppc_cli.search.tree.turn import Outcome
 
 
 def node(bound, pooled=False):

@@ -12,6 +12,7 @@ from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.timeline import Timeline
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import ScheduleParameters
+from vrppc_cli.search.tree.node import Stage
 from vrppc_cli.search.tree.solver import NodeSolver
 
 CASES = [("tight_fleet", 3), ("asymmetric", 6), ("non_metric", 5), ("ties", 0)]
@@ -55,7 +56,7 @@ def run_with_failing_children(monkeypatch, error):
     run = NodeSolver.run
 
     def failing(solver):
-        if not solver._node.is_root:
+        if solver._node.stage is Stage.EVALUATE:
             raise error
         return run(solver)
 

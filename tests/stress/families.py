@@ -233,6 +233,64 @@ def few_stops(rng, size):
     return _beside_the_load(rng, size, lambda share, _: {"max_stops": math.ceil(share * size)})
 
 
+def _towns(rng, size):
+    """Two or three tight towns, with some customers at one address, and perhaps one-way detours."""
+    centres = rng.uniform(-50, 50, (rng.integers(2, 4), 2))
+    points = centres[rng.integers(len(centres), size=size + 1)] + rng.normal(0, 3, (size + 1, 2))
+    points[0], points[rng.integers(1, size + 1, 2)] = 0, points[1]
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    return (matrix * rng.uniform(1, 1 + rng.choice([0, 0, 0.4]), matrix.shape)).round(2)
+
+
+def days(rng, size, limits=("max_volume", "max_stops", "max_duration", "max_distance")):
+    """A few unlike trucks, parcels beside pallets, and for each truck its own limits that bind."""
+    matrix, pallets = _towns(rng, size), np.r_[0, rng.choice([0, 0, 1, 1, 2], size)]
+    demands = (pallets * rng.uniform(100, 400, size + 1) + rng.uniform(0, 20, size + 1)).round(1)
+    times = 5.0 * pallets + rng.choice([0, 4, 10])
+    prices = (rng.uniform(10, 30, size + 1) + 0.12 * demands).round()
+    prices[rng.random(size + 1) < rng.choice([0, 0.2])] = math.inf
+    demands[0] = prices[0] = 0
+    fleet = []
+    for share in np.sort(rng.uniform(0.25, 0.6, rng.integers(2, 4))):
+        distance = 2 * matrix[0].mean() + rng.uniform(10, 90)
+        most = {
+            "max_volume": math.ceil(share * pallets.sum()),
+            "max_stops": math.ceil(share * size),
+            "max_duration": round(distance + share * times.sum()),
+            "max_distance": round(distance),
+        }
+        chosen = rng.choice(limits, min(len(limits), rng.choice([1, 1, 2, 3])), replace=False)
+        truck = VehicleType(
+            count=int(rng.choice([1, 1, 2])),
+            capacity=round(share * demands.sum() * rng.choice([1, 1.3, 5])) + 1,
+            fixed_cost=round(150 * share),
+            rate=round(share, 2),
+        )
+        fleet.append(replace(truck, **{name: most[name] for name in chosen}))
+    columns = {"demands": demands, "prices": prices, "volumes": pallets, "service_times": times}
+    return Instance(matrix=matrix, fleet=fleet, **columns)
+
+
+def one_limit(rng, size):
+    """A day on which the same limit binds for all trucks."""
+    limits = "max_volume", "max_stops", "max_duration", "max_distance"
+    return days(rng, size, (limits[rng.integers(4)],))
+
+
+def identical_orders(rng, size):
+    """Copies of a few orders. Some differ from the others in one respect, and so are no twins."""
+    bases = tight_fleet, asymmetric, non_metric, closed_roads, open_routes, days, tight_shifts
+    usual = bases[rng.integers(len(bases))](rng, size)
+    copied = np.r_[0, rng.integers(1, rng.integers(4, 8), size)]
+    matrix, columns = usual.matrix[np.ix_(copied, copied)], {}
+    matrix[copied[:, None] == copied] = 0
+    for name in ("demands", "prices", "volumes", "service_times"):
+        columns[name] = getattr(usual, name)[copied]
+        columns[name][rng.integers(1, size + 1)] += rng.random() < 0.3
+    matrix[0, rng.integers(1, size + 1)] += 5 * (rng.random() < 0.3)
+    return replace(usual, matrix=matrix, **columns)
+
+
 def open_routes(rng, size):
     return replace((tight_fleet, ties, closed_roads)[rng.integers(3)](rng, size), open_routes=True)
 
@@ -308,10 +366,13 @@ SMALL = {
         tight_shifts,
         short_range,
         few_stops,
+        days,
+        one_limit,
+        identical_orders,
         open_routes,
     )
 }
 LARGE = {family.__name__: family for family in (scattered, clusters)}
 FAMILIES = (*SMALL, *LARGE)
 # The order of a long run. Limits on a route come twice, since few of their instances need a tree.
-ROTATION = (*FAMILIES, "floor_space", "tight_shifts", "short_range", "few_stops")
+ROTATION = (*FAMILIES, "floor_space", "tight_shifts", "short_range", "few_stops", "days", "days")

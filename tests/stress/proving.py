@@ -4,6 +4,7 @@ A heuristic would hide faulty pruning, by finding the optimum before the proof l
 """
 
 import itertools
+import json
 import math
 import threading
 from dataclasses import dataclass, field, replace
@@ -19,8 +20,9 @@ from vrppc_cli.errors import SolverError
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.problem.instance import has_limits
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search.branching.clusters import ClusterRule
 from vrppc_cli.search.driver import Search
-from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters
+from vrppc_cli.search.parameters import RULES, ScheduleParameters, SearchParameters
 from vrppc_cli.search.plan import Plan
 from vrppc_cli.search.tree.solver import NodeSolver
 
@@ -34,6 +36,9 @@ EVENTS = {
     "exhaustions": "exhaustions",
     "recoveries from too many labels": "rollbacks",
     "recoveries from a failing LP": "restarts",
+    "returns to the table": "returns_to_table",
+    "branchings on the table": "branchings_on_table",
+    "branchings on clusters": "branchings by ClusterRule",
 }
 UNDER_LIMITS = ("branchings", "pools")  # these are also counted apart where routes have limits
 
@@ -48,9 +53,12 @@ class Setting:
     priced_branches: int = 1  # in strong branching, where `cuts` is set
     tree: dict = field(default_factory=dict)  # values of `TreeParameters`
     pricing: dict = field(default_factory=dict)  # values of `PricingParameters`
+    rules: tuple = RULES
     most_labels: int | None = None  # in every fifth labelling run that the solver can do without
     failing_lps: bool = False  # whether one LP fails in most turns on a node
     least_turn: float | None = None  # at 0, a node is put back after each stage
+    labelling: dict = field(default_factory=dict)  # values of `LabellingParameters`
+    resources: dict = field(default_factory=dict)  # values of `ResourceParameters`
     options: dict = field(default_factory=dict)  # values of `SolveOptions`
 
 
@@ -58,6 +66,12 @@ _NO_FIXING = {"worth_fixing": 0.0}
 _EARLY_POOL = {"small_pool": 20_000, "exhaustible_routes": 5_000}
 _POOL_TO_THE_END = {"small_pool": 20_000, "exhaustible_routes": 0}
 _ALL_ROUTES = {**_POOL_TO_THE_END, "tiny_sets": 10**5}
+_ON_THE_TABLE = {"early_gap": 0.0, "early_gain": 0.0, "early_depth": 3}
+_CLUSTERS = tuple(
+    type("Rule", (rule,), {"probes": 1}) if rule is not ClusterRule else rule for rule in RULES
+)
+_ALL_WEIGHED = {"sharpness": 0.0, "tracked": 1.0}
+_COARSE = {"levels_per_stop": 1.5, "most_levels": 1.0, "tracked": 1.0}
 
 SETTINGS = {
     "default": Setting(),
@@ -102,6 +116,19 @@ SETTINGS = {
     "cut-short": Setting(
         ("branchings",), cuts=1, pricing={"most_routes": 400}, options={"work_limit": 0.12}
     ),
+    "table": Setting(("branchings on the table",), cuts=3, tree=_ON_THE_TABLE),
+    "clusters": Setting(("branchings on clusters",), cuts=1, tree=_ON_THE_TABLE, rules=_CLUSTERS),
+    "clusters-pools": Setting(
+        ("branchings on clusters", "pools"), cuts=1, pricing={"most_routes": 400}, rules=_CLUSTERS
+    ),
+    "back-to-table": Setting(
+        ("returns to the table",),
+        cuts=2,
+        pricing={"most_routes": 400},
+        labelling={"slow": 0, "gain": 0.3, "again": 0.95},
+    ),
+    "all-resources": Setting(("pools",), cuts=3, tree=_EARLY_POOL, resources=_ALL_WEIGHED),
+    "few-levels": Setting(("branchings",), cuts=3, pricing={"most_routes": 400}, resources=_COARSE),
     "labels": Setting(("recoveries from too many labels",), cuts=4, most_labels=20),
     "failing-lps": Setting(
         ("recoveries from a failing LP", "branchings"),
@@ -147,6 +174,13 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, ce
     for event in UNDER_LIMITS:
         counts[f"{event} under limits on a route"] = counts[event] if has_limits(instance) else 0
     certificate = search.certificate(replace(result, cost=None)) if certify else None
+    for main in search._problem.main:
+        names = [*(main.weights or ["load"])]
+        counts[f"the main resource {names[0] if len(names) == 1 else 'a sum'}"] = 1
+    for row in json.loads(certificate)["rows"] if certificate else ():
+        counts[
+            " of ".join(filter(None, (f"a certified row {row['row']}", row.get("resource"))))
+        ] = 1
     return Outcome(result.status, result.cost, result.lower_bound, bounds, counts, certificate)
 
 
@@ -160,10 +194,10 @@ def _parameters(setting):
             replace(bounds.proximal, most_windows=1),
         )
         bounds = replace(bounds, cutting=cutting, proximal=proximal)
-        goals = ("first_cuts", "root_cuts", "node_cuts", "pool_cuts")
+        goals = ("first_cuts", "root_cuts", "node_cuts", "table_cuts", "pool_cuts")
         hasty = {name: replace(getattr(tree, name), least_gain=math.inf) for name in goals}
         tree = replace(tree, worth_fixing=1.0, **hasty)
-        tree = replace(tree, rounds_per_proof=1, tiny_sets=0)
+        tree = replace(tree, rounds_per_proof=1, tiny_sets=0, early_gap=math.inf)
         bounds = replace(bounds, pricing=replace(bounds.pricing, sample_size=500, shared_labels=20))
         branching = replace(branching, priced_branches=setting.priced_branches)
         families = tuple(
@@ -175,11 +209,15 @@ def _parameters(setting):
     if setting.least_turn is not None:
         schedule = replace(schedule, least_turn=setting.least_turn, turn_share=0.0)
     return SearchParameters(
-        bounds=replace(bounds, pricing=pricing),
+        bounds=replace(
+            bounds, pricing=pricing, resources=replace(bounds.resources, **setting.resources)
+        ),
         tree=replace(tree, **setting.tree),
+        labelling=replace(usual.labelling, **setting.labelling),
         branching=branching,
         schedule=schedule,
         cut_families=families,
+        branching_rules=setting.rules,
     )
 
 

@@ -131,6 +131,6 @@ def main(runs, seconds, seed, jobs, time_limit, **fixed):
         click.echo(f"After {time.monotonic() - started:.0f} s:")
         for name, count in totals.items():
             click.echo(f"{count:7} {name}")
-        for event, count in events.items():
+        for event, count in sorted(events.items()):
             click.echo(f"{count:7} with {event}")
     sys.exit(1 if totals["wrong"] else 0)

@@ -1,4 +1,4 @@
-"""Turns the record of a run into a certificate of version 2; see `docs/certificates.md`.
+"""Turns the record of a run into a certificate of version 3; see `docs/certificates.md`.
 
 The checker rounds every number against the claim. So each step is stated a little weaker than the
 solver found it, by a margin that covers the rounding of both.
@@ -10,8 +10,11 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from vrppc_cli.bounds.cuts.balance.family import BalanceOrigin
+from vrppc_cli.bounds.cuts.balance.rule import Balance
 from vrppc_cli.bounds.cuts.capacity.separation import Derivation
 from vrppc_cli.bounds.cuts.rank1.cut import Rank1
+from vrppc_cli.bounds.cuts.twins import TwinOrigin
 from vrppc_cli.bounds.dual.steps import ProofTree, Step
 from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.problem import Problem
@@ -36,12 +39,15 @@ def argument_fields(
     writer = _Writer(problem)
     cutoff = max(0.0, min(claim, problem.ceiling, writer.provable(root)))
     nodes = writer.nodes(root, cutoff)
-    stated = min(rounded(claim), rounded(cutoff) + _SHORTFALL)
+    # Where a square root may only look whole, the checker rounds up to a little less.
+    raised = rounded(cutoff) * (1 - 2.0**-48) - 2 * problem.customers * writer.slack
+    stated = min(rounded(claim), max(cutoff, raised) + _SHORTFALL)
     return {
         "lower_bound": None if claim == math.inf else stated,
         "cutoff": cutoff,
         "coarse_unit": str(problem.grid.unit),
         "fine_unit": str(problem.true_grid.unit),
+        **_without_empty({"main_resources": writer.main_resources(), "twins": problem.twins}),
         "rows": list(map(writer.row, writer.rows.places)),
         "neighbourhoods": list(writer.neighbourhoods.places),
         "nodes": nodes,
@@ -68,7 +74,12 @@ class _Writer:
         self.neighbourhoods: _Numbering[tuple[tuple[int, ...], ...]] = _Numbering()
         self._problem = problem
         self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
-        self._slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
+        self.slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
+
+    def main_resources(self) -> list[dict[str, float] | None]:
+        """The weights of each type, or nothing if all go by the load."""
+        problem = self._problem
+        return [] if problem.by_load else [problem.main[kind].weights for kind in self._order]
 
     def provable(self, root: ProofTree) -> float:
         """The highest cutoff that the steps bear out."""
@@ -116,6 +127,11 @@ class _Writer:
             cut = {"numerators": rule.numerators, "denominator": rule.denominator}
             memory = {"nodes": rule.nodes, "edges": rule.edges}
             return _without_empty({"row": "rank1", "customers": rule.members} | cut | memory)
+        if isinstance(origin, TwinOrigin):
+            return {"row": "twins", "customers": tuple(origin)}
+        if isinstance(origin, BalanceOrigin) and isinstance(rule, Balance):
+            cut = {"row": "balance", "customers": rule.members, "types": self._types(rule.types)}
+            return cut | {key: each for key, each in origin._asdict().items() if each is not None}
         if not isinstance(origin, Derivation):
             raise SolverError(f"a certificate cannot state a cut with the rule {rule}")
         entry: Entry = {"row": origin.kind, "customers": sorted(origin.members)}
@@ -123,6 +139,8 @@ class _Writer:
             return entry | {"customer": origin.marked[0]}
         if origin.kind == "overload":
             return entry | {"type": self._order.index(origin.types[0])}
+        if origin.cargo is not None and origin.cargo.resource != "load":
+            entry |= {"resource": origin.cargo.resource, "unit": str(origin.cargo.unit)}
         entry |= {"weights": [origin.weights[kind] for kind in self._order]}
         entry |= {"divisor": origin.divisor, "complemented_types": self._types(origin.types)}
         return _without_empty(entry | {"complemented_customers": sorted(origin.marked)})
@@ -139,6 +157,8 @@ class _Writer:
             if not types and [weight for _, weight in decision.outsourcing] == [1]:
                 return {"sum": "carrier", "customers": decision.outsourcing[0][:1]}
             plain = not isinstance(rule, PerVehicle) and not decision.outsourcing
+            if plain and isinstance(rule, Entries) and len(rule.members) > 1:
+                return {"sum": "entries", "customers": rule.members, "types": types}
             if plain and len(members := getattr(rule, "members", ())) == getattr(rule, "least", 1):
                 return {"sum": "together", "customers": members, "types": types}
         raise SolverError(f"a certificate cannot state a decision with the rule {rule}")
@@ -162,7 +182,7 @@ class _Writer:
 
     def _error(self, step: Step) -> float:
         """More than the solver and the checker can differ by in one route's reduced cost."""
-        stops, slack = self._problem.most_stops + 1, 0 if step.kind == "infeasible" else self._slack
+        stops, slack = self._problem.most_stops + 1, 0 if step.kind == "infeasible" else self.slack
         return float(stops * slack + SP_ROUNDING * (stops + 16) * step.size)
 
     def _dual_margin(self, step: Step) -> float:
@@ -171,7 +191,7 @@ class _Writer:
         The LP's duals often leave a cycle with a reduced cost of zero. If rounding made that
         negative, each further lap would be one more label for the checker to keep.
         """
-        return float(0 if step.kind == "infeasible" else self._slack + SP_ROUNDING * step.size)
+        return float(0 if step.kind == "infeasible" else self.slack + SP_ROUNDING * step.size)
 
     def _value(self, step: Step) -> float:
         if step.kind == "infeasible":

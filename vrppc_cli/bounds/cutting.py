@@ -34,13 +34,15 @@ class CuttingLoop:
     ) -> None:
         self._solver, self._goal, self._stage = solver, goal, stage
         self._parameters = solver.parameters.cutting
+        self._step = goal.step * self._parameters.step
         few = solver.state.problem.customers <= solver.parameters.cuts.typed_customers
         self.by_type = few or not labelling
 
     @property
     def too_costly(self) -> bool:
         """Whether pricing has become too slow for further cuts."""
-        return self._solver.pricer.labels > self._goal.most_labels
+        pricer, goal = self._solver.pricer, self._goal
+        return pricer.labels > goal.most_labels or pricer.strain > goal.most_strain
 
     def run(self) -> None:
         """All series, with nothing in between."""
@@ -69,7 +71,7 @@ class CuttingLoop:
 
         It makes so many exact `pricings`. Returns an estimate of the LP's value.
         """
-        solver, length, exact = self._solver, self._parameters.step, self._solver.pricer.exact
+        solver, length, exact = self._solver, self._step, self._solver.pricer.exact
         left, extra = pricings or self._parameters.short_polish, self._goal.extra_pricings
         rough = min(1, exact - 1)
         efforts = [0, 0, rough, 0, rough, 0, rough, exact - 1, rough, exact - 1, exact]
@@ -95,7 +97,7 @@ class CuttingLoop:
                 break
             checked = turn % 2 == 0
             efforts = [0] * (parameters.pricings_per_round - 1) + [exact if checked else exact - 1]
-            if solver.step(efforts, parameters.step):
+            if solver.step(efforts, self._step):
                 solver.lagrangian().report(self._stage)
                 if checked and self.too_costly:
                     break
@@ -114,10 +116,15 @@ class CuttingLoop:
 
 
 def start_labelling(solver: SubproblemSolver, ng_size: int) -> None:
-    """Turn from q-routes to ng-routes, and find first duals for those."""
+    """Turn from q-routes to ng-routes, and find first duals for those.
+
+    Few of the present routes remain, so a long step would lead to duals at which labelling is slow.
+    """
     parameters = solver.parameters.cutting
     solver.use_ng_routes(ng_size)
-    solver.step([0] * 2 * parameters.pricings_per_round + [solver.pricer.exact], parameters.step)
+    efforts = [0] * 2 * parameters.pricings_per_round + [solver.pricer.exact]
+    growth = parameters.first_step ** (-1 / len(efforts))
+    solver.step(efforts, parameters.first_step * parameters.step, growth)
 
 
 def strengthen(solver: SubproblemSolver, ng_size: int | None) -> None:

@@ -9,6 +9,20 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
+class ResourceParameters:
+    """The choice of each type's main resource; see `model/main_resource.py`."""
+
+    sharpness: float = 4.0  # a resource that lasts k times as long gets the weight k to minus this
+    least_weight: float = 0.15  # beside the heaviest, which has 1
+    leg: float = 1.5  # a typical arc into a customer, relative to the shortest
+    levels_per_stop: float = 16.0  # each arc loses half a level to rounding
+    few_customers: int = 100  # with a quarter of these, twice as many levels are affordable
+    raised_share: float = 0.04  # of the top, that visits which are raised to one level may add
+    most_levels: float = 1000.0  # to that end
+    tracked: float = 1.3  # labels begin with the resources that last at most so many times as long
+
+
+@dataclass(frozen=True, kw_only=True)
 class ProximalParameters:
     """The steps that improve the duals without an LP; see `dual/proximal.py`."""
 
@@ -18,6 +32,7 @@ class ProximalParameters:
     longest_step: float = 1e12
     good_share: float = 0.3  # of the predicted gain, which makes a trial good
     setback: float = 0.01  # the centre may lose what was predicted, up to this share of L
+    spare_vehicles: float = 1.5  # a factor on the vehicles needed, where that is only an estimate
     fleet_step: float = 10.0  # relative to a customer's
     cut_step: float = 2.0  # likewise
     step_by_load: tuple[float, float] = (0.2, 5.0)  # the range of a factor on a customer's step
@@ -64,7 +79,8 @@ class PricingParameters:
     first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
     most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
     shared_labels: int = 3000  # candidates of one level, from which idle threads are worth waking
-    most_work: float = 10.0  # of a run with penalties: beyond it, cuts are rolled back
+    most_work: float = 10.0  # of one run: beyond it, cuts are rolled back
+    most_rollbacks: int = 2  # in one turn on a node, before the table takes over
     fixing_labels: int = 3_000_000  # arc fixing is optional, so it gives up sooner
     most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration
     sample_size: int = 20_000  # of the enumerations that tell how large the whole one would be
@@ -78,11 +94,22 @@ class PricingParameters:
 class CapacityParameters:
     """The separation of capacity cuts."""
 
+    binding: float = 1.2  # a resource gets cuts if it lasts at most so many times the tightest
     cuts_per_round: int = 50
     least_violation: float = 0.01  # a cut that is violated by less hardly moves the bound
     most_divisors: int = 6  # in the search, whose time is proportional to their number
     effort: int = 6000  # the search's steps for each customer, each of a few nanoseconds
     similar: float = 0.25  # sets that differ in a smaller share give much the same cut
+
+
+@dataclass(frozen=True, kw_only=True)
+class BalanceParameters:
+    """The separation of subtour and resource cuts by vehicle type."""
+
+    cuts_per_round: int = 24
+    least_violation: float = 0.02  # of a subtour cut
+    agility: float = 30.0  # of the duals of resource cuts
+    least_excess: float = 0.002  # of a resource cut, in whole resources
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +146,7 @@ class CutParameters:
     """The families of cuts, and when a cut is dropped."""
 
     capacity: CapacityParameters = CapacityParameters()
+    balance: BalanceParameters = BalanceParameters()
     rank1: Rank1Parameters = Rank1Parameters()
     patience: int = 1  # rounds that a robust cut may stay slack
     least_dual: float = 0.15  # of their mean: a non-robust cut with less is not worth its labels
@@ -133,6 +161,8 @@ class CuttingGoal:
     least_gain: float  # with less, progress has tailed off
     costlier: tuple[float, float] = (0.0, 0.0)  # a gain in this range admits costlier cuts first
     most_labels: float = math.inf  # in an exact run: with more, further cuts are too costly
+    most_strain: float = math.inf  # likewise, of the work that a run may take
+    step: float = 1.0  # a factor on that of the method of multipliers
     most_series: float = math.inf
     extra_pricings: int = 0  # exact runs that a polish may add while L is unsettled
 
@@ -147,6 +177,7 @@ class CuttingParameters:
     short_polish: int = 2  # exact pricing runs
     long_polish: int = 4
     unsettled: float = 0.08  # of the gap: L is unsettled while it lacks more to the estimate
+    first_step: float = 0.03  # after the turn to ng-routes, relative to the usual
     last_step: float = 0.05  # of a polish, relative to its first
     # That of `bound --cuts`. An exact run with 400,000 labels takes about a unit of work.
     goal: CuttingGoal = CuttingGoal(
@@ -160,6 +191,7 @@ class CuttingParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class BoundParameters:
+    resources: ResourceParameters = ResourceParameters()
     proximal: ProximalParameters = ProximalParameters()
     master: MasterParameters = MasterParameters()
     pricing: PricingParameters = PricingParameters()

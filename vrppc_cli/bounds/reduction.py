@@ -18,6 +18,7 @@ from vrppc_cli.bounds.pricing.inspection import walk_costs
 from vrppc_cli.bounds.pricing.pricer import Reduction, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.runtime.arrays import Floats
+from vrppc_cli.runtime.work import OverBudget
 
 
 class Excesses(NamedTuple):
@@ -35,10 +36,12 @@ class Shrunk(NamedTuple):
     sample: Subproblem | None = None  # if it was too large: the subproblem on its cheapest routes
 
 
-def fix_and_enumerate(solver: SubproblemSolver, worth: float) -> Shrunk:
+def fix_and_enumerate(
+    solver: SubproblemSolver, worth: float, most_work: float = math.inf
+) -> Shrunk:
     """Turn to a pool if the size of its enumeration is at most about `worth`. Else remove arcs."""
     state = solver.state
-    if (attempt := _attempt(solver, None, worth)) is None:
+    if (attempt := _attempt(solver, None, worth, most_work)) is None:
         return Shrunk(math.inf)
     found, pooled = attempt
     if found.complete:
@@ -54,9 +57,9 @@ def fix_and_enumerate(solver: SubproblemSolver, worth: float) -> Shrunk:
     return Shrunk(found.size, pooled)
 
 
-def sample_routes(solver: SubproblemSolver, gap: float) -> Subproblem | None:
+def sample_routes(solver: SubproblemSolver, gap: float, most_work: float) -> Subproblem | None:
     """The subproblem with some of the routes that a plan within `gap` of the bound can have."""
-    attempt = _attempt(solver, gap, 0.0)
+    attempt = _attempt(solver, gap, 0.0, most_work)
     return None if attempt is None else attempt[1]
 
 
@@ -77,21 +80,24 @@ def thin_pool(solver: SubproblemSolver) -> Excesses:
 
 
 def _attempt(
-    solver: SubproblemSolver, gap: float | None, worth: float
+    solver: SubproblemSolver, gap: float | None, worth: float, most_work: float
 ) -> tuple[Reduction, Subproblem | None] | None:
     """The reduction to `gap`, by default the whole, and the subproblem on its pool.
 
-    No proof needs it, so if memory runs out the result is None, and the state is as it was.
+    No proof needs it, so if memory or `most_work` runs out, the result is None and the state is as
+    it was.
     """
     state = solver.state
     try:
         best = solver.best_bound()
         costs = RouteCosts(state.formulation, best.duals)
         gap = state.cutoff() - best.value if gap is None else gap
-        found = solver.pricer.reduce(costs, best.minima, gap, worth, solver.budget)
+        with solver.budget.at_most(most_work):
+            found = solver.pricer.reduce(costs, best.minima, gap, worth, solver.budget)
         usable = found.complete or len(found.pool) > 0
         return found, _on_pool(solver, found.pool, best.duals) if usable else None
-    except (TooManyLabels, MemoryError):
+    except (TooManyLabels, MemoryError, OverBudget):
+        solver.budget.check()
         return None
 
 

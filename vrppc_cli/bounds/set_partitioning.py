@@ -1,6 +1,7 @@
 """The set-partitioning bound, from the instance to the result."""
 
 import math
+from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -10,17 +11,25 @@ from vrppc_cli.bounds.cutting import strengthen
 from vrppc_cli.bounds.dual.master import write_master
 from vrppc_cli.bounds.dual.state import CutOff, SubproblemState, whole_problem
 from vrppc_cli.bounds.dual.steps import ProofTree
+from vrppc_cli.bounds.model.grid import check_states, table_grid
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.solver import Setup, SubproblemSolver
 from vrppc_cli.options import Options
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, exact_loads, has_limits
 from vrppc_cli.results import Listener, QRouteDuals, SetPartitioningBound, Status
 from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.runtime.stop import Stop, Stopped
 from vrppc_cli.runtime.work import Budget
+
+
+def check_size(instance: Instance) -> None:
+    """Refuse at once an instance whose pricing table would be too large, if that is plain."""
+    grid = table_grid(exact_loads(instance))
+    if not has_limits(instance):
+        check_states(instance.customers, max(grid.capacities, default=0))
 
 
 def set_partitioning_bound(
@@ -39,13 +48,11 @@ def set_partitioning_bound(
     """
     stop = stop.within(options.time_limit)
     budget = Budget(stop, options.work_limit)
+    parameters = parameters or BoundParameters()
     problem = Problem(instance)
-    notes = [] if problem.grid.exact else [_coarse_note(problem)]
-    if options.routes != "ng" and problem.has_limits:
-        notes.append(
-            f"{options.routes}-routes ignore the limits on a route: the sp bound holds, "
-            "but may be far below that of --routes ng"
-        )
+    if problem.has_limits and (options.routes == "ng" or not problem.has_table):
+        problem = Problem(instance, resources=parameters.resources)
+    notes = list(_notes_on(problem, options))
     state = SubproblemState(problem, whole_problem(problem, certify))
     status: Status = "optimal"
     try:
@@ -56,7 +63,7 @@ def set_partitioning_bound(
                 lp=options.solver,
                 two_cycles=options.routes == "q",
                 families=FAMILIES if options.cuts else (),
-                parameters=parameters or BoundParameters(),
+                parameters=parameters,
             )
             solver = SubproblemSolver(state, budget, setup, listener=listener)
             solver.solve_q_routes()
@@ -100,7 +107,7 @@ def set_partitioning_bound(
 
 
 def _proof(problem: Problem, options: Options, duals: Floats) -> QRouteDuals | None:
-    if options.routes == "ng" or options.cuts:
+    if options.routes == "ng" or options.cuts or not problem.by_load:
         return None
     return QRouteDuals(
         routes=options.routes,
@@ -111,8 +118,19 @@ def _proof(problem: Problem, options: Options, duals: Floats) -> QRouteDuals | N
     )
 
 
-def _coarse_note(problem: Problem) -> str:
-    return (
-        f"loads were rounded down to multiples of {float(problem.grid.unit):g} to fit the pricing"
-        " table: the sp bound holds, but may be weakened"
-    )
+def _notes_on(problem: Problem, options: Options) -> Iterator[str]:
+    if problem.by_load and not problem.grid.exact:
+        yield (
+            f"loads were rounded down to multiples of {float(problem.grid.unit):g} to fit the"
+            " pricing table: the sp bound holds, but may be weakened"
+        )
+    if options.routes != "ng" and not problem.by_load:
+        yield (
+            f"too many customers fit the capacity for a table by load, so the {options.routes}"
+            "-routes go by the limits on a route instead"
+        )
+    elif options.routes != "ng" and problem.has_limits:
+        yield (
+            f"{options.routes}-routes ignore the limits on a route: the sp bound holds, "
+            "but may be far below that of --routes ng"
+        )

@@ -21,6 +21,7 @@ from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.ng_routes import NgMemory, NgPricer
 from vrppc_cli.bounds.pricing.pricer import Pricer, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, TableMemory, Tables
+from vrppc_cli.bounds.pricing.tracking import Tracked, tight_resources
 from vrppc_cli.results import Listener
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Flags
@@ -36,6 +37,8 @@ class Setup:
     two_cycles: bool = False  # whether q-routes may turn straight back
     families: Sequence[type[CutFamily]] = ()
     parameters: BoundParameters = field(default_factory=BoundParameters)
+    # Whether labelling goes on at any cost. If not, it soon raises `TooManyLabels` when it is slow.
+    persistent: bool = True
     seed: int = 0
     team: ThreadTeam | None = None  # whose helpers take part in labelling and enumeration
 
@@ -70,17 +73,23 @@ class SubproblemSolver:
     ) -> None:
         setup, learnt = setup or Setup(), learnt or Learnt()
         self.state, self.budget, self.parameters = state, budget, setup.parameters
-        self.has_cuts = bool(setup.families)
+        self.has_cuts, self.persistent = bool(setup.families), setup.persistent
         self.master = Master(state, setup.lp, learnt.basis)
         self.cuts = ActiveCuts(state, setup.families, setup.parameters.cuts, learnt.cuts)
         self._setup, self._listener = setup, listener
         self._tables: Tables | None = None
+        self._rollbacks = 0
         self.pricer = self._first_pricer(learnt)
         budget.charge(work.ROWS, len(state.formulation.rhs) * len(state.routes))
 
     @property
     def pooled(self) -> bool:
         return self.state.formulation.pool is not None
+
+    @property
+    def on_table(self) -> bool:
+        """Whether the q-route table prices, with neither labels nor a pool."""
+        return isinstance(self.pricer, QRoutePricer)
 
     def learnt(self) -> Learnt:
         return Learnt(
@@ -116,10 +125,18 @@ class SubproblemSolver:
     def use_ng_routes(self, size: int) -> None:
         """Price ng-routes from now on, with neighbourhoods that may grow to `size`."""
         state, first = self.state, self.parameters.pricing.first_ng_size
-        labeller = self._labeller(Neighbourhoods.of(state.problem.nearest(size), first))
+        tracked = tight_resources(state.problem, self.parameters.resources.tracked)
+        labeller = self._labeller(Neighbourhoods.of(state.problem.nearest(size), first), tracked)
         labeller.learn(state.routes)
-        self.pricer = NgPricer(labeller)
+        self.pricer = NgPricer(labeller, unlimited=self.persistent)
         state.keep(state.problem.fit(state.routes) & self.pricer.admits(state.routes))
+
+    def use_table(self) -> None:
+        """Go back from ng-routes to q-routes, without the cuts that only labels can price."""
+        assert self._tables is not None
+        self.pricer = QRoutePricer(self._tables, self._setup.two_cycles)
+        self.state.return_to_best()
+        self.state.set_rows([row for row in self.state.rows.listed if row.rule.robust])
 
     def use_pool(self, pooled: Subproblem) -> None:
         """Turn to this subproblem's form on a pool. That frees the tables and the labels."""
@@ -186,9 +203,13 @@ class SubproblemSolver:
             return QRoutePricer(self._tables, self._setup.two_cycles)
         members = problem.nearest(known.neighbourhoods.active.shape[1])
         neighbourhoods = Neighbourhoods(members, known.neighbourhoods)
-        return NgPricer(self._labeller(neighbourhoods, known.near), known.labels)
+        return NgPricer(
+            self._labeller(neighbourhoods, known.tracked, known.near), known, self.persistent
+        )
 
-    def _labeller(self, neighbourhoods: Neighbourhoods, near: Flags | None = None) -> Labeller:
+    def _labeller(
+        self, neighbourhoods: Neighbourhoods, tracked: Tracked, near: Flags | None = None
+    ) -> Labeller:
         """Set up labelling on the solver's tables.
 
         Without cuts the bound is to be that of the ng-routes alone, so their two-cycles are kept.
@@ -196,12 +217,18 @@ class SubproblemSolver:
         assert self._tables is not None
         self.budget.charge(work.SET_UP, self.state.problem.distance.size / 4)
         pricing, team = self.parameters.pricing, self._setup.team
-        return Labeller(self._tables, neighbourhoods, not self.has_cuts, pricing, team, near)
+        return Labeller(
+            self._tables, neighbourhoods, not self.has_cuts, pricing, team, near, tracked
+        )
 
     def _roll_back(self) -> None:
         """Make labelling cheaper: with fewer cuts, or else with smaller neighbourhoods."""
+        persistent, self._rollbacks = self.persistent, self._rollbacks + 1
+        if not persistent and self._rollbacks > self.parameters.pricing.most_rollbacks:
+            raise TooManyLabels
+        self.state.return_to_best()
         if not self.cuts.roll_back():
-            if not self.pricer.loosen():
+            if not (persistent and self.pricer.loosen()):
                 raise TooManyLabels
             self.state.counts["shrinkings"] += 1
         self.state.counts["rollbacks"] += 1

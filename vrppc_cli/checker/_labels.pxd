@@ -23,7 +23,7 @@ cdef class Network:
     cdef const int64_t[::1] levels, loads
     cdef const uint64_t[:, ::1] neighbours
     cdef const int[::1] slots
-    cdef const int[:, ::1] cuts
+    cdef const int[:, ::1] cuts, steps
     cdef const uint8_t[:, ::1] numerators, denominators
     cdef const int16_t[:, :, ::1] sources
     cdef int size, words, limits, width, top

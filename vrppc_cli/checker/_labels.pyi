@@ -1,12 +1,13 @@
 from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.walks import Memories
-from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.arrays import Ints, Longs
 
 class Network:
     def __init__(
         self,
         arcs: Longs,
         levels: Longs,
+        steps: Ints,
         loads: Longs,
         top: int,
         heaviest: int,

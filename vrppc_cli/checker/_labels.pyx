@@ -38,11 +38,14 @@ cdef void* append(Buffer* buffer, Meter meter) except NULL nogil:
 
 
 cdef class Network:
-    """One direction. A walk's `levels` add up to at most `top`, and its `loads` to `heaviest`."""
+    """One direction. A walk's `loads` add up to at most `heaviest`.
 
-    def __init__(self, arcs, levels, loads, top, heaviest, memories, uses, headroom):
+    The `levels` of its visits and the `steps` of its arcs add up to at most `top`.
+    """
+
+    def __init__(self, arcs, levels, steps, loads, top, heaviest, memories, uses, headroom):
         self.uses, self.headroom, self.limits = uses, headroom, uses.shape[2]
-        self.arcs, self.levels, self.loads = arcs, levels, loads
+        self.arcs, self.levels, self.steps, self.loads = arcs, levels, steps, loads
         self.size, self.top, self.heaviest = len(levels), top, heaviest
         (self.neighbours, self.slots, self.cuts, self.numerators, self.denominators,
          self.penalties, self.sources) = memories
@@ -108,7 +111,8 @@ cdef class Walks:
     cdef int _arrive(self, int level, int j, int64_t limit, Walks opposite, Walk* new,
                      int64_t[:, ::1] ends) except -1 nogil:
         """Make the labels of this level at j, cheapest first."""
-        cdef int start = level - self.network.levels[j], room = self.network.top - start, i, k
+        cdef int arrived = level - self.network.levels[j], room = self.network.top - arrived
+        cdef int start, i, k
         cdef bint asking = opposite is not None and room <= opposite.top
         cdef Buffer* arrivals = &self.buffers[2 * self.size]
         cdef Arrival* arrival
@@ -118,7 +122,8 @@ cdef class Walks:
         arrivals.count = 0
         spend(self.meter, 3 * self.size)
         for i in range(self.size):
-            if self.network.arcs[i, j] >= CLOSED:
+            start = arrived - self.network.steps[i, j]
+            if self.network.arcs[i, j] >= CLOSED or start < 0:
                 continue
             for k in range(self.upto[start - 1, i] if start else 0, self.upto[start, i]):
                 cost, old = summary(self, i, k).cost + self.network.arcs[i, j], walk(self, i, k)

@@ -2,7 +2,7 @@
 
 Paths grow by one stop at a time, and never repeat one. Rank-1 cuts count in full. Of two paths
 through the same customers to the same last one, one goes only if it is no better in reduced cost,
-cost or any limit. So a set gets the least cost of all the cheap routes that serve it.
+cost, level or any limit. So a set gets the least cost of all the cheap routes that serve it.
 """
 
 import numpy as np
@@ -41,7 +41,7 @@ cdef class Layer:
         return <int64_t*> visited(path) + self.words
 
     cdef inline bint beats(self, const Path* a, const Path* b) noexcept nogil:
-        return (a.reduced <= b.reduced and a.cost <= b.cost
+        return (a.reduced <= b.reduced and a.cost <= b.cost and a.level <= b.level
                 and not uses_more(self.usage(a), self.usage(b), self.limits))
 
     cdef size_t home(self, const Path* path) noexcept nogil:
@@ -107,9 +107,11 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
             for k in range(paths.paths.count):
                 spend(meter, visiting)
                 old = <Path*> item(&paths.paths, k)
-                i, room = old.node, network.top - old.level
+                i = old.node
                 count(network, old, sums)
                 for j in range(network.size):
+                    if (room := network.top - old.level - network.steps[i, j]) < 0:
+                        continue
                     reduced = old.reduced + network.arcs[i, j]
                     if (reduced + ends[room, j] >= limit) | (network.arcs[i, j] >= CLOSED):
                         continue
@@ -122,7 +124,7 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
                         continue
                     new.node, new.cost = j, old.cost + costs[i, j]
                     if j == 0:
-                        least, new.reduced = min(least, reduced), 0
+                        least, new.reduced, new.level = min(least, reduced), 0, 0
                         routes.add(new)
                         continue
                     spend(meter, 20 + 2 * network.slots[j])
@@ -136,7 +138,7 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
                         if (arriving[slot] + network.numerators[j, slot]
                                 >= network.denominators[j, slot]):
                             reduced += network.penalties[j, slot]
-                    new.reduced, new.level = reduced, old.level + network.levels[j]
+                    new.reduced, new.level = reduced, network.top - room + network.levels[j]
                     new.load += network.loads[j]
                     visited(new)[j // 64] |= <uint64_t> 1 << j % 64
                     longer.add(new)

@@ -1,5 +1,5 @@
 from vrppc_cli.checker.allowance import Allowance
-from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.arrays import Ints, Longs
 
 def cheapest_walks(
     costs: Longs,
@@ -9,4 +9,5 @@ def cheapest_walks(
     no_two_cycles: bool,
     allowance: Allowance,
     table: Longs | None = None,
+    steps: Ints | None = None,
 ) -> Longs: ...

@@ -11,20 +11,23 @@ cdef int64_t NONE = (<int64_t>1) << 61  # the value of a label that does not exi
 
 def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                    const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles, allowance,
-                   int64_t[:, ::1] table=None):
+                   int64_t[:, ::1] table=None, const int[:, ::1] steps=None):
     """For each load, min(0, costs − prizes) over the walks from node 0 back to it with that load.
 
     `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`, and costs
     and prizes within ±2⁵⁹. Labels above 2⁶⁰ are lowered to it, and one below −2⁶⁰ raises
-    `OverflowError`, so no sum leaves 64 bits.
+    `OverflowError`, so no sum leaves 64 bits. With `steps`, which is like `costs`, each arc
+    but the last adds its entry to the load.
 
     A state (load, customer) has its best label, that label's predecessor, and the best label with
     another predecessor. Only the last `window` loads are kept, but `table` gets each best one.
     """
-    cdef Py_ssize_t size = loads.shape[0], window = np.max(loads) + 1
+    cdef bint stepped = steps is not None
+    cdef Py_ssize_t size = loads.shape[0]
+    cdef Py_ssize_t window = np.max(loads) + (np.max(steps) if stepped else 0) + 1
     cdef Py_ssize_t load, node, other, rank, here, before
     cdef Meter meter = Meter(allowance)
-    cdef int64_t value, first, runner_up, origin
+    cdef int64_t value, first, runner_up, origin, least, lowest_ever = NONE
     cdef int64_t[:, ::1] best = np.full((window, size), NONE, np.int64)
     cdef int64_t[:, ::1] second = np.full((window, size), NONE, np.int64)
     cdef int[:, ::1] previous = np.zeros((window, size), np.int32)
@@ -42,16 +45,22 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
             lowest[here] = NONE
             for node in range(1, size):
                 first, runner_up, origin, rank = NONE, NONE, 0, 0
-                if load == loads[node]:
+                if load == loads[node] + (steps[node, 0] if stepped else 0):
                     first = costs[node, 0]
-                elif load > loads[node]:
+                if load > loads[node]:
                     before = (load - loads[node]) % window
+                    least = lowest_ever if stepped else lowest[before]
                     for rank in range(size - 1):
                         other = nearest[node, rank]
-                        if lowest[before] + costs[node, other] >= runner_up:
+                        if least + costs[node, other] >= runner_up:
                             break
                         if other == node:
                             continue
+                        if stepped:
+                            if load - loads[node] <= steps[node, other]:
+                                continue
+                            before = here - loads[node] - steps[node, other]
+                            before += window * (before < 0)
                         if no_two_cycles and previous[before, other] == node:
                             value = second[before, other] + costs[node, other]
                         else:
@@ -68,6 +77,7 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                 lowest[here] = min(lowest[here], best[here, node])
                 closed[load] = min(closed[load], best[here, node] + costs[0, node])
                 spend(meter, 10 + 2 * rank)
+            lowest_ever = min(lowest_ever, lowest[here])
             if lowest[here] < -NONE // 2:
                 raise OverflowError("a walk gains too much for this scale")
     meter.settle()

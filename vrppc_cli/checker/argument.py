@@ -1,4 +1,4 @@
-"""Checks a certificate of version 2: that no plan costs less than its cutoff.
+"""Checks a certificate of version 2 or 3: that no plan costs less than its cutoff.
 
 Suppose that some plan does. It belongs to the root. A node's steps show that it has no such plan,
 or list the routes that one could have. A branch hands each plan to one of two children. So if
@@ -19,6 +19,7 @@ from vrppc_cli.checker.numbers import MAX_DUAL, RELATIVE_MARGIN, TOLERANCE, roun
 from vrppc_cli.checker.plan import check_solution
 from vrppc_cli.checker.pool import RouteSets, decided, fix, holds_plan
 from vrppc_cli.checker.rows import check_sum, derive
+from vrppc_cli.checker.twins import check_twins
 from vrppc_cli.checker.verdict import Verdict, no_verdict, other_data
 from vrppc_cli.checker.walks import memories, search
 from vrppc_cli.formats.argument import Decision, StatedArgument, StatedNode, StatedStep
@@ -86,6 +87,7 @@ def _proven(
             return math.inf
         if data.cutoff <= 0:
             return 0.0
+        check_twins(data)
         _Tree(data, argument).check(threads, report)
         if argument.cutoff > ceiling(instance):
             return math.inf

@@ -19,10 +19,13 @@ from vrppc_cli.problem.instance import (
     has_limits,
     usable_fleet,
 )
-from vrppc_cli.runtime.arrays import Longs
+from vrppc_cli.runtime.arrays import Floats, Longs
 
 BITS = 55  # of all the scaled terms of one real route together
 WHOLE = 2**58  # a limit on a route, in the units of `Data.limit_uses`
+
+
+_LEAST_LIMIT = 1e-100  # shares of less could overflow
 
 
 class Unproven(Exception):
@@ -60,6 +63,11 @@ class Data:
         for name, grid, bits in (("coarse", self.coarse, 30), ("fine", self.fine, 62)):
             if max(grid.capacities, default=0) >> bits:
                 raise OverflowError(f"the {name} load grid has too many states")
+        self.main_resources, self.twins = argument.main_resources, argument.twins
+        counted = len(self.main_resources) in (0, len(fleet))
+        require(counted, "there are too many main resources, or too few")
+        # What knapsack cuts count, by resource and unit: the demands and the capacities.
+        self.cargoes: dict[tuple[str, Fraction], tuple[Sequence[int], Sequence[int]]] = {}
         self._travel = cache(self._travel_costs)
 
     def _travel_costs(self, rate: float) -> Longs:
@@ -92,6 +100,21 @@ class Data:
             share = np.minimum(use, limit.allowed) / (limit.allowed or 1)
             uses[:, :, k] = (share + (use > limit.allowed) * 2) * WHOLE
         return uses
+
+    def shares(self, kind: int) -> dict[str, tuple[float, Floats]]:
+        """By resource: the share of it that a unit of length takes, and that each node does.
+
+        A share above 2 is cut down to that. A resource of which the type has next to none is left
+        out.
+        """
+        shares, capacity = {}, self.capacities[kind]
+        if capacity:
+            shares["load"] = 0.0, np.array([min(d, 2 * capacity) / capacity for d in self.demands])
+        for limit in limits_of(self.instance, self.fleet[kind].limits):
+            if limit.allowed >= _LEAST_LIMIT * max(1.0, limit.per_length):
+                at_stops = np.minimum(limit.per_stop, 2 * limit.allowed)
+                shares[limit.name] = limit.per_length / limit.allowed, at_stops / limit.allowed
+        return shares
 
     def check_customers(self, customers: Sequence[int]) -> None:
         known = all(1 <= i <= self.customers for i in customers)

@@ -87,13 +87,18 @@ def _reduced_costs(pool: RouteSets, duals: Duals) -> Longs:
 
 def _counts(row: DerivedRow, serves: Flags) -> Ints | Bools:
     """The routes' coefficients in the row. `serves` is (the row's customers, routes)."""
+    require(row.uses is None, "a pool has no such row")
     if row.cut is not None:
         numerators = np.array(row.cut.numerators, np.int32)[:, None]
         return np.asarray((numerators * serves).sum(axis=0, dtype=np.int32) // row.cut.denominator)
     if row.counts in ("arc", "edge"):
         # A route drives between two customers once at most, and only if it serves both.
         require(min(row.weights, default=0) >= 0 and all(row.customers), "a pool has no such row")
-    return np.asarray(serves.any(axis=0) if row.counts == "visiting" else serves.all(axis=0))
+    if row.counts == "entries":
+        # A route that visits the set enters it, but the pool does not tell how often.
+        require(max(row.weights, default=0) <= 0, "a pool has no such row")
+    any_will_do = row.counts in ("visiting", "entries")
+    return np.asarray(serves.any(axis=0) if any_will_do else serves.all(axis=0))
 
 
 class _Item(NamedTuple):

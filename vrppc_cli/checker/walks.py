@@ -13,13 +13,16 @@ from vrppc_cli.checker._walks import cheapest_walks
 from vrppc_cli.checker.allowance import Allowance
 from vrppc_cli.checker.data import BITS, WHOLE, require
 from vrppc_cli.checker.duals import Duals
+from vrppc_cli.checker.levels import levels_of
 from vrppc_cli.checker.limits import limits_of
 from vrppc_cli.checker.numbers import CLOSED
 from vrppc_cli.checker.pool import RouteSets, packed
+from vrppc_cli.checker.twins import close_skipping_arcs
 from vrppc_cli.formats.argument import Decision
 from vrppc_cli.runtime.arrays import Bools, Flags, Ints, Longs
 
 _NO_BOUND = -(2**60)  # no label is cheaper
+_SAFE_SHARE = 1 - 2.0**-48  # so that the errors of doubles cannot raise a route's shares above 1
 
 
 class Memories(NamedTuple):
@@ -85,25 +88,28 @@ def search(
 ) -> RouteSets:
     """Confirm that no route costs less than `least`, and list those within `gap` of it."""
     data, limit = duals.data, min(least + gap, 4 << BITS)
-    allowance, top, size = data.allowance, data.coarse.capacities[kind], data.customers + 1
+    allowance, size = data.allowance, data.customers + 1
+    levels, steps, top = levels_of(data, kind)
     limits = len(limits_of(data.instance, data.fleet[kind].limits))
-    with allowance.holding(size * (64 * (top + 1) + size * (64 + 40 * limits))):
+    with allowance.holding(size * (64 * (top + 1) + size * (80 + 40 * limits))):
         allowance.spend(500_000 + size * (30 * top + size * (60 + 100 * limits)))
         costs = data.arc_costs(kind)
         arcs = _reduced_costs(duals, decisions, kind, costs)
-        levels = np.array([min(level or top + 1, top + 1) for level in data.coarse.loads], np.int64)
-        levels[0], heaviest = 0, data.fine.capacities[kind]
+        heaviest = data.fine.capacities[kind]
         loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
         uses = data.limit_uses(kind)
         forward, backward = (
-            Network(each.copy(), levels, loads, top, heaviest, memory, use.copy(), _headroom(use))
-            for each, use in ((arcs, uses), (arcs.T, uses.swapaxes(0, 1)))
+            Network(each, levels, step, loads, top, heaviest, memory, use.copy(), _headroom(use))
+            for each, step, use in (
+                (arcs, steps, uses),
+                (arcs.T.copy(), steps.T.copy(), uses.swapaxes(0, 1)),
+            )
         )
         # Each search is pruned by lower bounds on the rest of a route, from the one before it.
-        ends, second = _ends(arcs.T, levels, top, allowance), None
+        ends, second = _ends(arcs.T, levels, steps.T, top, allowance), None
         if not gap or _remembers(memory):
             first = Walks(forward, top // 2, limit, ends, None, allowance)
-            ends = _ends(arcs, levels, top, allowance)
+            ends = _ends(arcs, levels, steps, top, allowance)
             second = Walks(backward, top, limit, ends, first, allowance)
             ends = second.least_costs()
             del first
@@ -146,9 +152,11 @@ def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, cos
                 arcs[arc] -= credits[kind]
         elif row.counts != "rank1":
             # A route that visits a set enters it at least once, and a single customer just once.
-            require(row.counts == "visiting" or inside.sum() == 1, "such a row needs a pool")
+            require(row.counts != "together" or inside.sum() == 1, "such a row needs a pool")
             arcs[np.ix_(~inside, inside)] -= credits[kind]
+    arcs += _balance_charges(duals, kind)
     closed = (costs >= duals.data.limit) | np.eye(len(arcs), dtype=bool)
+    close_skipping_arcs(duals.data, closed)
     for (of, customers, _), at_least, value in decisions:
         if of == "carrier" and at_least and value > 0:
             closed[customers[0]] = closed[:, customers[0]] = True
@@ -158,6 +166,25 @@ def _reduced_costs(duals: Duals, decisions: Collection[Decision], kind: int, cos
     # No route visits these nodes, but laps among them could gain enough to overflow.
     closed[~(_reached(closed) & _reached(closed.T))] = True
     return np.where(closed, CLOSED, arcs)
+
+
+def _balance_charges(duals: Duals, kind: int) -> Longs:
+    """By arc: what the balance rows charge for driving it and visiting its head, rounded down.
+
+    A share above 1 counts as 1, so that no arc pays more than twice the rows' credits.
+    """
+    distance = duals.data.instance.distance
+    charges, at_heads = np.zeros(distance.shape, np.int64), np.zeros(len(distance), np.int64)
+    for row, credits in duals.credits:
+        if row.uses is not None and credits[kind] > 1:
+            # The credit was rounded up, by less than 1.
+            dual, (per_length, at_stops) = (credits[kind] - 1) * _SAFE_SHARE, row.uses
+            at_heads[list(row.customers)] += (dual * at_stops.clip(max=1)).astype(np.int64)
+            if per_length:
+                duals.data.allowance.spend(20 * distance.size)
+                lengths = np.nan_to_num(distance, posinf=0.0)
+                charges += (dual * (per_length * lengths).clip(max=1)).astype(np.int64)
+    return charges + at_heads
 
 
 def _reached(closed: Bools) -> Bools:
@@ -176,12 +203,13 @@ def _headroom(uses: Longs) -> Longs:
     return np.asarray(WHOLE - home)
 
 
-def _ends(arcs: Longs, levels: Longs, top: int, allowance: Allowance) -> Longs:
+def _ends(arcs: Longs, levels: Longs, steps: Ints, top: int, allowance: Allowance) -> Longs:
     """A lower bound on the cost of a path from the depot, by its top level and last node."""
     table = np.full((top + 1, len(arcs)), -_NO_BOUND, np.int64)
     table[0, 0] = 0  # the path with no arcs
     with suppress(OverflowError):
         incoming = np.ascontiguousarray(arcs.T)
-        cheapest_walks(incoming, 0 * levels, levels, top, True, allowance, table)
+        on_arcs = np.ascontiguousarray(steps.T) if steps.any() else None
+        cheapest_walks(incoming, 0 * levels, levels, top, True, allowance, table, on_arcs)
         return np.minimum.accumulate(table)
     return np.full_like(table, _NO_BOUND)

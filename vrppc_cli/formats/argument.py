@@ -1,4 +1,4 @@
-"""Certificates of version 2: a whole argument, with cuts, pools and branches.
+"""Certificates of versions 2 and 3: a whole argument, with cuts, pools and branches.
 
 Only types and sizes are checked here. What the values mean is the checker's business, and
 `docs/certificates.md` describes them.
@@ -46,6 +46,8 @@ class KnapsackCut(NamedTuple):
     divisor: int
     complemented_types: Numbers
     complemented_customers: Numbers
+    resource: str = "load"
+    unit: Fraction = Fraction(1)  # of any other resource
 
 
 class SubtourCut(NamedTuple):
@@ -58,7 +60,18 @@ class OverloadCut(NamedTuple):
     type: int
 
 
-StatedRow = Decision | Rank1Cut | KnapsackCut | SubtourCut | OverloadCut
+class BalanceCut(NamedTuple):
+    customers: Numbers
+    types: Numbers
+    customer: int | None
+    resource: str | None
+
+
+class TwinCut(NamedTuple):
+    customers: Numbers
+
+
+StatedRow = Decision | Rank1Cut | KnapsackCut | SubtourCut | OverloadCut | BalanceCut | TwinCut
 
 
 class StatedStep(NamedTuple):
@@ -94,6 +107,8 @@ class StatedArgument:
     rows: tuple[StatedRow, ...]
     neighbourhoods: tuple[tuple[Numbers, ...], ...]  # each has a list for each customer
     nodes: tuple[StatedNode, ...]  # the root first
+    main_resources: tuple[dict[str, float], ...] = ()  # by type: the weights of its resources
+    twins: tuple[Numbers, ...] = ()
 
 
 def read_argument(document: doc.Document) -> StatedArgument:
@@ -110,6 +125,8 @@ def read_argument(document: doc.Document) -> StatedArgument:
         rows=doc.field(document, "rows", _objects(_row)),
         neighbourhoods=doc.field(document, "neighbourhoods", doc.list_of(doc.list_of(_numbers))),
         nodes=doc.field(document, "nodes", _objects(_node)),
+        main_resources=doc.optional(document, "main_resources", _objects(_weights)) or (),
+        twins=doc.optional(document, "twins", doc.list_of(_numbers)) or (),
     )
 
 
@@ -121,13 +138,18 @@ def _list(entry: doc.Document, key: str) -> Numbers:
     return doc.optional(entry, key, _numbers) or ()
 
 
+def _weights(entry: doc.Document) -> dict[str, float]:
+    return {name: doc.field(entry, name, doc.number) for name in entry}
+
+
 def _sum(entry: doc.Document) -> Sum:
-    kinds = doc.one_of("vehicles", "carrier", "arc", "edge", "together")
+    kinds = doc.one_of("vehicles", "carrier", "arc", "edge", "together", "entries")
     return Sum(doc.field(entry, "sum", kinds), _list(entry, "customers"), _list(entry, "types"))
 
 
 def _row(entry: doc.Document) -> StatedRow:
-    kinds = doc.one_of("at_least", "at_most", "rank1", "knapsack", "subtour", "overload")
+    cuts = "rank1", "knapsack", "subtour", "overload", "balance", "twins"
+    kinds = doc.one_of("at_least", "at_most", *cuts)
     kind, customers = doc.field(entry, "row", kinds), _list(entry, "customers")
 
     def whole(key: str) -> int:
@@ -138,7 +160,16 @@ def _row(entry: doc.Document) -> StatedRow:
         return Rank1Cut(customers, _list(entry, "numerators"), whole("denominator"), *memory)
     if kind == "knapsack":
         flipped = _list(entry, "complemented_types"), _list(entry, "complemented_customers")
-        return KnapsackCut(customers, _list(entry, "weights"), whole("divisor"), *flipped)
+        cut = KnapsackCut(customers, _list(entry, "weights"), whole("divisor"), *flipped)
+        if (resource := doc.optional(entry, "resource", doc.string)) is None:
+            return cut
+        return cut._replace(resource=resource, unit=doc.field(entry, "unit", doc.fraction))
+    if kind == "balance":
+        resource = doc.optional(entry, "resource", doc.string)
+        customer = whole("customer") if resource is None else None
+        return BalanceCut(customers, _list(entry, "types"), customer, resource)
+    if kind == "twins":
+        return TwinCut(customers)
     if kind == "subtour":
         return SubtourCut(customers, whole("customer"))
     if kind == "overload":

@@ -1,4 +1,4 @@
-"""Certificates as JSON. Version 1 has the duals of a q or q2 bound; see `argument.py` for 2."""
+"""Certificates as JSON. Version 1 has the duals of a q or q2 bound; `argument.py` has the rest."""
 
 import gzip
 import io
@@ -19,7 +19,7 @@ from vrppc_cli.problem.noise import without_noise
 from vrppc_cli.results import SetPartitioningBound, SolveResult
 
 FORMAT = "vrppc-certificate"
-VERSION = 2
+VERSION = 3
 _SHORTFALL = 5e-4  # by which a claim may exceed what is proven; the checker allows twice as much
 
 
@@ -70,7 +70,7 @@ def _provable(instance: Instance, bound: float, duals: tuple[float, ...]) -> flo
 
 def read_certificate(document: doc.Document) -> StatedDuals | StatedArgument:
     doc.check_version(document, VERSION)
-    if document["version"] == 2:
+    if document["version"] != 1:
         return read_argument(document)
     return StatedDuals(
         fingerprint=doc.field(document, "fingerprint", doc.string),

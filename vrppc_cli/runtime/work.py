@@ -27,6 +27,7 @@ class Operation(NamedTuple):
 
 SET_UP = Operation("set-up", 2_700_000, 57)  # for each pair of nodes
 ARC_COSTS = Operation("arc costs", 140_000, 7.8)  # for each pair of nodes
+ARC_STEPS = Operation("levels of arcs", 20_000, 9)  # for each pair of nodes
 TABLE = Operation("q-route table", 32_000, 0.33)  # for each arc relaxed
 TRACING = Operation("tracing q-routes", 42_000, 1.3)  # for each state of the table
 LABEL_SET_UP = Operation("set-up of labelling", 20_000, 4.4)  # for each state and pair of nodes
@@ -45,6 +46,7 @@ HIGHS = Operation("HiGHS", 740_000, 1.6)
 PULP = Operation("CBC or CPLEX", 2e7, 5000)  # for each entry
 CAPACITY_SEARCH = Operation("search for capacity cuts", 3_600_000, 8.2)
 CAPACITY_CUTS = Operation("rounding capacity cuts", 4_300_000, 2_000)  # for each set
+MIN_CUTS = Operation("minimum cuts", 250_000, 4)
 RANK1_SEARCH = Operation("search for rank-1 cuts", 1_600_000, 2.7)
 RANK1_CUTS = Operation("memories of rank-1 cuts", 14_000, 17_000)  # for each candidate
 ROWS = Operation("editing rows", 320_000, 12)  # for each row and column

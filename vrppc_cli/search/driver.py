@@ -25,7 +25,7 @@ from vrppc_cli.search.scheduler import Message, Scheduler, Shared
 from vrppc_cli.search.tree.memory import MemoryBudget
 from vrppc_cli.search.tree.node import Node, Stage
 from vrppc_cli.search.tree.queue import NodeQueue
-from vrppc_cli.search.tree.solver import Tree
+from vrppc_cli.search.tree.turn import Tree
 from vrppc_cli.version import version
 
 
@@ -58,12 +58,18 @@ class Search:
         self._log = None if listener is None else SearchLog(listener, self._stop, pause)
         self._threads = int(options.threads or cores())
         self._timeline: Timeline[Message] = Timeline(self._stop, self._threads, options.work_limit)
-        self._problem = problem = Problem(instance, levels=parameters.tree.levels)
+        problem = Problem(
+            instance,
+            levels=parameters.tree.levels,
+            resources=parameters.bounds.resources,
+            twins=True,
+        )
+        self._problem = problem
         self._incumbent = Incumbent(problem, options.gap)
         self._incumbent.offer(make_plan(instance, ()))
         self._incumbent.offer(start)
         seed = int(np.random.default_rng([options.seed, 1]).integers(2**30))
-        root = Node(whole_problem(problem, certify), Stage.Q_ROUTES, seed, is_root=True)
+        root = Node(whole_problem(problem, certify), Stage.Q_ROUTES, seed)
         self._queue = NodeQueue(root)
         # No plan costs less. If no vehicle can serve anyone, the only possible plan is known.
         self._bound = root.bound if len(problem.routed) else math.inf

@@ -7,6 +7,7 @@ from vrppc_cli.bounds.cuts.family import CutFamily
 from vrppc_cli.bounds.parameters import BoundParameters, CuttingGoal
 from vrppc_cli.search.branching.arcs import ArcRule
 from vrppc_cli.search.branching.assignment import AssignmentRule
+from vrppc_cli.search.branching.clusters import ClusterRule
 from vrppc_cli.search.branching.fleet import FleetRule
 from vrppc_cli.search.branching.interface import BranchingRule
 from vrppc_cli.search.branching.outsourcing import OutsourcingRule
@@ -15,17 +16,22 @@ from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 RULES: tuple[type[BranchingRule], ...] = (
     FleetRule,
+    ClusterRule,
     OutsourcingRule,
     ArcRule,
     TogetherRule,
     AssignmentRule,
 )
 
-# When cutting ends: on q-routes, which are soon left behind; with labelling, below the root and at
-# it; and on a pool, where a series is one round. With more labels, branching is cheaper than cuts.
-_FIRST_CUTS = CuttingGoal(of_gap=True, least_gain=0.25, extra_pricings=4)
-_NODE_CUTS = CuttingGoal(of_gap=True, least_gain=0.08, most_labels=300_000, extra_pricings=4)
+# When cutting ends: on the root's table; with labelling, below the node where it began and at that
+# node; on the table further down; and on a pool, where a series is one round. With more labels,
+# branching is cheaper than cuts.
+_FIRST_CUTS = CuttingGoal(of_gap=True, least_gain=0.25, extra_pricings=4, step=3.0)
+_NODE_CUTS = CuttingGoal(
+    of_gap=True, least_gain=0.08, most_labels=300_000, most_strain=0.35, extra_pricings=4
+)
 _ROOT_CUTS = replace(_NODE_CUTS, costlier=(0.02, 0.08))
+_TABLE_CUTS = CuttingGoal(of_gap=True, least_gain=0.25)
 _POOL_CUTS = CuttingGoal(of_gap=True, least_gain=0.04)
 
 
@@ -38,6 +44,7 @@ class TreeParameters:
     first_cuts: CuttingGoal = _FIRST_CUTS
     root_cuts: CuttingGoal = _ROOT_CUTS
     node_cuts: CuttingGoal = _NODE_CUTS
+    table_cuts: CuttingGoal = _TABLE_CUTS
     pool_cuts: CuttingGoal = _POOL_CUTS
     levels: int = 1000  # of the load grid, if it would have over twice as many
     dense_customers: int = 600  # up to here the master is solved by the dense simplex kernel
@@ -45,6 +52,13 @@ class TreeParameters:
     pool_box: float = 0.3
     rough: float = 0.02  # of the gap: a fractional LP need not converge further
     rounds_per_proof: int = 3  # of cuts with heuristic pricing, before exact pricing follows
+    # With a gap above `early_gap` scales, the tree grows on the table while its branchings close
+    # the share `early_gain` of the gap, down to `early_depth`. Then labelling begins.
+    early_gap: float = 2.2
+    early_gain: float = 0.15
+    early_depth: int = 4
+    early_fraction: float = 0.1  # of a vehicle, for which the same is tried between series of cuts
+    wide_runs: float = 2.0  # exact runs, whose work arc fixing may take at such a gap
     wide_gap: float = 0.7  # in scales: beyond it, better plans are sought before arcs are fixed
     worth_fixing: float = 0.85  # arcs are fixed anew when the gap is down to this share
     tiny_sets: int = 400_000  # if no more sets of customers fit a vehicle, all routes are listed
@@ -56,7 +70,21 @@ class TreeParameters:
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted
     exhaustion: int = 20_000_000  # the steps of one such attempt, each of a nanosecond or two
     last_exhaustion: int = 400_000_000  # likewise, at a node that cannot be split
+    table_rounding: float = 0.25  # the share of the table's LP solutions that are made into plans
     kept_routes: int = 2  # for each row, in a node that waits
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabellingParameters:
+    """When a node gives up labelling for the table. A run's *strain* is its share of its limit."""
+
+    run_work: float = 2.5  # the limit for one run at 100 customers; it grows with their square
+    least_run_work: float = 0.3
+    slow_start: float = 0.2  # a first exact run with more strain ends labelling at once
+    # So does this strain before a branching, unless labelling has gained `gain` times the gap left.
+    slow: float = 0.25
+    gain: float = 1.0
+    again: float = 0.3  # of the gap at that time: from here labelling is tried again
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +136,7 @@ class ScheduleParameters:
 class SearchParameters:
     bounds: BoundParameters = field(default_factory=BoundParameters)
     tree: TreeParameters = TreeParameters()
+    labelling: LabellingParameters = LabellingParameters()
     branching: BranchingParameters = BranchingParameters()
     heuristic: HeuristicParameters = field(default_factory=HeuristicParameters)
     schedule: ScheduleParameters = ScheduleParameters()

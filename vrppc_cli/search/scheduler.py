@@ -20,7 +20,8 @@ from vrppc_cli.search.plan import Plan
 from vrppc_cli.search.tree.memory import MemoryBudget
 from vrppc_cli.search.tree.queue import NodeQueue, OpenNode
 from vrppc_cli.search.tree.sampling import search_sample
-from vrppc_cli.search.tree.solver import OUT_OF_MEMORY, Outcome, Tree, Turn, solve_node
+from vrppc_cli.search.tree.solver import MEMORY_FAILURES, solve_node
+from vrppc_cli.search.tree.turn import Outcome, Tree, Turn
 
 Message = Plan | Proven | Progress | Outcome | MemoryError
 
@@ -67,8 +68,8 @@ class Scheduler:
 
     @property
     def out_of_memory(self) -> bool:
-        shared = self._shared
-        return self._starved or OUT_OF_MEMORY in shared.queue.failures or shared.memory.exhausted
+        failed = not MEMORY_FAILURES.isdisjoint(self._shared.queue.failures)
+        return self._starved or failed or self._shared.memory.exhausted
 
     @property
     def iterations(self) -> int:

@@ -15,6 +15,7 @@ from tests.bounds.cuts.solutions import (
     plans,
     random_solution,
 )
+from vrppc_cli.bounds.cuts.capacity.cargo import load_as_cargo
 from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
 from vrppc_cli.bounds.model.coefficients import Entries
 from vrppc_cli.bounds.parameters import CapacityParameters
@@ -24,7 +25,7 @@ from vrppc_cli.runtime.work import Budget
 
 def separate(instance, routes, types, values, z, by_type=False, limit=30):
     flows = flows_of(routes, types, values, len(usable_fleet(instance)))
-    separator = CapacitySeparator(instance, CapacityParameters())
+    separator = CapacitySeparator(load_as_cargo(instance), CapacityParameters())
     return separator.separate(flows, np.array(z, float), limit, by_type, Budget())
 
 

@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from vrppc_cli.bounds.cuts.balance.family import BalanceCuts
 from vrppc_cli.bounds.cuts.capacity.family import CapacityCuts
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
 from vrppc_cli.bounds.cuts.rank1.family import Rank1Cuts
+from vrppc_cli.bounds.cuts.twins import TwinCuts
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.parameters import CutParameters
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.work import Budget
 
-FAMILIES: tuple[type[CutFamily], ...] = (CapacityCuts, Rank1Cuts)
+FAMILIES: tuple[type[CutFamily], ...] = (CapacityCuts, BalanceCuts, TwinCuts, Rank1Cuts)
 
 
 class CutMemory(NamedTuple):
@@ -60,7 +62,7 @@ class ActiveCuts:
         point = self._state.point()
         return self._add(row for family in self._families for row in family.repair(point)) > 0
 
-    def drop_slack(self) -> None:
+    def drop_slack(self, patience: int | None = None) -> None:
         """Drop the cuts that have had no dual for a while, or too small a one to pay their way."""
         state, parameters = self._state, self._parameters
         duals = state.duals[state.problem.base_rows :]
@@ -73,13 +75,15 @@ class ActiveCuts:
             busy = row.decision or dual > (0.0 if row.rule.robust else least)
             idle[row] = 0 if busy else self._idle.get(row, 0) + 1
         self._idle = idle
-        patience = parameters.patience
+        patience = parameters.patience if patience is None else patience
         state.set_rows([row for row in idle if idle[row] <= (patience if row.rule.robust else 0)])
 
-    def for_pool(self, row: Row) -> Row:
-        """The strongest form of a cut."""
+    def for_pool(self, row: Row) -> Row | None:
+        """The strongest form of a cut, or None if a pool does not need it."""
         for family in self._families:
-            row = family.for_pool(row)
+            if (lifted := family.for_pool(row)) is None:
+                return None
+            row = lifted
         return row
 
     def admit_costlier(self) -> bool:
@@ -97,7 +101,7 @@ class ActiveCuts:
     def _add(self, cuts: Iterable[Row]) -> int:
         rows = self._state.rows.listed
         if self._state.formulation.pool is not None:
-            cuts = map(self.for_pool, cuts)
+            cuts = filter(None, map(self.for_pool, cuts))
         present = {row.content for row in rows}
         new = {row.content: row for row in cuts if row.content not in present}
         self._state.set_rows([*rows, *new.values()])

@@ -51,8 +51,11 @@ class CutFamily(ABC):
         """Cuts against a whole solution that is no plan, however costly they are to price."""
         return []
 
-    def for_pool(self, row: Row) -> Row:
-        """A stronger form of one of its cuts, which only a pool can price. Others stay as is."""
+    def for_pool(self, row: Row) -> Row | None:
+        """A stronger form of one of its cuts, which only a pool can price. Others stay as is.
+
+        None drops a cut that real routes keep anyway.
+        """
         return row
 
     def admit_costlier(self) -> bool:

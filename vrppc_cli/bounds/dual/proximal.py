@@ -27,7 +27,9 @@ def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
     problem = state.problem
     # L charges a route's reduced cost to every vehicle. In a fleet far larger than any plan
     # needs, that would make each trial look like a failure.
-    needed = np.ceil(problem.grid.loads.sum() / np.maximum(problem.capacities, 1))
+    bulk, room = problem.bulk
+    spare = 1.0 if problem.by_load else parameters.spare_vehicles
+    needed = np.ceil(spare * bulk.sum() / np.maximum(room, 1e-9))
     share = np.minimum(1.0, needed / problem.counts)
 
     def merit(duals: Floats, effort: int) -> float:
@@ -105,7 +107,7 @@ class _Bundle:
     ) -> None:
         self._budget, self._parameters = budget, parameters
         problem = state.problem
-        loads = problem.grid.loads[1:]
+        loads, capacities = problem.bulk[0][1:], problem.bulk[1]
         mean = loads.sum() / len(problem.routed)
         self._state = state
         self._slacks = len(state.formulation.rhs) - problem.customers
@@ -120,12 +122,12 @@ class _Bundle:
             [
                 np.clip(loads / mean, *parameters.step_by_load),
                 np.full(problem.types, parameters.fleet_step),
-                np.full(len(state.rows), parameters.cut_step),
+                [parameters.cut_step * row.agility for row in state.rows.listed],
             ]
         )
         # Raising the price of load, β_i by d_i and α_t by Q_t, hardly changes a full route's
         # reduced cost. L is nearly linear that way, so it gets a long step of its own.
-        self._direction = np.r_[loads, problem.capacities, np.zeros(len(state.rows))] / mean
+        self._direction = np.r_[loads, capacities, np.zeros(len(state.rows))] / mean
         self._idle = np.zeros(len(state.routes), np.int64)
 
     def add(self, routes: Routes, reduced_costs: Floats) -> None:

@@ -217,6 +217,12 @@ class SubproblemState:
     def set_duals(self, duals: Floats) -> None:
         self.duals = duals
 
+    def return_to_best(self) -> None:
+        """Take the duals of the best exact L. Rows that have come since get none."""
+        base, best = self.problem.base_rows, self.best
+        known = dict(zip(best.rows, best.duals[base:].tolist(), strict=True))
+        self.duals = np.r_[best.duals[:base], [known.get(row, 0.0) for row in self.rows.listed]]
+
     def set_primal(self, weights: Floats, outsourced: Floats) -> None:
         """Store an LP solution: the routes' weights, and the z of `problem.outsourceable`."""
         self.weights, self.z = weights, np.zeros(len(self.z))

@@ -143,6 +143,23 @@ def count_visits(const uint8_t[:, ::1] inside, const int[::1] starts, const int[
     return result
 
 
+def sum_visits(const double[:, ::1] values, const int[::1] starts, const int[::1] nodes):
+    """The sum of `values`, which is (nodes, k), over each route's visits, as (routes, k)."""
+    cdef Py_ssize_t route, place, k, width = values.shape[1]
+    result = np.zeros((starts.shape[0] - 1, width))
+    cdef double[:, ::1] table = result
+    cdef double* sums
+    cdef const double* here
+    with nogil:
+        for route in range(table.shape[0]):
+            sums = &table[route, 0]
+            for place in range(starts[route], starts[route + 1]):
+                here = &values[nodes[place], 0]
+                for k in range(width):
+                    sums[k] += here[k]
+    return result
+
+
 def proximal_step(const int[::1] starts, const int[::1] rows, const double[::1] values,
                   const double[::1] costs, const double[::1] rhs, const double[::1] centre,
                   const double[::1] steps, const double[::1] direction, double[::1] weights,

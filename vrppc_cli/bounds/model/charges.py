@@ -66,13 +66,15 @@ class Penalties(NamedTuple):
 
 
 class Charges:
-    """Collects what the rows' duals cost a route: once, by entry, by arc, by set and by penalty.
+    """Collects what the rows' duals cost a route: once, and for each thing that it does.
 
     Each block of rows adds its share. A pricer must honour all of it, or charge less.
     """
 
     def __init__(self, types: int) -> None:
         self.per_route: Floats = np.zeros(types)
+        self.per_length: Floats = np.zeros(types)
+        self.per_visit: dict[int, Floats] = {}  # for some types, by node
         self.per_entry: list[SetCharges] = []
         self.per_arc: list[ArcCharges] = []
         self.per_set: list[ServiceCharges] = []

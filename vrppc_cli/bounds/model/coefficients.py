@@ -40,7 +40,11 @@ class Entries(Rule):
         return _EntriesBlock(problem, rules)
 
     def decision_for_pool(self, decision: Row, problem: Problem) -> Row | None:
-        return decision if len(self.members) == 1 else None
+        """No more routes visit the set than there are entries into it."""
+        if len(self.members) == 1:
+            return decision
+        visiting = Serves(self.members, 1, self.weights)
+        return replace(decision, rule=visiting, origin=decision) if decision.sense == "<=" else None
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,10 @@ _LONG_WALK = 1_000
 _LEVELS_PER_STOP = 20
 
 
+class TableTooLarge(InputError):
+    """No bound can be had from pricing."""
+
+
 class Grid(NamedTuple):
     """Demands and capacities as whole multiples of a `unit`, by which pricing tables are indexed.
 
@@ -42,7 +46,8 @@ def table_grid(loads: Loads, labelling: bool = True) -> Grid:
     """The grid of the pricing tables: exact where that is affordable, else coarser.
 
     The q-route table has states for the customers that fit a vehicle. The tables of `labelling`,
-    which ng-routes, cuts and `solve` use, have states for all customers.
+    which ng-routes, cuts and `solve` use, have states for all customers. If very many customers
+    fit a vehicle, even the coarsest grid fails `check_states`.
     """
     check_vehicle_types(len(loads.capacities))
     routed = [demand for demand in _routed(loads) if demand is not None]
@@ -55,12 +60,16 @@ def table_grid(loads: Loads, labelling: bool = True) -> Grid:
             min(_CHEAP_STATES // count, _CHEAP_LEVELS), _ENOUGH_LEVELS, _LEVELS_PER_STOP * stops
         )
         grid = load_grid(loads, min(wanted, most_levels))
-    if max(grid.capacities, default=0) > most_levels:
-        raise InputError(
+    return grid
+
+
+def check_states(customers: int, top: int) -> None:
+    """Refuse a table of so many customers and levels, if it would be too large."""
+    if top > MAX_STATES // max(1, customers):
+        raise TableTooLarge(
             f"pricing needs more than its limit of {MAX_STATES:,} states: "
             "too many customers fit on one route"
         )
-    return grid
 
 
 def check_vehicle_types(types: int) -> None:

@@ -5,8 +5,18 @@ from functools import cached_property
 import numpy as np
 
 from vrppc_cli.bounds.model._columns import route_lengths
-from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_grid
+from vrppc_cli.bounds.model.clusters import Clusters, find_clusters
+from vrppc_cli.bounds.model.grid import MAX_STATES, Grid, load_grid, search_grid, table_grid
+from vrppc_cli.bounds.model.main_resource import (
+    Geography,
+    MainResource,
+    choose_weights,
+    typical_stops,
+    weighted_sum,
+)
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.model.twins import find_twins, without_skipping
+from vrppc_cli.bounds.parameters import ResourceParameters
 from vrppc_cli.problem.distances import nearest_customers, shortest_arcs_in, shortest_from_depot
 from vrppc_cli.problem.instance import Instance, exact_loads
 from vrppc_cli.problem.route_model import cost_of_length, route_models, unreachable
@@ -18,15 +28,25 @@ _FINEST_GRID = 2**60  # true loads are added in 64 bits
 class Problem:
     """Immutable, so threads may share it. Arrays by node have the depot first.
 
-    A vehicle type is an index into `models`. `capacities` are in units of `grid`.
-    Routes may drive only `open_arcs`, or any if that is None. `distance` is finite even elsewhere.
-    Without `labelling`, the grid may be too fine for any pricer but that of q-routes.
+    A vehicle type is an index into `models`. Its routes take at most `tops` levels of its `main`
+    resource. Routes may drive only `open_arcs`, or any if that is None. `distance` is finite even
+    elsewhere.
+
+    Args:
+        labelling: Without it, the load grid may be too fine for any pricer but that of q-routes.
+        levels: Asks for a load grid with about that many units to a vehicle, or fewer.
+        resources: How main resources are chosen. Without it, each type's is the load.
+        twins: Whether identical orders are served in a fixed order; see `twins.py`.
     """
 
     def __init__(
-        self, instance: Instance, labelling: bool = True, levels: int | None = None
+        self,
+        instance: Instance,
+        labelling: bool = True,
+        levels: int | None = None,
+        resources: ResourceParameters | None = None,
+        twins: bool = False,
     ) -> None:
-        """`levels` asks for a grid with about that many units to a vehicle, or fewer."""
         self.models = fleet = route_models(instance)
         self.instance = instance
         self.customers = instance.customers
@@ -39,14 +59,35 @@ class Problem:
         self.grid = (
             table_grid(self.loads, labelling) if levels is None else search_grid(self.loads, levels)
         )
-        self.capacities = np.array(self.grid.capacities, np.int64)
         self.symmetric = all(model.reversible for model in fleet)
         self.has_limits = any(model.limits for model in fleet)
         self.distance, self.open_arcs = _without_closed_roads(instance)
+        self.twins = find_twins(instance, self.shortest_arcs) if twins else ()
+        self.open_arcs = without_skipping(self.open_arcs, self.twins, len(self.distance))
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
         self.outsourceable: Longs = np.flatnonzero(np.isfinite(self.prices[1:])) + 1
         self.base_rows = self.customers + self.types  # of the LP, before any cut or decision
         self._nearest: dict[int, Ints] = {}
+        self.main = [MainResource.of(self.grid)] * self.types
+        self.tops = np.array(self.grid.capacities, np.int64)
+        # By type and resource: after how many stops the resource would end a typical route.
+        self.lasting: list[dict[str, float]] = [{} for _ in fleet]
+        if resources is not None and self.has_limits and len(self.routed):
+            self._choose_main_resources(resources)
+
+    @property
+    def by_load(self) -> bool:
+        """Whether the main resource of every type is the load on `grid`."""
+        return all(main.weights is None for main in self.main)
+
+    @property
+    def has_table(self) -> bool:
+        """Whether the pricing tables are small enough to be made."""
+        return int(self.tops.max(initial=0)) <= MAX_STATES // self.customers
+
+    def rules_of(self, kind: int) -> object:
+        """Equal for types whose walks differ in their capacity at most."""
+        return self.models[kind].traits.limits, self.main[kind]
 
     def route_costs(self, routes: Routes) -> Floats:
         lengths = route_lengths(routes.starts, routes.nodes, self.distance)
@@ -54,16 +95,21 @@ class Problem:
 
     def fit(self, routes: Routes) -> Bools:
         """Whether each route keeps its limits and true capacity, which a q-route need not."""
+        return np.asarray(~np.any(list(self.excesses(routes).values()), axis=0))
+
+    def excesses(self, routes: Routes) -> dict[str, Bools]:
+        """By the name of a resource: whether each route uses too much of it."""
         loads, capacities = self.true_grid.loads[routes.nodes], np.array(self.true_grid.capacities)
         ends = np.r_[0, np.cumsum(loads)][routes.starts]  # their differences survive an overflow
-        fit = np.asarray(np.diff(ends) <= capacities[routes.types])
+        excesses = {"load": np.diff(ends) > capacities[routes.types]}
         if self.has_limits and len(routes):
             lengths = route_lengths(routes.starts, routes.nodes, self.distance)
             for kind, model in enumerate(self.models):
                 for limit in model.limits:
                     sums = np.add.reduceat(limit.per_stop[routes.nodes], routes.starts[:-1])
-                    fit &= (routes.types != kind) | limit.may_fit(lengths, sums)
-        return fit
+                    over = (routes.types == kind) & ~limit.may_fit(lengths, sums)
+                    excesses[limit.name] = over | excesses.get(limit.name, False)
+        return excesses
 
     def nearest(self, count: int) -> Ints:
         """(nodes, `count`): each node, and then its nearest customers."""
@@ -102,31 +148,53 @@ class Problem:
 
         A visit pays for the cheapest arc into the customer and for its share of the fixed cost.
         """
-        size = self.customers + 1
-        entry = shortest_arcs_in(self.distance)
         duals = self.prices.copy()
-        loads = self.grid.loads
-        for kind in range(self.types):
-            capacity = self.capacities[kind]
-            share = self.fixed_costs[kind] * loads / max(1, capacity)
-            fits = (loads > 0) & (loads <= capacity)
-            cost = np.where(fits, self.rates[kind] * entry + share, np.full(size, np.inf))
+        for kind, (main, top) in enumerate(zip(self.main, self.tops, strict=True)):
+            share = self.fixed_costs[kind] * main.levels / max(1, top)
+            fits = (main.levels > 0) & (main.levels <= top)
+            cost = np.where(fits, self.rates[kind] * self.shortest_arcs + share, np.inf)
             duals = np.minimum(duals, cost)
         return duals
 
     @cached_property
+    def shortest_arcs(self) -> Floats:
+        """By node: the length of the shortest arc into it."""
+        return shortest_arcs_in(self.distance)
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        """Towns, and other sets of customers that lie apart."""
+        return find_clusters(self.distance)
+
+    @cached_property
+    def trips(self) -> Floats:
+        """By node: the shortest way there and back, unless rounding favours a detour."""
+        if self.instance.matrix is None:
+            return np.asarray(self.distance[0] + self.distance[:, 0])
+        return self.ways_home[0] + self.ways_home[-1]  # a direct arc may be dearer than a detour
+
+    @cached_property
     def guessed_duals(self) -> Floats:
-        """A first estimate by node: the way in, and a share by load of a trip there and back."""
-        loads = self.grid.loads
-        trip = self.distance[0] + self.distance[:, 0]
-        if self.instance.matrix is not None:  # a direct arc may be far dearer than a detour
-            trip = shortest_from_depot(self.distance) + shortest_from_depot(self.distance.T)
-        share = np.full(len(loads), np.inf)
-        for kind in range(self.types):
-            capacity = max(1, self.capacities[kind])
-            cost = self.rates[kind] * trip * loads / capacity
-            share = np.minimum(share, np.where(loads <= capacity, cost, np.inf))
+        """A first estimate by node: the way in, and its share of a trip there and back."""
+        share = np.full(self.customers + 1, np.inf)
+        for kind, (main, top) in enumerate(zip(self.main, self.tops.clip(min=1), strict=True)):
+            cost = self.rates[kind] * self.trips * main.levels / self._room_at_stops(kind)
+            share = np.minimum(share, np.where(main.levels <= top, cost, np.inf))
         return np.asarray(np.minimum(self.prices, self.floor_duals + 0.8 * share))
+
+    @cached_property
+    def bulk(self) -> tuple[Floats, Floats]:
+        """Roughly how much of a vehicle each node takes, and how much each type holds of that."""
+        if self.by_load:
+            return self.grid.loads.astype(float), self.tops.astype(float)
+        shares = [
+            (main.levels + main.per_length * self.shortest_arcs) / self._room_at_stops(kind)
+            for kind, main in enumerate(self.main)
+        ]
+        shares = [share.clip(max=1) for share in shares]
+        stops = np.array([1 / share[self.routed].mean() for share in shares])
+        by_node = shares[int((stops * self.counts).argmax())] * (self.grid.loads > 0)
+        return by_node, stops * by_node[self.routed].mean()
 
     @cached_property
     def scale(self) -> float:
@@ -151,8 +219,30 @@ class Problem:
     @cached_property
     def most_stops(self) -> int:
         """No real route has more customers."""
-        lightest = np.cumsum(np.sort(self.grid.loads[self.routed]))
-        return int(np.searchsorted(lightest, self.capacities.max(initial=0), side="right"))
+        lightest = {main: np.sort(main.levels[self.routed]).cumsum() for main in set(self.main)}
+        pairs = zip(self.main, self.tops, strict=True)
+        return max((int(lightest[m].searchsorted(top, "right")) for m, top in pairs), default=0)
+
+    def _room_at_stops(self, kind: int) -> Floats:
+        """By node: the levels that a trip there and back leaves for visits, and at least 1."""
+        return np.asarray(self.tops[kind] - self.main[kind].per_length * self.trips).clip(min=1)
+
+    def _choose_main_resources(self, parameters: ResourceParameters) -> None:
+        """If only the load matters, all types stay on its grid, where they can share a table."""
+        routed, rounded = self.grid.loads > 0, self.instance.distances != "exact"
+        trips = self.ways_home[0] + self.ways_home[-1] if rounded else self.trips
+        geography = Geography(trips, parameters.leg * self.shortest_arcs)
+        self.lasting = [typical_stops(model, routed, geography) for model in self.models]
+        chosen = [choose_weights(stops, parameters) for stops in self.lasting]
+        if any(shares.keys() - {"load"} for shares in chosen):
+            known: dict[object, MainResource] = {}
+            for kind, model in enumerate(self.models):
+                stops = min(self.lasting[kind].values(), default=1.0)
+                main, self.tops[kind] = weighted_sum(
+                    model, routed, trips, chosen[kind], stops, parameters
+                )
+                key = repr(main.weights), main.levels.tobytes(), model.traits.limits
+                self.main[kind] = known.setdefault(key, main)
 
 
 def _without_closed_roads(instance: Instance) -> tuple[Floats, Bools | None]:

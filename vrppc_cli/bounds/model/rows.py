@@ -62,7 +62,8 @@ class Row:
     """Σ rule(r) λ_r + Σ g_i z_i is at least, or at most, `rhs`. Rows compare by identity.
 
     A cut holds in every plan. A `decision` holds in one branch only, and is never dropped.
-    `origin` tells a certificate where the row comes from.
+    `origin` tells a certificate where the row comes from. A row with small coefficients needs a
+    large dual, and has an `agility` above 1: a factor on the proximal steps of that dual.
     """
 
     rule: Rule
@@ -71,6 +72,7 @@ class Row:
     outsourcing: Outsourcing = ()
     decision: bool = False
     origin: object = None
+    agility: float = 1.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.rule, Rule):

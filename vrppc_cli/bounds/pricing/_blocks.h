@@ -1,13 +1,15 @@
 /* Finds the labels that may dominate another, or complete it, sixteen at a time.
  *
  * A block holds a rough copy of 16 labels. Rounding to single precision keeps the order of two
- * costs or makes them equal, so no label is missed. The caller checks each one that is found.
+ * numbers or makes them equal, so no label is missed. The caller checks each one that is found.
  */
 #ifndef VRPPC_BLOCKS_H
 #define VRPPC_BLOCKS_H
+#include <stddef.h>
 #include <stdint.h>
 
 #define BLOCK_LABELS 16
+#define MOST_USES 5 /* the limits on a route, and the load */
 
 typedef struct {
     float cost[BLOCK_LABELS], charged[BLOCK_LABELS];
@@ -15,10 +17,14 @@ typedef struct {
     float least; /* the least cost in this and all earlier blocks */
 } LabelBlock;
 
-/* A label passes if its two costs are at most these, and its memory has nothing that is barred. */
+/* A label passes if its two costs and its `uses` of resources are at most these, and its memory has
+ * nothing that is barred. `used` has the labels' uses: for each block, 16 of each resource. */
 typedef struct {
     float cost, charged;
     uint32_t barred;
+    int uses;
+    const float *used;
+    float most[MOST_USES];
 } Filter;
 
 /* Goes down from block *at to one in which labels pass, and returns them as bits; 0 if none do. */
@@ -28,11 +34,14 @@ static uint32_t search_portable(const LabelBlock *blocks, int *at, const Filter 
     for (; *at >= 0 && blocks[*at].least <= filter->cost; --*at) {
         const LabelBlock *block = blocks + *at;
         uint32_t passes[BLOCK_LABELS], any = 0, bits = 0;
-        for (int k = 0; k < BLOCK_LABELS; k++) {
+        for (int k = 0; k < BLOCK_LABELS; k++)
             passes[k] = (block->cost[k] <= filter->cost) & (block->charged[k] <= filter->charged) &
                         ((block->memory[k] & filter->barred) == 0);
-            any |= passes[k];
+        for (int use = 0; use < filter->uses; use++) {
+            const float *used = filter->used + ((size_t)*at * filter->uses + use) * BLOCK_LABELS;
+            for (int k = 0; k < BLOCK_LABELS; k++) passes[k] &= used[k] <= filter->most[use];
         }
+        for (int k = 0; k < BLOCK_LABELS; k++) any |= passes[k];
         if (any) {
             for (int k = 0; k < BLOCK_LABELS; k++) bits |= passes[k] << k;
             return bits;
@@ -60,6 +69,12 @@ __attribute__((target("avx2"))) static uint32_t search_avx2(const LabelBlock *bl
                               _mm256_cmp_ps(_mm256_loadu_ps(block->charged + k), charged, _CMP_LE_OQ));
             bits |= (uint32_t)_mm256_movemask_ps(_mm256_and_ps(cheap, _mm256_castsi256_ps(clear)))
                     << k;
+        }
+        for (int use = 0; bits && use < filter->uses; use++) {
+            const float *used = filter->used + ((size_t)place * filter->uses + use) * BLOCK_LABELS;
+            __m256 most = _mm256_set1_ps(filter->most[use]);
+            bits &= _mm256_movemask_ps(_mm256_cmp_ps(_mm256_loadu_ps(used), most, _CMP_LE_OQ)) |
+                    _mm256_movemask_ps(_mm256_cmp_ps(_mm256_loadu_ps(used + 8), most, _CMP_LE_OQ)) << 8;
         }
         if (bits) break;
     }

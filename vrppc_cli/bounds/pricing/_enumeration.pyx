@@ -1,6 +1,6 @@
 """Lists the elementary routes below a reduced cost (Baldacci, Christofides and Mingozzi, 2008).
 
-Paths grow from both ends to half the capacity, and are then joined. Rank-1 cuts count with full
+Paths grow from both ends to half the levels, and are then joined. Rank-1 cuts count with full
 memory, so a path's counters depend on its set of customers alone. Of the paths through one set to
 one last customer only the shortest is kept, with the least reduced cost of them all. So each set
 that any cheap route serves is listed, in an order that is no longer than that route's.
@@ -88,7 +88,7 @@ cdef inline uint64_t* _visited(const Path* path) noexcept nogil:
 cdef class Paths:
     """The elementary paths in one direction that may begin a route below its type's limit.
 
-    They go one step past half the capacity. `labels` gives the arcs and the prizes. `opposite`
+    They go one stop past half the levels. `labels` gives the arcs and the prizes. `opposite`
     has all labels of the other direction below `limits`, which bound how a path can end; their
     counters must be in the same slots as the full-memory `counters`. `distance` is (tail, head).
     """
@@ -219,12 +219,13 @@ cdef class Paths:
         return <double*> (_visited(path) + self.usage_at)
 
     cdef inline int level(self, const Path* path) noexcept nogil:
-        return level_of(self.resources, path.levels, path.load)
+        return level_of(self.resources,
+                        path.levels + <int> (self.resources.per_length * path.length), path.load)
 
     cdef void _screen(self, int index) noexcept nogil:
         """Mark the arcs by which a path of the batch may go on. This changes nothing else."""
         cdef const Path* old = self.at(index)
-        cdef int a, j, i = old.node, level = self.level(old), first = self.labels.arc_starts[i]
+        cdef int a, j, i = old.node, level = self.level(old), first = self.labels.arc_starts[i], q
         cdef const Arc* arcs = <Arc*> self.labels.arcs.items + first
         cdef uint64_t* viable = &self.viable[index - self.batch_start, 0]
         cdef double usage[MOST_LIMITS]
@@ -232,13 +233,14 @@ cdef class Paths:
         cdef long long work = 0
         memset(viable, 0, self.set_words * sizeof(uint64_t))
         for a in range(self.labels.arc_starts[i + 1] - first if level <= self.labels.half else 0):
-            j, cost = arcs[a].head, old.cost + arcs[a].cost
+            j, cost, q = arcs[a].head, old.cost + arcs[a].cost, level + arcs[a].step
             work += 1
-            if not cost + self.completions[level, j] < 0 or _visited(old)[j // 64] >> j % 64 & 1:
+            if (q > self.labels.top or not cost + self.completions[q, j] < 0
+                    or _visited(old)[j // 64] >> j % 64 & 1):
                 continue
             if (old.load + self.resources.loads[j] <= self.labels.heaviest
                     and spend(self.labels.route_limits, self.usage(old), i, j, usage)
-                    and self._can_finish(old, level, j, cost, &work)):
+                    and self._can_finish(old, q, j, cost, &work)):
                 viable[a // 64] |= <uint64_t> 1 << a % 64
         self.screening[index - self.batch_start] = work
 
@@ -443,7 +445,7 @@ cdef class Concatenation:
                 continue
             limit = self.limit - ahead.cost - arcs[a].cost
             leave(self.forward.labels.route_limits, self.forward.usage(ahead), i, j, left)
-            q = min(self.capacity - level, half) if j else 0
+            q = min(self.capacity - level - arcs[a].step, half if j else 0)
             while q >= 0 and self.backward.cheapest[j, q] < limit:
                 for k in range(self.backward.blocks[j * (half + 1) + q],
                                self.backward.blocks[j * (half + 1) + q + 1]):

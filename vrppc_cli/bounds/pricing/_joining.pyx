@@ -73,7 +73,7 @@ cdef class Join:
     cdef void _join_state(self, int q, int i) noexcept nogil:
         """Join the forward labels of level q at node i."""
         cdef int first = self.forward.upto[q - 1, i] if q else 0, end = self.forward.upto[q, i]
-        cdef int room = min(self.capacity - q, self.backward.last), a, j, k
+        cdef int room, a, j, k
         cdef const Arc* arcs = <Arc*> self.forward.arcs.items
         cdef const Label* label
         cdef uint64_t padded[PLANES * MOST_WORDS]
@@ -89,6 +89,8 @@ cdef class Join:
             if j != 0 and q <= self.forward.half and not self.marking:
                 break
             self.work += 1
+            if (room := min(self.capacity - q - arcs[a].step, self.backward.last)) < 0:
+                continue
             rest = arcs[a].cost + self.backward.cheapest[room, j]
             for k in range(first, end):
                 label = label_at(self.forward, i, k)
@@ -114,7 +116,8 @@ cdef class Join:
         cdef long long spare = self.heaviest - label_at(self.forward, i, k).load
         cdef const double* amounts = &self.forward.counters.amounts[j, 0]
         cdef double* limit = &self.costs[i, self.per_node - 1]
-        cdef Scan scan = scan_of(j, self.backward.upto[room, j], limit[0] - start, INFINITY, memory)
+        cdef Scan scan = scan_of(self.backward, j, self.backward.upto[room, j], limit[0] - start,
+                                 INFINITY, memory, left, spare)
         cdef int other, place
         cdef const Label* back
         cdef double cost

@@ -14,6 +14,9 @@ cdef extern from "_blocks.h" nogil:
     ctypedef struct Filter:
         float cost, charged
         uint32_t barred
+        int uses
+        const float* used
+        float most[5]
     ctypedef uint32_t (*BlockSearch)(const LabelBlock* blocks, int* at,
                                      const Filter* filter) noexcept nogil
     uint32_t search_portable(const LabelBlock* blocks, int* at, const Filter* filter)
@@ -38,7 +41,8 @@ cdef struct Candidate:
 
 cdef struct Arc:
     double cost
-    int head
+    short head
+    short step  # the levels that it takes
     int link  # see `Counters.links`
 
 cdef struct Vector:
@@ -57,7 +61,9 @@ cdef struct Lane:
 
 cdef class Resources:
     cdef int size
-    cdef double levels_per_load
+    cdef double levels_per_load, per_length
+    cdef const double[::1] carried
+    cdef bint load_is_level
     cdef const int[::1] levels
     cdef const long long[::1] loads
     cdef const int[:, ::1] neighbours
@@ -71,13 +77,15 @@ cdef class Labels:
     cdef RouteLimits route_limits
     cdef Vector* stores
     cdef Vector* blocks
+    cdef Vector* use_blocks
     cdef object team
     cdef AtomicCounter next_part
     cdef int lane_count, least_shared, shared_level
     cdef BlockSearch search_blocks
     cdef Vector ordered, arcs
     cdef size_t stride
-    cdef int capacity, half, reach, last, per_state, dominance, words, usages
+    cdef int capacity, top, half, reach, last, longest_step
+    cdef int per_state, dominance, words, usages, uses
     cdef long long heaviest, most
     cdef bint crossing, settling
     cdef int[::1] arc_starts, offsets
@@ -117,11 +125,18 @@ cdef struct Scan:
     uint32_t bits
 
 
-cdef inline Scan scan_of(int node, int end, double cost, double charged,
-                         uint64_t barred) noexcept nogil:
-    """Only the labels before `end` take part."""
-    return Scan(Filter(<float> cost, <float> charged, <uint32_t> barred), node, end,
-                (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0)
+cdef inline Scan scan_of(Labels labels, int node, int end, double cost, double charged,
+                         uint64_t barred, const double* usage, double load) noexcept nogil:
+    """Only the labels before `end` take part, and those with at most this usage and load."""
+    cdef Scan scan
+    cdef int k
+    scan.filter.cost, scan.filter.charged, scan.filter.barred = cost, charged, <uint32_t> barred
+    scan.filter.uses, scan.filter.used = labels.uses, <float*> labels.use_blocks[node].items
+    for k in range(labels.usages):
+        scan.filter.most[k] = usage[k]
+    scan.filter.most[labels.usages] = load
+    scan.node, scan.end, scan.at, scan.bits = node, end, (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0
+    return scan
 
 
 cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept nogil:
@@ -132,7 +147,7 @@ cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept 
             index = scan.at = scan.at - 1
             scan.bits = labels.search_blocks(<LabelBlock*> labels.blocks[scan.node].items,
                                              &scan.at, &scan.filter)
-            work[0] += 2 + index - scan.at
+            work[0] += 2 + (index - scan.at) * (2 + labels.uses) // 2
             if scan.bits == 0:
                 return -1
         index = scan.at * BLOCK_LABELS + lowest_bit(scan.bits)

@@ -1,4 +1,5 @@
 from vrppc_cli.bounds.model._counters import Counters
+from vrppc_cli.bounds.model.main_resource import MainResource
 from vrppc_cli.bounds.pricing._limits import RouteLimits
 from vrppc_cli.runtime.arrays import Flags, Floats, Ints, Longs
 from vrppc_cli.runtime.threads import ThreadTeam
@@ -10,7 +11,12 @@ STATE_WORDS: int
 class Resources:
     counters: Counters
     def __init__(
-        self, levels: Ints, loads: Longs, levels_per_load: float, neighbours: Ints, places: Flags
+        self,
+        main: MainResource,
+        loads: Longs,
+        levels_per_load: float,
+        neighbours: Ints,
+        places: Flags,
     ) -> None: ...
 
 class Labels:
@@ -30,7 +36,7 @@ class Labels:
         self,
         prizes: Floats,
         completions: Floats,
-        half: int,
+        top: int,
         heaviest: int,
         per_state: int,
         most: int,

@@ -1,8 +1,8 @@
 """Labelling over ng-routes (Baldacci, Mingozzi and Roberti, 2011) with rank-1 penalties.
 
-A label is a walk from the depot. Its *level* is its load on the q-route table's grid, and labels
-are settled level by level. Its `load` is the true one, which differs only on a coarse grid. The
-levels of the two parts of a real route never add up to more than the capacity's.
+A label is a walk from the depot. Its *level* is its use of the main resource, as the q-route table
+counts it, and labels are settled level by level. Its `load` and its usage are the true ones. The
+levels of the parts of a real route never add up to more than its type's top.
 """
 
 import numpy as np
@@ -61,9 +61,12 @@ cdef class Resources:
     A true load times `levels_per_load` is at most its level. `counters` is set before each run.
     """
 
-    def __init__(self, levels, loads, double levels_per_load, neighbours, places):
-        self.size, self.levels_per_load = len(levels), levels_per_load
-        self.levels, self.loads, self.neighbours, self.places = levels, loads, neighbours, places
+    def __init__(self, main, loads, double levels_per_load, neighbours, places):
+        self.size, self.levels_per_load = len(loads), levels_per_load
+        self.levels, self.per_length, self.carried = main.levels, main.per_length, main.carried
+        self.loads, self.neighbours, self.places = loads, neighbours, places
+        self.load_is_level = (levels_per_load > 0 or not np.any(loads)
+                              or np.array_equal(loads, main.levels))
 
 
 cdef class Labels:
@@ -72,6 +75,7 @@ cdef class Labels:
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
     `blocks[i]` has a rough copy of them, with each one's *charged* cost: its cost plus a share of
     each penalty, by how far its counter has come. That is never higher in a label that dominates.
+    `use_blocks[i]` has their `uses`: the usage, and then the load unless the level tells that.
     The lanes' `pending[q]` have the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
 
@@ -94,13 +98,14 @@ cdef class Labels:
         self.cheapest = np.empty((capacity + 1, size))  # and the least of their costs
         self.arrivals = np.empty((capacity + 1, size))  # likewise, of the walks just arriving
         # One block, so that freeing needs none of the arrays above: they may be gone by then.
-        vectors = 2 * size + lanes * (capacity + 1)
+        vectors = 3 * size + lanes * (capacity + 1)
         self.stores = <Vector*> calloc(vectors + 1, sizeof(Vector))
         if self.stores == NULL:
             raise MemoryError
         self.blocks, self.stores[vectors].count = self.stores + size, -1
+        self.use_blocks = self.stores + 2 * size
         for lane in range(lanes):
-            self.lanes[lane].pending = self.stores + 2 * size + lane * (capacity + 1)
+            self.lanes[lane].pending = self.stores + 3 * size + lane * (capacity + 1)
             self.lanes[lane].arrivals = &self.lane_arrivals[lane, 0]
 
     def __dealloc__(self):
@@ -129,8 +134,9 @@ cdef class Labels:
         if self.words > MOST_WORDS:
             raise ValueError("too many counters for a label")
         self.route_limits, self.usages = route_limits, route_limits.count
+        self.uses = self.usages + (not resources.load_is_level)
         self.stride = sizeof(Label) + (self.words * PLANES + self.usages) * sizeof(uint64_t)
-        self.arcs.count = 0
+        self.arcs.count = self.longest_step = 0
         with nogil:
             for i in range(costs.shape[0]):
                 for j in range(costs.shape[0]):
@@ -139,26 +145,31 @@ cdef class Labels:
                         if arc == NULL:
                             raise MemoryError
                         arc.cost, arc.head = rate * costs[i, j], j
-                        arc.link = self.counters.links[i, j]
+                        arc.link, arc.step = self.counters.links[i, j], 0
+                        if resources.per_length:
+                            arc.step = <short> min(
+                                32767.0, resources.per_length * route_limits.distance[i, j]
+                                + (resources.carried[i] + resources.carried[j]))
+                            self.longest_step = max(self.longest_step, arc.step)
                 self.arc_starts[i + 1] = self.arcs.count
 
     def run(self, const double[::1] prizes, double[:, ::1] completions,
-            int half, long long heaviest, int per_state, long long most, budget, int dominance=2):
-        """Make all labels up to level `half`. False if that takes more than `most` labels.
+            int top, long long heaviest, int per_state, long long most, budget, int dominance=2):
+        """Make all labels up to half of level `top`. False if that takes more than `most` labels.
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
         `per_state` labels of one level, which makes the run heuristic. So does a `dominance`
         below 2: at 1 it sees the counters only in the charged cost, and at 0 it ignores memories.
         """
-        cdef int i
+        cdef int i, half = top // 2
         cdef Draft root
         self.prizes, self.completions = prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
-        self.last = self.reach = half
+        self.top, self.last, self.reach = top, half, half
         self.crossing, self.dominance = False, dominance
         self.lanes[0].stored, self.lanes[0].waiting, self.lanes[0].failed = -1, 0, False
         self.arrivals[:half + 1, :] = INFINITY
-        for i in range(2 * self.resources.size + self.lane_count * (self.capacity + 1)):
+        for i in range(3 * self.resources.size + self.lane_count * (self.capacity + 1)):
             self.stores[i].count = 0
         memset(&root, 0, sizeof(Draft))
         self._store(0, &root.label, 0, self.lanes)
@@ -173,11 +184,11 @@ cdef class Labels:
         """
         cdef int q, j, kind
         cdef int rise = self.resources.levels_per_load > 0  # what a true load may add to a step
-        cdef int longest = np.max(self.resources.levels) + rise
+        cdef int longest = np.max(self.resources.levels) + self.longest_step + rise
         cdef long long room
         cdef double least
         with nogil:
-            for q in range(reach + 1):
+            for q in range(min(self.top, reach + self.longest_step) + 1):
                 for j in range(1, self.resources.size):
                     least = INFINITY
                     if self.resources.levels[j] and q + self.resources.levels[j] + rise > self.half:
@@ -189,7 +200,7 @@ cdef class Labels:
                     self.completions[q, j] = least - self.prizes[j]
         self.reach, self.crossing = reach, True
         self.opposite, self.type_capacities, self.type_limits = <void*> opposite, capacities, limits
-        self.last = min(self.capacity, reach + longest)
+        self.last = min(self.top, reach + longest)
         return self._sweep(max(0, self.half + 1 - longest), self.half + 1, budget)
 
     def _sweep(self, int start, int new, budget):
@@ -219,7 +230,7 @@ cdef class Labels:
             # How far the lanes got before one of them failed is a matter of chance.
             budget.charge(LABELLING, STEPS_PER_POLL if lane.failed else lane.work)
         if lane.failed:
-            for i in range(2 * size + self.lane_count * (self.capacity + 1)):
+            for i in range(3 * size + self.lane_count * (self.capacity + 1)):
                 _release(&self.stores[i])
         return not lane.failed
 
@@ -342,8 +353,9 @@ cdef class Labels:
                         + 4 * total(state[2], units + 64 * word))
         if self.usages:
             spend(self.route_limits, usage_of(parent, words), i, j, usage_of(new, words))
-        cdef Scan scan = scan_of(j, self.stores[j].count, new.cost, charged,
-                                 ~new.memory if self.dominance else 0)
+        cdef Scan scan = scan_of(self, j, self.stores[j].count, new.cost, charged,
+                                 ~new.memory if self.dominance else 0, usage_of(new, words),
+                                 new.load if self.dominance == 2 else INFINITY)
         while (k := next_label(self, &scan, &lane.work)) >= 0:
             other = label_at(self, j, k)
             lane.work += 1
@@ -364,9 +376,20 @@ cdef class Labels:
         cdef Vector* blocks = &self.blocks[node]
         cdef LabelBlock* block
         cdef void* stored
-        if lane.failed or (slot == 0 and push(blocks, sizeof(LabelBlock)) == NULL):
-            lane.failed = True
+        cdef float* used
+        cdef size_t width = self.uses * BLOCK_LABELS * sizeof(float)
+        if slot == 0 and not lane.failed:
+            lane.failed = (push(blocks, sizeof(LabelBlock)) == NULL
+                           or width and push(&self.use_blocks[node], width) == NULL)
+        if lane.failed:
             return
+        if width:
+            used = <float*> (self.use_blocks[node].items + (blocks.count - 1) * width)
+            if slot == 0:
+                memset(used, 0, width)
+            for k in range(self.uses):
+                used[k * BLOCK_LABELS + slot] = (usage_of(label, self.words)[k] if k < self.usages
+                                                 else <double> label.load)
         block = <LabelBlock*> blocks.items + blocks.count - 1
         if slot == 0:
             memset(block, 0, sizeof(LabelBlock))
@@ -386,6 +409,7 @@ cdef class Labels:
     cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil:
         """Make candidates of the labels of level q at node i."""
         cdef int first = self.upto[q - 1, i] if q else 0, end = self.upto[q, i], a, j, k, level
+        cdef int size = self.resources.size, arrival
         cdef const Label* label
         cdef const Arc* arcs = <Arc*> self.arcs.items
         cdef const double* completions = &self.completions[q, 0]
@@ -402,13 +426,15 @@ cdef class Labels:
         best = label_at(self, i, first).cost
         lane.work += self.arc_starts[i + 1] - self.arc_starts[i]
         for a in range(self.arc_starts[i], self.arc_starts[i + 1]):
-            j = arcs[a].head
-            limit = -(arcs[a].cost + completions[j])
+            j, arrival = arcs[a].head, q + arcs[a].step
+            if arrival > self.top:
+                continue
+            limit = -(arcs[a].cost + completions[arcs[a].step * size + j])
             if not best < limit:
                 continue
             if not self.crossing:
                 lane.arrivals[j] = min(lane.arrivals[j], best + arcs[a].cost)
-            if q + self.resources.levels[j] > self.last:
+            if arrival + self.resources.levels[j] > self.last:
                 continue
             barred = 0
             if self.resources.places[i, j] != ABSENT:
@@ -424,7 +450,7 @@ cdef class Labels:
                 if self.usages and not spend(self.route_limits, usage_of(label, self.words), i, j,
                                              usage):
                     continue
-                level = level_of(self.resources, q + self.resources.levels[j], load)
+                level = level_of(self.resources, arrival + self.resources.levels[j], load)
                 if level > self.last or (self.crossing and level <= self.half):
                     continue
                 paid = 0
@@ -432,7 +458,7 @@ cdef class Labels:
                     paid = visit_penalty(self.counters, state_of(label), arcs[a].link, j)
                 if label.cost + counted * paid >= limit:
                     continue
-                if q > self.half and not self._can_finish(label, q, i, arcs + a, &lane.work):
+                if q > self.half and not self._can_finish(label, arrival, i, arcs + a, &lane.work):
                     continue
                 candidate = <Candidate*> push(&lane.pending[level], sizeof(Candidate))
                 if candidate == NULL:
@@ -444,7 +470,10 @@ cdef class Labels:
 
     cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc,
                           long long* work) noexcept nogil:
-        """Whether a label past half-way, the arc and an opposite label make a cheap route."""
+        """Whether a label past half-way, the arc and an opposite label make a cheap route.
+
+        The label and the arc take q levels.
+        """
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory = carried(self.resources, label.memory, i, arc.head)
         cdef double left[MOST_LIMITS]
@@ -465,7 +494,8 @@ cdef class Labels:
 
         It may have `room` levels, `spare` load and the usage `left`, and nothing of `memory`.
         """
-        cdef Scan scan = scan_of(node, self.upto[room, node], limit, INFINITY, memory)
+        cdef Scan scan = scan_of(self, node, self.upto[room, node], limit, INFINITY, memory, left,
+                                 spare)
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[node, 0]
         cdef int k

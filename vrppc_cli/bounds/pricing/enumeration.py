@@ -60,7 +60,7 @@ class Enumerator:
         sides = [(labeller.forward, labeller.backward, problem.distance)]
         if labeller.backward is not labeller.forward:
             sides.append((labeller.backward, labeller.forward, problem.distance.T))
-        halves, capacities = [], problem.capacities[types]
+        halves, capacities = [], problem.tops[types]
         memory = (labeller.parameters.path_bytes_per_route * most_size + 100_000) // len(sides)
         for labels, opposite, distance in sides:
             paths = Paths(labels, opposite, self._counters, distance, capacities, limits[types])
@@ -75,7 +75,7 @@ class Enumerator:
             2 * labeller.parameters.joins_per_route * most_size + 100_000,
         )
         for kind in types[np.argsort(-capacities, kind="stable")].tolist():
-            capacity, heaviest = problem.capacities[kind], labeller.heaviest[kind]
+            capacity, heaviest = problem.tops[kind], labeller.heaviest[kind]
             joining = Concatenation(halves[0], halves[-1], capacity, heaviest, float(limits[kind]))
             if (found := joining.run(most_size, most_steps, budget)) is None:
                 return None
@@ -84,7 +84,8 @@ class Enumerator:
             most_size -= len(listed[-1])
         size = max(sum(map(len, listed)), spent / labeller.parameters.joins_per_route)
         self._size = size + sum(paths.count for paths in halves) / 3
-        return Routes.joined(listed)
+        routes = Routes.joined(listed)
+        return routes.take(np.flatnonzero(problem.fit(routes))) if problem.has_limits else routes
 
 
 def _extrapolated(sizes: list[tuple[float, float]], share: float) -> float:

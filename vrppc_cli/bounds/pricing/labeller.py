@@ -4,7 +4,6 @@ import numpy as np
 
 from vrppc_cli.bounds.model._counters import Counters
 from vrppc_cli.bounds.model.charges import NO_CUTS
-from vrppc_cli.bounds.model.grid import Grid
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import PricingParameters
@@ -14,6 +13,7 @@ from vrppc_cli.bounds.pricing._limits import RouteLimits
 from vrppc_cli.bounds.pricing.neighbourhoods import Neighbourhoods
 from vrppc_cli.bounds.pricing.pricer import Group, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
+from vrppc_cli.bounds.pricing.tracking import Tracked, all_resources
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Flags, Floats
 from vrppc_cli.runtime.threads import ThreadTeam
@@ -26,6 +26,7 @@ class Labeller:
     Args:
         two_cycles: Whether the table that bounds a label's completions allows i→j→i. Without
             that it also drops some ng-routes, which is valid and quicker.
+        tracked: By type, the resources that labels keep count of. By default all.
         near: The packed result of `near_arcs` to go on from. By default, each node's nearest.
     """
 
@@ -37,9 +38,10 @@ class Labeller:
         parameters: PricingParameters,
         team: ThreadTeam | None = None,
         near: Flags | None = None,
+        tracked: Tracked | None = None,
     ) -> None:
         problem = tables.problem
-        size, capacity = problem.customers + 1, int(problem.capacities.max())
+        size, capacity = problem.customers + 1, int(problem.tops.max())
         true, team = problem.true_grid, team or ThreadTeam()
         self.tables = tables
         self.parameters = parameters
@@ -49,14 +51,9 @@ class Labeller:
         self.forward = self.backward = Labels(size, capacity, team, parameters.shared_labels)
         if not problem.symmetric:
             self.backward = Labels(size, capacity, team, parameters.shared_labels)
-        self.resources = Resources(
-            problem.grid.loads.astype(np.int32),
-            true.loads,
-            _levels_per_load(problem.grid, true),
-            neighbourhoods.members,
-            neighbourhoods.places,
-        )
-        self._route_limits = _route_limits(problem)
+        self.counters: Counters | None = None
+        self.tracked = tracked or all_resources(problem)
+        self._kept: dict[object, tuple[Resources, list[RouteLimits]]] = {}
         self._two_cycles = two_cycles
         self._completions = np.full((capacity + 1, size), np.inf)
         if near is None:
@@ -92,14 +89,14 @@ class Labeller:
     ) -> int:
         """Make the labels of the walks that may cost less than their type's limit, and count them.
 
-        They go one step past half the capacity, or with `whole` all the way in both directions.
+        They go one stop past half of the main resource, or with `whole` all the way, both ways.
         """
-        tables, capacities = self.tables, self.tables.problem.capacities[group.types]
+        tables, capacities = self.tables, self.tables.problem.tops[group.types]
         top, limits = int(capacities.max()), limits[group.types]
         half, sparse = top // 2, self.is_sparse(effort)
         per_state = (*self.parameters.labels_per_state, 2**30)[effort]
         dominance = max(0, 2 + effort - self.exact)
-        tables.fill(costs.penalised(group), top, self._two_cycles, not sparse, budget)
+        tables.fill(costs.penalised(group), True, self._two_cycles, not sparse, budget)
         sides = [(self.forward, self.backward, group.arcs, tables.backward)]
         if self.backward is not self.forward:
             sides.append((self.backward, self.forward, group.arcs.T, tables.forward))
@@ -107,19 +104,20 @@ class Labeller:
         heaviest = int(self.heaviest[group.types].max())
         # Where arc fixing has left few arcs, heuristic runs can afford them all.
         few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
-        by_side = self._route_limits[group.types[0]]
+        resources, by_side = self._resources(group)
+        rows = min(top, half + tables.longest_step) + 1
         for (labels, _, arcs, table), route_limits in zip(sides, by_side, strict=True):
-            table.completions(capacities, limits, completions[: half + 1])
+            table.completions(capacities, limits, completions[:rows])
             labels.set_arcs(
-                self.resources,
+                resources,
                 route_limits,
                 arcs,
                 group.rate,
                 self._near if sparse and not few else None,
             )
-            budget.charge(work.LABEL_SET_UP, arcs.size + (half + 1) * len(arcs) * len(capacities))
+            budget.charge(work.LABEL_SET_UP, arcs.size + rows * len(arcs) * len(capacities))
             if not labels.run(
-                group.prizes, completions, half, heaviest, per_state, most_labels, budget, dominance
+                group.prizes, completions, top, heaviest, per_state, most_labels, budget, dominance
             ):
                 raise TooManyLabels
         for labels, opposite, _, _ in sides if whole else sides[:1]:
@@ -129,7 +127,7 @@ class Labeller:
         return sum(side[0].count for side in sides)
 
     def join(self, kind: int, limit: float, budget: Budget, used: Flags | None = None) -> Join:
-        capacity, heaviest = self.tables.problem.capacities[kind], self.heaviest[kind]
+        capacity, heaviest = self.tables.problem.tops[kind], self.heaviest[kind]
         return Join(
             self.forward,
             self.backward,
@@ -140,6 +138,25 @@ class Labeller:
             used,
             budget,
         )
+
+    def _resources(self, group: Group) -> tuple[Resources, list[RouteLimits]]:
+        """What the group's labels keep count of, with the limits for each direction."""
+        problem, kind, near = self.tables.problem, group.types[0], self.neighbourhoods
+        names = frozenset().union(*(self.tracked[each] for each in group.types))
+        if (key := (problem.rules_of(kind), names)) not in self._kept:
+            loads = problem.true_grid.loads * ("load" in names)
+            limits = [limit for limit in problem.models[kind].limits if limit.name in names]
+            ways = [problem.distance, problem.distance.T][: 1 if problem.symmetric else 2]
+            homes = problem.ways_home if limits else [way[0] for way in ways]
+            self._kept[key] = (
+                Resources(
+                    problem.main[kind], loads, _levels_per_load(problem), near.members, near.places
+                ),
+                [RouteLimits(limits, way, home) for way, home in zip(ways, homes, strict=True)],
+            )
+        assert self.counters is not None
+        self._kept[key][0].counters = self.counters
+        return self._kept[key]
 
 
 def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters:
@@ -153,23 +170,16 @@ def counters_for(costs: RouteCosts, share: bool, full: bool = False) -> Counters
     return Counters(size, cuts, amounts, active, STATE_WORDS, share, full)
 
 
-def _route_limits(problem: Problem) -> list[list[RouteLimits]]:
-    """Each type's limits as the forward labels take them, and the backward ones if they differ."""
-    ways = [problem.distance] if problem.symmetric else [problem.distance, problem.distance.T]
-    homes = problem.ways_home if problem.has_limits else [way[0] for way in ways]
-    return [
-        [RouteLimits(model.limits, way, home) for way, home in zip(ways, homes, strict=True)]
-        for model in problem.models
-    ]
-
-
-def _levels_per_load(grid: Grid, true: Grid) -> float:
+def _levels_per_load(problem: Problem) -> float:
     """By what a true load may be multiplied, for a level that no real route's part exceeds.
 
     Rounding each demand down loses more than rounding their sum. That cannot be won back where a
     capacity was cut down to the sum of all rounded demands. Where a demand was rounded up, it would
     drop walks that fit both grids, and that the checker of a certificate does look at.
     """
+    grid, true = problem.grid, problem.true_grid
+    if not problem.by_load:
+        return 0.0
     if grid.exact or true.unit >= grid.unit or max(grid.capacities) >= grid.loads.sum():
         return 0.0
     if int(true.loads[true.loads > 0].min()) * true.unit < grid.unit:

@@ -1,5 +1,6 @@
 """Pricing, arc fixing and enumeration over ng-routes."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from vrppc_cli.bounds.pricing.pricer import (
     RouteCosts,
     TooManyLabels,
 )
+from vrppc_cli.bounds.pricing.tracking import Tracked, keep_to, with_exceeded
 from vrppc_cli.runtime.arrays import Bools, Flags, Floats
 from vrppc_cli.runtime.work import Budget, OverBudget
 
@@ -25,28 +27,44 @@ class NgMemory(NamedTuple):
 
     neighbourhoods: NeighbourhoodMemory
     near: Flags
+    tracked: Tracked
     labels: int
+    strain: float
 
 
 class NgPricer(Pricer):
+    """A run that takes too much work raises `TooManyLabels`.
+
+    Args:
+        known: What an earlier pricer has learnt, beside what the labeller was made with.
+        unlimited: Whether a run with no penalties, which no rollback could shorten, may go on.
+    """
+
     robust_only = False
 
-    def __init__(self, labeller: Labeller, labels: int = 0) -> None:
-        self.labeller, self.exact, self.labels = labeller, labeller.exact, labels
+    def __init__(
+        self, labeller: Labeller, known: NgMemory | None = None, unlimited: bool = True
+    ) -> None:
+        self.labeller, self.exact, self._unlimited = labeller, labeller.exact, unlimited
+        if known is not None:
+            self.labels, self.strain = known.labels, known.strain
         self._parameters, self._neighbourhoods = labeller.parameters, labeller.neighbourhoods
 
     def memory(self) -> NgMemory:
-        return NgMemory(self._neighbourhoods.memory(), self.labeller.near_arcs(), self.labels)
+        near, tracked = self.labeller.near_arcs(), self.labeller.tracked
+        return NgMemory(self._neighbourhoods.memory(), near, tracked, self.labels, self.strain)
 
     def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
-        if costs.penalties is None:
-            return self._price(costs, effort, budget)
+        before, most = budget.spent, self._parameters.most_work
         try:
-            with budget.at_most(self._parameters.most_work):
-                return self._price(costs, effort, budget)
-        except OverBudget:  # rank-1 cuts can be given up
+            with budget.at_most(math.inf if self._unlimited and costs.penalties is None else most):
+                priced = self._price(costs, effort, budget)
+        except OverBudget:
             budget.check()
             raise TooManyLabels from None
+        if effort == self.exact:
+            self.strain = (budget.spent - before) / most
+        return priced
 
     def reduce(
         self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
@@ -57,9 +75,9 @@ class NgPricer(Pricer):
         complete, size = room > 0, 0.0
         samples: list[Routes] = []
         listed: list[Routes] = []
-        labeller.resources.counters = counters_for(costs, share=not complete)
+        labeller.counters = counters_for(costs, share=not complete)
         # The largest vehicles first: if there are too many routes, they show it.
-        for group in sorted(costs.groups(), key=lambda each: -problem.capacities[each.types].max()):
+        for group in sorted(costs.groups(), key=lambda each: -problem.bulk[1][each.types].max()):
             most = parameters.fixing_labels
             labeller.label(costs, group, limits, budget, self.exact, most, whole=True)
             for kind in group.types.tolist():
@@ -82,17 +100,20 @@ class NgPricer(Pricer):
         return Reduction(pool, complete, size, arcs)
 
     def admits(self, routes: Routes) -> Bools:
-        return self._neighbourhoods.allow(routes)
+        fit = keep_to(self.labeller.tables.problem, self.labeller.tracked, routes)
+        return self._neighbourhoods.allow(routes) & fit
 
     def tighten(self, routes: Routes) -> bool:
-        return self._neighbourhoods.grow(routes)
+        labeller, before = self.labeller, self.labeller.tracked
+        labeller.tracked = with_exceeded(labeller.tables.problem, before, routes)
+        return self._neighbourhoods.grow(routes) or labeller.tracked != before
 
     def loosen(self) -> bool:
         return self._neighbourhoods.shrink()
 
     def _price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
         labeller, most = self.labeller, self._parameters.most_labels
-        labeller.resources.counters = counters_for(costs, share=True)
+        labeller.counters = counters_for(costs, share=True)
         minima, routes, reduced, labels = np.empty(len(costs.constants)), [], [], 0
         for group in costs.groups():
             labels += labeller.label(costs, group, costs.break_even, budget, effort, most)

@@ -23,7 +23,7 @@ class TooManyLabels(Exception):
 class Group(NamedTuple):
     """Vehicle types that pay `rate * arcs[i, j]` for an arc and earn `prizes[j]` for a visit.
 
-    They also have the same limits on a route.
+    They also have the same limits on a route, and the same main resource.
     """
 
     types: Longs
@@ -43,8 +43,8 @@ class RouteCosts:
         self.formulation = formulation
         self.duals = duals
         self._cost_weight = cost_weight
-        self._rates = cost_weight * problem.rates
         self._charges = charges = formulation.rows.charges(duals[problem.base_rows :])
+        self._rates = cost_weight * problem.rates + charges.per_length
         self.constants = cost_weight * problem.fixed_costs + charges.per_route
         self.penalties = charges.penalties
         self.per_set = charges.per_set
@@ -61,10 +61,11 @@ class RouteCosts:
         if self.per_set and not with_sets:
             raise ValueError("only a pool can price rows on the sets that routes serve")
         alike: dict[tuple[float, bytes, object], list[int]] = {}
-        models = self.formulation.problem.models
+        problem = self.formulation.problem
         for kind, rate in enumerate(self._rates.tolist()):
-            entries = (part.amounts[:, kind] + 0.0 for part in self._charges.per_entry)
-            key = rate, b"".join(map(np.ndarray.tobytes, entries)), models[kind].traits.limits
+            entries = [part.amounts[:, kind] + 0.0 for part in self._charges.per_entry]
+            entries.append(self._charges.per_visit.get(kind, np.zeros(0)) + 0.0)
+            key = rate, b"".join(map(np.ndarray.tobytes, entries)), problem.rules_of(kind)
             alike.setdefault(key, []).append(kind)
         for (rate, *_), types in alike.items():
             yield self._group(np.array(types), rate)
@@ -89,6 +90,7 @@ class RouteCosts:
         problem, allowed = self.formulation.problem, self.formulation.allowed
         prizes = np.concatenate([[0.0], self.duals[: problem.customers]])
         charges = self._charges
+        prizes -= charges.per_visit.get(types[0], 0.0)
         if allowed is None and not charges.per_entry and not charges.per_arc:
             return Group(types, rate, problem.distance, prizes)
         # Entries into a set are its visits less the arcs inside it. Symmetry is kept that way.
@@ -141,6 +143,7 @@ class Pricer(ABC):
     exact: int  # the effort of an exact run; efforts from 0 up to it are heuristic
     robust_only: bool  # whether it ignores penalties, which is valid but makes such cuts useless
     labels = 0  # of the last exact run, as a measure of how costly pricing is
+    strain = 0.0  # the share of the work allowed for a run that it took
 
     @abstractmethod
     def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:

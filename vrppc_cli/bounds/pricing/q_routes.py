@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli import _pricing
+from vrppc_cli.bounds.model.grid import check_states
+from vrppc_cli.bounds.model.main_resource import MainResource
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
@@ -39,37 +41,57 @@ class Tables:
         memory: TableMemory | None = None,
     ) -> None:
         budget.check()
+        check_states(problem.customers, int(problem.tops.max()))
         memory = memory or _first_memory(problem, parameters.predecessors, budget)
         self.problem = problem
         self.nodes, self._near = memory.nodes, memory.near.copy()
         self._loaded: tuple[Floats, float] | None = None
+        self._resource: MainResource | None = None
         self._tile = _tile_numbers(problem, self.nodes)
         # A table holds a copy of the distances, so it is allocated only if there is time left.
-        levels = int(problem.capacities.max()) + 1
+        levels = int(problem.tops.max()) + 1
         budget.check()
-        self.forward = self.backward = _pricing.Table(
-            self.nodes, problem.grid.loads, levels, instruction_set
-        )
+        self.forward = self.backward = _pricing.Table(self.nodes, levels, instruction_set)
         if not problem.symmetric:
             budget.check()
-            self.backward = _pricing.Table(self.nodes, problem.grid.loads, levels, instruction_set)
+            self.backward = _pricing.Table(self.nodes, levels, instruction_set)
         self._share_neighbours()
         budget.charge(work.SET_UP, problem.distance.size / 4)
 
     def memory(self) -> TableMemory:
         return TableMemory(self.nodes, self._near.copy())
 
-    def fill(self, group: Group, top: int, two_cycles: bool, exact: bool, budget: Budget) -> None:
+    def fill(self, group: Group, whole: bool, two_cycles: bool, exact: bool, budget: Budget) -> int:
+        """Fill the `whole` tables, or as far as it takes to join them. Returns the last level."""
+        distance, top = self.problem.distance, int(self.problem.tops[group.types].max())
+        if (resource := self.problem.main[group.types[0]]) is not self._resource:
+            budget.check()
+            self._resource = None  # the run may end half-way
+            self.forward.set_resource(resource, distance, budget)
+            if self.backward is not self.forward:
+                self.backward.set_resource(resource, distance.T, budget)
+            self._resource = resource
+            if resource.per_length:
+                budget.charge(work.ARC_STEPS, distance.size)
+        if not whole:
+            top = min(top, (top + self.longest_step) // 2)
         if not (self._loaded and self._loaded[0] is group.arcs and self._loaded[1] == group.rate):
             budget.check()
-            self.forward.set_costs(group.arcs, group.rate)
+            self._loaded = None
+            self.forward.set_costs(group.arcs, group.rate, budget)
             if self.backward is not self.forward:
-                self.backward.set_costs(group.arcs.T, group.rate)
+                self.backward.set_costs(group.arcs.T, group.rate, budget)
             self._loaded = group.arcs, group.rate
             budget.charge(work.ARC_COSTS, group.arcs.size)
         self.forward.fill(group.prizes, top, two_cycles, exact, budget)
         if self.backward is not self.forward:
             self.backward.fill(group.prizes, top, two_cycles, exact, budget)
+        return top
+
+    @property
+    def longest_step(self) -> int:
+        """The most levels that an arc takes, under the resource of the last `fill`."""
+        return max(self.forward.longest_step, self.backward.longest_step)
 
     def learn(self, routes: Routes) -> None:
         """Let heuristic runs use these routes' arcs."""
@@ -100,15 +122,14 @@ class QRoutePricer(Pricer):
         self._costs = np.empty(count)
         self._splits = np.zeros(count, np.int32)
         self._starts = np.empty(count + 1, np.int32)
-        longest = int(problem.capacities.max() // problem.grid.loads[tables.nodes].min()) + 1
+        longest = int(problem.tops.max()) + 1
         self._nodes = np.empty(max(longest, min(count * longest, _TRACE_ROOM)), np.int32)
 
     def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
-        tables, capacities = self.tables, self.tables.problem.capacities
+        tables, capacities = self.tables, self.tables.problem.tops
         minima, routes, reduced = np.empty(len(capacities)), [], []
         for group in costs.groups():
-            half = int(capacities[group.types].max()) // 2
-            tables.fill(group, half, self._two_cycles, effort == self.exact, budget)
+            half = tables.fill(group, False, self._two_cycles, effort == self.exact, budget)
             for kind in group.types.tolist():
                 pair = tables.forward, tables.backward, int(capacities[kind])
                 _pricing.join(*pair, self._costs, self._splits)

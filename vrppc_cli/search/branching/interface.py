@@ -39,6 +39,10 @@ class BranchingRule(ABC):
     def terms(self, subject: Subject) -> tuple[Rule, Outsourcing]:
         """The sum's coefficients on the routes, and on the z."""
 
+    def weight(self, subject: Subject) -> float:
+        """How much a fraction of this sum counts, when the rule's `probes` are picked."""
+        return 1.0
+
     def closed_arcs(self, subject: Subject, decision: Row) -> Sequence[tuple[int, int]]:
         """Arcs that no plan with this decision drives. Removing them speeds up the pricing."""
         return ()

@@ -28,6 +28,10 @@ class Choice(NamedTuple):
     gains: tuple[float, ...]
     trials: tuple[Trial | None, ...] = (None, None)
 
+    @property
+    def mean_gain(self) -> float:
+        return math.sqrt(math.prod(max(0.0, gain) for gain in self.gains))
+
 
 class StrongBranching:
     """Compares branches on one solved LP. The solver's state stays as it is."""
@@ -39,12 +43,23 @@ class StrongBranching:
         """Pick the branch whose children promise to gain most over the LP's `value`."""
         parameters = self._parameters
         first = self._probe(_shortlist(branches), parameters.first_iterations)
-        better = [choice.branch for choice in first[: parameters.second_branches]]
+        better = [choice.branch for choice in self._best(first, parameters.second_branches)]
         second = self._probe(better, parameters.second_iterations)
-        finalists = second[: 1 if self._solver.pooled else parameters.priced_branches]
+        finalists = self._best(second, 1 if self._solver.pooled else parameters.priced_branches)
         if len(finalists) == 1:
             return finalists[0]
         return max((self._with_pricing(each.branch, value) for each in finalists), key=self._score)
+
+    def _best(self, ranked: list[Choice], count: int) -> list[Choice]:
+        """The first so many. Without a pool, each rule has its turn before any has a second.
+
+        A probe misses the routes that pricing would find, and so flatters some rules.
+        """
+        if self._solver.pooled:
+            return ranked[:count]
+        rules = [choice.branch.rule for choice in ranked]
+        turns = [rules[:place].count(rule) for place, rule in enumerate(rules)]
+        return [ranked[place] for place in np.argsort(turns, kind="stable")[:count]]
 
     def _probe(self, branches: list[Branch], iterations: int) -> list[Choice]:
         """The branches with their gains on the restricted LP, the best first."""
@@ -80,5 +95,7 @@ def _shortlist(branches: list[Branch]) -> list[Branch]:
     listed: list[Branch] = []
     for rule in dict.fromkeys(branch.rule for branch in branches):
         own = (branch for branch in branches if branch.rule is rule)
-        listed += sorted(own, key=lambda branch: -branch.fraction)[: rule.probes]
+        listed += sorted(own, key=lambda branch: -branch.fraction * rule.weight(branch.subject))[
+            : rule.probes
+        ]
     return listed

@@ -37,7 +37,7 @@ class MemoryBudget:
     ) -> None:
         limit = USUAL_SHARE * machine.memory() if gigabytes is None else gigabytes * 1e9
         pairs, directions = problem.distance.size, 1 if problem.symmetric else 2
-        states = (problem.customers + 1) * int(problem.capacities.max(initial=0))
+        states = (problem.customers + 1) * int(problem.tops.max(initial=0))
         self._total = max(limit - _PROCESS - _PER_PAIR * pairs, 2 * _SMALL_TURN)
         self._tables = _SMALL_TURN + _PER_PAIR_IN_TURN * pairs + _PER_STATE * directions * states
         self._search = _PER_LABEL * directions * pricing.most_labels

@@ -14,10 +14,12 @@ class Stage(Enum):
 
     Q_ROUTES = "solve the LP over q-routes"
     FIRST_CUTS = "add a series of cuts on q-routes"
+    START_LABELLING = "turn from the table to labelling"
     DEEP_CUTS = "add a series of cuts as `bound` would, since a proof is out of reach"
     EVALUATE = "solve the LP under the new decision"
     CUT = "add a series of cuts"
     ROUND = "make a plan of the LP's solution"
+    SPLIT_FLEET = "branch on the number of vehicles, if that closes much of a wide gap"
     SAMPLE = "list a sample of the routes, if the gap is wide"
     REDUCE = "fix arcs, and perhaps enumerate"
     BRANCH = "cut on the pool if there is one, and then close or split the node"
@@ -31,16 +33,25 @@ class Fixing(NamedTuple):
     refused: float = 0.0  # the size that was affordable then
 
 
+class Labelling(NamedTuple):
+    """The last turn from the table to labelling or back, in a node or above it."""
+
+    fresh: bool = False  # whether labelling began just now, so that the node cuts as a root does
+    table_bound: float = -math.inf  # what was proven when it began
+    next_gap: float = math.inf  # on the table: the gap below which labelling is tried
+
+
 class Node(NamedTuple):
     """A subproblem, the next stage of its solution, and what was learnt on the way to it."""
 
     subproblem: Subproblem
     stage: Stage
     seed: int = 0
-    is_root: bool = False
+    depth: int = 0
     learnt: Learnt = Learnt()
     cutting: Cutting = Cutting(-math.inf)
     fixing: Fixing = Fixing()
+    labelling: Labelling = Labelling()
     promise: float = 0.0  # what strong branching expects a new child to gain
 
     @property

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from vrppc_cli.bounds.dual.state import Proven
 from vrppc_cli.bounds.dual.steps import ProofTree
 from vrppc_cli.search.tree.node import Node
-from vrppc_cli.search.tree.solver import Outcome
+from vrppc_cli.search.tree.turn import Outcome
 
 
 @dataclass(eq=False)
@@ -19,13 +19,14 @@ class OpenNode:
     node: Node
     bound: float
     record: ProofTree
+    begun: bool = False
 
 
 class NodeQueue:
     """The open nodes. One that is being solved is *leased*, and stays open until it is settled.
 
-    Nodes that were begun go first. Then come those with a pool, to free their memory, and then the
-    others, each by least bound. Every plan below the cutoff is in an open node, or costs at least
+    Nodes with a pool go first, to free their memory, and then the others, each by least
+    bound. Every plan below the cutoff is in an open node, or costs at least
     the bound of a node that was given up.
     """
 
@@ -36,7 +37,6 @@ class NodeQueue:
         self.root_bound = root.bound  # this holds for all plans, whatever the cutoff
         self._pooled: list[tuple[float, int, OpenNode]] = []
         self._others: list[tuple[float, int, OpenNode]] = []
-        self._put_back: list[OpenNode] = []
         self._leased: list[OpenNode] = []
         self._serials = itertools.count()
         self._given_up = math.inf
@@ -46,22 +46,16 @@ class NodeQueue:
     def bound(self) -> float:
         """No plan costs less than this and less than the cutoff."""
         waiting = [heap[0][0] for heap in (self._pooled, self._others) if heap]
-        begun = [entry.bound for entry in (*self._put_back, *self._leased)]
-        return min([self._given_up, *waiting, *begun])
+        return min([self._given_up, *waiting, *(entry.bound for entry in self._leased)])
 
     def peek(self) -> OpenNode | None:
         """The node that `lease` would return."""
-        if self._put_back:
-            return self._put_back[0]
         heap = self._pooled or self._others
         return heap[0][2] if heap else None
 
     def lease(self) -> OpenNode:
-        if self._put_back:
-            entry = self._put_back.pop(0)
-        else:
-            entry = heapq.heappop(self._pooled or self._others)[2]
-            self.begun += 1
+        entry = heapq.heappop(self._pooled or self._others)[2]
+        self.begun += not entry.begun
         self._leased.append(entry)
         return entry
 
@@ -75,7 +69,7 @@ class NodeQueue:
         """End a lease with the outcome of its turn. Returns the nodes that take its place."""
         self._leased.remove(entry)
         if outcome.rest is not None:
-            self._put_back.append(rest := OpenNode(outcome.rest, entry.bound, entry.record))
+            self._push(rest := OpenNode(outcome.rest, entry.bound, entry.record, begun=True))
             return [rest]
         if outcome.failure is not None:
             self._given_up = min(self._given_up, entry.bound)

@@ -10,7 +10,8 @@ from vrppc_cli.bounds.dual.state import Subproblem
 from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.tree.node import Node, Stage
-from vrppc_cli.search.tree.solver import Tree, Turn, solve_node
+from vrppc_cli.search.tree.solver import solve_node
+from vrppc_cli.search.tree.turn import Tree, Turn
 
 
 def search_sample(

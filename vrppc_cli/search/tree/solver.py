@@ -1,72 +1,31 @@
 """Works on one node of the tree: cuts, reduces, and then closes or splits it."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from vrppc_cli.bounds.cutting import Cutting, CuttingLoop, start_labelling
-from vrppc_cli.bounds.dual.state import CutOff, Proven, Subproblem, SubproblemState
-from vrppc_cli.bounds.model.problem import Problem
-from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.dual.state import CutOff, Subproblem, SubproblemState
+from vrppc_cli.bounds.model.grid import TableTooLarge
 from vrppc_cli.bounds.parameters import CuttingGoal
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.reduction import Excesses, fix_and_enumerate, sample_routes, thin_pool
-from vrppc_cli.bounds.solver import Setup, SubproblemSolver
+from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
-from vrppc_cli.results import Listener
-from vrppc_cli.runtime.threads import ThreadTeam
-from vrppc_cli.runtime.work import Budget
+from vrppc_cli.search.branching.fleet import FleetRule
 from vrppc_cli.search.branching.interface import Branch, fractional
 from vrppc_cli.search.branching.strong import Choice, StrongBranching
-from vrppc_cli.search.incumbent import Incumbent
-from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Tour
 from vrppc_cli.search.tree.exhaustion import exhaust
-from vrppc_cli.search.tree.node import Fixing, Node, Stage
+from vrppc_cli.search.tree.node import Fixing, Labelling, Node, Stage
+from vrppc_cli.search.tree.turn import Outcome, Tree, Turn, setup_for
 
-OUT_OF_MEMORY = "memory ran out"
+_OUT_OF_MEMORY = "memory ran out"
+_NO_TABLE = "too many customers fit on one route for the memory of the pricing table"
+MEMORY_FAILURES = frozenset({_OUT_OF_MEMORY, _NO_TABLE})
 _UNSPLITTABLE = "rounding errors keep its bound below the cost of its own solution"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Tree:
-    """What all nodes of a search have in common."""
-
-    problem: Problem
-    parameters: SearchParameters
-    team: ThreadTeam | None = None
-    # Makes plans of an LP solution's routes, given a seed.
-    rounding: Callable[[list[Tour], int, Budget, Incumbent], None] | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Turn:
-    """What one turn of work on a node may use, and where it reports."""
-
-    budget: Budget
-    incumbent: Incumbent  # gives the cutoff, and takes the plans that are found
-    counts: Counter[str]
-    work: float = math.inf  # after so much, the node is put back at the end of a stage
-    memory_share: float = 1.0  # of the usual limits on labels and pools
-    sampling: bool = False  # whether a sample of the routes is wanted
-    publish: Callable[[Proven], None] | None = None  # gets each rise of the node's bound
-    listener: Listener | None = None
-
-
-class Outcome(NamedTuple):
-    """The result of a turn. If all fields are empty, the node has no plan below the cutoff."""
-
-    rest: Node | None = None  # the node itself, if there is more to do
-    sample: Subproblem | None = None  # beside `rest`: it on its cheapest routes, to seek plans in
-    children: tuple[Node, ...] = ()
-    decisions: tuple[Row, ...] = ()  # that lead to them
-    proven: Proven | None = None  # of the node, when it was split
-    failure: str | None = None  # why the node is given up
 
 
 def solve_node(tree: Tree, node: Node, turn: Turn) -> Outcome:
@@ -79,7 +38,9 @@ def solve_node(tree: Tree, node: Node, turn: Turn) -> Outcome:
     except CutOff:
         return Outcome()
     except (TooManyLabels, MemoryError):
-        return Outcome(failure=OUT_OF_MEMORY)
+        return Outcome(failure=_OUT_OF_MEMORY)
+    except TableTooLarge:
+        return Outcome(failure=_NO_TABLE)
     except SolverError as error:
         return Outcome(failure=f"its LP failed twice ({error})")
 
@@ -97,13 +58,14 @@ class NodeSolver:
             counts=turn.counts,
         )
         self._state.gap()
-        setup = _setup(tree, turn.memory_share, node.seed)
+        setup = setup_for(tree, turn.memory_share, node.seed)
         self._solver = SubproblemSolver(self._state, turn.budget, setup, node.learnt, turn.listener)
         self._tree, self._node, self._turn = tree, node, turn
         self._parameters = tree.parameters.tree
         self._rules = [rule(tree.problem) for rule in tree.parameters.branching_rules]
         self._random = np.random.default_rng(node.seed)
         self._cutting, self._fixing = node.cutting, node.fixing
+        self._labelling, self._policy = node.labelling, tree.parameters.labelling
         self._sample: Subproblem | None = None
 
     def run(self) -> Outcome:
@@ -111,10 +73,12 @@ class NodeSolver:
         stages: dict[Stage, Callable[[], Stage | Outcome]] = {
             Stage.Q_ROUTES: self._solve_q_routes,
             Stage.FIRST_CUTS: self._cut_q_routes,
+            Stage.START_LABELLING: self._start_labelling,
             Stage.DEEP_CUTS: self._cut_deeply,
             Stage.EVALUATE: self._evaluate,
             Stage.CUT: self._cut,
             Stage.ROUND: self._round,
+            Stage.SPLIT_FLEET: self._split_fleet,
             Stage.SAMPLE: self._take_sample,
             Stage.REDUCE: self._reduce,
             Stage.BRANCH: self._branch,
@@ -130,6 +94,10 @@ class NodeSolver:
                 restarted = True
                 self._solver.start_over()
                 continue
+            except TooManyLabels:
+                if self._solver.persistent:
+                    raise
+                following = self._back_to_table()
             if isinstance(following, Outcome):
                 return following
             stage = following
@@ -146,14 +114,31 @@ class NodeSolver:
 
     def _cut_q_routes(self) -> Stage:
         solver, parameters = self._solver, self._parameters
-        provable = self._tree.problem.customers <= parameters.provable_customers
-        goal = parameters.first_cuts if provable else solver.parameters.cutting.goal
+        goal = parameters.first_cuts if self._provable else solver.parameters.cutting.goal
         self._cutting = CuttingLoop(solver, goal, "cuts").advance(self._cutting)
         if not self._cutting.finished:
             return Stage.FIRST_CUTS
-        start_labelling(solver, parameters.ng_size)
-        self._cutting = Cutting(-math.inf if provable else self._state.bound)
-        return Stage.CUT if provable else Stage.DEEP_CUTS
+        return Stage.BRANCH if self._gap_is_wide() else Stage.START_LABELLING
+
+    def _start_labelling(self) -> Stage:
+        self._labelling = Labelling(fresh=True, table_bound=self._state.bound)
+        start_labelling(self._solver, self._parameters.ng_size)
+        if self._provable and self._solver.pricer.strain > self._policy.slow_start:
+            return self._back_to_table()
+        self._cutting = Cutting(-math.inf if self._provable else self._state.bound)
+        return Stage.CUT if self._provable else Stage.DEEP_CUTS
+
+    def _back_to_table(self) -> Stage:
+        """Labelling is too costly here. It is tried again deeper in the tree."""
+        self._solver.use_table()
+        self._state.counts["returns_to_table"] += 1
+        self._labelling = Labelling(next_gap=self._policy.again * self._state.gap())
+        return Stage.BRANCH
+
+    def _labelling_does_not_pay(self) -> bool:
+        """Whether it is slow, and has closed too little of the gap that the table had left."""
+        gain, policy = self._state.bound - self._labelling.table_bound, self._policy
+        return self._solver.pricer.strain > policy.slow and gain < policy.gain * self._state.gap()
 
     def _cut_deeply(self) -> Stage:
         goal = self._solver.parameters.cutting.goal
@@ -172,19 +157,37 @@ class NodeSolver:
         return Stage.BRANCH if self._solver.pooled else Stage.ROUND
 
     def _cut(self) -> Stage:
-        proximal = self._node.is_root or self._pricing_is_slow()
+        proximal = self._labelling.fresh or self._pricing_is_slow()
         self._cutting = self._loop().advance(self._cutting, None if proximal else self._lp_series)
         return Stage.ROUND
 
     def _round(self) -> Stage:
+        if self._solver.on_table:
+            if self._random.random() < self._parameters.table_rounding:
+                self._make_plans()
+            return Stage.BRANCH if self._cutting.finished else Stage.CUT
         self._make_plans()
-        return Stage.SAMPLE if self._node.is_root else Stage.REDUCE
+        return Stage.SPLIT_FLEET if self._labelling.fresh else Stage.REDUCE
+
+    def _split_fleet(self) -> Stage | Outcome:
+        """Cuts do little against a fraction of a vehicle, so a wide gap need not wait for them."""
+        solver, state, parameters = self._solver, self._state, self._parameters
+        rules = [rule for rule in self._rules if isinstance(rule, FleetRule)]
+        fractions = (branch.fraction for branch in fractional(rules, state.point(), False))
+        if self._gap_is_wide() and max(fractions, default=0) > parameters.early_fraction:
+            value = self._solve()
+            if branches := fractional(rules, state.point(), False):
+                branching = StrongBranching(solver, self._tree.parameters.branching)
+                choice = branching.choose(branches, value)
+                if choice.mean_gain >= parameters.early_gain * state.gap():
+                    return self._split(choice, fresh=True)
+        return Stage.SAMPLE
 
     def _take_sample(self) -> Stage:
         """Arc fixing is slow and weak at a wide gap, which a better plan may narrow."""
         state = self._state
         if self._turn.sampling and state.gap() > self._parameters.wide_gap * state.problem.scale:
-            self._sample = sample_routes(self._solver, state.capped_gap() / 2)
+            self._sample = sample_routes(self._solver, state.capped_gap() / 2, self._spare_work())
         return Stage.REDUCE
 
     def _reduce(self) -> Stage:
@@ -197,39 +200,61 @@ class NodeSolver:
         per_label = parameters.last_pool_per_label if finished else parameters.pool_per_label
         worth, gap = parameters.small_pool + per_label * solver.pricer.labels, state.gap()
         if gap < parameters.worth_fixing * last.gap or last.refused < last.size <= worth:
-            shrunk = fix_and_enumerate(solver, worth)
+            shrunk = fix_and_enumerate(solver, worth, self._spare_work())
             self._fixing = Fixing(gap, shrunk.size, worth)
             if self._turn.sampling and shrunk.sample is not None:
                 self._sample = shrunk.sample
                 return Stage.REDUCE  # a plan from the sample may shrink the gap again
         return Stage.BRANCH if finished or solver.pooled else Stage.CUT
 
-    def _branch(self) -> Outcome:
-        solver, state = self._solver, self._state
+    def _branch(self) -> Stage | Outcome:
+        """On the table, a wide gap is first narrowed by those branchings that close much of it."""
+        solver, state, parameters = self._solver, self._state, self._parameters
+        if self._labelling_does_not_pay():
+            self._back_to_table()
+        may_label = solver.on_table and state.gap() < self._labelling.next_gap
+        if may_label and not (self._gap_is_wide() and self._node.depth < parameters.early_depth):
+            return Stage.START_LABELLING
         value = self._solve()
         if solver.pooled:
             value = self._cut_on_pool(value)
             self._make_plans()
+        elif solver.on_table:
+            solver.cuts.drop_slack(patience=0)
+            value = self._solve()
         while not (branches := self._branches()):
-            if not solver.cuts.repair():
+            if solver.on_table:  # the solution may have walks that only labelling can rule out
+                solver.persistent, may_label = True, False
+                self._labelling = Labelling(table_bound=state.bound)
+                start_labelling(solver, parameters.ng_size)
+            elif not (solver.forbid_cycles() or solver.cuts.repair()):
                 self._last_resort()
                 return Outcome(failure=_UNSPLITTABLE)
             value = self._solve()
         choice = StrongBranching(solver, self._tree.parameters.branching).choose(branches, value)
+        if may_label and choice.mean_gain < parameters.early_gain * state.gap():
+            return Stage.START_LABELLING
+        return self._split(choice, fresh=False)
+
+    def _split(self, choice: Choice, fresh: bool) -> Outcome:
+        solver, state = self._solver, self._state
         duals = zip(state.rows.listed, state.duals[state.problem.base_rows :], strict=True)
         state.counts.update(["branchings", f"branchings by {type(choice.branch.rule).__name__}"])
         if solver.pooled:
             state.counts["branchings_on_pools"] += 1
+        if solver.on_table:
+            state.counts["branchings_on_table"] += 1
         if any(dual > 0 and not row.decision for row, dual in duals):
             state.counts["branchings_with_cuts"] += 1
-        children, decisions = self._children(choice), choice.branch.decisions()
+        children, decisions = self._children(choice, fresh), choice.branch.decisions()
         return Outcome(children=children, decisions=decisions, proven=state.proven)
 
-    def _children(self, choice: Choice) -> tuple[Node, ...]:
+    def _children(self, choice: Choice, fresh: bool) -> tuple[Node, ...]:
         """A child that was tried out starts from the routes, duals and basis of its trial."""
         kept = self._parameters.kept_routes * len(self._state.duals)
         self._state.trim(kept)
-        parent, children = self._as_node(Stage.EVALUATE), []
+        parent, children = self._as_node(Stage.EVALUATE)._replace(depth=self._node.depth + 1), []
+        labelling = self._labelling._replace(fresh=fresh)
         parts = choice.branch.children(parent.subproblem)
         for part, gain, trial in zip(parts, choice.gains, choice.trials, strict=True):
             learnt = parent.learnt
@@ -238,7 +263,7 @@ class NodeSolver:
                 part = part._replace(routes=trial.state.routes, duals=trial.state.duals)
                 learnt = learnt._replace(basis=trial.basis)
             child = parent._replace(subproblem=part, learnt=learnt, promise=gain)
-            children.append(child._replace(seed=self._new_seed(), is_root=False))
+            children.append(child._replace(seed=self._new_seed(), labelling=labelling))
         return tuple(children)
 
     def _as_node(self, stage: Stage) -> Node:
@@ -246,14 +271,17 @@ class NodeSolver:
             subproblem=self._state.subproblem(),
             stage=stage,
             seed=self._new_seed(),
-            is_root=self._node.is_root,
+            depth=self._node.depth,
+            labelling=self._labelling,
             learnt=self._solver.learnt(),
             cutting=self._cutting,
             fixing=self._fixing,
         )
 
     def _loop(self, goal: CuttingGoal | None = None) -> CuttingLoop:
-        usual = self._parameters.root_cuts if self._node.is_root else self._parameters.node_cuts
+        parameters = self._parameters
+        usual = parameters.root_cuts if self._labelling.fresh else parameters.node_cuts
+        usual = parameters.table_cuts if self._solver.on_table else usual
         return CuttingLoop(self._solver, goal or usual, "tree")
 
     def _lp_series(self) -> float:
@@ -306,6 +334,20 @@ class NodeSolver:
             state.counts["exhaustions"] += 1
             state.close_by_exhaustion()
 
+    @property
+    def _provable(self) -> bool:
+        return self._tree.problem.customers <= self._parameters.provable_customers
+
+    def _spare_work(self) -> float:
+        """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
+        solver, parameters = self._solver, self._parameters
+        runs = parameters.wide_runs * solver.pricer.strain * solver.parameters.pricing.most_work
+        return self._policy.least_run_work + runs if self._gap_is_wide() else math.inf
+
+    def _gap_is_wide(self) -> bool:
+        wide = self._parameters.early_gap * self._state.problem.scale
+        return self._provable and self._state.gap() > wide
+
     def _pricing_is_slow(self) -> bool:
         """Whether the many pricing runs of column generation would take long."""
         solver = self._solver
@@ -352,20 +394,3 @@ class NodeSolver:
 
     def _new_seed(self) -> int:
         return int(self._random.integers(2**30))
-
-
-def _setup(tree: Tree, memory_share: float, seed: int) -> Setup:
-    parameters, pricing = tree.parameters, tree.parameters.bounds.pricing
-    pricing = replace(
-        pricing,
-        most_labels=int(memory_share * pricing.most_labels),
-        fixing_labels=int(memory_share * pricing.fixing_labels),
-        most_routes=int(memory_share * pricing.most_routes),
-    )
-    return Setup(
-        lp="dense" if tree.problem.customers <= parameters.tree.dense_customers else "highs",
-        families=parameters.cut_families,
-        parameters=replace(parameters.bounds, pricing=pricing),
-        seed=seed,
-        team=tree.team,
-    )

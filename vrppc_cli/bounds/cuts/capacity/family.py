@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from vrppc_cli.bounds.cuts.capacity.cargo import Cargo, limit_as_cargo, load_as_cargo
 from vrppc_cli.bounds.cuts.capacity.separation import (
     CapacityCut,
     CapacitySeparator,
@@ -23,18 +24,26 @@ class CapacityEntries(Entries):
 class CapacityCuts(CutFamily):
     def __init__(self, problem: Problem, parameters: CutParameters) -> None:
         super().__init__(problem, parameters)
-        self._separator = CapacitySeparator(problem.instance, parameters.capacity)
+        self._separators = [
+            CapacitySeparator(cargo, parameters.capacity)
+            for cargo in _binding_cargo(problem, parameters.capacity.binding)
+        ]
 
     def separate(self, turn: Round) -> list[Row]:
-        point, limit = turn.point, self.parameters.capacity.cuts_per_round
-        cuts = self._separator.separate(point.flows, point.z, limit, turn.by_type, turn.budget)
-        return [as_row(self.problem, cut) for cut in cuts]
+        point = turn.point
+        limit = self.parameters.capacity.cuts_per_round // len(self._separators)
+        return [
+            as_row(self.problem, cut)
+            for separator in self._separators
+            for cut in separator.separate(point.flows, point.z, limit, turn.by_type, turn.budget)
+        ]
 
-    def learnt(self) -> SearchMemory:
-        return self._separator.memory
+    def learnt(self) -> tuple[SearchMemory, ...]:
+        return tuple(separator.memory for separator in self._separators)
 
-    def recall(self, learnt: SearchMemory) -> None:
-        self._separator.memory = learnt
+    def recall(self, learnt: tuple[SearchMemory, ...]) -> None:
+        for separator, memory in zip(self._separators, learnt, strict=True):
+            separator.memory = memory
 
     def for_pool(self, row: Row) -> Row:
         """These cuts hold for the vehicles that visit the set, however often they enter it."""
@@ -53,6 +62,19 @@ class CapacityCuts(CutFamily):
                 why = Derivation("overload", tuple(sorted(nodes)), types=(kind,))
                 cuts.append(CapacityCut(why.members, entering, (2.0,) * len(nodes), 2.0, why))
         return [as_row(problem, cut) for cut in cuts]
+
+
+def _binding_cargo(problem: Problem, ratio: float) -> list[Cargo]:
+    """The resources that last at most `ratio` times as long as some type's tightest."""
+    binding = {
+        name
+        for lasting in problem.lasting
+        for name, stops in lasting.items()
+        if stops <= ratio * min(lasting.values())
+    }
+    limits = [limit_as_cargo(problem, name) for name in sorted(binding - {"load"})]
+    by_load = "load" in binding or not limits
+    return [load_as_cargo(problem.instance), *limits] if by_load else limits
 
 
 def as_row(problem: Problem, cut: CapacityCut) -> Row:

@@ -20,14 +20,15 @@ import numpy as np
 
 from vrppc_cli.bounds.cuts.capacity._complements import choose
 from vrppc_cli.bounds.cuts.capacity._sets import SetSearch
+from vrppc_cli.bounds.cuts.capacity.cargo import Cargo
 from vrppc_cli.bounds.cuts.capacity.rounding import round_row
 from vrppc_cli.bounds.cuts.capacity.support import undirected
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.parameters import CapacityParameters
-from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Bools, Flags, Floats, Ints
 from vrppc_cli.runtime.work import Budget
+from vrppc_cli.tolerances import LARGEST_COEFFICIENT
 
 _INTEGRAL = 1e-6  # above the LP solvers' feasibility tolerances
 _LEVELS = (_INTEGRAL, 0.15, 0.3, 0.5, 0.75, 1 - _INTEGRAL)  # of z, up to which demand is counted
@@ -42,6 +43,7 @@ class Derivation(NamedTuple):
     types: tuple[int, ...] = ()  # the complemented types, or the overloaded one
     weights: tuple[int, ...] = ()
     divisor: int = 1
+    cargo: Cargo | None = None  # of a knapsack
 
 
 @dataclass(frozen=True)
@@ -83,13 +85,12 @@ class SearchMemory(NamedTuple):
 class CapacitySeparator:
     """Finds violated capacity cuts. It remembers their sets as starts for its next search."""
 
-    def __init__(self, instance: Instance, parameters: CapacityParameters) -> None:
-        self._parameters = parameters
-        loads = exact_loads(instance)
+    def __init__(self, loads: Cargo, parameters: CapacityParameters) -> None:
+        self._parameters, self._cargo = parameters, loads
         self._loads = loads.demands
         total = sum(loads.demands)
         self._capacities = [min(capacity, total) for capacity in loads.capacities]
-        self._numbers = [kind.number for kind in usable_fleet(instance)]
+        self._numbers = list(loads.numbers)
         self._scale = 1 << max(0, total.bit_length() - 53)  # keeps the guiding floats in range
         self._demands = np.array([demand / self._scale for demand in loads.demands])
         self._weights = np.array([capacity / self._scale for capacity in self._capacities])
@@ -120,7 +121,7 @@ class CapacitySeparator:
                 break
             cut = self._cut(choice, z)
             lhs = choice.entering @ cut.entering + z[choice.members] @ cut.outsourcing
-            if cut.rhs - lhs >= self._parameters.least_violation:
+            if lhs + self._parameters.least_violation <= cut.rhs <= LARGEST_COEFFICIENT:
                 cuts[cut] = None
         starts = (*(self._flags(cut.members) for cut in cuts), *self.memory.sets[:limit])
         self.memory = SearchMemory(self.memory.rounds + 1, starts)
@@ -257,6 +258,7 @@ class CapacitySeparator:
             types=tuple(kind for kind, (_, bound) in enumerate(terms) if bound),
             weights=tuple(weight for weight, _ in terms),
             divisor=row.divisor,
+            cargo=self._cargo,
         )
         demands = [self._loads[member] for member in members]
         terms += zip(demands, flipped.tolist(), strict=True)

@@ -1,0 +1,148 @@
+"""The resource by which pricing orders the walks of a vehicle type.
+
+Tables are indexed by it, labels are settled in its order, and the two halves of a route meet in
+its middle. All of that works well only if it is what ends the type's routes.
+
+If a route uses at most the whole of each of its resources, then the sum of its shares of them,
+each times a weight, is at most the sum of the weights. So any such sum can serve. It is counted
+in whole *levels*, and each term is rounded down, so that every real route still fits.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from vrppc_cli.bounds.model.grid import MAX_STATES, Grid
+from vrppc_cli.bounds.parameters import ResourceParameters
+from vrppc_cli.problem.route_model import RouteModel
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints
+
+# A use of exactly so many levels must not be rounded to one less. The top gains more than that.
+_NUDGE, _TOP_MARGIN = 1 + 1e-9, 1e-8
+_TINY = 1e-100  # with less room than this, shares could overflow
+_MOST_LEVELS = 10_000  # before demands are raised; an arc's levels are kept in 16 bits
+
+
+@dataclass(frozen=True, eq=False)
+class MainResource:
+    """A visit to node i takes `levels[i]`, which is at least 1 for a customer that fits a vehicle.
+
+    An arc of length d from i to j takes ⌊`per_length` · d + `carried[i]` + `carried[j]`⌋ more.
+    """
+
+    weights: dict[str, float] | None  # by the name of a resource; None for the load on its `Grid`
+    levels: Ints
+    per_length: float
+    carried: Floats  # half of what rounding has taken off each node's use
+
+    @staticmethod
+    def of(grid: Grid) -> "MainResource":
+        levels = grid.loads.clip(max=2**30).astype(np.int32)
+        return MainResource(None, levels, 0.0, np.zeros(len(levels)))
+
+
+class Use(NamedTuple):
+    """One resource in shares of its limit: of a unit of length, of each visit, and what is free."""
+
+    per_length: float
+    per_stop: Floats
+    room: float
+    unit: float  # of which each use is a whole multiple, or 0
+
+
+class Geography(NamedTuple):
+    """What a route typically drives for each node: to come there and back, and for the visit."""
+
+    trips: Floats
+    legs: Floats
+
+
+def uses_of(model: RouteModel) -> dict[str, Use]:
+    """By name, the resources of a vehicle type. A limit that leaves no room is left out."""
+    uses, load = {}, model.load
+    if load.capacity:
+        most = 2 * load.capacity  # a heavier demand may be too large for a double
+        shares = np.array([min(demand, most) / load.capacity for demand in load.demands])
+        uses[load.name] = Use(0.0, shares, 1.0, 1 / load.capacity)
+    for limit in model.limits:
+        if limit.room > _TINY * max(1.0, limit.per_length):
+            per_stop = np.r_[0, limit.per_stop[1:].clip(max=2 * limit.allowed)]
+            whole = not limit.per_length and (per_stop % 1 == 0).all() and limit.allowed < 2**50
+            unit = float(np.gcd.reduce(per_stop.astype(np.int64))) if whole else 0.0
+            terms = limit.per_length, per_stop, limit.room, unit
+            uses[limit.name] = Use(*(term / limit.allowed for term in terms))  # type: ignore[arg-type]
+    return uses
+
+
+def typical_stops(model: RouteModel, routed: Bools, geography: Geography) -> dict[str, float]:
+    """By resource: after how many stops it would end a typical route, were it the only one."""
+    uses = uses_of(model)
+    served = routed & _fits(uses, geography.trips)
+    stops = {}
+    for name, use in uses.items() if served.any() else ():
+        left = use.room - use.per_length * geography.trips[served].mean()
+        each = (use.per_stop + use.per_length * geography.legs)[served].mean()
+        stops[name] = max(1.0, left / max(each, 1e-9))
+    return stops
+
+
+def choose_weights(stops: dict[str, float], parameters: ResourceParameters) -> dict[str, float]:
+    """Shares that add up to 1: the sooner a resource ends a route, the larger its share."""
+    fewest = min(stops.values(), default=1.0)
+    weights = {name: (fewest / count) ** parameters.sharpness for name, count in stops.items()}
+    weights = {name: each for name, each in weights.items() if each >= parameters.least_weight}
+    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+
+def weighted_sum(
+    model: RouteModel,
+    routed: Bools,
+    trips: Floats,
+    shares: dict[str, float],
+    stops: float,
+    parameters: ResourceParameters,
+) -> tuple[MainResource, int]:
+    """The main resource with these `shares`, for routes of so many `stops`, and its top level.
+
+    A visit that would take less than one level is raised to that, and the top gains as much. A
+    customer whom not even its entry of `trips` reaches within all limits gets more than the top.
+    """
+    uses = uses_of(model)
+    served = routed & _fits(uses, np.zeros(len(routed)))
+
+    def at_nodes(weights: dict[str, float]) -> Floats:
+        terms = (weight * uses[name].per_stop for name, weight in weights.items())
+        return sum(terms, np.zeros(len(routed)))
+
+    finer = np.clip(math.sqrt(parameters.few_customers / len(routed)), 1, 2)
+    total = finer * parameters.levels_per_stop * min(stops, max(1, served.sum()))
+    light = np.count_nonzero(total * at_nodes(shares)[served] < 1)
+    total = max(total, min(light / parameters.raised_share, parameters.most_levels))
+    total = min(total, _MOST_LEVELS, MAX_STATES / len(routed) / 2)
+    weights = {name: _aligned(share * total, uses[name].unit) for name, share in shares.items()}
+    if len(weights) == 1 and not light:
+        ((name, weight),) = weights.items()
+        weights[name] = min(weight, 1 / uses[name].unit) if uses[name].unit else weight
+    use = at_nodes(weights)
+    room = sum(weight * uses[name].room for name, weight in weights.items())
+    raised = np.maximum(0, 1 - use[served]).sum()
+    top = math.floor(room + raised + _TOP_MARGIN * (sum(weights.values()) + raised))
+    use = np.where(served & _fits(uses, trips), np.maximum(1, use) * _NUDGE, routed * (top + 1))
+    per_length = sum(weight * uses[name].per_length for name, weight in weights.items())
+    carried = use % 1 / 2 * (per_length > 0)
+    return MainResource(weights, use.astype(np.int32), per_length * _NUDGE, carried), top
+
+
+def _fits(uses: dict[str, Use], lengths: Floats) -> Bools:
+    """Whether each node fits on a route of its entry in `lengths`, by a generous margin."""
+    fits = np.ones(len(lengths), bool)
+    for use in uses.values():
+        fits &= use.per_stop + use.per_length * lengths <= use.room * _NUDGE
+    return fits
+
+
+def _aligned(weight: float, unit: float) -> float:
+    """A weight near this one, under which the `unit` takes whole levels if it takes any."""
+    return round(weight * unit) / unit if weight * unit > 0.7 else weight
