@@ -46,7 +46,6 @@ class Suite(NamedTuple):
 SUITES = {
     "small": Suite(1, 300, range(101), certified=True),
     "large": Suite(2, 1800, range(101, 151)),
-    "one-thread": Suite(1, 3600, range(101, 151)),
     "published": Suite(1, 120, None),
     "files": Suite(1, 60, range(0), distances="exact"),  # such as the CMT files, named by path
 }
