@@ -8,7 +8,7 @@ import pytest
 
 import vrppc_cli
 from vrppc_cli import InputError, Instance, VehicleType
-from vrppc_cli.bounds.model import grid, main_resource, problem
+from vrppc_cli.bounds.model import grid, main_resource
 from vrppc_cli.bounds.model.grid import MAX_STATES, MAX_VEHICLE_TYPES, table_grid
 from vrppc_cli.problem.instance import Loads
 
@@ -65,7 +65,7 @@ def nominal(**limits):
 
 @pytest.fixture
 def small_tables(monkeypatch):
-    for module in (grid, main_resource, problem):
+    for module in (grid, main_resource):
         monkeypatch.setattr(module, "MAX_STATES", 2_000)
 
 

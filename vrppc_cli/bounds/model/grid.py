@@ -63,9 +63,14 @@ def table_grid(loads: Loads, labelling: bool = True) -> Grid:
     return grid
 
 
+def table_fits(customers: int, top: int) -> bool:
+    """Whether a table of so many customers and levels is small enough to be made."""
+    return top <= MAX_STATES // max(1, customers)
+
+
 def check_states(customers: int, top: int) -> None:
     """Refuse a table of so many customers and levels, if it would be too large."""
-    if top > MAX_STATES // max(1, customers):
+    if not table_fits(customers, top):
         raise TableTooLarge(
             f"pricing needs more than its limit of {MAX_STATES:,} states: "
             "too many customers fit on one route"

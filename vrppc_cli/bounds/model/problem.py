@@ -6,7 +6,7 @@ import numpy as np
 
 from vrppc_cli.bounds.model._columns import route_lengths
 from vrppc_cli.bounds.model.clusters import Clusters, find_clusters
-from vrppc_cli.bounds.model.grid import MAX_STATES, Grid, load_grid, search_grid, table_grid
+from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_fits, table_grid
 from vrppc_cli.bounds.model.main_resource import (
     Geography,
     MainResource,
@@ -83,7 +83,7 @@ class Problem:
     @property
     def has_table(self) -> bool:
         """Whether the pricing tables are small enough to be made."""
-        return int(self.tops.max(initial=0)) <= MAX_STATES // self.customers
+        return table_fits(self.customers, int(self.tops.max(initial=0)))
 
     def rules_of(self, kind: int) -> object:
         """Equal for types whose walks differ in their capacity at most."""

@@ -56,6 +56,15 @@ class Routes:
         heads = np.insert(self.nodes, self.starts[1:], 0)
         return tails, heads, np.repeat(np.arange(len(self)), np.diff(self.starts) + 1)
 
+    def visits(self, size: int) -> tuple[Longs, Longs, Longs]:
+        """Each pair of a route and one of its customers, and how often the one visits the other.
+
+        There are `size` nodes.
+        """
+        owners = np.repeat(np.arange(len(self)), np.diff(self.starts))
+        pairs, counts = np.unique(owners * size + self.nodes, return_counts=True)
+        return pairs // size, pairs % size, counts
+
     def within(self, allowed: Bools) -> Bools:
         """Whether each route uses only `allowed` arcs."""
         tails, heads, owners = self.arcs()

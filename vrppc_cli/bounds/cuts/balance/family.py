@@ -110,10 +110,8 @@ class BalanceCuts(CutFamily):
 
 def _repeating_types(point: Point) -> set[int]:
     """The types of the routes that visit some customer twice."""
-    routes, size = point.routes, len(point.z)
-    owners = np.repeat(np.arange(len(routes)), np.diff(routes.starts))
-    pairs, visits = np.unique(owners * size + routes.nodes, return_counts=True)
-    return set(routes.types[pairs[visits > 1] // size].tolist())
+    owners, _, visits = point.routes.visits(len(point.z))
+    return set(point.routes.types[owners[visits > 1]].tolist())
 
 
 def _network(point: Point, types: tuple[int, ...]) -> tuple[FlowNetwork, Floats]:

@@ -68,7 +68,6 @@ def separate_rank1(
 
 def _revisits(routes: Routes, weights: Floats, size: int, least: float) -> dict[Multipliers, float]:
     """The cuts on one customer, which forbid visiting it twice."""
-    owners = np.repeat(np.arange(len(routes)), np.diff(routes.starts))
-    pairs, visits = np.unique(owners * size + routes.nodes, return_counts=True)
-    sides = np.bincount(pairs % size, visits // 2 * weights[pairs // size], size)
+    owners, nodes, visits = routes.visits(size)
+    sides = np.bincount(nodes, visits // 2 * weights[owners], size)
     return {((i,), (1,), 2): float(sides[i]) for i in np.flatnonzero(sides >= least).tolist()}
