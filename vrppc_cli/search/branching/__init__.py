@@ -1,1 +1,1 @@
-"""How a node is split. `rule.py` has the interface, and each rule has a file."""
+"""How a node is split. `interface.py` has the interface, and each rule has a file."""
