@@ -102,12 +102,16 @@ class Master:
         beta = self._centre[: problem.customers]
         np.minimum(beta, problem.prices[1:], out=beta)
         self._unit = max(problem.scale / _UNITS_PER_SCALE, width / _WIDEST_BOX)
+        # Rows that force an equality between them let their duals rise together at no loss, up to
+        # the artificial column's cost. If that doubled each time, they would swamp all other terms.
+        further = duals[problem.base_rows :].sum()
+        further += min(further, problem.customers * problem.scale) + _ARTIFICIAL_WIDTHS * width
         costs = np.concatenate(
             [
                 (problem.prices[1:] - beta)[state.problem.outsourceable - 1],
                 self._centre[problem.customers :],
                 np.full(2 * problem.customers, width),
-                [2 * duals[state.problem.base_rows :].sum() + _ARTIFICIAL_WIDTHS * width],
+                [further],
                 self._shifted(state.columns.matrix, state.columns.costs),
             ]
         )
