@@ -58,7 +58,8 @@ class TreeParameters:
     early_gain: float = 0.15
     early_depth: int = 4
     early_fraction: float = 0.1  # of a vehicle, for which the same is tried between series of cuts
-    wide_runs: float = 2.0  # exact runs, whose work arc fixing may take at such a gap
+    slow_gap: float = 1.3  # in scales: beyond it, arc fixing may take only the work
+    wide_runs: float = 2.0  # of so many exact runs
     wide_gap: float = 0.7  # in scales: beyond it, better plans are sought before arcs are fixed
     worth_fixing: float = 0.85  # arcs are fixed anew when the gap is down to this share
     tiny_sets: int = 400_000  # if no more sets of customers fit a vehicle, all routes are listed

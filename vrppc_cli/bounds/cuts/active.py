@@ -66,7 +66,8 @@ class ActiveCuts:
         """Drop the cuts that have had no dual for a while, or too small a one to pay their way."""
         state, parameters = self._state, self._parameters
         duals = state.duals[state.problem.base_rows :]
-        paying = duals[~state.rows.robust & (duals > 0)]
+        # A cut that forbids a walk outright can have any dual, which must not dwarf the others.
+        paying = duals[~state.rows.robust & (duals > 0)].clip(max=2 * state.problem.scale)
         least = parameters.least_dual * float(paying.mean()) if len(paying) else 0.0
         if state.formulation.pool is not None:
             least = 0.0

@@ -342,7 +342,8 @@ class NodeSolver:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
         solver, parameters = self._solver, self._parameters
         runs = parameters.wide_runs * solver.pricer.strain * solver.parameters.pricing.most_work
-        return self._policy.least_run_work + runs if self._gap_is_wide() else math.inf
+        slow = self._provable and self._state.gap() > parameters.slow_gap * self._state.problem.scale
+        return self._policy.least_run_work + runs if slow else math.inf
 
     def _gap_is_wide(self) -> bool:
         wide = self._parameters.early_gap * self._state.problem.scale
