@@ -29,6 +29,8 @@ cdef double DUAL_TOLERANCE = 1e-8  # for costs of about 1; it grows with the dua
 cdef double LEAST_PIVOT = 1e-7
 cdef double NOISE = 1e-13  # an entry of the inverse below this is zero
 cdef double LARGEST_RESIDUAL = 1e-8  # of Ax = b: with more, the inverse is built anew
+# A primal phase looks at so many columns for each row, and each further one at so many times more.
+cdef double CANDIDATES = 1.5
 
 cdef enum Outcome:
     DONE, PAUSED, FAILED
@@ -51,7 +53,7 @@ cdef class Simplex:
     cdef double[::1] reduced, along, weights  # by column
     cdef double tolerance, gain
     cdef uint64_t seed
-    cdef readonly long long iterations
+    cdef readonly long long iterations, looked_at  # the latter counts columns, in all iterations
 
     def __init__(self):
         self.inverse_array, self.basis_array = np.zeros((1, 8)), np.zeros(0, np.int32)
@@ -73,7 +75,7 @@ cdef class Simplex:
 
     def solve(self, long long most_iterations, budget):
         """The values and the duals, or None if the method has failed."""
-        cdef double perturbation = 1e-6, residual
+        cdef double perturbation = 1e-6, wanted = CANDIDATES * self.rows + 20, residual, most
         cdef long long until = self.iterations + most_iterations
         cdef int outcome, rebuilt = 0
         cdef bint feasible, optimal
@@ -91,11 +93,12 @@ cdef class Simplex:
                 values = np.zeros(self.columns)
                 values[self.basis_array] = np.maximum(0, np.asarray(self.x)[:self.rows])
                 return values, np.array(self.y[:self.rows])
+            most = self._reduced_cost_of_rank(wanted) if feasible else INFINITY
             with nogil:
                 if feasible:
-                    self._start_primal(perturbation)
+                    self._start_primal(perturbation, most)
                 else:
-                    self._start_dual(10 * perturbation, INFINITY)
+                    self._start_dual(10 * perturbation, most)
             outcome = PAUSED
             while outcome == PAUSED:
                 budget.check()
@@ -109,6 +112,7 @@ cdef class Simplex:
                 self.rebuild()
                 rebuilt += 1
             perturbation *= 0.3
+            wanted *= CANDIDATES if feasible else 1
         return None
 
     def probe(self, const double[:, ::1] entries, const double[::1] lower, int most_iterations,
@@ -273,7 +277,7 @@ cdef class Simplex:
         cdef double a = 0, b = 0, c = 0, d = 0
         cdef const int* indices = &self.indices[0]
         cdef const double* values = &self.values[0]
-        cdef int k = 0, end = 0
+        cdef Py_ssize_t k = 0, end = 0
         if j < self.columns:
             k, end = self.starts[j], self.starts[j + 1]
         while k + 3 < end:
@@ -335,6 +339,7 @@ cdef class Simplex:
     cdef void _exchange(self, int place, int leaving, double step) noexcept nogil:
         """`active[place]` has entered. Move the reduced costs by `step` times the pivot row."""
         cdef int k
+        self.looked_at += self.actives
         for k in range(self.actives):
             self.reduced[self.active[k]] -= step * self.along[k]
         self.reduced[self.active[place]], self.reduced[leaving] = 0, -step
@@ -342,6 +347,13 @@ cdef class Simplex:
         if self._is_fixed(leaving):
             self.actives -= 1
             self.active[place] = self.active[self.actives]
+
+    cdef double _reduced_cost_of_rank(self, double rank):
+        """About so many nonbasic columns have less, and so have all that should enter now."""
+        if rank + self.rows >= self.columns:
+            return INFINITY
+        reduced, place = np.asarray(self.reduced)[:self.columns], int(rank) + self.rows
+        return max(0.0, np.partition(reduced, place)[place]) + self.tolerance
 
     cdef void _list_active(self, double most) noexcept nogil:
         cdef int j
@@ -351,9 +363,9 @@ cdef class Simplex:
                 self.active[self.actives] = j
                 self.actives += 1
 
-    cdef void _start_primal(self, double perturbation) noexcept nogil:
+    cdef void _start_primal(self, double perturbation, double most) noexcept nogil:
         cdef int p
-        self._list_active(INFINITY)
+        self._list_active(most)
         self.weights[:] = 1
         for p in range(self.rows):
             if self._is_fixed(self.basis[p]):

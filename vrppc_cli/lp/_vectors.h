@@ -1,7 +1,8 @@
 /* The dense loops of the simplex method, compiled once for each instruction set.
  *
  * Lengths are multiples of 8. Sums are taken in 8 lanes and in a fixed order, so every path gives
- * the same bits.
+ * the same bits. Python compiles with -fwrapv, under which an index like k + lane keeps a loop
+ * from being vectorised. So the loops move pointers.
  */
 #ifndef VRPPC_VECTORS_H
 #define VRPPC_VECTORS_H
@@ -23,8 +24,8 @@ typedef struct {
 #define DEFINE_VECTORS(name, attribute)                                                          \
     attribute static void add_##name(double *restrict y, double a, const double *restrict x,     \
                                      int length) {                                               \
-        for (int k = 0; k < length; k += 8)                                                      \
-            for (int lane = 0; lane < 8; lane++) y[k + lane] += a * x[k + lane];                 \
+        for (const double *end = x + length; x < end; x += 8, y += 8)                            \
+            for (int lane = 0; lane < 8; lane++) y[lane] += a * x[lane];                         \
     }                                                                                            \
     attribute static void read_and_add_##name(double *restrict y, double a,                      \
                                               const double *restrict x, double *restrict sum,    \

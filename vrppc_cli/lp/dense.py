@@ -30,7 +30,7 @@ class DenseProgram:
     def __init__(self) -> None:
         self.failures = 0  # solves that were left to HiGHS
         self._simplex = Simplex()
-        self._charged = 0  # iterations
+        self._charged = 0, 0  # the kernel's iterations, and the columns that they looked at
         self._matrix = unit_vectors(np.arange(0), -1.0)
         self._costs: Floats = np.zeros(0)
         self._rhs: Floats = np.zeros(0)
@@ -112,10 +112,11 @@ class DenseProgram:
         self._simplex.start_from(basis.view(np.uint8))
 
     def _charge(self, budget: Budget) -> None:
-        """An iteration goes over the inverse and over the matrix."""
-        iterations, self._charged = self.iterations - self._charged, self.iterations
-        steps = len(self._rhs) ** 2 / 4 + len(self._matrix.values)
-        budget.charge(work.DENSE_SIMPLEX, (iterations + 4) * steps)
+        """An iteration goes over the inverse, and over some of the columns."""
+        before, self._charged = self._charged, (self.iterations, self._simplex.looked_at)
+        iterations, columns = np.subtract(self._charged, before).tolist()
+        entries = len(self._matrix.values) * (6 + columns / len(self._costs))
+        budget.charge(work.DENSE_SIMPLEX, (iterations + 6) * len(self._rhs) ** 2 / 6 + entries)
 
     def _dense(self, count: int, entries: Sparse | None) -> Floats:
         """Rows by the kernel's columns."""
