@@ -203,8 +203,12 @@ def _read_workbook(
         if fleet is None and (sheet := sheets.optional("fleet") or sheets.guess("fleet")):
             fleet = _fleet_in(sheet, context, notes, obstacles)
         matrix = matrix or sheets.optional("distances")
-        likely = sheets.check_others(customers, matrix is not None)
-        return parse_customers(customers, Path(book.file).stem, fleet, matrix or likely, context)
+        roads, instance = matrix or sheets.guess_roads(customers), None
+        with obstacles.step():
+            instance = parse_customers(customers, Path(book.file).stem, fleet, roads, context)
+        sheets.check_others(customers, roads is not None, instance)
+    assert instance is not None
+    return instance
 
 
 def _load_benchmark(name: str) -> Instance:

@@ -214,7 +214,7 @@ def test_orders_that_share_a_place(tables, title, ids, text):
 
 @pytest.mark.parametrize(
     ("ids", "title", "labels"),
-    [("0123", "Matrixzeile", "0123"), ("wxyz", "Miejsce", "0123"), ("wxyz", "Miejsce", "wxyz")],
+    [("0123", "Matrixzeile", "0123"), ("wxyz", "Miejsce", "0123")],
 )
 def test_a_column_that_may_name_the_places(tables, ids, title, labels):
     rows = "".join(f"{name},{min(k, 1)},{labels[int('0313'[k])]}\n" for k, name in enumerate(ids))
@@ -222,6 +222,32 @@ def test_a_column_that_may_name_the_places(tables, ids, title, labels):
     with pytest.raises(InputError, match=f'--column "{title}=location"'):
         tables(*texts)
     assert tables(*texts, column=f"{title}=location").distance[1].tolist() == [4, 0, 11, 0]
+
+
+@pytest.mark.parametrize(
+    ("ids", "title"), [("wxyz", "Miejsce"), ("0123", "zone index"), ("0123", "location")]
+)
+def test_a_column_that_repeats_some_ids_gets_a_note(tables, ids, title):
+    rows = "".join(f"{name},{min(k, 1)},{ids[int('0313'[k])]}\n" for k, name in enumerate(ids))
+    texts = f"id,demand,{title}\n{rows}", FLEET, square(ids, ["", *ids])
+    instance = tables(*texts)
+    assert instance.distance.tolist() == KM
+    assert any(f'"{title}=location"' in note and type(note) is str for note in instance.notes)
+    assert tables(*texts, column=f"{title}=location").distance[1].tolist() == [4, 0, 11, 0]
+
+
+def test_roads_with_more_places_than_orders_are_looked_up_by_location(tables):
+    customers = "id,demand,location\n0,0,0\n1,1,3\n2,1,3\n"
+    assert tables(customers, FLEET, square("0123", ["", *"0123"])).distance[0, 1] == 7
+
+
+@pytest.mark.parametrize("between", ["", "\n", "\nMinutes\n"])
+@pytest.mark.parametrize("corner", ["", "min"])
+@pytest.mark.parametrize("ids", ["0123", "wxyz"])
+def test_a_second_table_below_the_first(tables, between, corner, ids):
+    customers = "id,demand\n" + "".join(f"{name},{min(k, 1)}\n" for k, name in enumerate(ids))
+    with pytest.raises(InputError, match="if a second one follows"):
+        tables(customers, FLEET, square(ids, ["", *ids]) + between + square(ids, [corner, *ids]))
 
 
 def test_a_location_that_the_roads_do_not_have_is_passed_over(tables):
@@ -236,7 +262,9 @@ def test_a_faulty_location_is_not_passed_over(tables):
         tables(customers, FLEET, square("0123", ["", *"0123"]))
 
 
-@pytest.mark.parametrize("title", ["Tours of up to 480 min", "Plan H", "Roads of the week"])
+@pytest.mark.parametrize(
+    "title", ["Tours of up to 480 min", "Plan H", "Roads of the week", "Roads at peak hours"]
+)
 def test_a_title_is_no_header_and_names_no_unit(tables, title):
     for text in (listed(title, "{a} {b} {km}"), f"{title}\n" + square("0123", ["", *"0123"])):
         assert kilometres(tables(NUMBERED, FLEET, text)) == KM

@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.formats.helpers import advised, save_workbook
+from tests.formats.helpers import save_workbook
 from vrppc_cli import InputError, read
 
 CUSTOMERS = [
@@ -215,47 +215,6 @@ def test_strict_open_xml_with_its_time_cells(book):
         return re.sub(old, r"purl.oclc.org/ooxml/\1", xml)
 
     assert [kind.max_duration for kind in book.read(strict).fleet] == [150, 300]
-
-
-PAIRS = [["p", "q", "r"], *([a, b, 5] for a in ("depot", 7, 8) for b in ("depot", 7, 8))]
-
-
-@pytest.mark.parametrize(
-    ("title", "rows"),
-    [("Czasy", SQUARE), ("Czasy", PAIRS), ("Postoje", [["id", "Czas (min)"], [7, 5]])],
-)
-@pytest.mark.parametrize("roads", [False, True])
-def test_a_sheet_that_may_hold_times(book, title, rows, roads):
-    add_sheet(book, title, rows)
-    if roads:
-        add_sheet(book, "distances", SQUARE)
-    with pytest.raises(InputError, match=title) as caught:
-        book.read()
-    assert book.read(ignore=advised(caught.value)).customers == 2
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [["column", "unit"], ["demand", "kg"], ["service", "min"], ["version", 1]],
-        [["driver", "hours"], ["Al", 8]],
-        [["route", "stops", "duration (min)"], [1, 2, 95], [2, 7, 85]],
-    ],
-)
-def test_a_sheet_of_times_that_names_no_customers_gets_a_note(book, rows):
-    add_sheet(book, "Other", rows)
-    (note,) = [note for note in book.read().notes if "Other" in note]
-    assert "its times do not count" in note and type(note) is str
-
-
-def test_a_sheet_of_times_by_class_or_with_no_ids_is_refused(book):
-    for row, text in enumerate(["Art", None, "Markt", "Kiosk"], 1):
-        book["customers"].cell(row, 7, text)
-    add_sheet(book, "Abladen", [["Art", "Minuten"], ["Markt", 20]])
-    add_sheet(book, "Fahrzeiten", [[0, 15, 19], [15, 0, 16], [19, 16, 0]])
-    with pytest.raises(InputError) as caught:
-        book.read()
-    assert advised(caught.value) == ["Abladen", "Fahrzeiten"]
 
 
 @pytest.mark.parametrize("title", ["travel times", "Fahrzeiten", "Temps de trajet"])

@@ -96,6 +96,7 @@ READERS = {
     **dict(as_part(name, "fleet") for name in ("clock-durations", "volume-headings")),
     **dict(as_part(name, "matrix") for name in ("engine-pairs", "travel-time-pairs")),
     **dict(as_part(name, "matrix") for name in ("matrix-without-header", "null-roads")),
+    **dict([as_part("times-beside-distances", "matrix")]),
     **dict.fromkeys(("mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp"), alone),
     **dict.fromkeys(("half-distance.vrp", "reported/golden-taillard.txt"), alone),
     **dict.fromkeys(("reported/closed-roads-inf.vrp", "reported/service-time-only.vrp"), alone),
@@ -154,6 +155,7 @@ def damaged_archive(rng):
 
 def damaged_part(rng):
     names = ("merged-limit", "filtered-rows", "strict-ooxml", "time-cells", "units-in-formats")
+    names += ("times-sheet",)
     book = rng.choice([REPORTED / "workbook.xlsx", *(SHEETS / f"{name}.xlsx" for name in names)])
     copy = io.BytesIO()
     with zipfile.ZipFile(book) as old, zipfile.ZipFile(copy, "w") as new:

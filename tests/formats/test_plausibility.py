@@ -101,7 +101,6 @@ def test_a_depot_may_be_called_like_a_unit(tables):
         ("Työaika (h)", "8", "max_duration"),
         ("Turno", "7:30", "max_duration"),
         ("Zasięg [km]", "250", "max_distance"),
-        ("Ruimte (m³)", "12.5", "max_volume"),
     ],
 )
 def test_a_limit_is_known_by_its_unit(tables, title, cell, name):

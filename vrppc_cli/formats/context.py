@@ -62,12 +62,15 @@ class Renamed:
 
 @dataclass(frozen=True)
 class Context:
-    """The readers fill the last three fields as they go.
+    """The user's `--ignore` and `--column`, and what the readers have found so far.
 
     Attributes:
         headings: The heading of each column that is read, under the column's name.
         limits: Those that an instance's file sets for any vehicle, named as in `VehicleType`.
         limited: The names of the limits that some vehicle has, or may have in a refused table.
+        holds: The fleet's unread columns that may be the `max_volume`. They matter only if the
+            customers turn out to have volumes.
+        spare_places: The labels in the table of roads that no customer has.
     """
 
     ignored: Ignored = field(default_factory=Ignored)
@@ -75,6 +78,8 @@ class Context:
     headings: dict[str, Heading] = field(default_factory=dict)
     limits: dict[str, float] = field(default_factory=dict)
     limited: set[str] = field(default_factory=set)
+    holds: list[Heading] = field(default_factory=list)
+    spare_places: set[str] = field(default_factory=set)
 
     @property
     def timed(self) -> bool:

@@ -50,16 +50,16 @@ def _speed_notes(instance: Instance, scales: Scales) -> list[str]:
     else:
         flag = column_flag(without_unit(heading.title), "speed (km/h)")
         advice = f"name the unit of {quoted(heading.title)} in its heading, or as with {flag}"
-    for (least, most), possible in ((_POSSIBLE_KMH, stated), (_USUAL_KMH, True)):
-        for speed in speeds:
-            if not least <= speed <= most:
-                cause = f"in these units a vehicle's speed would be {speed:.6g} km/h: {advice}"
-                if not possible:
-                    raise InputError(cause, file)
-                return [f"{file}: {cause}"]
-        if stated:
-            break
-    return []
+    impossible, unusual = (
+        [speed for speed in speeds if not least <= speed <= most]
+        for least, most in (_POSSIBLE_KMH, _USUAL_KMH)
+    )
+    if not (odd := impossible or ([] if stated else unusual)):
+        return []
+    cause = f"in these units a vehicle's speed would be {odd[0]:.6g} km/h: {advice}"
+    if impossible and not stated:
+        raise InputError(cause, file)
+    return [f"{file}: {cause}"]
 
 
 def _road_notes(instance: Instance, scales: Scales) -> list[str]:

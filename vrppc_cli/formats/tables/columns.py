@@ -150,6 +150,21 @@ class Header:
             self._obstacles.add(f"{cause}, as with {column_flag(first, name)}", self.line, rest)
 
 
+def no_column(missing: Sequence[str], titles: Sequence[str], likely: Sequence[str]) -> str:
+    """The refusal of a table without the `missing` columns.
+
+    It shows the header's `titles`, and offers to read the `likely` headings as those columns.
+    Either may be empty.
+    """
+    cause = f"there is no column {' or '.join(missing)}"
+    if titles:
+        cause += f"; the header has {', '.join(map(quoted, filter(None, titles[:12])))}"
+    if likely:
+        flags = " ".join(map(column_flag, likely, missing))
+        cause += f"; name {'them' if missing[1:] else 'it'} as with {flags}"
+    return cause
+
+
 def spellings(*parts: str) -> tuple[str, ...]:
     """Each way to take one word from every part, joined. A `-` stands for no word."""
     return tuple("".join(chosen).replace("-", "") for chosen in product(*map(str.split, parts)))

@@ -2,7 +2,7 @@
 
 import re
 
-from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_money, looks_like_time
+from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_money
 from vrppc_cli.formats.tables.values import Unread
 
 
@@ -125,8 +125,6 @@ FLEET_RULES = (
     ColumnRule("open routes", r"returns?|round ?trip", _unset, _OPEN),
     ColumnRule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
 )
-# For a fleet with a `max_duration`.
-DURATION_RULES = (ColumnRule("times that go by vehicle", r"\w+", looks_like_time),)
 ROAD_RULES = (
     ColumnRule(
         "flags for closed roads", r"closed|blocked|forbidden|one ?way|both ways|symmetric", _set

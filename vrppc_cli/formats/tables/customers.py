@@ -19,13 +19,9 @@ from vrppc_cli.formats.tables.excel_checks import check_label
 from vrppc_cli.formats.tables.limits import CUSTOMER_COLUMNS, customer_columns, read_amounts
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
+from vrppc_cli.formats.tables.times import is_stop_time, looks_like_time
 from vrppc_cli.formats.tables.units import LOADS
-from vrppc_cli.formats.tables.unread import (
-    Missing,
-    looks_like_money,
-    looks_like_space,
-    looks_like_time,
-)
+from vrppc_cli.formats.tables.unread import Missing, looks_like_money, looks_like_space, offer
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail, about
 from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance
@@ -96,7 +92,7 @@ def parse_customers(
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
         named = _named_depot(table, obstacles)
         depot = named or 0
-        _check_unread(table, context, depot)
+        _check_unread(table, context, depot, obstacles)
         table.check_widths(may_be_short=table.lines[depot])
         if "price" in table.columns:  # whatever stands there, the depot has none
             table.columns["price"][depot] = Cell("0", table.lines[depot])
@@ -142,17 +138,23 @@ def parse_customers(
         )
 
 
-def _check_unread(table: InputTable, context: Context, depot: int) -> None:
+def _check_unread(table: InputTable, context: Context, depot: int, obstacles: Obstacles) -> None:
     """Any time counts where durations are limited, even beside a column of service times."""
     counted = customer_columns(context)
+    holds = context.holds if any(map(looks_like_space, table.unread(depot).values())) else []
+    for title, _, file, *_ in holds:
+        obstacles.add(
+            f"column {quoted(title)}: {offer(title, ['max_volume'])}", None, [title], file
+        )
     for name in CUSTOMER_COLUMNS.keys() - counted.keys():
         table.drop_idle(name, CUSTOMER_COLUMNS[name])
-    missing = [Missing("price", looks_like_money), Missing("volume", looks_like_space)]
-    missing = [
-        each for each in missing if each.name in ({"price", *counted} - table.columns.keys())
-    ]
+    missing = [] if "price" in table.columns else [Missing("price", looks_like_money)]
+    if (holds or "volume" in counted) and "volume" not in table.columns:
+        missing.append(Missing("volume", looks_like_space))
     if context.timed:
-        missing.append(Missing("service_time", looks_like_time))
+        service = context.headings.get("service_time")
+        unit = service.unit if service else None
+        missing.append(Missing("service_time", looks_like_time, lambda c: is_stop_time(c, unit)))
     table.check_unread(CUSTOMER_RULES, missing, but_row=depot)
 
 

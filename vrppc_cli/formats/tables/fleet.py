@@ -7,17 +7,20 @@ from typing import Any
 from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.fleet import LIMITS, MAX_VEHICLE_ROWS, UNLIMITED, Fleet, limit_names
-from vrppc_cli.formats.headings import name_key, words
+from vrppc_cli.formats.headings import Heading, name_key, words
 from vrppc_cli.formats.notation import Stored, some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, spellings
-from vrppc_cli.formats.tables.constraints import DURATION_RULES, FLEET_RULES
+from vrppc_cli.formats.tables.constraints import FLEET_RULES
 from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
-from vrppc_cli.formats.tables.units import LOADS, is_bare_unit
+from vrppc_cli.formats.tables.times import is_shift, is_stop_time
+from vrppc_cli.formats.tables.units import LOADS
 from vrppc_cli.formats.tables.unread import (
+    ColumnRule,
     Missing,
+    is_range,
     looks_like_count,
     looks_like_hold,
     looks_like_money,
@@ -50,16 +53,8 @@ COLUMNS = {
         (
             *spellings("n num noof numberof max available", "vehicles trucks vans"),
             *spellings("- number quantity qty count units vehicles", "available"),
-            *(
-                "quantity",
-                "qty",
-                "trucks",
-                "vans",
-                "truckcount",
-                "maxcount",
-                "fleetsize",
-                "howmany",
-            ),
+            *("quantity", "qty", "trucks", "vans", "truckcount", "maxcount", "fleetsize"),
+            "howmany",
             *("anzahl", "quantidade", "qtd", "qtde", "cantidad", "quantité", "quantità", "aantal"),
         ),
     ),
@@ -121,7 +116,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         )
         with obstacles.step():
             table.require("capacity")
-        likely = _check_unread(table, remarks) | table.columns.keys()
+        likely = _check_unread(table, context, sheet.file) | table.columns.keys()
         with obstacles.step():
             fleet = _vehicles(table, remarks, obstacles)
         context.limited.update(likely & set(LIMITS) if obstacles else limit_names(fleet))
@@ -167,37 +162,41 @@ def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fl
     return tuple(replace(kind, count=count) for kind, count in zip(kinds, counts, strict=True))
 
 
-def _check_unread(table: InputTable, remarks: list[str]) -> set[str]:
-    """Returns the columns that the table lacks, and that some heading may be meant for."""
+def _check_unread(table: InputTable, context: Context, file: str) -> set[str]:
+    """Returns the columns that the table lacks, and for which a refusal offers a heading."""
     table.drop([place for place, column in table.unread().items() if _is_second_name(column)])
     for name in table.columns.keys() & {"max_duration", "max_volume"}:
         if _means_something_else(Unread(table.title(name), [c.text for c in table.columns[name]])):
             table.put_back(name)
-    for place, column in table.unread().items():
-        if "max_distance" not in table.columns and _is_any_length(column):
-            table.drop([place])
-            flag = column_flag(column.title, "max_distance")
-            remarks.append(f"ignored column {quoted(column.title)}; if it is a limit, add {flag}")
-    resembling = {
-        "count": looks_like_count,
-        "fixed_cost": lambda column: looks_like_money(column) and column.kind != "rate",
-        "rate": looks_like_money,
-        "max_distance": looks_like_range,
-        "max_duration": looks_like_shift,
-        "max_volume": looks_like_hold,
-    }
+    unread, rules = table.unread().values(), list(FLEET_RULES)
+    wanted = [
+        Missing("count", looks_like_count),
+        Missing("fixed_cost", lambda column: looks_like_money(column) and column.kind != "rate"),
+        Missing("rate", looks_like_money),
+        Missing("max_distance", looks_like_range, is_range),
+        Missing("max_duration", looks_like_shift, is_shift),
+        Missing("max_volume", looks_like_hold, lambda column: False),  # see `Context.holds`
+    ]
     if not table.columns.keys() & {"count", "name", "type", "number"}:
-        resembling |= {"name": looks_like_name, "type": looks_like_name}
-    timed = "max_duration" in table.columns
-    if timed or any(map(looks_like_shift, table.unread().values())):
-        resembling["speed"] = looks_like_speed
-    missing = [Missing(*each) for each in resembling.items() if each[0] not in table.columns]
-    return table.check_unread(FLEET_RULES + DURATION_RULES * timed, missing)
+        wanted += [Missing("name", looks_like_name), Missing("type", looks_like_name)]
+    if "max_duration" in table.columns:
+        unit = context.headings["max_duration"].unit
+        rules.append(
+            ColumnRule(
+                "times that go by vehicle",
+                r"\w+",
+                lambda column: is_stop_time(column, unit) or _is_working_day(column),
+            )
+        )
+    if "max_duration" in table.columns or any(map(_is_working_day, unread)):
+        wanted.append(Missing("speed", looks_like_speed))
+    if "max_volume" not in table.columns:
+        context.holds.extend(Heading(c.title, c.unit, file) for c in unread if looks_like_hold(c))
+    return table.check_unread(rules, [each for each in wanted if each.name not in table.columns])
 
 
-def _is_any_length(column: Unread) -> bool:
-    """A heading that is only a unit, such as `km`, may as well be above the distance driven."""
-    return looks_like_range(column) and is_bare_unit(column.title)
+def _is_working_day(column: Unread) -> bool:
+    return looks_like_shift(column) and is_shift(column)
 
 
 def _is_second_name(column: Unread) -> bool:

@@ -5,6 +5,7 @@ With such a column, several orders can go to one place.
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -33,7 +34,8 @@ COLUMN = Column(
     label=True,
 )
 _HEADER_LINES = 3
-_LIKE_INDEX = r"\w*(inde(x|ks)|indice|indeksi|индекс|matri[xzc])\w*|idx"
+_LIKE_MATRIX = r"\w*matri[xzc]\w*"
+_LIKE_INDEX = rf"\w*(inde(x|ks)|indice|indeksi|индекс)\w*|idx|{_LIKE_MATRIX}"
 
 
 class Locations:
@@ -47,6 +49,14 @@ class Locations:
     def read(self, matrix: Sheet, notes: list[str], obstacles: Obstacles) -> Floats:
         """A column of places that the roads do not have is passed over, unless it was chosen."""
         heading = self._context.headings.get("location")
+        if heading and self._is_plain_code(heading):
+            found: list[str] = []
+            with suppress(InputError):
+                roads = read_roads(matrix, self._ids, self._context, found)
+                if not self._context.spare_places:
+                    self._table.put_back("location")
+                    notes += [*found, about(heading.file, _passed_over(heading.title))]
+                    return roads
         if heading:
             try:
                 return self._by_location(matrix, heading, notes)
@@ -67,8 +77,24 @@ class Locations:
             obstacles.check()
             raise
         suspects = [c for c in self._naming_places(matrix) if self._is_suspect(c)]
-        self._offer(suspects, obstacles, ignorable=True)
+        doubtful = [column for column in suspects if self._may_be_a_class(column)]
+        notes += [about(self._table.file, _passed_over(column.title)) for column in doubtful]
+        self._offer([c for c in suspects if c not in doubtful], obstacles, ignorable=True)
         return roads
+
+    def _is_plain_code(self, heading: Heading) -> bool:
+        """Whether a column called just `location` has numbers that rows share, as zones do."""
+        column = Unread(heading.title, [cell.text for cell in self._table.columns["location"]])
+        shared = len(set(column.stated)) < len(column.stated)
+        numbers = column.whole and column.named(r"^loc(ation)?( code| key)?$")
+        return shared and numbers and not heading.renamed
+
+    def _may_be_a_class(self, column: Unread) -> bool:
+        """Whether a column repeats a few places, while the roads have just one for each id.
+
+        It then more likely names each customer's zone, or the customer who gets the bill.
+        """
+        return not (column.distinct or self._context.spare_places or column.named(_LIKE_MATRIX))
 
     def _by_location(self, matrix: Sheet, heading: Heading, notes: list[str]) -> Floats:
         cells = [self._table.columns["location"][row] for row in self._order]
@@ -119,6 +145,13 @@ class Locations:
                 f"add {column_flag(column.title, name)}"
             )
             obstacles.add(cause, self._table.header_line, [column.title] if ignorable else [])
+
+
+def _passed_over(title: str) -> str:
+    return (
+        f"the roads are looked up by the ids; if {quoted(title)} names each customer's place in "
+        f"them, add {column_flag(title, 'location')}"
+    )
 
 
 def _top_labels(matrix: Sheet) -> set[str]:

@@ -7,12 +7,18 @@ from itertools import chain, islice
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.notation import Cell, Notation, some_lines
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.cell_units import bare_numbers
-from vrppc_cli.formats.tables.columns import MAX_COLUMNS, Column, Columns, Header, find_header
+from vrppc_cli.formats.tables.columns import (
+    MAX_COLUMNS,
+    Column,
+    Columns,
+    Header,
+    find_header,
+    no_column,
+)
 from vrppc_cli.formats.tables.excel_checks import check_formulas, layout_notes
 from vrppc_cli.formats.tables.sheet import GridSheet, Sheet, SheetRow, TextSheet, filled_rows
 from vrppc_cli.formats.tables.units import kind_of, unit_in
@@ -48,7 +54,7 @@ class InputTable:
         if isinstance(sheet, TextSheet) and len(sheet.text) > MAX_TABLE_BYTES:
             raise InputError(f"a table may have at most {MAX_TABLE_BYTES / 1e6:g} MB")
         self._sheet, self._known, self._context = sheet, columns, context
-        self._notes, self._obstacles = notes, obstacles
+        self.file, self._notes, self._obstacles = sheet.file, notes, obstacles
         self._start, _ = find_header(sheet, columns, context.renamed)
         self.header_line = self._start.line
         rows = _narrow(filled_rows(sheet, self._start))
@@ -98,30 +104,27 @@ class InputTable:
     ) -> set[str]:
         """Refuse the columns that are not read and yet would change the problem, and note the rest.
 
-        Returns the names of the `missing` columns that one of them may be.
+        Returns the names of the `missing` columns for which the refusal offers one of them.
         """
         unread = self.unread(but_row)
         judged = [column for place, column in unread.items() if place not in self._offered]
-        guessed = check_unread(judged, rules, missing, self.header_line, self._obstacles)
+        offered, doubts = check_unread(judged, rules, missing, self.header_line, self._obstacles)
         nameless = [
             f"number {place + 1} (no name)"
             for place, title in enumerate(self._titles)
             if not title and any(cell.text for cell in self._cells(place))
         ]
         dropped = [self._titles[place] for place in sorted(self._header.dropped)]
-        self._notes += ignored_notes(unread.values(), dropped, nameless)
-        return guessed
+        others = [column for column in unread.values() if column not in doubts]
+        self._notes += [*doubts.values(), *ignored_notes(others, dropped, nameless)]
+        return offered
 
     def require(self, *columns: str, hint: str = "", offer: bool = True) -> None:
         """Refuse a table without these columns, and `offer` the flags that would name them."""
         if missing := [column for column in columns if column not in self.columns]:
-            found = ", ".join(map(quoted, filter(None, self._titles[:12])))
-            cause = f"there is no column {' or '.join(missing)}"
-            if not self._header_shown:
-                cause, self._header_shown = f"{cause}; the header has {found}", True
-            if offer:
-                flags = " ".join(column_flag(self._candidate(name), name) for name in missing)
-                cause += f"; name {'them' if missing[1:] else 'it'} as with {flags}"
+            likely = [self._candidate(name) for name in missing] if offer else []
+            cause = no_column(missing, [] if self._header_shown else self._titles, likely)
+            self._header_shown = True
             raise InputError(cause + hint, line=self.header_line)
 
     def check_widths(self, may_be_short: int | None = None) -> None:

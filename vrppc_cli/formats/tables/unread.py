@@ -1,7 +1,8 @@
 """Columns that are not read. Most are harmless, but some would change the problem.
 
 A column may be one of ours under another name. Its unit shows that in any language; without one,
-only its values and a few words can. A column with no values says nothing.
+only its values and a few words can. It is refused if the evidence says that it would change the
+problem, and gets a note if that is merely possible. A column with no values says nothing.
 """
 
 import difflib
@@ -9,10 +10,11 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from vrppc_cli.formats.flags import column_flag
-from vrppc_cli.formats.headings import bracketed_unit, without_unit, words
+from vrppc_cli.formats.headings import without_unit, words
 from vrppc_cli.formats.obstacles import Obstacles
-from vrppc_cli.formats.tables.units import SPACES, currency, seconds_in, unit_of
-from vrppc_cli.formats.tables.values import Unread
+from vrppc_cli.formats.tables.times import outlasts_routes
+from vrppc_cli.formats.tables.units import SPACES, currency, is_bare_unit, unit_of
+from vrppc_cli.formats.tables.values import NO_AMOUNT, Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail
 
@@ -27,10 +29,6 @@ _MONEY = (
     r"|disjunction|payment|expenses?|set ?up|start ?up|dispatch|activation|overhead|leas(e|ing)"
     r"|^(p|pi|p i|ext|drop|skip|unassigned|unserved|f|fc|vc|fix|fuel)$"
 )
-TIME_WORDS = r"duration|time|\w*(zeit|zeiten|dauer)|ti?empos?|temps|durees?|durac(ao|oes|ion)"
-_TIME = rf"service|unload\w*|handling|dwell|set ?up|wait\w*|{TIME_WORDS}"
-_NO_DURATION = r"cost|fee|level|order time|lead|created|updated"
-_NO_AMOUNT = r"id|code|phone|tel|number|no|ref|reference|account|zip|cent(er|re)|zone|class|date"
 _COUNT = (
     r"counts?|number|num|no|qty|quantity|availab\w+|fleet|vehicles|trucks|how many|owned|^amount$"
 )
@@ -41,7 +39,7 @@ _DESCRIBES = (
     r"|notes?|comments?|remarks?|info|status|category|e ?mail|address|depot|date|^unnamed"
 )
 _LONGEST_RANGE = 3000  # kilometres or miles; more is a reading of the odometer
-_LONGEST_ROUTE = 7 * 86400  # seconds; more is the running time of an engine
+_LONGEST_DAY = 1000  # kilometres or miles that a vehicle drives
 _SPOKEN = {"name": "vehicle's name", "type": "vehicle's type"}
 
 
@@ -58,10 +56,26 @@ class ColumnRule(NamedTuple):
 
 
 class Missing(NamedTuple):
-    """One of our columns that an unread one may be meant for, and how to tell."""
+    """One of our columns that an unread one may be meant for, and how to tell.
+
+    A column that `resembles` it is refused if the evidence `is_strong`, and else gets a note.
+    """
 
     name: str
     resembles: Callable[[Unread], bool]
+    is_strong: Callable[[Unread], bool] = lambda column: True
+
+
+class Judgement(NamedTuple):
+    """What `check_unread` found.
+
+    Attributes:
+        offered: The names of the missing columns for which a refusal offers `--column`.
+        doubts: A note for each column that merely may be a missing one.
+    """
+
+    offered: set[str]
+    doubts: dict[Unread, str]
 
 
 def check_unread(
@@ -70,25 +84,30 @@ def check_unread(
     missing: Collection[Missing],
     line: int,
     obstacles: Obstacles,
-) -> set[str]:
-    """Refuse each column that states a constraint or may be a missing one, and offer `--column`.
-
-    Returns the names of the missing columns that were offered.
-    """
-    guessed: set[str] = set()
+) -> Judgement:
+    """Refuse each column that states a constraint or is evidently a missing one."""
+    found = Judgement(set(), {})
     for column in columns:
         rule = next((r for r in rules if column.named(r.pattern) and r.binds(column)), None)
-        names = [absent.name for absent in missing if absent.resembles(column)]
-        if not (rule or names):
+        alike = [absent for absent in missing if absent.resembles(column)]
+        names = [absent.name for absent in alike]
+        cause = offer(column.title, names)
+        if not (rule or any(absent.is_strong(column) for absent in alike)):
+            if names:
+                found.doubts[column] = f"ignored column {quoted(column.title)}; {cause}"
             continue
-        guessed.update(names)
-        spoken = " or the ".join(_SPOKEN.get(name, name) for name in names)
-        flags = " or ".join(column_flag(column.title, name) for name in names or ["NAME"])
-        cause = f"if this is {f'the {spoken}' if names else 'one of our columns'}, add {flags}"
+        found.offered.update(names)
         if rule and not (names and column.kind and not column.times_of_day):  # the unit knows best
             cause = f"{rule.advice or f'{rule.what} are not modelled'}; {cause}"
         obstacles.add(f"column {quoted(column.title)}: {cause}", line, [column.title])
-    return guessed
+    return found
+
+
+def offer(title: str, names: Sequence[str]) -> str:
+    """The advice on how to read a column as one of `names`, or as any of ours."""
+    spoken = " or the ".join(_SPOKEN.get(name, name) for name in names)
+    flags = " or ".join(column_flag(title, name) for name in names or ["NAME"])
+    return f"if this is {f'the {spoken}' if names else 'one of our columns'}, add {flags}"
 
 
 def ignored_notes(
@@ -106,7 +125,7 @@ def ignored_notes(
 
 
 def looks_like_money(column: Unread) -> bool:
-    if not column.numeric or column.named(_NO_AMOUNT):
+    if not column.numeric or column.named(NO_AMOUNT):
         return False
     name = " ".join(words(without_unit(column.title)))
     return bool(
@@ -114,17 +133,6 @@ def looks_like_money(column: Unread) -> bool:
         or any(map(currency, (column.title, column.unit, column.stated[0])))
         or difflib.get_close_matches(name, ("price", "penalty", "fixed cost"), cutoff=0.8)
     )
-
-
-def looks_like_time(column: Unread) -> bool:
-    if column.kind == "time":
-        amounts = column.numeric and not (column.times_of_day or _outlasts_routes(column))
-        return column.clocked or amounts
-    if column.clocked and not column.times_of_day:
-        return True
-    days = seconds_in(bracketed_unit(column.title))  # any shorter unit has the kind "time"
-    bare = column.numeric and not (column.kind or column.times_of_day or days)
-    return bare and column.named(_TIME) and not column.named(f"{_NO_AMOUNT}|{_NO_DURATION}")
 
 
 def looks_like_space(column: Unread) -> bool:
@@ -145,7 +153,7 @@ def looks_like_hold(column: Unread) -> bool:
 
 
 def looks_like_shift(column: Unread) -> bool:
-    timed = (column.kind == "time" or column.clocked) and not _outlasts_routes(column)
+    timed = (column.kind == "time" or column.clocked) and not outlasts_routes(column)
     return timed and column.set and not column.named(_DESCRIBES)
 
 
@@ -154,6 +162,11 @@ def looks_like_range(column: Unread) -> bool:
     unit = unit_of(column.unit)
     far = column.kind == "length" and unit is not None and unit.size >= 1
     return far and _plain_amounts(column, _LONGEST_RANGE) and not column.named("odometer|next")
+
+
+def is_range(column: Unread) -> bool:
+    """Whether such a length can be a day's driving. A mere `km` may be the distance driven."""
+    return min(column.numbers, default=0) <= _LONGEST_DAY and not is_bare_unit(column.title)
 
 
 def looks_like_speed(column: Unread) -> bool:
@@ -173,11 +186,6 @@ def looks_like_name(column: Unread) -> bool:
     if not (column.distinct and column.values[1:]) or column.named(_DESCRIBES):
         return False
     return column.numbers_rows or all(value[0].isalpha() for value in column.stated)
-
-
-def _outlasts_routes(column: Unread) -> bool:
-    least = min(column.numbers, default=0) * seconds_in(column.unit)
-    return column.whole and least > _LONGEST_ROUTE
 
 
 def _plain_amounts(column: Unread, most: float) -> bool:

@@ -41,7 +41,6 @@ from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import about
 from vrppc_cli.runtime.arrays import Floats
 
-_MEASURES = ("length", "time")
 _FIRST = 100  # rows by which a title is told from a header
 
 
@@ -63,6 +62,7 @@ def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[s
             _check_formulas(sheet, heading, len(ids))
         matrix = network.finish()
     context.headings["distance"] = heading
+    context.spare_places.update(network.strangers())
     if heading.name == "duration" or kind_of(heading.unit) == "time":
         context.headings["duration"] = heading
         network.notes.append("the roads have travel times only, so the rates are paid for those")
@@ -165,15 +165,29 @@ def _of_corner(corner: str, file: str, context: Context) -> Heading:
     return heading
 
 
+def _starts_with_hours(unit: str) -> bool:
+    first = words(unit)[0]
+    return first == "hh" or seconds_in(first) == 3600
+
+
+def _unit_in_title(title: str) -> str:
+    """The unit of length or time that a title gives. `Distances at peak hours` gives none.
+
+    In a longer title, a unit of time must stand in brackets or after `in`.
+    """
+    unit = unit_in_text(title)
+    if kind_of(unit) != "time":
+        return unit if kind_of(unit) == "length" else ""
+    found, named = words(title), words(unit)
+    ending = found[-len(named) - 1 :] if found[-len(named) :] == named else []
+    stated = bracketed_unit(title) or len(found) <= 2 or {"in", "en", "em"}.intersection(ending)
+    return unit if stated or names_times(" ".join(found[: -len(named)])) else ""
+
+
 def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable) -> Heading:
     """The heading with the unit of its cells, or else of the sheet's name or of a title above."""
     own = heading.unit or unit_in(heading.title)
-    if (
-        network.short
-        and kind_of(own) == "time"
-        and seconds_in(words(own)[0]) != 3600
-        and words(own)[0] != "hh"
-    ):
+    if network.short and kind_of(own) == "time" and not _starts_with_hours(own):
         cause = f"the times under {quoted(heading.title)} may be h:mm or mm:ss: write h:mm:ss"
         raise InputError(cause, line=start.line)
     if network.clock:
@@ -181,7 +195,7 @@ def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable)
     if network.unit and kind_of(own) and not same_unit(own, network.unit):
         cause = f"the cells under {quoted(heading.title)} show {quoted(network.unit)}"
         raise InputError(f"{cause}: give both the same unit", line=start.line)
-    if kind_of(own) in _MEASURES or (heading.unit and not network.unit):
+    if kind_of(own) in ("length", "time") or (heading.unit and not network.unit):
         return heading._replace(unit=own)
     if network.unit:
         return heading.in_unit(network.unit)
@@ -189,7 +203,7 @@ def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable)
         " ".join(cells) for each, cells in sheet.top(start.delimiter) if each.line < start.line
     ]
     for title in (sheet.name, *above) if isinstance(sheet, GridSheet) else above:
-        if kind_of(unit := unit_in_text(title.strip())) in _MEASURES:
+        if unit := _unit_in_title(title.strip()):
             network.notes.append(f"the unit of the roads is taken from {quoted(title.strip())}")
             return heading.in_unit(unit)
         if names_times(title):

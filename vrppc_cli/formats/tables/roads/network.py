@@ -107,7 +107,7 @@ class RoadTable:
             return
         absent = np.flatnonzero(~listed)
         more = f", like {len(absent) - 1} more" if len(absent) > 1 else ""
-        strangers = self._strangers()
+        strangers = self.strangers()
         hint = f", while no customer has the id {quoted(strangers[0])}" if strangers else ""
         cause = f"the id {quoted(self.ids[absent[0]])} {problem}{more}{hint}"
         raise InputError(f"{cause}: give its distances, with inf for a closed road", line=line)
@@ -128,13 +128,14 @@ class RoadTable:
         matrix[absent] = math.inf
         if closed := int(np.isinf(matrix).sum()):
             self.notes.append(f"closed roads: {closed} of {matrix.size - len(matrix)}")
-        if strangers := self._strangers():
+        if strangers := self.strangers():
             more = f" and {len(strangers) - 3} more" if strangers[3:] else ""
             listed = ", ".join(map(quoted, strangers[:3]))
             self.notes.append(f"ignored, since no customer has that id: {listed}{more}")
         return matrix
 
-    def _strangers(self) -> list[str]:
+    def strangers(self) -> list[str]:
+        """The labels in the table that no node has."""
         labels = (*self.nodes.strangers(), *self.targets.strangers())
         return list(dict.fromkeys(labels))
 

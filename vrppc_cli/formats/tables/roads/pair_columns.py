@@ -4,16 +4,19 @@ Routing engines all name them differently, and put them in any order. So a headi
 its words and its unit, and among several that fit, by the cells below it.
 """
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.headings import name_key, words
 from vrppc_cli.formats.obstacles import Obstacles
-from vrppc_cli.formats.tables.columns import Column, Header, spellings
+from vrppc_cli.formats.tables.columns import Column, Header, no_column, spellings
 from vrppc_cli.formats.tables.constraints import ROAD_RULES
+from vrppc_cli.formats.tables.durations import seconds_of
 from vrppc_cli.formats.tables.roads.network import STRANGER, Nodes
-from vrppc_cli.formats.tables.unread import TIME_WORDS, check_unread, looks_like_time
+from vrppc_cli.formats.tables.times import TIME_WORDS, grows_with, is_duration, looks_like_time
+from vrppc_cli.formats.tables.unread import check_unread, ignored_notes
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 
@@ -84,12 +87,7 @@ def complete(
     if "distance" not in missing:
         places = [place for place in places if not _is_time(unread[place])]
     if missing and len(places) != len(missing):
-        titles = ", ".join(map(quoted, filter(None, header.titles[:12])))
-        flags = " ".join(column_flag("HEADING", name) for name in missing)
-        cause = f"there is no column {' or '.join(missing)}; the header has {titles}"
-        obstacles.add(
-            f"{cause}; name {'them' if missing[1:] else 'it'} as with {flags}", header.line
-        )
+        obstacles.add(no_column(missing, header.titles, ["HEADING"] * len(missing)), header.line)
         obstacles.check()
     if "distance" in missing:  # it goes last, after the columns of ids
         places.sort(key=lambda place: 2 * known_ids(place) < len(rows))
@@ -101,13 +99,57 @@ def complete(
     return not set(_ENDS) <= set(missing) or _are_numbered(*ends)
 
 
-def check_others(columns: Sequence[Unread], timed: bool, line: int, obstacles: Obstacles) -> None:
-    """Refuse the unread columns that would change the problem. `timed` is as in `Context`."""
-    times = [column for column in columns if timed and _may_be_time(column)]
-    for column in times:
-        cause = f"column {quoted(column.title)} {times_refusal(column.title, 'distance')}"
-        obstacles.add(cause, line, [column.title])
-    check_unread([c for c in columns if c not in times], ROAD_RULES, (), line, obstacles)
+def check_others(
+    columns: Mapping[int, Unread],
+    header: Header,
+    rows: Sequence[list[str]],
+    timed: bool,
+    obstacles: Obstacles,
+) -> list[str]:
+    """Refuse the unread columns that would change the problem, and return notes on the rest.
+
+    Args:
+        columns: By their places.
+        rows: The first rows below the header.
+        timed: Whether the duration of some route is limited.
+    """
+    notes, rest = [], []
+    lengths = _sizes(rows, header.places.get("distance", header.places.get("duration", 0)))
+    for place, column in columns.items():
+        title = column.title
+        if not (timed and _may_be_time(column)):
+            rest.append(column)
+        elif (sizes := _sizes(rows, place)) == lengths and not is_duration(column):
+            notes.append(f"ignored column {quoted(title)}, which only repeats the distances")
+        elif is_duration(column) or DURATION.fits(title) or grows_with(sizes, lengths):
+            cause = f"column {quoted(title)} {times_refusal(title, 'distance')}"
+            obstacles.add(cause, header.line, [title])
+        else:
+            check_unread([column], ROAD_RULES, (), header.line, obstacles)
+            notes.append(
+                f"ignored column {quoted(title)}; if it holds travel times that are to serve as "
+                f"the distances, add {column_flag(title, 'distance')}"
+            )
+    check_unread(rest, ROAD_RULES, (), header.line, obstacles)
+    idle = [column for column in rest if looks_like_time(column) or column.kind == "length"]
+    dropped = [
+        *(header.titles[place] for place in sorted(header.dropped)),
+        *(c.title for c in idle),
+    ]
+    return notes + ignored_notes([column for column in rest if column not in idle], dropped)
+
+
+def _sizes(rows: Sequence[list[str]], place: int) -> list[float]:
+    """A column's numbers, well enough to tell whether they grow with another's. Else infinity."""
+    sizes = []
+    for row in rows:
+        text = row[place] if row[place:] else ""
+        if (seconds := seconds_of(text)) is not None:
+            sizes.append(float(seconds))
+        else:
+            number = re.match(r"[0-9]{1,15}([.,][0-9]{1,20})?([eE][-+]?[0-9]{1,2})?", text)
+            sizes.append(float(number[0].replace(",", ".")) if number else math.inf)
+    return sizes
 
 
 def times_refusal(title: str, name: str) -> str:
@@ -159,7 +201,7 @@ def _is_time(column: Unread) -> bool:
 
 
 def _may_be_time(column: Unread) -> bool:
-    """Beside a road's length, an amount with no unit is most likely its time, in any language."""
+    """Beside a road's length, an amount with no unit may be its time, in any language."""
     if looks_like_time(column):
         return True
     ends = "|".join(map(_end_pattern, _ENDS))

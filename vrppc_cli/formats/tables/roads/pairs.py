@@ -26,7 +26,6 @@ from vrppc_cli.formats.tables.roads.pair_columns import (
 )
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
 from vrppc_cli.formats.tables.units import kind_of
-from vrppc_cli.formats.tables.unread import ignored_notes, looks_like_time
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Bools, Floats, Longs
@@ -67,14 +66,11 @@ def read_named_pairs(
     places = [header.places[name] for name in ("from", "to", measure)]
     others = [p for p, title in enumerate(titles) if title and p not in {*places, *header.dropped}]
     width = max(place for place, title in enumerate(titles) if title or place in places) + 1
+    values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]  # if `_read` fails
     with obstacles.step():
-        values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]
         values = _read(sheet, _Layout(start, 1, places, others, width), network)
-    unread = [Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)]
-    check_others(unread, context.timed, start.line, obstacles)
-    idle = [column for column in unread if looks_like_time(column) or column.kind == "length"]
-    dropped = [*(titles[place] for place in sorted(header.dropped)), *(c.title for c in idle)]
-    network.notes += ignored_notes([c for c in unread if c not in idle], dropped)
+    unread = {p: Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)}
+    network.notes += check_others(unread, header, rows, context.timed, obstacles)
     if not (directed or np.array_equal(network.matrix, network.matrix.T, equal_nan=True)):
         a, b = (titles[place] for place in places[:2])
         flags = f"{column_flag(b, 'from')} {column_flag(a, 'to')}"

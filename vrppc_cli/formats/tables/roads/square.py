@@ -15,6 +15,8 @@ from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, Start, filled_rows
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Floats
 
+_SECOND_TABLE = "; the table is whole above this line, so if a second one follows, remove it"
+
 
 def read_square(sheet: Sheet, start: Start, network: RoadTable) -> str:
     """Fill the network, and return the text in the table's corner."""
@@ -35,15 +37,16 @@ def fill_square(
     sample = list(islice(rows, 1 + SAMPLE // len(labels)))
     notation = network.notation(start, (text for _, row in sample for text in row[1:]))
     for line, (label, *cells) in chain(sample, rows):
+        hint = _SECOND_TABLE if network.listed.all() else ""
         if len(cells) < len(labels) or any(cells[len(labels) :]):
             cause = f"the row has {len(cells)} distances, but the header has {len(labels)} ids"
-            raise InputError(cause, line=line)
+            raise InputError(cause + hint, line=line)
         if not label:
-            raise InputError("the id is missing", line=line)
+            raise InputError(f"the id is missing{hint}", line=line)
         if (node := network.nodes[label]) == STRANGER:
             continue
         if network.listed[node]:
-            raise InputError(f"the id {quoted(label)} has two rows", line=line)
+            raise InputError(f"the id {quoted(label)} has two rows{hint}", line=line)
         network.listed[node] = True
         network.matrix[node] = _values([cells[p] for p in places], node, line, network, notation)
 
