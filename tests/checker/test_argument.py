@@ -262,7 +262,8 @@ def one_customer(place):
 def test_costs_that_underflow_prove_no_infeasibility():
     fleet = [vrppc_cli.VehicleType(count=4, capacity=1, rate=5e-324)]
     instance = vrppc_cli.Instance(demands=[0, 1, 1, 1, 1], matrix=[[0.6] * 5] * 5, fleet=fleet)
-    assert by_exhaustion(instance, 7 * 5e-324).value is None
+    assert by_exhaustion(instance, 7 * 5e-324).value == 0
+    assert by_exhaustion(instance, 7 * 5e-324, lower_bound=None).valid is False
 
 
 def test_a_root_that_only_looks_whole_is_not_rounded_up():

@@ -15,7 +15,8 @@ from typing import NamedTuple
 from vrppc_cli.checker.allowance import Allowance, OutOfMemory, Undecided, machine_limits
 from vrppc_cli.checker.data import Data, Unproven, ceiling, require, rounded_up
 from vrppc_cli.checker.duals import Duals
-from vrppc_cli.checker.numbers import MAX_DUAL, RELATIVE_MARGIN, TOLERANCE, rounded_down
+from vrppc_cli.checker.limits import has_tiny_limit
+from vrppc_cli.checker.numbers import MAX_DUAL, RELATIVE_MARGIN, TINY, TOLERANCE, rounded_down
 from vrppc_cli.checker.plan import check_solution
 from vrppc_cli.checker.pool import RouteSets, decided, fix, holds_plan
 from vrppc_cli.checker.rows import check_sum, derive
@@ -56,6 +57,9 @@ def check_argument(
     try:
         value = _proven(instance, argument, options, report or (lambda done, steps: None))
     except Unproven as problem:
+        if not problems and claim < math.inf and has_tiny_limit(instance):
+            cause = "a limit on a route is too small to be checked in doubles: use a smaller unit"
+            return no_verdict("certificate", f"{problem}, but {cause}", cost)
         return Verdict("certificate", None, (*problems, str(problem)), cost)
     except Undecided as cause:
         if problems:
@@ -85,8 +89,8 @@ def _proven(
         data = Data(instance, argument, Allowance(instance, options, len(duals)))
         if data.plainly_infeasible():
             return math.inf
-        if data.cutoff <= 0:
-            return 0.0
+        if data.cutoff <= 0 or (data.cutoff < TINY and argument.lower_bound is not None):
+            return 0.0  # no cost is negative
         check_twins(data)
         _Tree(data, argument).check(threads, report)
         if argument.cutoff > ceiling(instance):

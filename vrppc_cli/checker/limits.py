@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, underflow_slack
+from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, TINY, underflow_slack
 from vrppc_cli.problem.distances import shortest_from_depot
 from vrppc_cli.problem.instance import Instance, VehicleLimits, coordinate_slack, usable_fleet
 from vrppc_cli.runtime.arrays import Floats
@@ -55,6 +55,14 @@ def limits_of(instance: Instance, limits: VehicleLimits) -> list[StatedLimit]:
         for name, (most, per_length, per_stop) in terms.items()
         if most < math.inf
     ]
+
+
+def has_tiny_limit(instance: Instance) -> bool:
+    """Whether the margin for underflow may let a route pass that exceeds some limit."""
+    limits = (
+        limit for kind in usable_fleet(instance) for limit in limits_of(instance, kind.limits)
+    )
+    return any(0 < limit.most < TINY for limit in limits)
 
 
 def someone_is_out_of_reach(instance: Instance) -> bool:

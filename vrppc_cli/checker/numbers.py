@@ -18,6 +18,8 @@ CLOSED = 2**59  # the largest scaled cost, so that sums of a few such numbers fi
 RELATIVE_MARGIN = 2.0**-49
 # Below these, a product or a square may underflow, and its error is no longer relative.
 LEAST_COST, _LEAST_LENGTH = 2.0**-1000, 2.0**-500
+# Of a cost or a limit that is this small, the margins for underflow may take a noticeable part.
+TINY = 2.0**-400
 
 
 def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:

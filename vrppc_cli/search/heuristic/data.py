@@ -14,6 +14,7 @@ from vrppc_cli.runtime.arrays import Floats, Ints, Longs
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
+_LEAST_USE = 1e-200  # of a limit; the penalty for each unit of less could overflow
 _DRIFT = 1e-12  # of a route's running totals, which must not keep it from filling a limit
 
 
@@ -130,7 +131,8 @@ def _limits(instance: Instance, arc: float, weight: float) -> tuple[NDArray[np.v
             per_stop[1:, k] = limit.per_stop[1:]
             typical = limit.per_length * arc + limit.per_stop[1:].mean()
             room = limit.room + _DRIFT * limit.most
-            entries[kind, k] = limit.per_length, room, weight / (typical or 1.0)
+            unit = max(typical, _LEAST_USE) if typical else 1.0
+            entries[kind, k] = limit.per_length, room, weight / unit
     return entries, per_stop
 
 
