@@ -130,3 +130,12 @@ def test_key_follows_all_that_affects_the_result():
     assert len({task.key for task in tasks}) == len(tasks)
     same = replace(TASK, bound=Options(ng_size=9), solve=SolveOptions(time_limit=60))
     assert same.key == TASK.key
+
+
+def test_a_row_saved_before_ids_kept_their_leading_zeros(store, notes):
+    store.save(TASK, OUTCOME)
+    found = store.load(replace(TASK, instance=replace(INSTANCE, ids=["000", "001", "002"])))
+    assert (found.solve.routes[0].customers, found.solve.outsourced) == (("001",), ("002",))
+    assert (found.sp, notes) == (OUTCOME.sp, [])
+    assert store.load(TASK) == OUTCOME
+    assert store.load(replace(TASK, instance=replace(INSTANCE, ids=["0", "1", "01"]))) is None

@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,7 @@ class Store:
         """The task's complete outcome, if one is saved."""
         path = self._path(task)
         try:
-            outcome = _complete(path, task)
+            outcome = _complete(path, task) or self._without_leading_zeros(task)
         except _Unusable as problem:
             self._note(f"{path} {problem}; computing {task.instance.name} again")
             return None
@@ -58,6 +58,23 @@ class Store:
                 if _complete(path, task) is not None:
                     return
         self._write(path, {"rows": _encode(task, outcome), **_copies(task, outcome)})
+
+    def _without_leading_zeros(self, task: Task) -> Outcome | None:
+        """The row that was saved when a workbook's id 007 was still read as 7."""
+        ids = task.instance.ids
+        padded = {(name.lstrip("0") or "0") if name.isdecimal() else name: name for name in ids}
+        if len(padded) < len(ids) or tuple(padded) == ids:
+            return None
+        earlier = replace(task, instance=replace(task.instance, ids=tuple(padded)))
+        try:
+            outcome = _complete(self._path(earlier), earlier)
+        except _Unusable:
+            return None
+        if outcome is None or (plan := outcome.solve) is None:
+            return outcome
+        routes = [replace(r, customers=tuple(padded[c] for c in r.customers)) for r in plan.routes]
+        outsourced = tuple(padded[name] for name in plan.outsourced)
+        return replace(outcome, solve=replace(plan, routes=tuple(routes), outsourced=outsourced))
 
     def _path(self, task: Task) -> Path:
         """The name is for people. A renamed instance finds its row by the key."""
