@@ -1,6 +1,7 @@
 """A worker process, from outside. Whatever happens to it costs the task in hand and no more."""
 
 import math
+import mmap
 import os
 import pickle
 import queue
@@ -13,6 +14,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import IO
 
 from vrppc_cli.campaign.task import Outcome, Task
@@ -49,6 +51,14 @@ class WorkerProcess:
     @property
     def alive(self) -> bool:
         return self._listening and not self._closed
+
+    @property
+    def resident_bytes(self) -> int:
+        """The memory that the process holds now. It is 0 on systems other than Linux."""
+        with suppress(OSError, ValueError, IndexError):
+            pages = Path(f"/proc/{self._process.pid}/statm").read_bytes().split()[1]
+            return int(pages) * mmap.PAGESIZE
+        return 0
 
     def compute(self, task: Task, interrupted: Callable[[], bool]) -> Outcome:
         """Wait for the outcome, which holds the finished parts even if the process dies."""
