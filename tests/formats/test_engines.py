@@ -62,6 +62,8 @@ def kilometres(instance):
         ("Endereço 1;Endereço 2;km", "{a};{b};{km}"),
         ("km;Ende;Anfang", "{km};{b};{a}"),
         ("from,to,distance", "{a},{b},{m} m"),
+        ("from,to,distance\n,,m", "{a},{b},{m}"),
+        ("Dokąd,Skąd,Droga\n,,[m]", "{b},{a},{m}"),
         ("Distances in metres\nfrom,to,distance", "{a},{b},{m}"),
     ],
 )

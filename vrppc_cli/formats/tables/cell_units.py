@@ -37,6 +37,23 @@ def split_unit(text: str) -> tuple[str, str]:
     return text, ""
 
 
+def is_row_of_units(cells: Sequence[str]) -> bool:
+    """Whether a row holds units and nothing else, as one next to a header may."""
+    filled = [cell for cell in cells if cell.strip(" -")]
+    return bool(filled) and all(
+        kind_of(cell) and not re.match(r"\W*[0-9]", cell) for cell in filled
+    )
+
+
+def with_units(titles: Sequence[str], units: Sequence[str]) -> list[str]:
+    """The titles with the units of such a row, unless they have their own."""
+    joined = list(titles)
+    for place, (title, unit) in enumerate(zip(titles, units, strict=False)):
+        if title and unit.strip(" -") and not unit_in(title):
+            joined[place] = f"{title} ({unit.strip().strip('()[]')})"
+    return joined
+
+
 def bare_numbers(
     cells: Sequence[Cell], heading: Heading, kinds: Collection[str], notes: list[str]
 ) -> tuple[list[Cell], Heading]:

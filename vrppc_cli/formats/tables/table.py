@@ -10,7 +10,7 @@ from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.notation import Cell, Notation, some_lines
 from vrppc_cli.formats.obstacles import Obstacles
-from vrppc_cli.formats.tables.cell_units import bare_numbers
+from vrppc_cli.formats.tables.cell_units import bare_numbers, is_row_of_units, with_units
 from vrppc_cli.formats.tables.columns import (
     MAX_COLUMNS,
     Column,
@@ -21,7 +21,6 @@ from vrppc_cli.formats.tables.columns import (
 )
 from vrppc_cli.formats.tables.excel_checks import check_formulas, layout_notes
 from vrppc_cli.formats.tables.sheet import GridSheet, Sheet, SheetRow, TextSheet, filled_rows
-from vrppc_cli.formats.tables.units import kind_of, unit_in
 from vrppc_cli.formats.tables.unread import ColumnRule, Missing, check_unread, ignored_notes
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
@@ -234,16 +233,13 @@ class InputTable:
         rows = [
             cells
             for start, cells in self._sheet.top(self._start.delimiter)
-            if start.line == self.header_line - 1 and cells[1:] and _only_units(cells)
+            if start.line == self.header_line - 1 and cells[1:] and is_row_of_units(cells)
         ]
         below = self._rows[0][1] if self._rows else []
-        if _only_units(below) and any(below[1:]):  # a depot may be called S
+        if is_row_of_units(below) and any(below[1:]):  # a depot may be called S
             rows.append(self._rows.pop(0)[1])
         for cells in rows:
-            for place, (title, cell) in enumerate(zip(self._titles, cells, strict=False)):
-                if title and cell.strip(" -") and not unit_in(title):
-                    self._titles = [*self._titles]
-                    self._titles[place] = f"{title} ({cell.strip().strip('()[]')})"
+            self._titles = with_units(self._titles, cells)
 
     def _note_skipped(self) -> None:
         """A title needs no note, but rows that were sorted above the header do."""
@@ -254,13 +250,6 @@ class InputTable:
         ]
         if skipped:
             self._notes.append(f"the numbers above the header were ignored: {some_lines(skipped)}")
-
-
-def _only_units(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip(" -")]
-    return bool(filled) and all(
-        kind_of(cell) and not re.match(r"\W*[0-9]", cell) for cell in filled
-    )
 
 
 def _narrow(rows: Iterator[SheetRow]) -> Iterator[SheetRow]:

@@ -9,6 +9,7 @@ from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.headings import Heading, bracketed_unit, words
 from vrppc_cli.formats.notation import Cell, Stored
 from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.cell_units import is_row_of_units
 from vrppc_cli.formats.tables.columns import find_header, is_wordy
 from vrppc_cli.formats.tables.excel_checks import check_formulas
 from vrppc_cli.formats.tables.roads.headless import read_headless
@@ -86,6 +87,8 @@ def _header_of_pairs(sheet: Sheet, network: RoadTable) -> Start | None:
     for start, cells in sheet.top(DELIMITERS + " "):
         filled = [cell.strip() for cell in cells[:50] if cell.strip()]
         ids = [cell for cell in filled if network.nodes.find(cell) != STRANGER]
+        if start.delimiter in above and is_row_of_units(cells) and not cells[0].strip():
+            continue
         if not ids and all(map(is_wordy, filled)) and "".join(cells[2:]).strip():
             above[start.delimiter] = start, filled
         elif len(ids) >= 2 and len(cells) >= 3:

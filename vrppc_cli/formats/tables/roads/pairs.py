@@ -15,6 +15,7 @@ from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.headings import Heading
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.cell_units import is_row_of_units, with_units
 from vrppc_cli.formats.tables.columns import Column, Header
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
 from vrppc_cli.formats.tables.roads.pair_columns import (
@@ -37,7 +38,7 @@ _JUDGED = 1_000  # different values, by which a column that is not read is judge
 
 
 class _Layout(NamedTuple):
-    """`skip` is 1 if there is a header. `places` are those of from, to and distance."""
+    """`skip` counts the header's rows. `places` are those of from, to and distance."""
 
     start: Start
     skip: int
@@ -59,6 +60,9 @@ def read_named_pairs(
 ) -> Heading:
     """Fill the network, and return the heading of the distances."""
     titles, *rows = [row for _, row in islice(filled_rows(sheet, start), _FIRST)] or [[]]
+    skip = 1
+    if rows and is_row_of_units(rows[0]) and not all(rows[0]):  # places may be called m and s
+        titles, skip = with_units(titles, rows.pop(0)), 2
     columns = COLUMNS | {"duration": Column((), kinds=DURATION.kinds)}  # only if `--column` says so
     header = Header(titles, columns, context, sheet.file, start.line, obstacles)
     directed = complete(header, rows, network.nodes, network.notes, obstacles)
@@ -68,7 +72,7 @@ def read_named_pairs(
     width = max(place for place, title in enumerate(titles) if title or place in places) + 1
     values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]  # if `_read` fails
     with obstacles.step():
-        values = _read(sheet, _Layout(start, 1, places, others, width), network)
+        values = _read(sheet, _Layout(start, skip, places, others, width), network)
     unread = {p: Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)}
     network.notes += check_others(unread, header, rows, context.timed, obstacles)
     if not (directed or np.array_equal(network.matrix, network.matrix.T, equal_nan=True)):
