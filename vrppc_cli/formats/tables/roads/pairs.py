@@ -15,6 +15,7 @@ from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.headings import Heading
 from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.tables.cell_units import is_row_of_units, with_units
 from vrppc_cli.formats.tables.columns import Column, Header
 from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
 from vrppc_cli.formats.tables.roads.pair_columns import (
@@ -26,7 +27,6 @@ from vrppc_cli.formats.tables.roads.pair_columns import (
 )
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
 from vrppc_cli.formats.tables.units import kind_of
-from vrppc_cli.formats.tables.unread import ignored_notes, looks_like_time
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Bools, Floats, Longs
@@ -38,7 +38,7 @@ _JUDGED = 1_000  # different values, by which a column that is not read is judge
 
 
 class _Layout(NamedTuple):
-    """`skip` is 1 if there is a header. `places` are those of from, to and distance."""
+    """`skip` counts the header's rows. `places` are those of from, to and distance."""
 
     start: Start
     skip: int
@@ -60,6 +60,9 @@ def read_named_pairs(
 ) -> Heading:
     """Fill the network, and return the heading of the distances."""
     titles, *rows = [row for _, row in islice(filled_rows(sheet, start), _FIRST)] or [[]]
+    skip = 1
+    if rows and is_row_of_units(rows[0]) and not all(rows[0]):  # places may be called m and s
+        titles, skip = with_units(titles, rows.pop(0)), 2
     columns = COLUMNS | {"duration": Column((), kinds=DURATION.kinds)}  # only if `--column` says so
     header = Header(titles, columns, context, sheet.file, start.line, obstacles)
     directed = complete(header, rows, network.nodes, network.notes, obstacles)
@@ -67,14 +70,11 @@ def read_named_pairs(
     places = [header.places[name] for name in ("from", "to", measure)]
     others = [p for p, title in enumerate(titles) if title and p not in {*places, *header.dropped}]
     width = max(place for place, title in enumerate(titles) if title or place in places) + 1
+    values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]  # if `_read` fails
     with obstacles.step():
-        values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]
-        values = _read(sheet, _Layout(start, 1, places, others, width), network)
-    unread = [Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)]
-    check_others(unread, context.timed, start.line, obstacles)
-    idle = [column for column in unread if looks_like_time(column) or column.kind == "length"]
-    dropped = [*(titles[place] for place in sorted(header.dropped)), *(c.title for c in idle)]
-    network.notes += ignored_notes([c for c in unread if c not in idle], dropped)
+        values = _read(sheet, _Layout(start, skip, places, others, width), network)
+    unread = {p: Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)}
+    network.notes += check_others(unread, header, rows, context.timed, obstacles)
     if not (directed or np.array_equal(network.matrix, network.matrix.T, equal_nan=True)):
         a, b = (titles[place] for place in places[:2])
         flags = f"{column_flag(b, 'from')} {column_flag(a, 'to')}"
