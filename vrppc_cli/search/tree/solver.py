@@ -340,9 +340,9 @@ class NodeSolver:
 
     def _spare_work(self) -> float:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
-        solver, parameters = self._solver, self._parameters
+        solver, state, parameters = self._solver, self._state, self._parameters
         runs = parameters.wide_runs * solver.pricer.strain * solver.parameters.pricing.most_work
-        slow = self._provable and self._state.gap() > parameters.slow_gap * self._state.problem.scale
+        slow = self._provable and state.gap() > parameters.slow_gap * state.problem.scale
         return self._policy.least_run_work + runs if slow else math.inf
 
     def _gap_is_wide(self) -> bool:

@@ -20,8 +20,9 @@ import numpy as np
 from vrppc_cli.bounds.cuts.balance._min_cut import FlowNetwork
 from vrppc_cli.bounds.cuts.balance.rule import Balance
 from vrppc_cli.bounds.cuts.family import CutFamily, Round
+from vrppc_cli.bounds.cuts.support import undirected
 from vrppc_cli.bounds.model.main_resource import Use, uses_of
-from vrppc_cli.bounds.model.point import Point
+from vrppc_cli.bounds.model.point import Flows, Point
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.arrays import Floats
@@ -117,15 +118,11 @@ def _repeating_types(point: Point) -> set[int]:
 def _network(point: Point, types: tuple[int, ...]) -> tuple[FlowNetwork, Floats]:
     """The flows of these types, and their visits by node. The cut around a set is its entries."""
     (tails, heads, values), size = point.flows, len(point.z)
-    halves = values[list(types)].sum(axis=0) / 2
-    ends = np.r_[tails, heads].astype(np.int64), np.r_[heads, tails].astype(np.int64)
-    halves = np.tile(halves, 2)
-    visits = np.bincount(ends[0], halves, size).astype(float)
-    exits = np.bincount(ends[0], halves * (ends[1] == 0), size).astype(float)
-    visits[0], inner = 0.0, (ends[0] > 0) & (ends[1] > 0) & (halves > 0)
-    pairs, index = np.unique((ends[0] * size + ends[1])[inner], return_inverse=True)
-    twins = np.searchsorted(pairs, pairs % size * size + pairs // size)
-    starts = np.searchsorted(pairs, np.arange(size + 1) * size)
-    capacities = np.bincount(index, halves[inner], len(pairs)).astype(float)
-    graph = (each.astype(np.int32) for each in (starts, pairs % size, twins))
-    return FlowNetwork(*graph, capacities, exits), visits  # type: ignore[call-arg, arg-type]
+    flows = values[list(types)].sum(axis=0)
+    used = Flows(tails[flows > 0], heads[flows > 0], flows[None, flows > 0])
+    starts, neighbours, links, visits = undirected(used, size)
+    at_depot = (tails == 0) | (heads == 0)
+    exits = np.bincount(tails + heads, flows * at_depot / 2, size)[:size].astype(float)
+    ends = np.repeat(np.arange(size), np.diff(starts))
+    twins = np.lexsort((ends, neighbours)).astype(np.int32)
+    return FlowNetwork(starts, neighbours, twins, links[:, 0] / 2, exits), visits[:, 0]

@@ -22,7 +22,7 @@ from vrppc_cli.bounds.cuts.capacity._complements import choose
 from vrppc_cli.bounds.cuts.capacity._sets import SetSearch
 from vrppc_cli.bounds.cuts.capacity.cargo import Cargo
 from vrppc_cli.bounds.cuts.capacity.rounding import round_row
-from vrppc_cli.bounds.cuts.capacity.support import undirected
+from vrppc_cli.bounds.cuts.support import undirected
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.parameters import CapacityParameters
 from vrppc_cli.runtime import work
