@@ -12,7 +12,8 @@ import time
 from itertools import permutations
 from typing import Any, NamedTuple
 
-from vrppc_cli.problem.instance import Instance, Vehicles, exact_loads, has_limits, usable_fleet
+from vrppc_cli.problem.instance import Instance, exact_loads, has_limits, usable_fleet
+from vrppc_cli.problem.vehicles import Vehicles
 from vrppc_cli.search.plan import Tour, make_plan
 
 # CP-SAT takes whole costs. They are rounded down, so that its bound holds for the true ones.

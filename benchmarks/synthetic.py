@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 _MEAN_DEMAND = 15
 

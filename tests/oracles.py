@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 GEOMETRIES = ("euclidean", "floor", "asymmetric", "non-metric")
 

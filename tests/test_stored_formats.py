@@ -16,7 +16,8 @@ from tests.cli.running import vrppc
 from vrppc_cli.campaign.task import Task
 from vrppc_cli.options import Options, SolveOptions
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 STORED = Path(__file__).parent / "samples" / "version-1"
 VAN = VehicleType(count=2, capacity=20, fixed_cost=4)

@@ -7,7 +7,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from tools.bases import Node
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 Recipe = dict[str, str]
 

@@ -9,7 +9,9 @@ TYPE_CHECKING = False  # importing `typing` here would delay the handling of Ctr
 if TYPE_CHECKING:
     from vrppc_cli.api import bound, solve
     from vrppc_cli.errors import InputError, SolverError
-    from vrppc_cli.problem.instance import Instance, VehicleType
+    from vrppc_cli.problem.depots import Depot
+    from vrppc_cli.problem.instance import Instance
+    from vrppc_cli.problem.vehicles import VehicleType
     from vrppc_cli.reading import read
     from vrppc_cli.results import (
         BoundResult,
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BoundResult",
+    "Depot",
     "FlowBound",
     "InputError",
     "Instance",

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from vrppc_cli.errors import InputError
 
-DistanceRule = Literal["exact", "floor", "round", "ceil"]
+DistanceRule = Literal["exact", "floor", "round", "ceil", "dimacs"]
 BoundChoice = Literal["sp", "flow", "both"]
 RouteSet = Literal["q", "q2", "ng"]
 Solver = Literal["highs", "cbc", "cplex"]
@@ -32,13 +32,14 @@ class Reading:
     fleet: str | None = None
     vehicles: int | None = None
     matrix: str | None = None
+    times: str | None = None
     ignore: tuple[str, ...] = ()
     column: tuple[str, ...] = ()
     open_routes: bool = False
 
     @property
     def files(self) -> tuple[str | None, ...]:
-        return self.fleet, self.matrix
+        return self.fleet, self.matrix, self.times
 
 
 @dataclass(frozen=True, kw_only=True)

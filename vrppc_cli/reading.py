@@ -24,7 +24,8 @@ from vrppc_cli.formats.tables.conversion import converted
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, quoted, read_bytes
 from vrppc_cli.options import DistanceRule, check_choice
-from vrppc_cli.problem.instance import Instance, VehicleType, with_distances
+from vrppc_cli.problem.instance import Instance, with_distances
+from vrppc_cli.problem.vehicles import VehicleType
 
 if TYPE_CHECKING:
     from vrppc_cli.formats.tables.workbook import Workbook

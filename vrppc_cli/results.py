@@ -99,7 +99,9 @@ class BoundResult:
 class Route:
     """One vehicle's stops in driving order. `cost` includes its fixed cost.
 
-    The last four are its use of each limit that the vehicle has, and otherwise None.
+    `distance`, `duration`, `stops` and `volume` are its use of each limit that the vehicle has, and
+    otherwise None. `depot` is given where there are several. With windows, wages or travel times,
+    it has its `duration`, its `departure`, and in `starts` the start of each service.
     """
 
     vehicle: int
@@ -110,6 +112,9 @@ class Route:
     duration: float | None = None
     stops: int | None = None
     volume: float | None = None
+    depot: str | None = None
+    departure: float | None = None
+    starts: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,6 +35,12 @@ PRIMAL_ZERO = 1e-7
 # The rounding error of one addition, with a factor of 4 to spare. Bounds give it away.
 SP_ROUNDING = 2.0**-51
 
+# Doubles miss decimals, and a use adds a few roundings of 2⁻⁵³. Allowing for 32 of them lets a
+# route of exactly a limit fit, and still tells apart numbers of 14 digits.
+LIMIT_TOLERANCE = 2.0**-48
+# The rounding error of one stop, in a kernel that adds a route's terms in any order.
+STOP_ROUNDING = 2.0**-51
+
 # `optimal` means that no plan is cheaper by this share of the cost, or by this amount if that is
 # less. Both are a few times what column generation converges to, so an integral LP closes a node.
 OPTIMAL_RELATIVE_GAP = 2e-7

@@ -11,7 +11,8 @@ from tests.bounds.cuts.solutions import awkward_instance
 from tests.bounds.duals import coarse_problem
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing.all_routes import all_routes
-from vrppc_cli.problem.instance import VehicleType, usable_fleet
+from vrppc_cli.problem.instance import usable_fleet
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.work import Budget
 
 

@@ -15,7 +15,8 @@ from vrppc_cli.bounds.flow.bound import flow_bound
 from vrppc_cli.bounds.flow.model import FlowModel
 from vrppc_cli.bounds.flow.parameters import FlowParameters
 from vrppc_cli.options import Options
-from vrppc_cli.problem.instance import Instance, VehicleType, with_distances
+from vrppc_cli.problem.instance import Instance, with_distances
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.work import Budget
 

@@ -8,7 +8,8 @@ import pytest
 from vrppc_cli.campaign.store import Store
 from vrppc_cli.campaign.task import Outcome, Task
 from vrppc_cli.options import Options, SolveOptions
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "row-v1.json"

@@ -7,7 +7,8 @@ from dataclasses import replace
 from vrppc_cli import catalogue
 from vrppc_cli.catalogue.store import load_rebuilt
 from vrppc_cli.formats.classic import format_classic
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 SMALL = Instance(
     coordinates=[(0, 0), (1, 2), (5, 3)],

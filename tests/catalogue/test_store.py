@@ -6,7 +6,7 @@ from tests.catalogue.originals import SMALL, original
 from vrppc_cli import catalogue
 from vrppc_cli.catalogue import store
 from vrppc_cli.errors import InputError
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.reading import read
 
 

@@ -6,7 +6,8 @@ from fractions import Fraction
 from tests.oracles import length
 from vrppc_cli.formats.certificate import format_certificate
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance, VehicleType, exact_loads
+from vrppc_cli.problem.instance import Instance, exact_loads
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.results import QRouteDuals, Route, SetPartitioningBound, SolveResult
 
 # One van serves a and São João for 4 + 20, and the carrier takes =1+1 for 9.5.

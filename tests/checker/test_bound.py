@@ -13,7 +13,8 @@ import vrppc_cli
 from tests.checker.proofs import TINY, TINY_DUALS, certificate_text, grid_proof
 from tests.oracles import length, optimum, random_instance, walks
 from vrppc_cli.checker import check, parse_claim
-from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet, with_distances
+from vrppc_cli.problem.instance import Instance, usable_fleet, with_distances
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 def verdict(instance, proof, claim=0.0, against=None, **changes):

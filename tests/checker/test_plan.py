@@ -6,7 +6,7 @@ import pytest
 from tests.checker.proofs import TINY, no_plan, result_of
 from vrppc_cli.checker import check, parse_claim
 from vrppc_cli.formats.solution import format_solution
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 def judged(text, instance=TINY):

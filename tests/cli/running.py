@@ -13,7 +13,8 @@ from click.testing import CliRunner
 
 from vrppc_cli.cli import main
 from vrppc_cli.formats.classic import format_classic
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 COMMAND = [sys.executable, "-m", "vrppc_cli"]
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT to a process")

@@ -12,7 +12,7 @@ from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.tables.fleet import parse_fleet
 from vrppc_cli.formats.tables.sheet import TextSheet
 from vrppc_cli.formats.text import decode
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.reading import read
 
 CASES = Path(__file__).parents[1] / "cases"

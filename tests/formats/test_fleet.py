@@ -1,7 +1,7 @@
 import pytest
 
 from tests.formats.helpers import assert_refused, fleet_of
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 def test_columns_go_by_name():

@@ -8,7 +8,7 @@ from tests.checker.proofs import TINY, result_of
 from vrppc_cli.checker import check, parse_claim, read_claim
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.solution import format_sol, format_solution, solution_record
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.report.plan_file import write_solution
 
 SAMPLES = Path(__file__).parents[1] / "samples"

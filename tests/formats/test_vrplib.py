@@ -7,7 +7,7 @@ import vrplib
 
 from tests.formats.helpers import FLEET, assert_refused, case, numbers, parse
 from vrppc_cli.formats.vrplib import matrix as matrix_reader
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 
 POINTS, MATRIX = "rows-out-of-order.vrp", "one-way.vrp"
 KINDS = "VEHICLE_KINDS : 2\nCAPACITIES\n9 20\nFIXED_COSTS\n1 2\nVARIABLE_COSTS\n0.5 1\n"

@@ -8,7 +8,8 @@ from tests.closed_roads import with_closed_roads
 from tests.oracles import length, optimum, random_instance
 from tests.stops import StopWhen
 from vrppc_cli import catalogue
-from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.work import Budget
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters

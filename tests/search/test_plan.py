@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.route_model import route_models
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.results import Route
 from vrppc_cli.search.plan import describe, make_plan
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from tests.stress.oracle import optimum
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 def make(family, seed, most_customers=16):

@@ -9,7 +9,8 @@ import pytest
 from tests import oracles
 from tests.stress import families
 from tests.stress.oracle import optimum
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 @pytest.mark.parametrize("family", families.SMALL)

@@ -13,7 +13,8 @@ from tests.stress import families
 from tests.stress.checking import STARTS, check
 from tests.stress.oracle import optimum
 from tests.stress.proving import SETTINGS
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 # A seed for each family, chosen so that most need a tree and every proof is quick.
 SMALL = {

@@ -11,7 +11,8 @@ from click.testing import CliRunner
 from tests.stress import families, running
 from tests.stress.checking import Verdict, check, faults, just_above
 from tests.stress.proving import EVENTS, Outcome
-from vrppc_cli.problem.instance import Instance, VehicleType
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from functools import cached_property
 
 from vrppc_cli.options import DistanceRule, Options, SolveOptions
 from vrppc_cli.problem.fingerprint import fingerprint, noisy_capacities, noisy_fingerprint
-from vrppc_cli.problem.instance import NO_LIMITS, Instance
+from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.vehicles import NO_LIMITS
 from vrppc_cli.results import FlowBound, SetPartitioningBound, SolveResult, Status
 
 

@@ -4,7 +4,8 @@ from tabulate import tabulate
 
 from vrppc_cli.catalogue.paper import Entry
 from vrppc_cli.catalogue.store import load, source
-from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.vehicles import VehicleType
 
 _COLUMNS = ("instance", "group", "customers", "vehicles", "MLP", "source", "fleet")
 _LEGEND = "fleet: count x capacity @ fixed cost. MLP: the paper's best known cost."

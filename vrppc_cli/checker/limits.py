@@ -7,7 +7,8 @@ import numpy as np
 
 from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, TINY, underflow_slack
 from vrppc_cli.problem.distances import shortest_from_depot
-from vrppc_cli.problem.instance import Instance, VehicleLimits, coordinate_slack, usable_fleet
+from vrppc_cli.problem.instance import Instance, coordinate_slack, usable_fleet
+from vrppc_cli.problem.vehicles import VehicleLimits
 from vrppc_cli.runtime.arrays import Floats
 
 _TOLERANCE = 2.0**-48  # by which a use may exceed its limit, since doubles miss decimals

@@ -17,7 +17,8 @@ from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.distances import distance_matrix
-from vrppc_cli.problem.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.problem.instance import Instance, vehicle_type
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.arrays import Floats
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.notation import Cell, Notation
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 
 Fleet = tuple[VehicleType, ...]
 

@@ -14,7 +14,8 @@ from vrppc_cli.formats.tables.travel import Scales
 from vrppc_cli.formats.tables.units import speed_units
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.problem.distances import distance_matrix
-from vrppc_cli.problem.instance import Instance, Vehicles, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.vehicles import Vehicles
 from vrppc_cli.runtime.arrays import Floats, Longs
 
 _SAMPLE = 200  # nodes whose distances are looked at together

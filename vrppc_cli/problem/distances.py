@@ -36,7 +36,10 @@ def distance_matrix(
     rule: DistanceRule,
     open_routes: bool = False,
 ) -> Floats:
-    """A read-only matrix with a zero diagonal. `round` rounds half up; closed roads stay `inf`."""
+    """A read-only matrix with a zero diagonal. Closed roads stay `inf`.
+
+    `round` rounds half up, and `dimacs` rounds down to one decimal.
+    """
     if matrix is not None:
         result = matrix.copy()
         for row in result if rule != "exact" else ():
@@ -157,6 +160,11 @@ def rounded(lengths: Floats, rule: DistanceRule, slack: float | Floats) -> Float
         lengths -= slack
         np.ceil(lengths, out=lengths)
         lengths += 0.0  # -0.0 becomes 0.0
+    elif rule == "dimacs":
+        lengths += slack
+        lengths *= 10
+        np.floor(lengths, out=lengths)
+        lengths /= 10
     elif rule != "exact":
         lengths += slack + (0.5 if rule == "round" else 0.0)
         np.floor(lengths, out=lengths)

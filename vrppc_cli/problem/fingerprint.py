@@ -6,19 +6,14 @@ kind is appended only by the instances that have it: the others keep their hash.
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from vrppc_cli.problem.instance import (
-    NO_LIMITS,
-    Instance,
-    Vehicles,
-    merged_fleet,
-    traits,
-    usable_fleet,
-)
+from vrppc_cli.problem.instance import Instance, is_plain, merged_fleet, traits, usable_fleet
+from vrppc_cli.problem.vehicles import NO_LIMITS, Vehicles
 from vrppc_cli.runtime.arrays import Floats
 
 _KNOWN: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
@@ -38,7 +33,7 @@ def noisy_fingerprint(instance: Instance) -> str:
     """
     demands = instance.demands if instance._noisy_demands is None else instance._noisy_demands
     given = zip(instance.fleet, noisy_capacities(instance), strict=True)
-    kinds = (traits(vehicle)._replace(capacity=capacity) for vehicle, capacity in given)
+    kinds = (traits(instance, vehicle)._replace(capacity=capacity) for vehicle, capacity in given)
     return _hash(instance, demands, merged_fleet(instance, kinds))
 
 
@@ -69,4 +64,21 @@ def _hash(instance: Instance, demands: Floats, vehicles: Iterable[Vehicles]) -> 
         digest.update(b"limits" + b"".join(part.astype("<f8").tobytes() for part in parts))
     if instance.open_routes:
         digest.update(b"open routes")
+    if not is_plain(instance):
+        digest.update(b"duties")
+        for part in _duties(instance, kinds):
+            numbers = np.asarray(part, "<f8").ravel() + 0.0
+            digest.update(np.array(len(numbers), "<f8").tobytes() + numbers.astype("<f8").tobytes())
     return digest.hexdigest()
+
+
+def _duties(instance: Instance, kinds: list[Vehicles]) -> Iterator[ArrayLike]:
+    """The lists of numbers that windows, travel times, other depots, access and wages add."""
+    for kind in kinds:
+        yield [*kind.duty[:-1], *kind.duty.barred]
+    yield from (instance.earliest[1:], instance.latest[1:], instance.service_times)
+    yield () if instance.times is None else instance.times
+    for depot in instance.other_depots:
+        yield [depot.service_time]
+        yield np.asarray(depot.coordinates if instance.matrix is None else depot.distances)
+        yield () if depot.times is None else depot.times

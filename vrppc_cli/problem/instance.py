@@ -3,20 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.options import DistanceRule, check_choice
+from vrppc_cli.problem.depots import Depot, with_depot_ways
 from vrppc_cli.problem.distances import distance_matrix, is_symmetric
 from vrppc_cli.problem.noise import without_noise
-from vrppc_cli.problem.validation import MAX_VALUE, checked_array, checked_ids, checked_matrix
+from vrppc_cli.problem.validation import check_window, checked_array, checked_ids, checked_matrix
+from vrppc_cli.problem.vehicles import NO_DUTY, NO_LIMITS, Duty, Traits, Vehicles, VehicleType
 from vrppc_cli.runtime.arrays import Floats
 
 Source = Literal["rebuilt", "original", "file"]
@@ -27,82 +28,15 @@ MAX_CUSTOMERS = 10_000
 _COORDINATE_MARGIN = 2.0**-51
 
 
-class VehicleLimits(NamedTuple):
-    """What `VehicleType` says of limits, with infinity for none. `route_model.py` uses them."""
-
-    max_distance: float = math.inf
-    max_duration: float = math.inf
-    speed: float = 1.0  # and 1 unless there is a `max_duration`
-    max_stops: float = math.inf
-    max_volume: float = math.inf
-
-
-NO_LIMITS = VehicleLimits()
-_DECIMAL_LIMITS = ("max_distance", "max_duration", "max_volume")
-
-
-@dataclass(frozen=True, kw_only=True)
-class VehicleType:
-    """`count` equal vehicles (None: unlimited). A route costs `fixed_cost + rate * distance`.
-
-    Each `max_` value limits one route, and None is no limit. A route's duration is its distance
-    over `speed`, plus the instance's service times.
-
-    `name` only labels the vehicles in plans, so types that differ in nothing else are equal.
-    """
-
-    count: int | None
-    capacity: float
-    fixed_cost: float = 0.0
-    rate: float = 1.0
-    max_distance: float | None = None
-    max_duration: float | None = None
-    speed: float = 1.0
-    max_stops: int | None = None
-    max_volume: float | None = None
-    name: str = field(default="", compare=False)
-    _noisy_capacity: float | None = field(default=None, compare=False, repr=False)  # as given
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str):
-            raise InputError(f"a vehicle's name must be text, not {self.name!r}")
-        for name, what in (("count", "a vehicle count"), ("max_stops", "a vehicle's max stops")):
-            if (value := getattr(self, name)) is not None:
-                if not isinstance(value, Integral) or value < 0:
-                    raise InputError(f"{what} must be a whole number ≥ 0, not {value}")
-                object.__setattr__(self, name, int(value))
-        for name in ("capacity", "fixed_cost", "rate", "speed", *_DECIMAL_LIMITS):
-            value = getattr(self, name)
-            if name in _DECIMAL_LIMITS and (value is None or value == math.inf):
-                object.__setattr__(self, name, None)
-                continue
-            if not (isinstance(value, float) and 0 <= value <= MAX_VALUE):  # NumPy is slow at one
-                value = checked_array(f"a vehicle's {name.replace('_', ' ')}", value, ())
-            object.__setattr__(self, name, float(value) + 0.0)
-        if self.speed < 1 / MAX_VALUE:
-            raise InputError(f"a vehicle's speed must be above 0, not {self.speed:g}")
-        given, noisy = self.capacity, self._noisy_capacity
-        object.__setattr__(self, "capacity", without_noise(given))
-        if noisy is None or without_noise(noisy) != given:  # else `replace` has passed it on
-            object.__setattr__(self, "_noisy_capacity", None if given == self.capacity else given)
-
-    @cached_property
-    def _limits(self) -> VehicleLimits:
-        given = self.max_distance, self.max_duration, self.max_stops, self.max_volume
-        if given == (None,) * 4:
-            return NO_LIMITS
-        limits = (math.inf if most is None else float(min(most, MAX_VALUE)) for most in given)
-        distance, duration, stops, volume = (max(most, without_noise(most)) for most in limits)
-        speed = 1.0 if self.max_duration is None else self.speed
-        return VehicleLimits(distance, duration, speed, stops, volume)
-
-
 class Loads(NamedTuple):
     """Loads as exact multiples of `unit`: the same sets of customers fit as in the input."""
 
     unit: Fraction
     demands: tuple[int, ...]  # by node
     capacities: tuple[int, ...]  # by entry of `usable_fleet`
+
+
+_DERIVED = ("distance", "_travel_times", "_other_views")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -117,8 +51,12 @@ class Instance:
     In `matrix`, infinity, None or the largest 64-bit integer closes a road: no plan may use it.
     The attributes `matrix` and `distance` hold `inf` there. The diagonal may hold anything.
 
-    `service_times` and `volumes` also go by node, and count only against a vehicle's limits. The
-    depot's service time is spent once on each route. With `open_routes` no vehicle drives back.
+    `service_times` and `volumes` also go by node. The depot's service time is spent at the start
+    of each route. With `open_routes` no vehicle drives back.
+
+    A service starts between its node's `earliest` and `latest`, by default 0 and infinity, and a
+    whole route lies within the depot's. `times` is a matrix of travel times, which take the place
+    of distance over speed. Vehicles may also start from `other_depots`, which are no nodes.
     """
 
     demands: Floats
@@ -131,6 +69,10 @@ class Instance:
     service_times: Floats
     volumes: Floats
     open_routes: bool
+    earliest: Floats
+    latest: Floats
+    times: Floats | None
+    other_depots: tuple[Depot, ...]
     ids: tuple[str, ...]
     name: str
     source: Source
@@ -150,6 +92,10 @@ class Instance:
         service_times: ArrayLike | None = None,
         volumes: ArrayLike | None = None,
         open_routes: bool = False,
+        earliest: ArrayLike | None = None,
+        latest: ArrayLike | None = None,
+        times: ArrayLike | None = None,
+        other_depots: "tuple[Depot, ...] | list[Depot]" = (),
         ids: "tuple[str, ...] | list[str] | None" = None,
         name: str = "instance",
         source: Source = "file",
@@ -181,7 +127,7 @@ class Instance:
             points = checked_array("coordinates", coordinates, (size, 2), signed=True)
             if geographic and (np.abs(points) > (90, 360)).any():
                 raise InputError("latitudes must be within ±90 and longitudes within ±360")
-        times, room = (
+        services, room = (
             _amounts("service times", service_times, size),
             _amounts("volumes", volumes, size),
         )
@@ -197,9 +143,13 @@ class Instance:
             "matrix": None if matrix is None else checked_matrix(matrix, size),
             "geographic": geographic,
             "distances": distances,
-            "service_times": times,
+            "service_times": services,
             "volumes": room,
             "open_routes": bool(open_routes),
+            "earliest": _by_node("the earliest times", earliest, size, 0.0),
+            "latest": _by_node("the latest times", latest, size, math.inf),
+            "times": None if times is None else checked_matrix(times, size, "travel times"),
+            "other_depots": tuple(other_depots),
             "ids": checked_ids(ids, size),
             "name": name,
             "source": source,
@@ -207,13 +157,36 @@ class Instance:
             "_noisy_demands": _noisy_demands,
         }
         self.__dict__.update(values)
+        self._check_depots_and_windows()
+
+    def _check_depots_and_windows(self) -> None:
+        for node in np.flatnonzero(self.latest < self.earliest)[:1]:
+            owner = f"{'customer' if node else 'the depot'} {self.ids[node]!r}"
+            check_window(owner, self.earliest[node], self.latest[node])
+        arrays = {"coordinates": self.coordinates, "distances": self.matrix, "times": self.times}
+        for depot in self.other_depots:
+            if not isinstance(depot, Depot):
+                raise InputError("the other depots must be a list of Depot")
+            depot.check_shape(self.customers, **{k: v is not None for k, v in arrays.items()})
+        if self.other_depots:
+            names = [*self.ids, *(depot.id for depot in self.other_depots)]
+            checked_ids(names, len(names))
+        for vehicle in self.fleet:
+            if vehicle.depot > len(self.other_depots):
+                raise InputError(f"a vehicle has the depot {vehicle.depot}, which does not exist")
+            if vehicle.barred and vehicle.barred[-1] > self.customers:
+                raise InputError(f"a vehicle is barred from the unknown node {vehicle.barred[-1]}")
+            earliest, latest = _window(self, vehicle)
+            if vehicle.count != 0 and latest < earliest:
+                which = f"the vehicle {vehicle.name!r}" if vehicle.name else "a vehicle"
+                raise InputError(f"the windows of {which} and of its depot have no time in common")
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.customers} customers, {self.distances} distances>"
 
     def __getstate__(self) -> dict[str, object]:
         """Workers recompute the distances: that is quicker than sending them."""
-        return {key: value for key, value in self.__dict__.items() if key != "distance"}
+        return {key: value for key, value in self.__dict__.items() if key not in _DERIVED}
 
     @property
     def customers(self) -> int:
@@ -226,11 +199,33 @@ class Instance:
         With open routes, every way back to the depot has the length 0.
         """
         geometry = self.coordinates, self.matrix, self.geographic
-        return distance_matrix(*geometry, self.distances, self.open_routes)
+        distance = distance_matrix(*geometry, self.distances, self.open_routes)
+        if self.times is not None and (closed := np.isinf(self.times)).any():
+            closed[:, 0] &= not self.open_routes
+            distance = np.where(closed, math.inf, distance)
+            distance.flags.writeable = False
+        return distance
+
+    @cached_property
+    def _travel_times(self) -> Floats | None:
+        """`times` as routes take them. Only `distance` closes roads, so all entries are finite."""
+        if self.times is None:
+            return None
+        times = np.where(np.isinf(self.distance), 0.0, self.times)
+        return distance_matrix(None, times, False, "exact", self.open_routes)
+
+    @cached_property
+    def _other_views(self) -> tuple["Instance", ...]:
+        return tuple(_view(self, depot) for depot in self.other_depots)
+
+    @cached_property
+    def _has_windows(self) -> bool:
+        return bool(self.earliest[1:].any() or np.isfinite(self.latest[1:]).any())
 
     @cached_property
     def _symmetric(self) -> bool:
-        return (self.matrix is None and not self.open_routes) or is_symmetric(self.distance)
+        plain = self.matrix is None and self.times is None and not self.open_routes
+        return plain or is_symmetric(self.distance)
 
     @cached_property
     def _whole_demands(self) -> tuple[Fraction, tuple[int, ...]]:
@@ -239,33 +234,6 @@ class Instance:
         scale = math.lcm(*(demand.denominator for demand in demands))
         unit = Fraction(math.gcd(*(int(demand * scale) for demand in demands)) or scale, scale)
         return unit, tuple(int(demand / unit) for demand in demands)
-
-
-class Traits(NamedTuple):
-    """All that tells one kind of vehicle from another. Vehicles with equal traits are merged.
-
-    Certificates number the kinds in the order in which their traits sort.
-    """
-
-    capacity: float
-    fixed_cost: float
-    rate: float
-    limits: VehicleLimits
-
-
-@dataclass(frozen=True, kw_only=True, order=True)
-class Vehicles:
-    """The `number` vehicles of an instance that have the same traits."""
-
-    number: int
-    capacity: float
-    fixed_cost: float
-    rate: float
-    limits: VehicleLimits
-
-    @property
-    def traits(self) -> Traits:
-        return Traits(self.capacity, self.fixed_cost, self.rate, self.limits)
 
 
 def check_instance(instance: object) -> None:
@@ -278,7 +246,7 @@ def usable_fleet(instance: Instance) -> tuple[Vehicles, ...]:
 
     Every type index in the bounds and the search refers to this tuple.
     """
-    return merged_fleet(instance, map(traits, instance.fleet))
+    return merged_fleet(instance, (traits(instance, kind) for kind in instance.fleet))
 
 
 def merged_fleet(instance: Instance, kinds: Iterable[Traits]) -> tuple[Vehicles, ...]:
@@ -293,12 +261,44 @@ def merged_fleet(instance: Instance, kinds: Iterable[Traits]) -> tuple[Vehicles,
     )
 
 
-def traits(vehicle: VehicleType) -> Traits:
-    return Traits(vehicle.capacity, vehicle.fixed_cost, vehicle.rate, vehicle._limits)
+def traits(instance: Instance, vehicle: VehicleType) -> Traits:
+    earliest, latest = _window(instance, vehicle)
+    timed = instance._has_windows or latest < math.inf or vehicle.time_rate > 0
+    speed = vehicle.speed if timed and instance.times is None else 1.0
+    duty = Duty(vehicle.depot, earliest, latest, vehicle.time_rate, speed, vehicle.barred)
+    limits = vehicle._limits if instance.times is None else vehicle._limits._replace(speed=1.0)
+    return Traits(vehicle.capacity, vehicle.fixed_cost, vehicle.rate, limits, duty)
+
+
+def seen_from(instance: Instance, depot: int) -> Instance:
+    """The customers with this depot as node 0. Its arrays are those of the depot's vehicles."""
+    return instance._other_views[depot - 1] if depot else instance
 
 
 def has_limits(instance: Instance) -> bool:
+    """Whether some vehicle has one of the `max_` values, other than the capacity."""
     return any(kind._limits != NO_LIMITS for kind in instance.fleet if kind.count != 0)
+
+
+def has_windows(instance: Instance) -> bool:
+    """Whether some customer has a window. Without that, no vehicle ever waits."""
+    return instance._has_windows
+
+
+def uses_times(instance: Instance, kind: Vehicles | Traits) -> bool:
+    """Whether the time that such a vehicle takes can decide what it may do, or what it costs."""
+    limited = min(kind.limits.max_duration, kind.duty.latest) < math.inf
+    return limited or kind.duty.time_rate > 0 or instance._has_windows
+
+
+def is_plain(instance: Instance) -> bool:
+    """Whether windows, travel times, other depots, access and wages all play no part."""
+    return not any(
+        kind.duty != NO_DUTY
+        or instance._has_windows
+        or (instance.times is not None and uses_times(instance, kind))
+        for kind in usable_fleet(instance)
+    ) and not (instance.times is not None and np.isinf(instance.times).any())
 
 
 def coordinate_slack(instance: Instance) -> float:
@@ -306,6 +306,7 @@ def coordinate_slack(instance: Instance) -> float:
     points = instance.coordinates
     if points is None or instance.matrix is not None or instance.distances != "exact":
         return 0.0
+    points = np.vstack([points, *(np.asarray(each.coordinates) for each in instance.other_depots)])
     return _COORDINATE_MARGIN * float(np.abs(points[points != np.floor(points)]).max(initial=0))
 
 
@@ -328,6 +329,45 @@ def vehicle_type(instance: Instance, number: int) -> VehicleType | None:
 
 def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
     return instance if rule == instance.distances else replace(instance, distances=rule)
+
+
+def _window(instance: Instance, vehicle: VehicleType) -> tuple[float, float]:
+    """What the vehicle's window and its depot's have in common."""
+    opens, closes = float(instance.earliest[0]), float(instance.latest[0])
+    if vehicle.depot:
+        depot = instance.other_depots[vehicle.depot - 1]
+        opens, closes = depot.earliest, depot.latest
+    latest = math.inf if vehicle.latest is None else vehicle.latest
+    return max(opens, vehicle.earliest), min(closes, latest)
+
+
+def _view(instance: Instance, depot: Depot) -> Instance:
+    def in_front(first: Any, by_node: Any) -> Any:
+        return None if by_node is None else [first, *by_node[1:]]
+
+    view = replace(
+        instance,
+        fleet=(),
+        other_depots=(),
+        ids=in_front(depot.id, instance.ids),
+        coordinates=in_front(depot.coordinates, instance.coordinates),
+        matrix=with_depot_ways(instance.matrix, depot.distances),
+        times=with_depot_ways(instance.times, depot.times),
+        service_times=in_front(depot.service_time, instance.service_times),
+        earliest=in_front(depot.earliest, instance.earliest),
+        latest=in_front(depot.latest, instance.latest),
+    )
+    # A depot's decimals can change how a rule rounds, but customers are as far apart for all.
+    distance = view.distance.copy()
+    distance[1:, 1:] = instance.distance[1:, 1:]
+    distance.flags.writeable = False
+    view.__dict__["distance"] = distance
+    return view
+
+
+def _by_node(name: str, values: ArrayLike | None, size: int, usual: float) -> Floats:
+    values = np.full(size, usual) if values is None else values
+    return checked_array(name, values, (size,), infinite=usual == math.inf)
 
 
 def _cleaned(demands: Floats) -> Floats:

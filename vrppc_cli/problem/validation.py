@@ -42,25 +42,30 @@ def checked_array(
     return array
 
 
-def checked_matrix(values: ArrayLike, size: int) -> Floats:
+def check_window(owner: str, earliest: float, latest: float) -> None:
+    if latest < earliest:
+        raise InputError(
+            f"the window of {owner} ends at {latest:.10g}, before it begins at {earliest:.10g}"
+        )
+
+
+def checked_matrix(values: ArrayLike, size: int, name: str = "distances") -> Floats:
     """A checked, read-only copy with `inf` for each closed road."""
     try:
         matrix = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         matrix = None
     if matrix is None or (not _is_float_array(values) and np.isnan(matrix).any()):
-        matrix = _matrix_of_objects(values)
+        matrix = _matrix_of_objects(values, name)
     if matrix.shape != (size, size):
-        raise InputError(
-            f"distances must have the shape {(size, size)}, not the shape {matrix.shape}"
-        )
+        raise InputError(f"{name} must have the shape {(size, size)}, not the shape {matrix.shape}")
     for node, row in enumerate(matrix):
         if not 0 <= row[node] <= MAX_VALUE:  # other values stay, since fingerprints hold them
             row[node] = 0.0
         odd = np.flatnonzero(~((row >= 0) & (row <= MAX_VALUE)))
         if len(odd) and len(bad := odd[~marks_closed_road(row[odd])]):
             raise InputError(
-                f"distances must be from 0 to {MAX_VALUE:g}, or inf for a closed road, "
+                f"{name} must be from 0 to {MAX_VALUE:g}, or inf for a closed road, "
                 f"not {row[bad[0]]}"
             )
         row[odd] = math.inf
@@ -73,7 +78,7 @@ def _is_float_array(values: ArrayLike) -> bool:
     return isinstance(values, np.ndarray) and values.dtype.kind == "f"
 
 
-def _matrix_of_objects(values: ArrayLike) -> Floats:
+def _matrix_of_objects(values: ArrayLike, name: str) -> Floats:
     """NumPy would read None as NaN, and refuse a word on the diagonal."""
     try:
         cells = np.array(values, dtype=object)
@@ -83,7 +88,7 @@ def _matrix_of_objects(values: ArrayLike) -> Floats:
                 cells[node, node] = 0.0
         return cells.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError, AttributeError):
-        raise InputError("distances must be numeric") from None
+        raise InputError(f"{name} must be numeric") from None
 
 
 def checked_ids(ids: "tuple[str, ...] | list[str] | None", size: int) -> tuple[str, ...]:

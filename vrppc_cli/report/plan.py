@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from vrppc_cli.problem.instance import Instance, VehicleType, vehicle_type
+from vrppc_cli.problem.instance import Instance, vehicle_type
 from vrppc_cli.problem.route_model import route_model_of
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.report.numbers import bound_beside_cost, format_cost, format_gap, format_seconds
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from vrppc_cli.problem.instance import Instance, Traits, traits
+from vrppc_cli.problem.instance import Instance, traits
 from vrppc_cli.problem.route_model import route_models
+from vrppc_cli.problem.vehicles import Traits
 from vrppc_cli.results import Route
 
 # An index into `route_models`, and the customers in driving order.
@@ -67,6 +68,6 @@ def _vehicle_numbers(instance: Instance, kind: Traits) -> Iterator[int]:
     first = 1
     for entry in instance.fleet:
         count = instance.customers if entry.count is None else entry.count
-        if traits(entry) == kind:
+        if traits(instance, entry) == kind:
             yield from range(first, first + count)
         first += count

@@ -17,7 +17,7 @@ def read_start(instance: Instance, path: str | os.PathLike[str]) -> Plan:
         rest = f", and {more} more that `vrppc verify` lists" if more else ""
         raise InputError(f"the plan is invalid: {verdict.problems[0]}{rest}", os.fspath(path))
     kinds = {kind.traits: index for index, kind in enumerate(usable_fleet(instance))}
-    routes = [(kinds[traits(v)], tour[1:-1]) for v, tour in tours]
+    routes = [(kinds[traits(instance, v)], tour[1:-1]) for v, tour in tours]
     if (plan := make_plan(instance, routes)) is None:
         raise InputError("the plan's cost is not a finite number", os.fspath(path))
     return plan

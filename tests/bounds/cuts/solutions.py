@@ -13,7 +13,8 @@ from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
-from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 def awkward_instance(seed, customers):

@@ -19,7 +19,8 @@ from vrppc_cli.bounds.cuts.capacity.cargo import load_as_cargo
 from vrppc_cli.bounds.cuts.capacity.separation import CapacityCut, CapacitySeparator
 from vrppc_cli.bounds.model.coefficients import Entries
 from vrppc_cli.bounds.parameters import CapacityParameters
-from vrppc_cli.problem.instance import Instance, VehicleType, usable_fleet
+from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.work import Budget
 
 

@@ -21,7 +21,7 @@ from vrppc_cli.formats.tables.units import (
 )
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.notes import Detail
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 
 
 def converted(

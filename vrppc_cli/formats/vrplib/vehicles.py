@@ -7,7 +7,7 @@ from vrppc_cli.formats.fleet import UNLIMITED, Fleet, single_vehicles
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.vrplib.limits import KEYS
 from vrppc_cli.formats.vrplib.sections import Document, Section
-from vrppc_cli.problem.instance import VehicleType
+from vrppc_cli.problem.vehicles import VehicleType
 
 # What it is called, its key for all vehicles, its section by type, and its default.
 _PROPERTIES = (
