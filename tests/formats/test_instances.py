@@ -60,8 +60,7 @@ def test_ways_of_saving_tables(way, delimiter):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("C1\nVEHICLE\nCUST NO. XCOORD. YCOORD. DEMAND READY TIME  DUE DATE\n", "time windows"),
-        ("2 4 50 4\n0 80\n", "several depots"),
+        ("1 4 50 4\n0 80\n", "periods are not modelled"),
         ("Route #1: 1 2\nCost 7\n", "a solution"),
         ("Dear all,\n", "unknown format"),
     ],

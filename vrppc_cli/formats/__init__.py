@@ -19,7 +19,7 @@ from vrppc_cli.formats.text import located
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.instance import Instance, with_distances
 
-Format = Literal["classic", "vrplib", "golden", "prins", "table"]
+Format = Literal["classic", "vrplib", "golden", "prins", "solomon", "cordeau", "table"]
 
 _VRPLIB_KEYS = (
     "DIMENSION",
@@ -28,13 +28,6 @@ _VRPLIB_KEYS = (
     "NODE_COORD_SECTION",
     "DEMAND_SECTION",
 )
-# How other collections of routing instances start.
-_FOREIGN = {
-    r"(?i)READY[ _]TIME\s+DUE": "this is a Solomon file: time windows are not modelled",
-    r"\A2(\s+\d+){3}\n": "this is a Cordeau file: several depots are not modelled",
-    r"\A[14-7](\s+\d+){3}\n": "this is a Cordeau file: periods and time windows are not modelled",
-    r"(?i)\ARoute\s*#": "this is a solution, not an instance",
-}
 
 
 def parse_text(
@@ -47,8 +40,10 @@ def parse_text(
     context: Context | None = None,
 ) -> Instance:
     """The instance in `text`. `distances`, `fleet` and `matrix` replace what it says, or omits."""
+    from vrppc_cli.formats.cordeau import parse_cordeau
     from vrppc_cli.formats.golden import parse_golden
     from vrppc_cli.formats.prins import parse_prins
+    from vrppc_cli.formats.solomon import parse_solomon
     from vrppc_cli.formats.tables.customers import parse_customers
     from vrppc_cli.formats.vrplib import parse_vrplib
 
@@ -62,6 +57,10 @@ def parse_text(
     else:
         if kind == "classic":
             instance = parse_classic(text, file, context.ignored)
+        elif kind == "solomon":
+            instance = parse_solomon(text, file, fleet)
+        elif kind == "cordeau":
+            instance = parse_cordeau(text, file)
         else:
             instance = (parse_golden if kind == "golden" else parse_prins)(text, file, context)
         context.limited.update(context.limits)
@@ -83,8 +82,10 @@ def with_matrix(instance: Instance, matrix: Sheet | None, context: Context) -> I
 
 def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
     """The format that the first lines show."""
+    from vrppc_cli.formats.cordeau import is_cordeau
     from vrppc_cli.formats.golden import is_golden
     from vrppc_cli.formats.prins import is_prins
+    from vrppc_cli.formats.solomon import is_solomon
     from vrppc_cli.formats.tables.customers import is_customer_table
 
     lines, head, keys = Lines(text), [], set()
@@ -103,24 +104,29 @@ def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
     with located(file):
         if is_prins(text) and not is_customer_table(uncommented, renamed):
             return "prins"
-    if is_customer_table(TextSheet(text, file), renamed):
+    is_table = is_customer_table(TextSheet(text, file), renamed)
+    if is_solomon(head, is_table):
+        return "solomon"
+    if is_table:
         return "table"
     if heading or "CUSTOMERS" in keys:
         return "classic"
     with located(file):
         if is_golden(text):
             return "golden"
+        if is_cordeau(text):
+            return "cordeau"
     if keys & {"NAME", "COMMENT", "TYPE"}:
         return "vrplib"
-    start = "".join(f"{line.text}\n" for line in head[:10])
-    causes = [cause for pattern, cause in _FOREIGN.items() if re.search(pattern, start)]
-    if not causes and _is_any_table(TextSheet(text, file)):
+    if head and re.match(r"(?i)Route\s*#", head[0].text):
+        raise InputError("this is a solution, not an instance", file, head[0].number)
+    if _is_any_table(TextSheet(text, file)):
         return "table"
     unknown = (
-        "unknown format: expected a classic, VRPLIB, Golden or Prins file, or a table with the "
-        "columns x, y and demand, separated by commas, semicolons or tabs"
+        "unknown format: expected a classic, VRPLIB, Golden, Prins, Solomon or Cordeau file, or a "
+        "table with the columns x, y and demand, separated by commas, semicolons or tabs"
     )
-    raise InputError(causes[0] if causes else unknown, file, head[0].number if head else 1)
+    raise InputError(unknown, file, head[0].number if head else 1)
 
 
 def _is_any_table(sheet: TextSheet) -> bool:

@@ -141,6 +141,19 @@ def check_depot_demand(demand: float, cell: Cell) -> None:
         raise InputError(f"the depot has a demand of {cell.text}; it must be 0", line=cell.line)
 
 
+def check_windows(
+    earliest: Sequence[float],
+    latest: Sequence[float],
+    opens: Sequence[Cell],
+    closes: Sequence[Cell],
+) -> None:
+    """Refuse a window that ends before it begins. `opens` and `closes` are the times as written."""
+    for begin, end, first, last in zip(earliest, latest, opens, closes, strict=True):
+        if end < begin:
+            cause = f"the window ends at {last.text}, before it begins at {first.text}"
+            raise InputError(cause, line=last.line)
+
+
 def is_title(line: Line) -> bool:
     """Whether a line above the first keyword can be passed over: `KEY : 12` cannot."""
     key, value = line.keyword()
