@@ -2,13 +2,14 @@
 
 import math
 import zlib
+from dataclasses import replace
 
 import numpy as np
 
-from vrppc_cli import Instance, VehicleType
+from vrppc_cli import Depot, Instance, VehicleType
 from vrppc_cli.runtime.arrays import Floats
 
-LIMITS = ("weight", "pallets", "stops", "shift", "range", "all")
+LIMITS = ("weight", "pallets", "stops", "shift", "range", "all", "hours")
 LANDS = ("towns", "rural", "roads")
 # The capacity in kilograms, the floor space in pallets, the fixed cost and the cost of a kilometre.
 _TRUCKS = ((1000, 3, 50, 0.3), (3200, 8, 80, 0.45), (6000, 15, 130, 0.65))
@@ -18,8 +19,11 @@ def day(limit: str, land: str, customers: int, trucks: int, seed: int = 0) -> In
     """The `limit` is what ends most routes, and the fleet can serve most of the customers.
 
     In `towns` most customers are bunched, and some share an address. `roads` has such towns, and
-    distances along a network that differ by direction.
+    distances along a network that differ by direction. `hours` is `all` with opening hours, travel
+    times, wages, a second depot, and streets that the largest trucks may not enter.
     """
+    if limit == "hours":
+        return _with_hours(day("all", land, customers + 1, trucks, seed), f"day-hours-{land}")
     rng = np.random.default_rng([zlib.crc32(f"{limit} {land}".encode()), customers, trucks, seed])
     points = _places(rng, customers, 0 if land == "rural" else int(rng.integers(3, 5 + trucks)))
     pallets = rng.choice(4, customers + 1, p=(0.4, 0.35, 0.17, 0.08))
@@ -57,6 +61,39 @@ def day(limit: str, land: str, customers: int, trucks: int, seed: int = 0) -> In
         service_times=minutes,
         prices=prices.round(),
         fleet=fleet,
+    )
+
+
+def _with_hours(usual: Instance, name: str) -> Instance:
+    """The last customer's place becomes the second depot. Times are in minutes."""
+    size, trucks = usual.customers, sum(kind.count or 0 for kind in usual.fleet)
+    rng = np.random.default_rng(int(usual.demands.sum()))
+    roads, shift = usual.distance, usual.fleet[0].max_duration or 0.0
+    times = (roads / 1.1 + np.minimum(roads, 4) * rng.uniform(0.5, 1, roads.shape)).round(1)
+    span = 1.4 * shift
+    widths = span * rng.choice([0.15, 0.3, 0.5, 1], size, p=(0.2, 0.3, 0.3, 0.2))
+    earliest = (rng.uniform(0.05, 0.95, size) * (span - widths) / 15).round() * 15
+    latest = earliest + (widths / 15).round() * 15
+    earliest[0], latest[0] = 0, span
+    narrow = tuple((np.flatnonzero(rng.random(size - 1) < 0.15) + 1).tolist())
+    fleet = [
+        replace(kind, time_rate=0.3 + 0.05 * place, depot=place % 2)
+        for place, kind in enumerate(usual.fleet)
+    ]
+    fleet[-1] = replace(fleet[-1], barred=narrow)
+    distances, minutes = (np.array([ways[-1, 1:-1], ways[1:-1, -1]]) for ways in (roads, times))
+    return Instance(
+        name=f"{name}-{size - 1}-{trucks}",
+        matrix=roads[:-1, :-1],
+        times=times[:-1, :-1],
+        earliest=earliest,
+        latest=latest,
+        demands=usual.demands[:-1],
+        volumes=usual.volumes[:-1],
+        service_times=usual.service_times[:-1],
+        prices=2 * usual.prices[:-1],
+        fleet=fleet,
+        other_depots=[Depot(id="second", distances=distances, times=minutes, latest=span)],
     )
 
 

@@ -41,12 +41,24 @@ class Suite(NamedTuple):
     customers: range | None  # of the paper's benchmarks; None for the published instances
     certified: bool = False  # whether each instance is proven again, with a certificate
     distances: DistanceRule | None = None
+    rival: tuple[str, str] = ("", "")  # whose times are published, and how they were measured
 
 
+_EASY = (
+    "VRPSolverEasy",
+    "Errami, Queiroga, Sadykov and Uchoa measured them with CLP on other hardware, and handed most "
+    "runs a heuristic's plan.",
+)
+_SADYKOV = (
+    "Sadykov et al.",
+    "Sadykov, Uchoa and Pessoa measured them on other hardware, and handed each run the best plan.",
+)
 SUITES = {
     "small": Suite(1, 300, range(101), certified=True),
     "large": Suite(2, 1800, range(101, 151)),
-    "published": Suite(1, 120, None),
+    "published": Suite(1, 120, None, rival=_EASY),
+    "solomon": Suite(1, 300, None, distances="dimacs", rival=_EASY),
+    "cordeau": Suite(1, 300, None, distances="exact", rival=_SADYKOV),
     "files": Suite(1, 60, range(0), distances="exact"),  # such as the CMT files, named by path
 }
 
@@ -60,10 +72,12 @@ SUITES = {
 @click.option("--jobs", type=click.IntRange(min=1), default=1, help="Instances at a time.")
 def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs: int) -> None:
     """Prove the instances NAMES, by default the suite's own, and write a table to --out."""
-    suite, published = SUITES[kind], _published()
+    suite, published = SUITES[kind], _published(kind)
     make_folder(saved / kind)
     make_folder(out / "plans")
     if suite.customers is None:
+        if unknown := [name for name in names if name not in published]:
+            raise click.UsageError(f"{PUBLISHED.name} has no optimum for {unknown[0]}")
         sources = _unpacked(list(names or published), saved / "instances")
     else:
         sources = {Path(name).stem: name for name in names or _benchmarks(suite.customers)}
@@ -162,13 +176,8 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
     ]
     if suite.customers is None:
         columns["published"] = "published_optimum", lambda cost: format_cost(cost, 2)
-        columns["VRPSolverEasy t(s)"] = "published_seconds", format_seconds
-        theirs = geometric_mean(record["published_seconds"] for record in records)
-        notes.append(
-            f"VRPSolverEasy's times, with CLP, have a geometric mean of {theirs:.1f} s. Errami, "
-            "Queiroga, Sadykov and Uchoa measured them on other hardware, and handed its CVRP runs "
-            "a heuristic's plan."
-        )
+        columns[f"{suite.rival[0]} t(s)"] = "published_seconds", _seconds_or_none
+        notes += _beside_the_rival(records, suite)
     notes += source_notes(records)
     if suite.certified:
         notes.append("The certificate is from a second run, whose time is the certified one.")
@@ -195,6 +204,23 @@ def summary(records: list[Record], suite: Suite, jobs: int) -> ReportTable:
     return ReportTable(titles, cells, notes)
 
 
+def _seconds_or_none(seconds: float) -> str:
+    return "-" if math.isnan(seconds) else format_seconds(seconds)
+
+
+def _beside_the_rival(records: list[Record], suite: Suite) -> list[str]:
+    both = [r for r in records if r["status"] == "optimal" and r["published_seconds"] > 0]
+    if not both:
+        return []
+    ours, theirs = (
+        geometric_mean(r[key] for r in both) for key in ("seconds", "published_seconds")
+    )
+    return [
+        f"On the {len(both)} that both have proven, the geometric mean is {ours:.1f} s, and that "
+        f"of the times published for {suite.rival[0]} is {theirs:.1f} s. {suite.rival[1]}"
+    ]
+
+
 def _benchmarks(customers: range) -> list[str]:
     """Of those with 150 customers, only the two with a uniform fleet."""
     present = [entry for entry in catalogue.entries() if catalogue.source(entry.name) != "missing"]
@@ -202,14 +228,15 @@ def _benchmarks(customers: range) -> list[str]:
     return [e.name for e, n in sizes.items() if n in customers and (n <= 120 or e.group == 2)]
 
 
-def _published() -> dict[str, dict[str, float]]:
+def _published(suite: str) -> dict[str, dict[str, float]]:
     with PUBLISHED.open(encoding="utf-8", newline="") as file:
         return {
             row["instance"]: {
                 "published_optimum": float(row["optimum"]),
-                "published_seconds": float(row["vrpsolvereasy_seconds"]),
+                "published_seconds": float(row["seconds"] or "nan"),
             }
             for row in csv.DictReader(file)
+            if row["suite"] == suite
         }
 
 
@@ -218,8 +245,6 @@ def _unpacked(names: list[str], folder: Path) -> dict[str, str]:
     make_folder(folder)
     wheel = open_wheel(download_wheel())
     members = {Path(member).stem: member for member in wheel.namelist() if "/data/" in member}
-    if unknown := [name for name in names if name not in _published()]:
-        raise click.UsageError(f"{PUBLISHED.name} has no optimum for {unknown[0]}")
     files = {name: folder / Path(members[name]).name for name in names}
     for name, file in files.items():
         write_atomically(file, wheel.read(members[name]))

@@ -32,7 +32,7 @@ def price(costs, loads, prizes, capacity, routes, *, exact=True, instruction_set
     tables = []
     for matrix in [costs] if np.array_equal(costs, costs.T) else [costs, costs.T]:
         table = _pricing.Table(nodes, capacity + 1, instruction_set)
-        table.set_resource(by_load(loads), matrix, Budget())
+        table.set_resource(by_load(loads), 0, Budget())
         tiles = -(-len(nodes) // _pricing.TILE_SIZE)
         everyone = np.tile(np.arange(len(nodes), dtype=np.int32), tiles)
         table.set_neighbours(np.arange(tiles + 1, dtype=np.int32) * len(nodes), everyone)
@@ -85,6 +85,6 @@ def test_every_instruction_set_gives_the_same_bits(seed, name):
 
 def test_a_due_stop_ends_the_run():
     table = _pricing.Table(np.array([1], np.int32), 5)
-    table.set_resource(by_load([0, 1]), np.ones((2, 2)), Budget())
+    table.set_resource(by_load([0, 1]), 0, Budget())
     with pytest.raises(Stopped):
         table.fill(np.zeros(2), 4, False, True, Budget(Stop(0)))

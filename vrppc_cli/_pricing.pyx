@@ -3,7 +3,8 @@
 State (q, j) holds the cheapest walk from the depot to customer j that takes at most q levels of
 the main resource before j, without j's own prize. It also holds the cheapest such walk that arrives
 from another customer, which is all that it takes to forbid i→j→i. A visit takes the customer's
-`loads`. If the resource is also used on the way, as time is, an arc takes its *step*.
+`loads`. If the resource is also used on the way, as time is, an arc takes its *step*. If it is the
+time of day, a visit may begin only from level `opens` up to `closes`.
 
 Customers sit at *positions*, in tiles of 8 that are close to each other. A heuristic run offers
 each tile a short list of predecessors. An exact run offers all but those tiles whose cheapest
@@ -78,6 +79,8 @@ cdef class Table:
     cdef short[:, :, ::1] steps  # as `arcs`
     cdef short[:, ::1] least_step  # as `cheapest_arc`
     cdef short[::1] first_steps
+    cdef int[::1] opens, closes
+    cdef bint windows  # whether those are used
     cdef double[:, ::1] offered  # 1 + level, position: the best label with the position's visit
 
     def __init__(self, const int[::1] nodes, int levels, instruction_set=None):
@@ -108,15 +111,18 @@ cdef class Table:
         """The distinct predecessors that a heuristic run offers to each tile."""
         self.near_starts, self.near = starts, positions
 
-    def set_resource(self, resource, const double[:, :] distance, budget):
-        """Take the levels of visits and arcs from a `MainResource`."""
+    def set_resource(self, resource, int top, budget):
+        """Take the levels of visits and arcs from a `MainResource`, whose windows end at `top`."""
+        cdef const double[:, :] distance
         cdef const double[::1] carried = resource.carried
         cdef double per_length = resource.per_length, most = min(self.levels, 32767)
         cdef int i, j, tail, head
         cdef short step
         self.loads, self.longest_step = resource.levels[np.asarray(self.nodes)], 0
-        if per_length == 0:
+        self.windows = resource.waits is not None
+        if resource.lengths is None:
             return
+        distance = resource.lengths.arcs
         if self.steps is None:
             self.steps = np.zeros((self.tiles, self.tiles * TILE, TILE), np.int16)
             self.least_step = np.empty((self.tiles, self.tiles), np.int16)
@@ -138,6 +144,12 @@ cdef class Table:
                     if step < self.least_step[j // TILE, i // TILE]:
                         self.least_step[j // TILE, i // TILE] = step
             self.longest_step = max(1, self.longest_step)  # the way home may take a step too
+        if self.windows:
+            before, after = (each[np.asarray(self.nodes)] for each in resource.waits)
+            padding = 0, self.tiles * TILE - self.size
+            self.opens = np.pad(before, padding, constant_values=top + 1)
+            self.closes = np.pad(top - after - self.loads, padding).astype(np.int32)
+            self.longest_step = max(1, top)  # with waiting
 
     def set_costs(self, const double[:, :] costs, double rate, budget):
         """Take `rate * costs[i, j]` as the cost from node i to node j. Infinity removes an arc."""
@@ -203,13 +215,20 @@ cdef class Table:
         cdef const int* predecessors = &self.chosen[0]
         cdef Tile best
         self._collect_offers(q)
+        for tile in range(self.tiles if exact else 0):
+            self.cheapest_offer[q, tile] = INFINITY
+            for lane in range(tile * TILE, tile * TILE + TILE):
+                self.cheapest_offer[q, tile] = min(self.cheapest_offer[q, tile],
+                                                   self.offers[lane, 0])
         for tile in range(self.tiles):
             base = tile * TILE
             for lane in range(TILE):
                 best.first[lane] = self.departures[base + lane]
                 best.second[lane] = INFINITY
                 best.origin[lane] = DEPOT
-            if exact:
+            if self.windows and not self._open_lanes(q, base):
+                count = 0
+            elif exact:
                 count = self._choose_predecessors(q, tile)
             else:
                 count = self.near_starts[tile + 1] - self.near_starts[tile]
@@ -222,6 +241,29 @@ cdef class Table:
                            predecessors, count)
             self.relaxations += TILE * max(count, 1) * (STEP_COST if self.longest_step else 1)
             _store(&best, <BestTwo*> &self.labels[q, base, 0], &self.origins[q, base])
+            if self.windows:
+                self._keep_windows(q, base)
+
+    cdef inline bint _is_open(self, int q, int j) noexcept nogil:
+        return not self.windows or self.opens[j] <= q <= self.closes[j]
+
+    cdef bint _open_lanes(self, int q, int base) noexcept nogil:
+        cdef int j
+        for j in range(base, base + TILE):
+            if self._is_open(q, j):
+                return True
+        return False
+
+    cdef void _keep_windows(self, int q, int base) noexcept nogil:
+        """No walk is there before a window opens, and none comes after it has closed."""
+        cdef int j
+        for j in range(base, base + TILE):
+            if q < self.opens[j] or self.closes[j] < self.opens[j]:
+                self.labels[q, j, 0] = self.labels[q, j, 1] = INFINITY
+            elif q > self.closes[j]:
+                self.labels[q, j, 0] = self.labels[q - 1, j, 0]
+                self.labels[q, j, 1] = self.labels[q - 1, j, 1]
+                self.origins[q, j] = self.origins[q - 1, j]
 
     cdef void _relax_with_steps(self, Tile* best, int q, int tile, const int* predecessors,
                                 int count) noexcept nogil:
@@ -238,6 +280,8 @@ cdef class Table:
             worst[lane] = min(DBL_MAX, self.labels[q - 1, base + lane, 1]) if q else DBL_MAX
             if self.first_steps[base + lane] > q:
                 best.first[lane] = INFINITY
+            if not self._is_open(q, base + lane):
+                worst[lane] = -INFINITY
         for k in range(count):
             i, lanes = predecessors[k], 0
             for lane in range(TILE):  # with no branch to mispredict
@@ -280,17 +324,12 @@ cdef class Table:
         """List every position that may give `tile` one of its two best labels at level q."""
         cdef int i, group, before = q, count = 0
         cdef double worst = -INFINITY, least
-        if tile == 0:
-            for group in range(self.tiles):
-                least = INFINITY
-                for i in range(group * TILE, group * TILE + TILE):
-                    least = min(least, self.offers[i, 0])
-                self.cheapest_offer[q, group] = least
         if q == 0:
             return 0
         # More room never makes a label dearer, so the last level's labels bound this one's.
         for i in range(tile * TILE, min(self.size, tile * TILE + TILE)):
-            worst = max(worst, self.labels[q - 1, i, 1])
+            if self._is_open(q, i):
+                worst = max(worst, self.labels[q - 1, i, 1])
         for group in range(self.tiles):
             if self.longest_step and (before := q - self.least_step[tile, group]) < 0:
                 continue
@@ -326,6 +365,8 @@ cdef class Table:
         """Append the customers before j, from j back to the depot. Returns the new end."""
         cdef int i
         while True:
+            if self.windows:
+                q = min(q, self.closes[j])
             i = self._second_origin(q, j) if second else self.origins[q, j]
             if i == DEPOT:
                 return end

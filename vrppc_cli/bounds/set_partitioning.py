@@ -17,7 +17,7 @@ from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.solver import Setup, SubproblemSolver
 from vrppc_cli.options import Options
-from vrppc_cli.problem.instance import Instance, exact_loads, has_limits
+from vrppc_cli.problem.instance import Instance, exact_loads, has_limits, is_plain
 from vrppc_cli.results import Listener, QRouteDuals, SetPartitioningBound, Status
 from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.runtime.outputs import Outputs
@@ -28,7 +28,7 @@ from vrppc_cli.runtime.work import Budget
 def check_size(instance: Instance) -> None:
     """Refuse at once an instance whose pricing table would be too large, if that is plain."""
     grid = table_grid(exact_loads(instance))
-    if not has_limits(instance):
+    if is_plain(instance) and not has_limits(instance):
         check_states(instance.customers, max(grid.capacities, default=0))
 
 
@@ -44,7 +44,7 @@ def set_partitioning_bound(
 ) -> SetPartitioningBound:
     """The best bound proven when the LP is solved, or at `stop` or a limit of `options`.
 
-    A q or q2 bound always has its proof, in its duals. Any other result has one with `certify`.
+    A q or q2 bound of a plain instance has its proof in its duals. Others need `certify` for one.
     """
     stop = stop.within(options.time_limit)
     budget = Budget(stop, options.work_limit)
@@ -107,7 +107,7 @@ def set_partitioning_bound(
 
 
 def _proof(problem: Problem, options: Options, duals: Floats) -> QRouteDuals | None:
-    if options.routes == "ng" or options.cuts or not problem.by_load:
+    if options.routes == "ng" or options.cuts or not problem.by_load or not _in_version_1(problem):
         return None
     return QRouteDuals(
         routes=options.routes,
@@ -116,6 +116,11 @@ def _proof(problem: Problem, options: Options, duals: Floats) -> QRouteDuals | N
         loads=tuple(problem.grid.loads.tolist()),
         capacities=problem.grid.capacities,
     )
+
+
+def _in_version_1(problem: Problem) -> bool:
+    """Whether the first format of certificates knows all of the instance's rules."""
+    return problem.plain and problem.instance.distances != "dimacs"
 
 
 def _notes_on(problem: Problem, options: Options) -> Iterator[str]:
@@ -130,7 +135,8 @@ def _notes_on(problem: Problem, options: Options) -> Iterator[str]:
             "-routes go by the limits on a route instead"
         )
     elif options.routes != "ng" and problem.has_limits:
+        windows = "time windows, waiting and " if problem.models[0].waits else ""
         yield (
-            f"{options.routes}-routes ignore the limits on a route: the sp bound holds, "
+            f"{options.routes}-routes ignore {windows}the limits on a route: the sp bound holds, "
             "but may be far below that of --routes ng"
         )

@@ -135,6 +135,7 @@ class SubproblemSolver:
         """Go back from ng-routes to q-routes, without the cuts that only labels can price."""
         assert self._tables is not None
         self.pricer = QRoutePricer(self._tables, self._setup.two_cycles)
+        self.state.keep(self.pricer.admits(self.state.routes))
         self.state.return_to_best()
         self.state.set_rows([row for row in self.state.rows.listed if row.rule.robust])
 

@@ -16,6 +16,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from typing import Any, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -239,6 +240,22 @@ def unreachable(instance: Instance) -> list[int]:
             trips[depot] = round_trips(model.distance, seen_from(instance, depot)._symmetric)
         left &= ~model.can_serve(trips[depot])
     return np.flatnonzero(left).tolist()
+
+
+def least_ways(instance: Instance, times: bool = False) -> Floats:
+    """The distances or the given travel times, with the least over the depots that have vehicles.
+
+    They are infinite where the road is closed.
+    """
+    depots = sorted({model.traits.duty.depot for model in route_models(instance)} or {0})
+    views = (seen_from(instance, depot) for depot in depots)
+    matrices = (
+        np.where(np.isinf(view.distance), math.inf, view._travel_times)
+        if times and view._travel_times is not None
+        else view.distance
+        for view in views
+    )
+    return reduce(np.minimum, matrices)
 
 
 def _model(instance: Instance, kind: Traits, load: Load) -> RouteModel:

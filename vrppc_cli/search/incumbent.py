@@ -67,12 +67,14 @@ class Incumbent:
 
 
 def _cost_grain(problem: Problem) -> float:
-    """A number that divides every plan's cost, or 0 unless all distances are whole."""
-    rounded = problem.instance.distances != "exact"
-    if not rounded and any((row != np.floor(row)).any() for row in problem.distance):
+    """A number that divides every plan's cost, or 0 if there are wages or odd distances."""
+    rule, matrices = problem.instance.distances, dict.fromkeys(w.distance for w in problem.ways)
+    rows = (row for matrix in matrices for row in matrix.arcs if rule == "exact")
+    if problem.visit_costs or any((row != np.floor(row)).any() for row in rows):
         return 0.0
-    prices = problem.prices[np.isfinite(problem.prices)]
-    costs = np.unique(np.r_[problem.rates, problem.fixed_costs, prices])
+    costs = np.unique(np.r_[problem.fixed_costs, problem.prices[np.isfinite(problem.prices)]])
+    unit = Fraction(1, 10 if rule == "dimacs" else 1)
     decimals = [Fraction(repr(cost)) for cost in costs.tolist()]
+    decimals += [unit * Fraction(repr(rate)) for rate in problem.rates.tolist()]
     common = math.lcm(*(decimal.denominator for decimal in decimals))
     return math.gcd(*(int(decimal * common) for decimal in decimals)) / common

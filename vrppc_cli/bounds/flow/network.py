@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from vrppc_cli.problem.instance import Instance, usable_fleet
-from vrppc_cli.problem.route_model import route_models
+from vrppc_cli.problem.route_model import least_ways, route_models
 from vrppc_cli.runtime.arrays import Floats, Longs
 
 
@@ -19,7 +19,7 @@ class FlowBlock:
     number: int
     fixed_cost: float
     rate: float
-    members: Longs  # the customers that fit such a vehicle, ascending
+    members: Longs  # the customers that such a vehicle may serve and that fit it, ascending
     shares: Floats  # (nodes,): demand / capacity for members, else 0
 
     @property
@@ -38,7 +38,7 @@ class FlowBlock:
 
 @dataclass(frozen=True)
 class FlowNetwork:
-    """Node 0 is the depot. Throughout this package, arc i→j is the number i · nodes + j."""
+    """Node 0 is the nearest depot. In this package, arc i→j is the number i · nodes + j."""
 
     distance: Floats  # (nodes, nodes), from row to column; infinite for a closed road
     prices: Floats  # (nodes,): the carrier's; 0 for the depot, infinite where there is no carrier
@@ -54,11 +54,12 @@ def build_network(instance: Instance) -> FlowNetwork:
     for kind in route_models(instance):
         load = kind.load
         members = 1 + np.flatnonzero([demand <= load.capacity for demand in load.demands[1:]])
+        members = np.setdiff1d(members, kind.barred).astype(np.int64)
         shares = np.zeros(len(load.demands))
         shares[members] = instance.demands[members] / (load.most or 1.0)
         if len(members):
             blocks.append(FlowBlock(kind.number, kind.fixed_cost, kind.rate, members, shares))
-    return FlowNetwork(instance.distance, instance.prices, tuple(blocks))
+    return FlowNetwork(least_ways(instance), instance.prices, tuple(blocks))
 
 
 def feasibility_network(network: FlowNetwork) -> FlowNetwork:

@@ -43,6 +43,29 @@ def route_lengths(const int[::1] starts, const int[::1] nodes, const double[:, :
     return result
 
 
+def route_timing(const int[::1] starts, const int[::1] nodes, timetable):
+    """How long each route must wait under a `Timetable`, and whether it breaks that."""
+    cdef const double[:, ::1] legs = timetable.legs.arcs
+    cdef const double[::1] opens = timetable.opens, closes = timetable.closes
+    waiting, broken = np.zeros(starts.shape[0] - 1), np.zeros(starts.shape[0] - 1, np.uint8)
+    cdef double[::1] waits = waiting
+    cdef uint8_t[::1] late = broken
+    cdef int route, k, previous, node
+    cdef double busy, unhurried, last, longest = timetable.longest
+    with nogil:
+        for route in range(waits.shape[0]):
+            # The first departure without waiting, and the last one that is in time.
+            previous, busy, unhurried, last = 0, 0, opens[0], closes[0]
+            for k in range(starts[route], starts[route + 1] + 1):
+                node = nodes[k] if k < starts[route + 1] else 0
+                busy, previous = busy + legs[previous, node], node
+                late[route] |= unhurried + busy > closes[node]
+                unhurried, last = max(unhurried, opens[node] - busy), min(last, closes[node] - busy)
+            waits[route] = max(0.0, unhurried - last)
+            late[route] |= busy + waits[route] > longest
+    return waiting, broken.view(bool)
+
+
 def route_entries(const int[::1] starts, const int[::1] nodes, int customers,
                   const double[:, ::1] further):
     """Master columns: the visits to customer i in row i − 1, then the dense `further` rows."""

@@ -74,6 +74,7 @@ class Charges:
     def __init__(self, types: int) -> None:
         self.per_route: Floats = np.zeros(types)
         self.per_length: Floats = np.zeros(types)
+        self.per_time: Floats = np.zeros(types)  # of travel, where that is given
         self.per_visit: dict[int, Floats] = {}  # for some types, by node
         self.per_entry: list[SetCharges] = []
         self.per_arc: list[ArcCharges] = []

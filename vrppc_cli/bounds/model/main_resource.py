@@ -9,18 +9,21 @@ in whole *levels*, and each term is rounded down, so that every real route still
 """
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vrppc_cli.bounds.model.grid import MAX_STATES, Grid
+from vrppc_cli.bounds.model.ways import Lengths, Ways
 from vrppc_cli.bounds.parameters import ResourceParameters
 from vrppc_cli.problem.route_model import RouteModel
 from vrppc_cli.runtime.arrays import Bools, Floats, Ints
 
 # A use of exactly so many levels must not be rounded to one less. The top gains more than that.
-_NUDGE, _TOP_MARGIN = 1 + 1e-9, 1e-8
+NUDGE, TOP_MARGIN = 1 + 1e-9, 1e-8
 _TINY = 1e-100  # with less room than this, shares could overflow
 _MOST_LEVELS = 10_000  # before demands are raised; an arc's levels are kept in 16 bits
 
@@ -29,34 +32,46 @@ _MOST_LEVELS = 10_000  # before demands are raised; an arc's levels are kept in 
 class MainResource:
     """A visit to node i takes `levels[i]`, which is at least 1 for a customer that fits a vehicle.
 
-    An arc of length d from i to j takes ⌊`per_length` · d + `carried[i]` + `carried[j]`⌋ more.
+    An arc of length d from i to j takes ⌊`per_length` · d + `carried[i]` + `carried[j]`⌋ more, with
+    d from `lengths`. With `waits`, a visit has at least so many levels before it, and after it.
     """
 
     weights: dict[str, float] | None  # by the name of a resource; None for the load on its `Grid`
     levels: Ints
     per_length: float
     carried: Floats  # half of what rounding has taken off each node's use
+    lengths: Lengths | None = None  # if arcs take levels
+    waits: tuple[Ints, Ints] | None = None
 
     @staticmethod
     def of(grid: Grid) -> "MainResource":
         levels = grid.loads.clip(max=2**30).astype(np.int32)
         return MainResource(None, levels, 0.0, np.zeros(len(levels)))
 
+    @cached_property
+    def reversed(self) -> "MainResource":
+        """As a walk from the end of a route uses it."""
+        lengths, waits = self.lengths and self.lengths.reversed, self.waits and self.waits[::-1]
+        return replace(self, lengths=lengths, waits=waits)
+
 
 class Use(NamedTuple):
-    """One resource in shares of its limit: of a unit of length, of each visit, and what is free."""
+    """One resource in shares of its limit: of each visit, what is free, and of driving.
 
-    per_length: float
+    That is a share for each unit of length, or of travel time where that is given.
+    """
+
     per_stop: Floats
     room: float
     unit: float  # of which each use is a whole multiple, or 0
+    per_length: float = 0.0
+    per_time: float = 0.0
 
-
-class Geography(NamedTuple):
-    """What a route typically drives for each node: to come there and back, and for the visit."""
-
-    trips: Floats
-    legs: Floats
+    def driving(self, ways: Ways, measure: Callable[[Lengths], Floats]) -> Floats | float:
+        """The share that it takes to drive what `measure` picks from the distances or times."""
+        if self.per_time and ways.times is not None:
+            return self.per_time * measure(ways.times)
+        return self.per_length * measure(ways.distance) if self.per_length else 0.0
 
 
 def uses_of(model: RouteModel) -> dict[str, Use]:
@@ -65,25 +80,30 @@ def uses_of(model: RouteModel) -> dict[str, Use]:
     if load.capacity:
         most = 2 * load.capacity  # a heavier demand may be too large for a double
         shares = np.array([min(demand, most) / load.capacity for demand in load.demands])
-        uses[load.name] = Use(0.0, shares, 1.0, 1 / load.capacity)
+        uses[load.name] = Use(shares, 1.0, 1 / load.capacity)
     for limit in model.limits:
         if limit.room > _TINY * max(1.0, limit.per_length):
             per_stop = np.r_[0, limit.per_stop[1:].clip(max=2 * limit.allowed)]
-            whole = not limit.per_length and (per_stop % 1 == 0).all() and limit.allowed < 2**50
+            per_time = float(limit.times is not None)
+            drives = limit.per_length or per_time
+            whole = not drives and (per_stop % 1 == 0).all() and limit.allowed < 2**50
             unit = float(np.gcd.reduce(per_stop.astype(np.int64))) if whole else 0.0
-            terms = limit.per_length, per_stop, limit.room, unit
+            terms = per_stop, limit.room, unit, limit.per_length, per_time
             uses[limit.name] = Use(*(term / limit.allowed for term in terms))  # type: ignore[arg-type]
     return uses
 
 
-def typical_stops(model: RouteModel, routed: Bools, geography: Geography) -> dict[str, float]:
-    """By resource: after how many stops it would end a typical route, were it the only one."""
+def typical_stops(model: RouteModel, routed: Bools, ways: Ways, leg: float) -> dict[str, float]:
+    """By resource: after how many stops it would end a typical route, were it the only one.
+
+    A typical arc into a customer is `leg` times the shortest.
+    """
     uses = uses_of(model)
-    served = routed & _fits(uses, geography.trips)
+    served = routed & _fits(uses, ways)
     stops = {}
     for name, use in uses.items() if served.any() else ():
-        left = use.room - use.per_length * geography.trips[served].mean()
-        each = (use.per_stop + use.per_length * geography.legs)[served].mean()
+        left = use.room - float(np.mean(use.driving(ways, lambda way: way.trips[served])))
+        each = (use.per_stop + leg * use.driving(ways, lambda way: way.shortest_in))[served].mean()
         stops[name] = max(1.0, left / max(each, 1e-9))
     return stops
 
@@ -99,7 +119,7 @@ def choose_weights(stops: dict[str, float], parameters: ResourceParameters) -> d
 def weighted_sum(
     model: RouteModel,
     routed: Bools,
-    trips: Floats,
+    ways: Ways,
     shares: dict[str, float],
     stops: float,
     parameters: ResourceParameters,
@@ -107,10 +127,10 @@ def weighted_sum(
     """The main resource with these `shares`, for routes of so many `stops`, and its top level.
 
     A visit that would take less than one level is raised to that, and the top gains as much. A
-    customer whom not even its entry of `trips` reaches within all limits gets more than the top.
+    customer whom not even the shortest trip reaches within all limits gets more than the top.
     """
     uses = uses_of(model)
-    served = routed & _fits(uses, np.zeros(len(routed)))
+    served = routed & _fits(uses, None)
 
     def at_nodes(weights: dict[str, float]) -> Floats:
         terms = (weight * uses[name].per_stop for name, weight in weights.items())
@@ -128,19 +148,25 @@ def weighted_sum(
     use = at_nodes(weights)
     room = sum(weight * uses[name].room for name, weight in weights.items())
     raised = np.maximum(0, 1 - use[served]).sum()
-    top = math.floor(room + raised + _TOP_MARGIN * (sum(weights.values()) + raised))
-    use = np.where(served & _fits(uses, trips), np.maximum(1, use) * _NUDGE, routed * (top + 1))
+    top = math.floor(room + raised + TOP_MARGIN * (sum(weights.values()) + raised))
+    use = np.where(served & _fits(uses, ways), np.maximum(1, use) * NUDGE, routed * (top + 1))
     per_length = sum(weight * uses[name].per_length for name, weight in weights.items())
+    per_time = sum(weight * uses[name].per_time for name, weight in weights.items())
+    lengths = ways.distance if per_length else None
+    if per_time and ways.times is not None:
+        both = ways.times.arcs + per_length / per_time * ways.distance.arcs
+        lengths, per_length = Lengths(both, ways.times.symmetric), per_time
     carried = use % 1 / 2 * (per_length > 0)
-    return MainResource(weights, use.astype(np.int32), per_length * _NUDGE, carried), top
+    return MainResource(weights, use.astype(np.int32), per_length * NUDGE, carried, lengths), top
 
 
-def _fits(uses: dict[str, Use], lengths: Floats) -> Bools:
-    """Whether each node fits on a route of its entry in `lengths`, by a generous margin."""
-    fits = np.ones(len(lengths), bool)
+def _fits(uses: dict[str, Use], ways: Ways | None) -> Bools:
+    """Whether each node fits on the shortest trip, or else with no driving, by a wide margin."""
+    fits: Any = np.True_
     for use in uses.values():
-        fits &= use.per_stop + use.per_length * lengths <= use.room * _NUDGE
-    return fits
+        driving = 0.0 if ways is None else use.driving(ways, lambda way: way.trips)
+        fits = fits & (use.per_stop + driving <= use.room * NUDGE)
+    return fits  # type: ignore[no-any-return]
 
 
 def _aligned(weight: float, unit: float) -> float:

@@ -1,27 +1,33 @@
 """An instance as column generation sees it: arrays by node and by vehicle type."""
 
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, reduce
+from typing import TypeVar
 
 import numpy as np
 
-from vrppc_cli.bounds.model._columns import route_lengths
+from vrppc_cli.bounds.model._columns import route_lengths, route_timing
 from vrppc_cli.bounds.model.clusters import Clusters, find_clusters
 from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_fits, table_grid
 from vrppc_cli.bounds.model.main_resource import (
-    Geography,
     MainResource,
     choose_weights,
     typical_stops,
     weighted_sum,
 )
 from vrppc_cli.bounds.model.routes import Routes
+from vrppc_cli.bounds.model.time_of_day import Day
 from vrppc_cli.bounds.model.twins import find_twins, without_skipping
+from vrppc_cli.bounds.model.ways import Lengths, Ways, finite_roads, ways_by_type
 from vrppc_cli.bounds.parameters import ResourceParameters
-from vrppc_cli.problem.distances import nearest_customers, shortest_arcs_in, shortest_from_depot
-from vrppc_cli.problem.instance import Instance, exact_loads
+from vrppc_cli.problem.distances import nearest_customers
+from vrppc_cli.problem.instance import Instance, exact_loads, is_plain
 from vrppc_cli.problem.route_model import cost_of_length, route_models, unreachable
 from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
 
+Shared = TypeVar("Shared")
+BY_ORDER = frozenset({"distance", "duration", "time"})  # the resources that driving uses
 _FINEST_GRID = 2**60  # true loads are added in 64 bits
 
 
@@ -29,8 +35,11 @@ class Problem:
     """Immutable, so threads may share it. Arrays by node have the depot first.
 
     A vehicle type is an index into `models`. Its routes take at most `tops` levels of its `main`
-    resource. Routes may drive only `open_arcs`, or any if that is None. `distance` is finite even
-    elsewhere.
+    resource, and keep to its `ways`. No route drives other arcs than `open_arcs`, unless that is
+    None. `distance` is the least of any type, so that node 0 stands for the nearest depot.
+
+    Apart from waiting, a route costs its type's `fixed_costs`, its `rates` for each unit of length,
+    its `time_rates` for each unit of the given travel times, and its `visit_costs`.
 
     Args:
         labelling: Without it, the load grid may be too fine for any pricer but that of q-routes.
@@ -54,14 +63,20 @@ class Problem:
         self.counts = np.array([kind.number for kind in fleet], float)
         self.fixed_costs = np.array([kind.fixed_cost for kind in fleet], float)
         self.rates = np.array([kind.rate for kind in fleet], float)
+        self.time_rates = np.zeros(len(fleet))
+        self.visit_costs: dict[int, Floats] = {}  # for the types with a wage, by node
+        self._add_wages()
         self.prices = instance.prices
         self.loads = exact_loads(instance)
         self.grid = (
             table_grid(self.loads, labelling) if levels is None else search_grid(self.loads, levels)
         )
         self.symmetric = all(model.reversible for model in fleet)
-        self.has_limits = any(model.limits for model in fleet)
-        self.distance, self.open_arcs = _without_closed_roads(instance)
+        self.has_limits = any(model.limits or model.waits for model in fleet)
+        self.plain = is_plain(instance)
+        self.ways = ways_by_type(instance, self.symmetric)
+        self._roads, self.open_arcs = _of_any_type(instance, self.ways)
+        self.distance = self._roads.arcs
         self.twins = find_twins(instance, self.shortest_arcs) if twins else ()
         self.open_arcs = without_skipping(self.open_arcs, self.twins, len(self.distance))
         self.routed: Ints = np.flatnonzero(self.grid.loads).astype(np.int32)  # fit some vehicle
@@ -87,15 +102,43 @@ class Problem:
 
     def rules_of(self, kind: int) -> object:
         """Equal for types whose walks differ in their capacity at most."""
-        return self.models[kind].traits.limits, self.main[kind]
+        model = self.models[kind]
+        rate = model.rate if model.order_matters else None  # it decides which order is cheapest
+        return model.traits.limits, model.traits.duty, rate, self.main[kind]
 
     def route_costs(self, routes: Routes) -> Floats:
-        lengths = route_lengths(routes.starts, routes.nodes, self.distance)
-        return cost_of_length(self.fixed_costs[routes.types], self.rates[routes.types], lengths)
+        lengths, types = self.lengths(routes), routes.types
+        costs = cost_of_length(self.fixed_costs[types], self.rates[types], lengths)
+        for kind, visits in self.visit_costs.items() if len(routes) else ():
+            costs += np.add.reduceat(visits[routes.nodes], routes.starts[:-1]) * (types == kind)
+        if self.time_rates.any():
+            costs += self.time_rates[types] * self.travel_times(routes)
+        return costs if routes.waiting is None else costs + routes.waiting
 
-    def fit(self, routes: Routes) -> Bools:
-        """Whether each route keeps its limits and true capacity, which a q-route need not."""
-        return np.asarray(~np.any(list(self.excesses(routes).values()), axis=0))
+    def lengths(self, routes: Routes) -> Floats:
+        return _summed([ways.distance for ways in self.ways], routes)
+
+    def travel_times(self, routes: Routes) -> Floats:
+        """Those that are given as such, and 0 for a type that has none."""
+        return _summed([ways.times for ways in self.ways], routes)
+
+    def with_waiting(self, routes: Routes) -> Routes:
+        """The routes with the wages for their waiting."""
+        if not any(model.waits and model.time_rate for model in self.models):
+            return routes
+        wages = np.array([model.time_rate for model in self.models])
+        return replace(routes, waiting=wages[routes.types] * self._timing(routes)[0])
+
+    def fit(self, routes: Routes, in_any_order: bool = False) -> Bools:
+        """Whether each route keeps its limits and true capacity, which a q-route need not.
+
+        With `in_any_order`, a limit is left out if some dearer order of the stops might keep it.
+        """
+        excesses = self.excesses(routes)
+        if in_any_order:
+            settled = ~np.array([model.order_matters for model in self.models])[routes.types]
+            excesses |= {name: excesses[name] & settled for name in BY_ORDER & excesses.keys()}
+        return np.asarray(~np.any(list(excesses.values()), axis=0))
 
     def excesses(self, routes: Routes) -> dict[str, Bools]:
         """By the name of a resource: whether each route uses too much of it."""
@@ -103,12 +146,15 @@ class Problem:
         ends = np.r_[0, np.cumsum(loads)][routes.starts]  # their differences survive an overflow
         excesses = {"load": np.diff(ends) > capacities[routes.types]}
         if self.has_limits and len(routes):
-            lengths = route_lengths(routes.starts, routes.nodes, self.distance)
+            lengths, times = self.lengths(routes), self.travel_times(routes)
             for kind, model in enumerate(self.models):
                 for limit in model.limits:
                     sums = np.add.reduceat(limit.per_stop[routes.nodes], routes.starts[:-1])
+                    sums += 0 if limit.times is None else times
                     over = (routes.types == kind) & ~limit.may_fit(lengths, sums)
                     excesses[limit.name] = over | excesses.get(limit.name, False)
+            if self.models[0].waits:
+                excesses["time"] = self._timing(routes)[1]
         return excesses
 
     def nearest(self, count: int) -> Ints:
@@ -117,12 +163,6 @@ class Problem:
             self._nearest[count] = nearest_customers(self.distance, count)
         return self._nearest[count]
 
-    @cached_property
-    def ways_home(self) -> list[Floats]:
-        """Each node's shortest way to the depot, and then from it if routes cannot be reversed."""
-        ways = [self.distance.T] if self.symmetric else [self.distance.T, self.distance]
-        return [shortest_from_depot(way) for way in ways]
-
     def directions(self, tail: int, head: int) -> list[tuple[int, int]]:
         """The arcs that stand for this one: on symmetric costs a route equals its reverse."""
         return [(tail, head), (head, tail)] if self.symmetric else [(tail, head)]
@@ -130,7 +170,7 @@ class Problem:
     @cached_property
     def plainly_infeasible(self) -> bool:
         """Whether the customers with no carrier are too heavy, or one is beyond all limits."""
-        if self.has_limits and unreachable(self.instance):
+        if (self.has_limits or not self.plain) and unreachable(self.instance):
             return True
         required = np.flatnonzero(np.isinf(self.prices))
         room = sum(int(m) * q for m, q in zip(self.counts, self.loads.capacities, strict=True))
@@ -159,7 +199,7 @@ class Problem:
     @cached_property
     def shortest_arcs(self) -> Floats:
         """By node: the length of the shortest arc into it."""
-        return shortest_arcs_in(self.distance)
+        return self._roads.shortest_in
 
     @cached_property
     def clusters(self) -> Clusters:
@@ -167,18 +207,12 @@ class Problem:
         return find_clusters(self.distance)
 
     @cached_property
-    def trips(self) -> Floats:
-        """By node: the shortest way there and back, unless rounding favours a detour."""
-        if self.instance.matrix is None:
-            return np.asarray(self.distance[0] + self.distance[:, 0])
-        return self.ways_home[0] + self.ways_home[-1]  # a direct arc may be dearer than a detour
-
-    @cached_property
     def guessed_duals(self) -> Floats:
         """A first estimate by node: the way in, and its share of a trip there and back."""
         share = np.full(self.customers + 1, np.inf)
         for kind, (main, top) in enumerate(zip(self.main, self.tops.clip(min=1), strict=True)):
-            cost = self.rates[kind] * self.trips * main.levels / self._room_at_stops(kind)
+            trips = self.rates[kind] * self.ways[kind].distance.usual_trips
+            cost = trips * main.levels / self._room_at_stops(kind) + self.visit_costs.get(kind, 0)
             share = np.minimum(share, np.where(main.levels <= top, cost, np.inf))
         return np.asarray(np.minimum(self.prices, self.floor_duals + 0.8 * share))
 
@@ -188,7 +222,8 @@ class Problem:
         if self.by_load:
             return self.grid.loads.astype(float), self.tops.astype(float)
         shares = [
-            (main.levels + main.per_length * self.shortest_arcs) / self._room_at_stops(kind)
+            (main.levels + main.per_length * (main.lengths or self._roads).shortest_in)
+            / self._room_at_stops(kind)
             for kind, main in enumerate(self.main)
         ]
         shares = [share.clip(max=1) for share in shares]
@@ -204,15 +239,23 @@ class Problem:
             return float(np.median(costs[costs > 0]))
         # Too small a scale costs a few steps, but too large a one would hide improving routes.
         arc = self.distance.min(where=self.distance > 0, initial=np.inf)
-        costs = np.r_[self.prices, self.fixed_costs, self.rates[self.rates > 0] * arc]
+        costs = np.r_[
+            self.prices, self.fixed_costs, self.rates[self.rates > 0] * arc, self.time_rates
+        ]
         least = float(costs.min(where=costs > 0, initial=np.inf))
         return least if least < np.inf else 1.0
 
     @cached_property
     def ceiling(self) -> float:
         """A cost that no plan reaches: each customer at its dearest, on a vehicle of its own."""
-        driven = self.distance.max(axis=0) + self.distance[:, 0]
+        driven = _longest_trips([self._roads, *(ways.distance for ways in self.ways)])
         served = cost_of_length(self.fixed_costs.max(initial=0), self.rates.max(initial=0), driven)
+        if wage := max((model.time_rate for model in self.models), default=0):
+            waiting = max(
+                self.instance.earliest.max(), *(m.traits.duty.earliest for m in self.models)
+            )
+            times = _longest_trips([ways.times for ways in self.ways if ways.times])
+            served = served + wage * (self.instance.service_times + waiting + times)
         dearest = np.maximum(served, np.where(np.isinf(self.prices), 0, self.prices))
         return 2 * float(dearest.sum()) + self.scale
 
@@ -225,30 +268,77 @@ class Problem:
 
     def _room_at_stops(self, kind: int) -> Floats:
         """By node: the levels that a trip there and back leaves for visits, and at least 1."""
-        return np.asarray(self.tops[kind] - self.main[kind].per_length * self.trips).clip(min=1)
+        main = self.main[kind]
+        trips = main.per_length * (main.lengths or self._roads).usual_trips
+        return np.asarray(self.tops[kind] - trips).clip(min=1)
+
+    def _timing(self, routes: Routes) -> tuple[Floats, Bools]:
+        """How long each route waits, and whether it breaks a window or lasts too long."""
+        waiting, late = np.zeros(len(routes)), np.zeros(len(routes), bool)
+        for timetable, chosen, part in _parts([ways.timetable for ways in self.ways], routes):
+            waiting[chosen], late[chosen] = route_timing(part.starts, part.nodes, timetable)
+        return waiting, late
+
+    def _add_wages(self) -> None:
+        for kind, model in enumerate(self.models):
+            if model.time_rate and model.clock:
+                self.visit_costs[kind] = np.r_[0, model.time_rate * model.clock.service[1:]]
+                self.fixed_costs[kind] += model.time_rate * model.clock.service[0]
+                rates = self.rates if model.times is None else self.time_rates
+                rates[kind] += model.time_rate * model.clock.pace
 
     def _choose_main_resources(self, parameters: ResourceParameters) -> None:
         """If only the load matters, all types stay on its grid, where they can share a table."""
-        routed, rounded = self.grid.loads > 0, self.instance.distances != "exact"
-        trips = self.ways_home[0] + self.ways_home[-1] if rounded else self.trips
-        geography = Geography(trips, parameters.leg * self.shortest_arcs)
-        self.lasting = [typical_stops(model, routed, geography) for model in self.models]
+        routed, days = self.grid.loads > 0, {}
+        for kind, (model, ways) in enumerate(zip(self.models, self.ways, strict=True)):
+            self.lasting[kind] = stops = typical_stops(model, routed, ways, parameters.leg)
+            if ways.timetable and model.clock:
+                day = Day(model.clock, ways.timetable, routed)
+                fewest, by_time = min(stops.values(), default=1e9), day.typical_stops(parameters)
+                if by_time <= parameters.time_preferred * fewest:
+                    days[kind], stops["time"] = day, by_time
         chosen = [choose_weights(stops, parameters) for stops in self.lasting]
-        if any(shares.keys() - {"load"} for shares in chosen):
+        if days or any(shares.keys() - {"load"} for shares in chosen):
             known: dict[object, MainResource] = {}
-            for kind, model in enumerate(self.models):
-                stops = min(self.lasting[kind].values(), default=1.0)
-                main, self.tops[kind] = weighted_sum(
-                    model, routed, trips, chosen[kind], stops, parameters
+            for kind, (model, ways) in enumerate(zip(self.models, self.ways, strict=True)):
+                fewest = min(self.lasting[kind].values(), default=1.0)
+                main, self.tops[kind] = (
+                    days[kind].as_resource(parameters)
+                    if kind in days
+                    else weighted_sum(model, routed, ways, chosen[kind], fewest, parameters)
                 )
-                key = repr(main.weights), main.levels.tobytes(), model.traits.limits
+                key = repr(main.weights), main.levels.tobytes(), model.traits.limits, id(ways)
                 self.main[kind] = known.setdefault(key, main)
 
 
-def _without_closed_roads(instance: Instance) -> tuple[Floats, Bools | None]:
-    """A closed road gets a length beyond all others, which only guides and only lowers bounds."""
-    distance = instance.distance
-    if instance.matrix is None or (open_arcs := np.isfinite(distance)).all():
-        return distance, None
-    longest = distance.max(where=open_arcs, initial=0.0)
-    return np.where(open_arcs, distance, np.ceil(2 * longest + 1)), open_arcs
+def _of_any_type(instance: Instance, ways: list[Ways]) -> tuple[Lengths, Bools | None]:
+    """The least distances, and the arcs that are open to some type."""
+    if not ways:
+        return finite_roads(instance, instance.distance, instance._symmetric)
+    roads, *others = dict.fromkeys(each.distance for each in ways)
+    if others:
+        roads = Lengths(reduce(np.minimum, (each.arcs for each in others), roads.arcs), False)
+    masks = {id(each.open_arcs): each.open_arcs for each in ways if each.open_arcs is not None}
+    all_open = any(each.open_arcs is None for each in ways)
+    return roads, None if all_open else reduce(np.logical_or, masks.values())
+
+
+def _longest_trips(matrices: list[Lengths]) -> Floats:
+    """By node: the longest arc into it, and the way to the depot, in any of the matrices."""
+    trips = (each.longest_in + each.arcs[:, 0] for each in dict.fromkeys(matrices))
+    return reduce(np.maximum, trips, np.zeros(1))
+
+
+def _parts(by_type: list[Shared | None], routes: Routes) -> Iterator[tuple[Shared, Longs, Routes]]:
+    """For each object that some types share: it, and the places and the routes of those types."""
+    for shared in {id(each): each for each in by_type if each is not None}.values():
+        own = np.array([each is shared for each in by_type])
+        chosen = np.flatnonzero(own[routes.types])
+        yield shared, chosen, routes if len(chosen) == len(routes) else routes.take(chosen)
+
+
+def _summed(by_type: list[Lengths | None], routes: Routes) -> Floats:
+    sums = np.zeros(len(routes))
+    for lengths, chosen, part in _parts(by_type, routes):
+        sums[chosen] = route_lengths(part.starts, part.nodes, lengths.arcs)
+    return sums

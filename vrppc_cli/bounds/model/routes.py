@@ -6,16 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrppc_cli.runtime._sparse import take
-from vrppc_cli.runtime.arrays import Bools, Ints, Longs, joined_starts
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs, joined_starts
 
 
 @dataclass(frozen=True)
 class Routes:
-    """Route k visits `nodes[starts[k]:starts[k + 1]]` with a vehicle of type `types[k]`."""
+    """Route k visits `nodes[starts[k]:starts[k + 1]]` with a vehicle of type `types[k]`.
+
+    `waiting` has the wages that each pays for waiting. It is None where they come from a pricer
+    that ignores those, so that a route costs in the LP what it cost in pricing.
+    """
 
     starts: Ints
     nodes: Ints
     types: Ints
+    waiting: Floats | None = None
 
     @staticmethod
     def of(routes: Iterable[tuple[int, Sequence[int]]]) -> "Routes":
@@ -30,10 +35,12 @@ class Routes:
     def joined(parts: Sequence["Routes"]) -> "Routes":
         if not parts:
             return Routes.of([])
+        paying = any(part.waiting is not None for part in parts)
         return Routes(
             joined_starts([part.starts for part in parts]),
             np.concatenate([part.nodes for part in parts]),
             np.concatenate([part.types for part in parts]),
+            np.concatenate([part.wages() for part in parts]) if paying else None,
         )
 
     def __len__(self) -> int:
@@ -41,7 +48,12 @@ class Routes:
 
     def take(self, chosen: Longs) -> "Routes":
         starts, nodes = take(self.starts, chosen, self.nodes)
-        return Routes(starts, nodes, self.types[chosen])
+        waiting = None if self.waiting is None else self.waiting[chosen]
+        return Routes(starts, nodes, self.types[chosen], waiting)
+
+    def wages(self) -> Floats:
+        """`waiting`, or zeros."""
+        return np.zeros(len(self)) if self.waiting is None else self.waiting
 
     def listed(self) -> list[tuple[int, tuple[int, ...]]]:
         starts, nodes = self.starts.tolist(), self.nodes.tolist()

@@ -10,7 +10,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from vrppc_cli.problem.instance import Instance, exact_loads
+from vrppc_cli.problem.instance import Instance, exact_loads, seen_from
+from vrppc_cli.problem.route_model import route_models
 from vrppc_cli.runtime.arrays import Bools, Floats
 
 Twins = tuple[tuple[int, ...], ...]  # groups of two or more customers, each in ascending order
@@ -18,13 +19,17 @@ Twins = tuple[tuple[int, ...], ...]  # groups of two or more customers, each in 
 
 def find_twins(instance: Instance, shortest_arcs: Floats) -> Twins:
     """`shortest_arcs` has the length of the shortest arc into each node."""
-    distance, demands = instance.distance, exact_loads(instance).demands
+    demands, models = exact_loads(instance).demands, route_models(instance)
+    views = [seen_from(instance, depot) for depot in range(1 + len(instance.other_depots))]
+    matrices = [m for view in views for m in (view.distance, view._travel_times) if m is not None]
+    distance, barred = instance.distance, [set(model.barred) for model in models]
     groups: defaultdict[object, list[int]] = defaultdict(list)
     for node in (np.flatnonzero(shortest_arcs[1:] == 0) + 1).tolist():
         order = demands[node], instance.prices[node], instance.volumes[node]
         address = hash(distance[node].tobytes()), hash(distance[:, node].tobytes())
-        group = groups[order, instance.service_times[node], address]
-        if not group or _same_address(distance, group[0], node):
+        times = instance.service_times[node], instance.earliest[node], instance.latest[node]
+        group = groups[order, times, address, *(node in nodes for nodes in barred)]
+        if not group or all(_same_address(matrix, group[0], node) for matrix in matrices):
             group.append(node)
     return tuple(tuple(group) for group in groups.values() if len(group) > 1)
 

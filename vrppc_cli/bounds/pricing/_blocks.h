@@ -9,7 +9,7 @@
 #include <stdint.h>
 
 #define BLOCK_LABELS 16
-#define MOST_USES 5 /* the limits on a route, and the load */
+#define MOST_USES 8 /* the limits on a route, its clock, and the load */
 
 typedef struct {
     float cost[BLOCK_LABELS], charged[BLOCK_LABELS];

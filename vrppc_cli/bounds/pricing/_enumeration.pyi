@@ -12,6 +12,7 @@ class Paths:
         distance: Floats,
         capacities: Longs,
         limits: Floats,
+        ordered: bool,
     ) -> None: ...
     @property
     def count(self) -> int: ...

@@ -4,6 +4,9 @@ Paths grow from both ends to half the levels, and are then joined. Rank-1 cuts c
 memory, so a path's counters depend on its set of customers alone. Of the paths through one set to
 one last customer only the shortest is kept, with the least reduced cost of them all. So each set
 that any cheap route serves is listed, in an order that is no longer than that route's.
+
+Where the order of the stops matters, a path's *length* is its true cost. A path then gives way only
+to one that is no longer, whatever waiting is to come, and that uses no more of any resource.
 """
 
 import numpy as np
@@ -17,7 +20,8 @@ from libc.string cimport memcpy, memset
 
 from vrppc_cli.bounds.model._counters cimport (PLANES, Counters, advance, join_below, lowest_bit,
                                                pad_for_join, total)
-from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave, spend
+from vrppc_cli.bounds.pricing._limits cimport (MOST_LIMITS, at_most, begin, further_wages, leave,
+                                               spend, wages_at, wages_at_join)
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Labels, Resources, Vector,
                                                   level_of, push)
 from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
@@ -35,7 +39,7 @@ cdef struct Path:
     long long load
     uint64_t key  # a hash of its customers
     int node, parent, stops
-    int levels  # the sum of its stops' levels
+    int levels  # as a label has them; the least of the paths that it stands for
 
 # A set of customers that two paths serve together, by the shortest such pair.
 cdef struct Pair:
@@ -99,6 +103,7 @@ cdef class Paths:
     cdef Vector paths
     cdef Index index
     cdef size_t stride
+    cdef bint ordered  # whether the order matters
     cdef int set_words, usage_at  # in words after a path's header
     cdef AtomicCounter next_part
     cdef int batch_start, batch_end
@@ -115,9 +120,9 @@ cdef class Paths:
     cdef double[:, ::1] cheapest  # (nodes, levels): the least cost up to that level
 
     def __init__(self, Labels labels, Labels opposite, Counters counters, distance, capacities,
-                 limits):
+                 limits, bint ordered):
         self.labels, self.opposite, self.resources = labels, opposite, labels.resources
-        self.counters, self.distance = counters, distance
+        self.counters, self.distance, self.ordered = counters, distance, ordered
         self.capacities, self.limits = capacities, limits
         if not counters.full or counters.words != labels.words:
             raise ValueError("the counters do not match the labels'")
@@ -152,6 +157,7 @@ cdef class Paths:
         if root == NULL:
             return False
         memset(root, 0, self.stride)
+        begin(self.labels.route_limits, self.usage(<Path*> root))
         # Paths are appended in the order of their number of stops, so each is final at its turn.
         while room and turn < self.paths.count:
             budget.check()
@@ -219,8 +225,7 @@ cdef class Paths:
         return <double*> (_visited(path) + self.usage_at)
 
     cdef inline int level(self, const Path* path) noexcept nogil:
-        return level_of(self.resources,
-                        path.levels + <int> (self.resources.per_length * path.length), path.load)
+        return level_of(self.resources, path.levels, path.load)
 
     cdef void _screen(self, int index) noexcept nogil:
         """Mark the arcs by which a path of the batch may go on. This changes nothing else."""
@@ -233,7 +238,8 @@ cdef class Paths:
         cdef long long work = 0
         memset(viable, 0, self.set_words * sizeof(uint64_t))
         for a in range(self.labels.arc_starts[i + 1] - first if level <= self.labels.half else 0):
-            j, cost, q = arcs[a].head, old.cost + arcs[a].cost, level + arcs[a].step
+            j, cost = arcs[a].head, old.cost + arcs[a].cost
+            q = max(level + arcs[a].step, self.resources.before[j])
             work += 1
             if (q > self.labels.top or not cost + self.completions[q, j] < 0
                     or _visited(old)[j // 64] >> j % 64 & 1):
@@ -260,34 +266,65 @@ cdef class Paths:
     cdef bint _add(self, int index, const Arc* arc) noexcept nogil:
         cdef const Path* old = self.at(index)
         cdef uint64_t state[PLANES * MOST_WORDS]
+        cdef double usage[MOST_LIMITS]
         cdef int word, i = old.node, j = arc.head, words = self.counters.words
-        cdef double cost = old.cost + arc.cost - self.labels.prizes[j]
-        cdef double length = old.length + self.distance[i, j]
-        cdef uint64_t slot
+        cdef double wages = wages_at(self.labels.route_limits, self.usage(old), i, j)
+        cdef Path draft = Path(
+            old.cost + arc.cost - self.labels.prizes[j] + wages,
+            old.length + self.distance[i, j] + wages, old.load + self.resources.loads[j],
+            old.key ^ self.keys[j], j, index, old.stops + 1,
+            max(old.levels + arc.step, self.resources.before[j]) + self.resources.levels[j])
         for word in range(words):
-            cost += total(advance(_visited(old) + self.set_words + PLANES * word, ~0ULL,
-                                  self.counters.visits + j * words + word, state + PLANES * word),
-                          &self.counters.amounts[j, 64 * word])
+            draft.cost += total(
+                advance(_visited(old) + self.set_words + PLANES * word, ~0ULL,
+                        self.counters.visits + j * words + word, state + PLANES * word),
+                &self.counters.amounts[j, 64 * word])
+        spend(self.labels.route_limits, self.usage(old), i, j, usage)
         if not _reserve(&self.index, self.paths.count):
             return False
-        cdef Path* new = self._find(old, j, &slot)
-        if new != NULL:
-            new.cost = min(new.cost, cost)
-            if length < new.length:
-                new.length, new.parent = length, index
-                spend(self.labels.route_limits, self.usage(old), i, j, self.usage(new))
-            return True
+        cdef uint64_t tag = (old.key + 3 * self.keys[j]) >> 32, slot = tag & self.index.mask
+        cdef Path* new
+        while self.index.slots[slot]:
+            if self.index.slots[slot] >> 32 == tag:
+                new = self.at(<int> (self.index.slots[slot] & 0xFFFFFFFFULL) - 1)
+                if self._follows(new, old, j) and self._merge(new, &draft, usage):
+                    return True
+            slot = (slot + 1) & self.index.mask
         new = <Path*> push(&self.paths, self.stride)
         if new == NULL:
             return False
-        self.index.slots[slot] |= self.paths.count
-        old = self.at(index)  # it may have moved
-        new[0] = Path(cost, length, old.load + self.resources.loads[j], old.key ^ self.keys[j], j,
-                      index, old.stops + 1, old.levels + self.resources.levels[j])
-        memcpy(_visited(new), _visited(old), self.set_words * sizeof(uint64_t))
+        self.index.slots[slot] = tag << 32 | self.paths.count
+        new[0] = draft
+        memcpy(_visited(new), _visited(self.at(index)), self.set_words * sizeof(uint64_t))
         _visited(new)[j // 64] |= <uint64_t> 1 << j % 64
         memcpy(_visited(new) + self.set_words, state, PLANES * words * sizeof(uint64_t))
-        spend(self.labels.route_limits, self.usage(old), i, j, self.usage(new))
+        memcpy(self.usage(new), usage, self.labels.usages * sizeof(double))
+        return True
+
+    cdef inline bint _follows(self, const Path* path, const Path* old, int j) noexcept nogil:
+        """Whether the path goes through `old`'s set and then to j."""
+        cdef uint64_t differ = path.node != j
+        cdef int word
+        for word in range(self.set_words):
+            differ |= _visited(path)[word] ^ _visited(old)[word] ^ (
+                <uint64_t> (word == j // 64) << j % 64)
+        return not differ
+
+    cdef bint _merge(self, Path* kept, const Path* new, const double* usage) noexcept nogil:
+        """Let `kept` stand for both paths, in the better one's order. False if neither is that."""
+        cdef const double* used = self.usage(kept)
+        cdef double behind = further_wages(self.labels.route_limits, used, usage)
+        cdef double ahead = further_wages(self.labels.route_limits, usage, used)
+        cdef int compared = self.labels.compared if self.ordered else 0
+        if kept.length + behind <= new.length and at_most(used, usage, compared):
+            kept.cost = min(kept.cost, new.cost - behind)
+        elif new.length + ahead <= kept.length and at_most(usage, used, compared):
+            kept.cost = min(kept.cost - ahead, new.cost)
+            kept.length, kept.parent = new.length, new.parent
+            memcpy(self.usage(kept), usage, self.labels.usages * sizeof(double))
+        else:
+            return False
+        kept.levels = min(kept.levels, new.levels)
         return True
 
     cdef bint _can_finish(self, const Path* path, int level, int j, double cost,
@@ -310,25 +347,6 @@ cdef class Paths:
             ):
                 return True
         return False
-
-    cdef Path* _find(self, const Path* old, int j, uint64_t* free_slot) noexcept nogil:
-        """The path that goes on from `old`'s set to j. If none, NULL, and its slot is begun."""
-        cdef uint64_t tag = (old.key + 3 * self.keys[j]) >> 32, slot = tag & self.index.mask
-        cdef uint64_t differ
-        cdef Path* other
-        cdef int word
-        while self.index.slots[slot]:
-            if self.index.slots[slot] >> 32 == tag:
-                other = self.at(<int> (self.index.slots[slot] & 0xFFFFFFFFULL) - 1)
-                differ = other.node != j
-                for word in range(self.set_words):
-                    differ |= _visited(other)[word] ^ _visited(old)[word] ^ (
-                        <uint64_t> (word == j // 64) << j % 64)
-                if not differ:
-                    return other
-            slot = (slot + 1) & self.index.mask
-        self.index.slots[slot], free_slot[0] = tag << 32, slot
-        return NULL
 
 
 cdef class Concatenation:
@@ -430,9 +448,9 @@ cdef class Concatenation:
         cdef long long spare = self.heaviest - ahead.load
         cdef uint64_t common
         cdef Pair* pair
-        cdef double limit
+        cdef double limit, wages, length
         cdef double left[MOST_LIMITS]
-        cdef int usages = self.forward.labels.usages
+        cdef int compared = self.forward.labels.compared
         if level > self.capacity or spare < 0:
             return True
         pad_for_join(self.forward.counters, _visited(ahead) + set_words, 0, 0, padded)
@@ -456,17 +474,19 @@ cdef class Concatenation:
                     common = back.load > spare
                     for word in range(set_words):
                         common |= _visited(ahead)[word] & _visited(back)[word]
-                    if common or not at_most(self.backward.usage(back), left, usages):
+                    if common or not at_most(self.backward.usage(back), left, compared):
                         continue
-                    if join_below(back.cost, limit, padded, _visited(back) + set_words, words,
-                                  amounts) >= limit:
+                    wages = wages_at_join(self.forward.labels.route_limits, left,
+                                          self.backward.usage(back))
+                    if join_below(back.cost + wages, limit, padded, _visited(back) + set_words,
+                                  words, amounts) >= limit:
                         continue
                     finds.work += 20
                     if (finds.pairs.count >= MOST_FINDS
                             or (pair := <Pair*> push(&finds.pairs, sizeof(Pair))) == NULL):
                         return False
-                    pair[0] = Pair(ahead.length + self.forward.distance[i, j] + back.length,
-                                   ahead.key ^ back.key, index, back.parent)
+                    length = ahead.length + self.forward.distance[i, j] + back.length + wages
+                    pair[0] = Pair(length, ahead.key ^ back.key, index, back.parent)
                 q -= 1
         return True
 

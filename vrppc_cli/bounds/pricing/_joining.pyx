@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, join_below, pad_for_join
-from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave
+from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave, wages_at_join
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Label, Labels, Scan, carried,
                                                   label_at, next_label, scan_of, state_of, usage_of)
 
@@ -124,13 +124,14 @@ cdef class Join:
         while (other := next_label(self.backward, &scan, &self.work)) >= 0:
             back = label_at(self.backward, j, other)
             self.work += 1
-            if not at_most(usage_of(back, self.backward.words), left, self.backward.usages):
+            if not at_most(usage_of(back, self.backward.words), left, self.backward.compared):
                 continue
             self.work += 3
             if memory & back.memory or back.load > spare:
                 continue
-            cost = join_below(start + back.cost, limit[0], padded, state_of(back),
-                              self.backward.words, amounts)
+            cost = start + back.cost + wages_at_join(self.backward.route_limits, left,
+                                                     usage_of(back, self.backward.words))
+            cost = join_below(cost, limit[0], padded, state_of(back), self.backward.words, amounts)
             if cost < limit[0]:
                 place = self.per_node - 1
                 while place > 0 and self.costs[i, place - 1] > cost:

@@ -16,7 +16,7 @@ cdef extern from "_blocks.h" nogil:
         uint32_t barred
         int uses
         const float* used
-        float most[5]
+        float most[8]
     ctypedef uint32_t (*BlockSearch)(const LabelBlock* blocks, int* at,
                                      const Filter* filter) noexcept nogil
     uint32_t search_portable(const LabelBlock* blocks, int* at, const Filter* filter)
@@ -63,8 +63,9 @@ cdef class Resources:
     cdef int size
     cdef double levels_per_load, per_length
     cdef const double[::1] carried
-    cdef bint load_is_level
-    cdef const int[::1] levels
+    cdef bint load_is_level, waits
+    cdef const double[:, :] lengths
+    cdef const int[::1] levels, before, after
     cdef const long long[::1] loads
     cdef const int[:, ::1] neighbours
     cdef const unsigned char[:, ::1] places
@@ -85,7 +86,7 @@ cdef class Labels:
     cdef Vector ordered, arcs
     cdef size_t stride
     cdef int capacity, top, half, reach, last, longest_step
-    cdef int per_state, dominance, words, usages, uses
+    cdef int per_state, dominance, words, usages, compared, uses
     cdef long long heaviest, most
     cdef bint crossing, settling
     cdef int[::1] arc_starts, offsets
@@ -132,9 +133,9 @@ cdef inline Scan scan_of(Labels labels, int node, int end, double cost, double c
     cdef int k
     scan.filter.cost, scan.filter.charged, scan.filter.barred = cost, charged, <uint32_t> barred
     scan.filter.uses, scan.filter.used = labels.uses, <float*> labels.use_blocks[node].items
-    for k in range(labels.usages):
+    for k in range(labels.compared):
         scan.filter.most[k] = usage[k]
-    scan.filter.most[labels.usages] = load
+    scan.filter.most[labels.compared] = load
     scan.node, scan.end, scan.at, scan.bits = node, end, (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0
     return scan
 

@@ -15,7 +15,8 @@ from libc.string cimport memcpy, memset
 
 from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, pad_for_join, total,
                                                visit_penalty)
-from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, RouteLimits, at_most, leave, spend
+from vrppc_cli.bounds.pricing._limits cimport (MOST_LIMITS, RouteLimits, at_most, begin,
+                                               further_wages, leave, spend, wages_at, wages_at_join)
 from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
 cdef enum:
@@ -58,12 +59,17 @@ cdef class Resources:
     """What a walk must keep track of. All arrays are by node.
 
     `neighbours[i]` lists i's neighbourhood, i first, and `places[i, j]` is j's place in it.
+    A visit has at least the levels `before` and `after` it.
     A true load times `levels_per_load` is at most its level. `counters` is set before each run.
     """
 
     def __init__(self, main, loads, double levels_per_load, neighbours, places):
         self.size, self.levels_per_load = len(loads), levels_per_load
         self.levels, self.per_length, self.carried = main.levels, main.per_length, main.carried
+        if main.lengths is not None:
+            self.lengths = main.lengths.arcs
+        self.waits = main.waits is not None
+        self.before, self.after = main.waits or np.zeros((2, self.size), np.int32)
         self.loads, self.neighbours, self.places = loads, neighbours, places
         self.load_is_level = (levels_per_load > 0 or not np.any(loads)
                               or np.array_equal(loads, main.levels))
@@ -75,7 +81,7 @@ cdef class Labels:
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
     `blocks[i]` has a rough copy of them, with each one's *charged* cost: its cost plus a share of
     each penalty, by how far its counter has come. That is never higher in a label that dominates.
-    `use_blocks[i]` has their `uses`: the usage, and then the load unless the level tells that.
+    `use_blocks[i]` has their `uses`: the compared usage, and the load unless the level tells that.
     The lanes' `pending[q]` have the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
 
@@ -134,7 +140,8 @@ cdef class Labels:
         if self.words > MOST_WORDS:
             raise ValueError("too many counters for a label")
         self.route_limits, self.usages = route_limits, route_limits.count
-        self.uses = self.usages + (not resources.load_is_level)
+        self.compared = route_limits.compared
+        self.uses = self.compared + (not resources.load_is_level)
         self.stride = sizeof(Label) + (self.words * PLANES + self.usages) * sizeof(uint64_t)
         self.arcs.count = self.longest_step = 0
         with nogil:
@@ -148,10 +155,12 @@ cdef class Labels:
                         arc.link, arc.step = self.counters.links[i, j], 0
                         if resources.per_length:
                             arc.step = <short> min(
-                                32767.0, resources.per_length * route_limits.distance[i, j]
+                                32767.0, resources.per_length * resources.lengths[i, j]
                                 + (resources.carried[i] + resources.carried[j]))
                             self.longest_step = max(self.longest_step, arc.step)
                 self.arc_starts[i + 1] = self.arcs.count
+        if resources.waits:
+            self.longest_step = self.capacity
 
     def run(self, const double[::1] prizes, double[:, ::1] completions,
             int top, long long heaviest, int per_state, long long most, budget, int dominance=2):
@@ -172,6 +181,7 @@ cdef class Labels:
         for i in range(3 * self.resources.size + self.lane_count * (self.capacity + 1)):
             self.stores[i].count = 0
         memset(&root, 0, sizeof(Draft))
+        begin(self.route_limits, usage_of(&root.label, self.words))
         self._store(0, &root.label, 0, self.lanes)
         return self._sweep(0, 0, budget)
 
@@ -338,7 +348,7 @@ cdef class Labels:
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[j, 0]
         cdef const double* units = &self.counters.unit_amounts[j, 0]
-        cdef double charged = candidate.cost
+        cdef double charged = candidate.cost, slack
         cdef uint64_t* state
         cdef Draft draft
         cdef Label* new = &draft.label
@@ -359,15 +369,15 @@ cdef class Labels:
         while (k := next_label(self, &scan, &lane.work)) >= 0:
             other = label_at(self, j, k)
             lane.work += 1
-            if not at_most(usage_of(other, words), usage_of(new, words), self.usages):
+            if not at_most(usage_of(other, words), usage_of(new, words), self.compared):
                 continue
             lane.work += 3
             if self.dominance < 2:
                 return
-            if ((other.cost <= new.cost) & (other.memory & ~new.memory == 0)
-                    & (other.load <= new.load)
-                    and _dominates(state_of(other), draft.state, words, amounts,
-                                   new.cost - other.cost)):
+            slack = new.cost - other.cost - further_wages(
+                self.route_limits, usage_of(other, words), usage_of(new, words))
+            if ((slack >= 0) & (other.memory & ~new.memory == 0) & (other.load <= new.load)
+                    and _dominates(state_of(other), draft.state, words, amounts, slack)):
                 return
         self._store(j, new, charged, lane)
 
@@ -388,7 +398,7 @@ cdef class Labels:
             if slot == 0:
                 memset(used, 0, width)
             for k in range(self.uses):
-                used[k * BLOCK_LABELS + slot] = (usage_of(label, self.words)[k] if k < self.usages
+                used[k * BLOCK_LABELS + slot] = (usage_of(label, self.words)[k] if k < self.compared
                                                  else <double> label.load)
         block = <LabelBlock*> blocks.items + blocks.count - 1
         if slot == 0:
@@ -414,7 +424,7 @@ cdef class Labels:
         cdef const Arc* arcs = <Arc*> self.arcs.items
         cdef const double* completions = &self.completions[q, 0]
         cdef Candidate* candidate
-        cdef double limit, best, paid
+        cdef double limit, best, paid, wages
         cdef double usage[MOST_LIMITS]
         # The q-route table may pair the visit to j with the next one, for half a penalty. If it
         # is paired with an earlier one here, only the other half may be added to that bound.
@@ -426,10 +436,11 @@ cdef class Labels:
         best = label_at(self, i, first).cost
         lane.work += self.arc_starts[i + 1] - self.arc_starts[i]
         for a in range(self.arc_starts[i], self.arc_starts[i + 1]):
-            j, arrival = arcs[a].head, q + arcs[a].step
-            if arrival > self.top:
+            j = arcs[a].head
+            arrival = max(q + arcs[a].step, self.resources.before[j])
+            if arrival + self.resources.after[j] > self.top:
                 continue
-            limit = -(arcs[a].cost + completions[arcs[a].step * size + j])
+            limit = -(arcs[a].cost + completions[(arrival - q) * size + j])
             if not best < limit:
                 continue
             if not self.crossing:
@@ -456,7 +467,8 @@ cdef class Labels:
                 paid = 0
                 if arcs[a].link:
                     paid = visit_penalty(self.counters, state_of(label), arcs[a].link, j)
-                if label.cost + counted * paid >= limit:
+                wages = wages_at(self.route_limits, usage_of(label, self.words), i, j)
+                if label.cost + counted * paid + wages >= limit:
                     continue
                 if q > self.half and not self._can_finish(label, arrival, i, arcs + a, &lane.work):
                     continue
@@ -464,7 +476,7 @@ cdef class Labels:
                 if candidate == NULL:
                     lane.failed = True
                     return
-                candidate.cost = label.cost + paid + arcs[a].cost - self.prizes[j]
+                candidate.cost = label.cost + paid + arcs[a].cost - self.prizes[j] + wages
                 candidate.parent, candidate.parent_node, candidate.node = k, i, j
                 lane.waiting += 1
 
@@ -498,14 +510,16 @@ cdef class Labels:
                                  spare)
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[node, 0]
+        cdef const double* usage
         cdef int k
         while (k := next_label(self, &scan, work)) >= 0:
             other = label_at(self, node, k)
+            usage = usage_of(other, self.words)
             work[0] += 4
             if (other.memory & memory == 0 and other.load <= spare
-                    and at_most(usage_of(other, self.words), left, self.usages)
-                    and join_below(other.cost, limit, padded, state_of(other), self.words,
-                                   amounts) < limit):
+                    and at_most(usage, left, self.compared)
+                    and join_below(other.cost + wages_at_join(self.route_limits, left, usage),
+                                   limit, padded, state_of(other), self.words, amounts) < limit):
                 return True
         return False
 

@@ -34,6 +34,13 @@ class Enumerator:
         self._problem = costs.formulation.problem
         self._counters = counters_for(costs, share=False, full=True)
         self._size = 0.0  # of the last run
+        # What tells the best order of a set: its length, or else its cost.
+        kind = group.types[0]
+        ways, self._ordered = self._problem.ways[kind], self._problem.models[kind].order_matters
+        self._lengths = ways.distance.arcs
+        if self._ordered:
+            self._lengths = self._problem.rates[kind] * ways.distance.arcs
+            self._lengths += self._problem.time_rates[kind] * ways.times.arcs if ways.times else 0
 
     def survey(self, limits: Floats, gap: float) -> tuple[Routes, float]:
         """Enumerate within growing shares of the gap, which is cheap while they are small.
@@ -57,13 +64,15 @@ class Enumerator:
     def routes(self, limits: Floats, most_size: int) -> Routes | None:
         """The walks that cost less than their type's limit, or None if they are too many."""
         labeller, problem, types, budget = self._labeller, self._problem, self._types, self._budget
-        sides = [(labeller.forward, labeller.backward, problem.distance)]
+        sides = [(labeller.forward, labeller.backward, self._lengths)]
         if labeller.backward is not labeller.forward:
-            sides.append((labeller.backward, labeller.forward, problem.distance.T))
+            sides.append((labeller.backward, labeller.forward, self._lengths.T))
         halves, capacities = [], problem.tops[types]
         memory = (labeller.parameters.path_bytes_per_route * most_size + 100_000) // len(sides)
         for labels, opposite, distance in sides:
-            paths = Paths(labels, opposite, self._counters, distance, capacities, limits[types])
+            paths = Paths(
+                labels, opposite, self._counters, distance, capacities, limits[types], self._ordered
+            )
             if not paths.grow(memory, budget):
                 return None
             halves.append(paths)
@@ -85,7 +94,9 @@ class Enumerator:
         size = max(sum(map(len, listed)), spent / labeller.parameters.joins_per_route)
         self._size = size + sum(paths.count for paths in halves) / 3
         routes = Routes.joined(listed)
-        return routes.take(np.flatnonzero(problem.fit(routes))) if problem.has_limits else routes
+        if problem.has_limits:
+            routes = routes.take(np.flatnonzero(problem.fit(routes, in_any_order=True)))
+        return problem.with_waiting(routes)
 
 
 def _extrapolated(sizes: list[tuple[float, float]], share: float) -> float:

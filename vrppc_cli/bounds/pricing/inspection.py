@@ -84,6 +84,8 @@ def walk_costs(costs: RouteCosts, pool: Pool, chosen: Ints, budget: Budget) -> F
     problem, store = costs.formulation.problem, pool.store
     groups, rules = list(costs.groups(with_sets=True)), _set_rules(costs)
     result = np.zeros(len(chosen))
+    if store.waiting is not None:
+        result += costs.cost_weight * store.waiting[chosen]
     stops = len(store.nodes) / max(1, len(store))
     steps = 8 + len(groups) + stops * (1 + len(rules)) + sum(len(r.members) for r in rules) / 50
     for first in range(0, len(chosen), _ROUTES_PER_POLL):

@@ -53,7 +53,7 @@ class Labeller:
             self.backward = Labels(size, capacity, team, parameters.shared_labels)
         self.counters: Counters | None = None
         self.tracked = tracked or all_resources(problem)
-        self._kept: dict[object, tuple[Resources, list[RouteLimits]]] = {}
+        self._kept: dict[object, list[tuple[Resources, RouteLimits]]] = {}
         self._two_cycles = two_cycles
         self._completions = np.full((capacity + 1, size), np.inf)
         if near is None:
@@ -104,17 +104,10 @@ class Labeller:
         heaviest = int(self.heaviest[group.types].max())
         # Where arc fixing has left few arcs, heuristic runs can afford them all.
         few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
-        resources, by_side = self._resources(group)
         rows = min(top, half + tables.longest_step) + 1
-        for (labels, _, arcs, table), route_limits in zip(sides, by_side, strict=True):
+        for (labels, _, arcs, table), counted in zip(sides, self._resources(group), strict=True):
             table.completions(capacities, limits, completions[:rows])
-            labels.set_arcs(
-                resources,
-                route_limits,
-                arcs,
-                group.rate,
-                self._near if sparse and not few else None,
-            )
+            labels.set_arcs(*counted, arcs, group.rate, self._near if sparse and not few else None)
             budget.charge(work.LABEL_SET_UP, arcs.size + rows * len(arcs) * len(capacities))
             if not labels.run(
                 group.prizes, completions, top, heaviest, per_state, most_labels, budget, dominance
@@ -139,23 +132,24 @@ class Labeller:
             budget,
         )
 
-    def _resources(self, group: Group) -> tuple[Resources, list[RouteLimits]]:
-        """What the group's labels keep count of, with the limits for each direction."""
+    def _resources(self, group: Group) -> list[tuple[Resources, RouteLimits]]:
+        """What the group's labels keep count of, for each direction."""
         problem, kind, near = self.tables.problem, group.types[0], self.neighbourhoods
         names = frozenset().union(*(self.tracked[each] for each in group.types))
-        if (key := (problem.rules_of(kind), names)) not in self._kept:
+        if (key := (problem.rules_of(kind), names, group.wage)) not in self._kept:
+            main, ways = problem.main[kind], problem.ways[kind]
             loads = problem.true_grid.loads * ("load" in names)
+            common = loads, _levels_per_load(problem), near.members, near.places
+            names -= {"duration"} if ways.timetable else set()  # the timetable has that
             limits = [limit for limit in problem.models[kind].limits if limit.name in names]
-            ways = [problem.distance, problem.distance.T][: 1 if problem.symmetric else 2]
-            homes = problem.ways_home if limits else [way[0] for way in ways]
-            self._kept[key] = (
-                Resources(
-                    problem.main[kind], loads, _levels_per_load(problem), near.members, near.places
-                ),
-                [RouteLimits(limits, way, home) for way, home in zip(ways, homes, strict=True)],
-            )
+            sides = [(main, ways), (main.reversed, ways.reversed)][: 1 if problem.symmetric else 2]
+            self._kept[key] = [
+                (Resources(main, *common), RouteLimits(limits, ways, group.wage))
+                for main, ways in sides
+            ]
         assert self.counters is not None
-        self._kept[key][0].counters = self.counters
+        for resources, _ in self._kept[key]:
+            resources.counters = self.counters
         return self._kept[key]
 
 

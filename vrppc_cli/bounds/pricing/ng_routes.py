@@ -100,8 +100,10 @@ class NgPricer(Pricer):
         return Reduction(pool, complete, size, arcs)
 
     def admits(self, routes: Routes) -> Bools:
-        fit = keep_to(self.labeller.tables.problem, self.labeller.tracked, routes)
-        return self._neighbourhoods.allow(routes) & fit
+        problem = self.labeller.tables.problem
+        fit = keep_to(problem, self.labeller.tracked, routes)
+        paid = routes.wages() >= problem.with_waiting(routes).wages()
+        return np.asarray(self._neighbourhoods.allow(routes) & fit & paid)
 
     def tighten(self, routes: Routes) -> bool:
         labeller, before = self.labeller, self.labeller.tracked
@@ -126,6 +128,7 @@ class NgPricer(Pricer):
                 routes.append(Routes(starts, nodes, types).take(found))
                 reduced.append(values[found] - limit)
         priced = PricingResult.joined(routes, reduced, minima)
+        priced = priced._replace(routes=costs.formulation.problem.with_waiting(priced.routes))
         if effort == self.exact:
             self.labels, near = labels, self._neighbourhoods
             priced = priced._replace(neighbours=near.members * near.active())

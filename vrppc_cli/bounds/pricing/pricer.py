@@ -23,13 +23,14 @@ class TooManyLabels(Exception):
 class Group(NamedTuple):
     """Vehicle types that pay `rate * arcs[i, j]` for an arc and earn `prizes[j]` for a visit.
 
-    They also have the same limits on a route, and the same main resource.
+    They pay `wage` for each unit of waiting, and have the same ways, limits and main resource.
     """
 
     types: Longs
     rate: float
     arcs: Floats
     prizes: Floats
+    wage: float = 0.0
 
 
 class RouteCosts:
@@ -42,9 +43,10 @@ class RouteCosts:
         problem = formulation.problem
         self.formulation = formulation
         self.duals = duals
-        self._cost_weight = cost_weight
+        self.cost_weight = cost_weight
         self._charges = charges = formulation.rows.charges(duals[problem.base_rows :])
         self._rates = cost_weight * problem.rates + charges.per_length
+        self._time_rates = cost_weight * problem.time_rates + charges.per_time
         self.constants = cost_weight * problem.fixed_costs + charges.per_route
         self.penalties = charges.penalties
         self.per_set = charges.per_set
@@ -54,7 +56,7 @@ class RouteCosts:
 
     def same_as(self, other: "RouteCosts") -> bool:
         identical = self.formulation is other.formulation and self.duals is other.duals
-        return identical and self._cost_weight == other._cost_weight
+        return identical and self.cost_weight == other.cost_weight
 
     def groups(self, with_sets: bool = False) -> Iterator[Group]:
         """A pricer that also charges `per_set` says so by `with_sets`."""
@@ -65,6 +67,7 @@ class RouteCosts:
         for kind, rate in enumerate(self._rates.tolist()):
             entries = [part.amounts[:, kind] + 0.0 for part in self._charges.per_entry]
             entries.append(self._charges.per_visit.get(kind, np.zeros(0)) + 0.0)
+            entries.append(self._time_rates[kind : kind + 1] + 0.0)
             key = rate, b"".join(map(np.ndarray.tobytes, entries)), problem.rules_of(kind)
             alike.setdefault(key, []).append(kind)
         for (rate, *_), types in alike.items():
@@ -89,21 +92,28 @@ class RouteCosts:
     def _group(self, types: Longs, rate: float) -> Group:
         problem, allowed = self.formulation.problem, self.formulation.allowed
         prizes = np.concatenate([[0.0], self.duals[: problem.customers]])
-        charges = self._charges
-        prizes -= charges.per_visit.get(types[0], 0.0)
-        if allowed is None and not charges.per_entry and not charges.per_arc:
-            return Group(types, rate, problem.distance, prizes)
+        charges, kind, ways = self._charges, types[0], problem.ways[types[0]]
+        prizes -= charges.per_visit.get(kind, 0.0)
+        prizes -= self.cost_weight * problem.visit_costs.get(kind, 0.0)
+        wage = self.cost_weight * problem.models[kind].time_rate
+        # A pool has only routes on open arcs. If all types have the same, `allowed` tells them.
+        own = None if problem.plain or self.formulation.pool is not None else ways.open_arcs
+        masks = [mask for mask in (allowed, own) if mask is not None]
+        if not (masks or charges.per_entry or charges.per_arc or self._time_rates[kind]):
+            return Group(types, rate, ways.distance.arcs, prizes, wage)
+        arcs = rate * ways.distance.arcs
+        if ways.times is not None:
+            arcs += self._time_rates[kind] * ways.times.arcs
         # Entries into a set are its visits less the arcs inside it. Symmetry is kept that way.
-        arcs = rate * problem.distance
         for (starts, members), amounts in charges.per_entry:
-            rewards = -amounts[:, types[0]]
+            rewards = -amounts[:, kind]
             add_inside(arcs, starts, members, rewards)
             prizes += np.bincount(members, np.repeat(rewards, np.diff(starts)), len(prizes))
         for tails, heads, amounts in charges.per_arc:
             np.add.at(arcs, (tails, heads), amounts)
-        if allowed is not None:
-            arcs[~allowed] = np.inf
-        return Group(types, 1.0, arcs, prizes)
+        for mask in masks:
+            arcs[~mask] = np.inf
+        return Group(types, 1.0, arcs, prizes, wage)
 
 
 class PricingResult(NamedTuple):
@@ -159,7 +169,7 @@ class Pricer(ABC):
         """
 
     def admits(self, routes: Routes) -> Bools:
-        """Whether each route may stay in the master after `tighten`."""
+        """Whether each route may stay in the master under this pricer, as it is now."""
         return np.ones(len(routes), bool)
 
     def tighten(self, routes: Routes) -> bool:

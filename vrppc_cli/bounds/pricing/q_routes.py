@@ -63,16 +63,16 @@ class Tables:
 
     def fill(self, group: Group, whole: bool, two_cycles: bool, exact: bool, budget: Budget) -> int:
         """Fill the `whole` tables, or as far as it takes to join them. Returns the last level."""
-        distance, top = self.problem.distance, int(self.problem.tops[group.types].max())
+        top = int(self.problem.tops[group.types].max())
         if (resource := self.problem.main[group.types[0]]) is not self._resource:
             budget.check()
             self._resource = None  # the run may end half-way
-            self.forward.set_resource(resource, distance, budget)
+            self.forward.set_resource(resource, top, budget)
             if self.backward is not self.forward:
-                self.backward.set_resource(resource, distance.T, budget)
+                self.backward.set_resource(resource.reversed, top, budget)
             self._resource = resource
             if resource.per_length:
-                budget.charge(work.ARC_STEPS, distance.size)
+                budget.charge(work.ARC_STEPS, group.arcs.size)
         if not whole:
             top = min(top, (top + self.longest_step) // 2)
         if not (self._loaded and self._loaded[0] is group.arcs and self._loaded[1] == group.rate):
@@ -147,11 +147,15 @@ class QRoutePricer(Pricer):
             tables.learn(priced.routes)
         return priced
 
+    def admits(self, routes: Routes) -> Bools:
+        return np.asarray(routes.wages() == 0)
+
     def reduce(
         self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
     ) -> Reduction:
         """The table can rule out no route. So it lists all, if at most `worth` sets fit."""
-        routes = all_routes(self.tables.problem, worth, budget)
+        problem = self.tables.problem
+        routes = all_routes(problem, worth, budget) if problem.plain else None
         listed = Routes.of([]) if routes is None else routes
         return Reduction(Pool.of(listed), complete=routes is not None)
 

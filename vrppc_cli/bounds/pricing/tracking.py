@@ -6,7 +6,7 @@ therefore left out, until the LP uses a walk that exceeds it. That only adds wal
 
 import numpy as np
 
-from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model.problem import BY_ORDER, Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.runtime.arrays import Bools
 
@@ -18,11 +18,17 @@ def all_resources(problem: Problem) -> Tracked:
 
 
 def tight_resources(problem: Problem, ratio: float) -> Tracked:
-    """All but those that last over `ratio` times as long as the one that ends a route first."""
-    return tuple(
-        names - {name for name, stops in lasting.items() if stops > ratio * min(lasting.values())}
-        for names, lasting in zip(all_resources(problem), problem.lasting, strict=True)
-    )
+    """All but those that last over `ratio` times as long as the one that ends a route first.
+
+    Where the order of the stops matters, enumeration must know all that depends on it.
+    """
+    tracked = []
+    for model, names, lasting in zip(
+        problem.models, all_resources(problem), problem.lasting, strict=True
+    ):
+        slack = {name for name, stops in lasting.items() if stops > ratio * min(lasting.values())}
+        tracked.append(names - (slack - BY_ORDER if model.order_matters else slack))
+    return tuple(tracked)
 
 
 def with_exceeded(problem: Problem, tracked: Tracked, routes: Routes) -> Tracked:

@@ -60,10 +60,6 @@ class BalanceCuts(CutFamily):
     def _uses(self) -> list[dict[str, Use]]:
         return [uses_of(model) for model in self.problem.models]
 
-    @cached_property
-    def _longest_arc(self) -> float:
-        return float(self.problem.distance.max())
-
     def _classes(self, by_type: bool) -> list[tuple[int, ...]]:
         """Each type alone, or else those together that pricing need not tell apart."""
         classes: defaultdict[object, tuple[int, ...]] = defaultdict(tuple)
@@ -94,15 +90,16 @@ class BalanceCuts(CutFamily):
         shares = use.per_stop * _ROUNDED_DOWN
         network, visits = _network(point, (kind,))
         agility = self.parameters.balance.agility
-        drives = use.per_length * self._longest_arc <= LARGEST_COEFFICIENT / len(visits)
-        sets = {tuple(range(1, len(visits))): use.per_length * _ROUNDED_DOWN if drives else 0.0}
+        longest = np.max(use.driving(self.problem.ways[kind], lambda way: way.longest_in))
+        sets = {tuple(range(1, len(visits))): bool(longest <= LARGEST_COEFFICIENT / len(visits))}
         covered = np.zeros(len(visits), bool)
         for node in np.flatnonzero(shares * visits).tolist():
             if not covered[node] and network.send(node, shares[node] * visits[node]) > 1e-6:
                 covered[network.side()] = True
-                sets.setdefault(tuple(network.side().tolist()), 0.0)
-        for members, per_length in sets.items():
-            rule = Balance((kind,), members, tuple(shares[list(members)].tolist()), per_length)
+                sets.setdefault(tuple(network.side().tolist()), False)
+        for members, drives in sets.items():
+            driving = (each * _ROUNDED_DOWN * drives for each in (use.per_length, use.per_time))
+            rule = Balance((kind,), members, tuple(shares[list(members)].tolist()), *driving)
             row = Row(rule, ">=", 0.0, origin=BalanceOrigin(None, name), agility=agility)
             if (violation := point.violation(row)) > least:
                 yield violation, row

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from vrppc_cli.bounds.model._columns import count_entries, route_lengths, sum_visits
+from vrppc_cli.bounds.model._columns import count_entries, sum_visits
 from vrppc_cli.bounds.model.charges import Charges, SetCharges, Sets
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
@@ -18,13 +18,15 @@ from vrppc_cli.runtime.arrays import Floats
 class Balance(Rule):
     """A route of one of the `types` has 1 for each entry into the set of `members`, less its use.
 
-    That is `uses[k]` for each visit to `members[k]`, and `per_length` for each unit that it drives.
+    That is `uses[k]` for each visit to `members[k]`, `per_length` for each unit that it drives,
+    and `per_time` for each unit of the given travel times.
     """
 
     types: tuple[int, ...]
     members: tuple[int, ...]
     uses: tuple[float, ...]
     per_length: float = 0.0
+    per_time: float = 0.0
 
     @classmethod
     def stack(cls, problem: Problem, rules: Sequence[Self]) -> Block:
@@ -41,6 +43,7 @@ class _BalanceBlock(Block):
             self._uses[rule.members, place] = rule.uses
             self._counted[place, rule.types] = 1.0
         self._per_length = np.array([rule.per_length for rule in rules])
+        self._per_time = np.array([rule.per_time for rule in rules])
         # Every route enters the set of all customers once, so such a row needs no arc costs.
         self._everyone = inside[:, 1:].all(axis=1)
         self._sets = Sets.of(inside[~self._everyone])
@@ -49,8 +52,9 @@ class _BalanceBlock(Block):
         entries = count_entries(self._by_node, routes.starts, routes.nodes)
         used = sum_visits(self._uses, routes.starts, routes.nodes)
         if self._per_length.any():
-            lengths = route_lengths(routes.starts, routes.nodes, self._problem.distance)
-            used += lengths[:, None] * self._per_length
+            used += self._problem.lengths(routes)[:, None] * self._per_length
+        if self._per_time.any():
+            used += self._problem.travel_times(routes)[:, None] * self._per_time
         return np.asarray((entries - used) * self._counted.T[routes.types])
 
     def charge(self, amounts: Floats, charges: Charges) -> None:
@@ -61,6 +65,7 @@ class _BalanceBlock(Block):
             visits = (self._uses * by_type[:, kind]).sum(axis=1)
             charges.per_visit[kind] = charges.per_visit.get(kind, 0.0) - visits
             charges.per_length[kind] -= (self._per_length * by_type[:, kind]).sum()
+            charges.per_time[kind] -= (self._per_time * by_type[:, kind]).sum()
 
     def reach(self) -> Floats:
         """Entries are priced as the visits to the set less the arcs inside it."""

@@ -9,6 +9,7 @@ import numpy as np
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.problem.distances import shortest_arcs_in
 from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.problem.route_model import least_ways
 
 _UNITS = 10_000  # in the largest limit, at least
 # A use of exactly so many units must not be rounded to one less. The limits gain more than that.
@@ -37,12 +38,13 @@ def limit_as_cargo(problem: Problem, name: str) -> Cargo:
     """
     by_type = [{limit.name: limit for limit in model.limits}.get(name) for model in problem.models]
     limits = [limit for limit in by_type if limit is not None]
-    per_length = Fraction(min(limit.per_length for limit in limits))
     largest = max(limit.allowed for limit in limits) or 1.0
     unit = Fraction(10) ** math.floor(math.log10(largest) - math.log10(_UNITS))
-    arcs = problem.shortest_arcs
-    if problem.open_arcs is not None:  # the stand-in for a closed road is no length to count
-        arcs = np.nan_to_num(shortest_arcs_in(problem.instance.distance), posinf=0.0)
+    arcs, timed = problem.shortest_arcs, limits[0].times is not None
+    if timed or not problem.plain or problem.open_arcs is not None:
+        # The stand-in for a closed road is no length to count.
+        arcs = np.nan_to_num(shortest_arcs_in(least_ways(problem.instance, timed)), posinf=0.0)
+    per_length = Fraction(1 if timed else min(limit.per_length for limit in limits))
     pairs = zip(limits[0].per_stop.tolist(), arcs.tolist(), strict=True)
     uses = [Fraction(at_stop) + per_length * Fraction(arc) for at_stop, arc in pairs]
     demands = (0, *(use * _NUDGE // unit for use in uses[1:]))

@@ -72,8 +72,8 @@ def _binding_cargo(problem: Problem, ratio: float) -> list[Cargo]:
         for name, stops in lasting.items()
         if stops <= ratio * min(lasting.values())
     }
-    limits = [limit_as_cargo(problem, name) for name in sorted(binding - {"load"})]
-    by_load = "load" in binding or not limits
+    limits = [limit_as_cargo(problem, name) for name in sorted(binding - {"load", "time"})]
+    by_load = not binding.isdisjoint({"load", "time"}) or not limits
     return [load_as_cargo(problem.instance), *limits] if by_load else limits
 
 
