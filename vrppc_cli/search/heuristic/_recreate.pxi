@@ -6,7 +6,7 @@ cdef struct RecreateParameters:
     double blink_chance, noisy_move_chance, noisy_blink_chance, ejection_blink_chance
     double discount_chance, load_price_chance, forced_insertion_chance, routed_first_chance
     double order_random, order_demand, order_price, order_far
-    double price_noise, vehicle_noise, long_detour
+    double price_noise, vehicle_noise, long_detour, window_order_chance, thorough_places
 
 cdef struct PenaltyParameters:
     int period
@@ -18,7 +18,7 @@ cdef struct Insertion:
     int predecessor  # the node that the customer would follow, or NONE
 
 
-cdef class Recreate(LinkedRoutes):
+cdef class Recreate(TimedRoutes):
     """Routes, and the customers that wait for a place on them. Violations cost a penalty.
 
     `pending[:waiting]` holds every customer whose route is PENDING; between moves it is empty.
@@ -27,8 +27,10 @@ cdef class Recreate(LinkedRoutes):
 
     cdef RecreateParameters recreating
     cdef PenaltyParameters penalising
-    cdef const double[:, :] inbound  # (n + 1, n + 1): the transposed distances
+    cdef const double[:, :] inbound  # the transposed distances
+    cdef const double[::1] remoteness  # (n + 1,): the distance from the nearest depot
     cdef const int32_t[:, ::1] neighbours  # (n + 1, k): other customers, the nearest first
+    cdef const int32_t[:, ::1] partners  # likewise, but near in time as well
     cdef int32_t[::1] pending  # (n,)
     cdef double[::1] key  # (n,): by entry of `pending`, what it is sorted by
     cdef int waiting
@@ -36,13 +38,15 @@ cdef class Recreate(LinkedRoutes):
     cdef bint has_closed_roads
     cdef int reach  # the routed neighbours beside which a customer is tried
     cdef double closed_road_violation  # in units of load
+    cdef bint thorough  # in this move, a customer that must get a place is tried at all of them
     cdef double blink  # the chance, in this move
     cdef double penalty  # for each unit of violation
 
     def __init__(self, data, parameters, random_seed):
-        LinkedRoutes.__init__(self, data)
+        TimedRoutes.__init__(self, data)
         self.recreating, self.penalising = vars(parameters.recreate), vars(parameters.penalty)
         self.inbound, self.neighbours = data.inbound, data.neighbours
+        self.remoteness, self.partners = data.remoteness, data.partners
         self.pending, self.key = np.zeros(self.n, np.int32), np.zeros(self.n)
         self.random_state, self.has_closed_roads = random_seed, data.open_road_share < 1
         self.reach = round(self.recreating.insertion_neighbours / data.open_road_share)
@@ -102,9 +106,12 @@ cdef class Recreate(LinkedRoutes):
         cdef int k, at, c
         cdef double key, rule = self.uniform()
         cdef bint routed_first = self.uniform() < self.recreating.routed_first_chance
+        cdef bint by_window = self.waits and self.uniform() < self.recreating.window_order_chance
         for k in range(self.waiting):
             c = self.pending[k]
-            if rule < self.recreating.order_random:
+            if by_window:
+                key = self.urgency(c, rule)
+            elif rule < self.recreating.order_random:
                 key = self.uniform()
             elif rule < self.recreating.order_demand:
                 key = self.demand[c] + self.uniform()
@@ -112,9 +119,9 @@ cdef class Recreate(LinkedRoutes):
                 key = self.price[c] / (self.demand[c] + 1e-9)
                 key *= 1 + self.recreating.price_noise * self.uniform()
             elif rule < self.recreating.order_far:
-                key = self.distance[0, c]
+                key = self.remoteness[c]
             else:
-                key = 1 / (1e-9 + self.distance[0, c])
+                key = 1 / (1e-9 + self.remoteness[c])
             if routed_first and self.old_node[c].route == CARRIER:
                 key = -1 / (key + 1e-9)
             at = k
@@ -123,39 +130,59 @@ cdef class Recreate(LinkedRoutes):
                 at -= 1
             self.key[at], self.pending[at] = key, c
 
+    cdef inline double urgency(self, int c, double rule) noexcept nogil:
+        """By a `rule` from 0 to 1, what comes first: a short window, an early one or a late one."""
+        cdef const Stretch* visit = &self.visit[c]
+        if rule < 0.5:
+            return 1 / (1e-9 + visit.latest - visit.earliest)
+        return 1 / (1e-9 + visit.earliest) if rule < 0.75 else visit.latest
+
+    cdef inline double joining_cost(self, int c, int r, double penalty) noexcept nogil:
+        """The penalty for c on route r, as far as it does not depend on the place."""
+        cdef double violation = self.added_overload(r, self.demand[c])
+        if self.is_barred(self.route[r].kind, c):
+            violation += self.closed_road_violation
+        return penalty * violation
+
+    cdef inline void try_after(
+        self, int c, int i, double cost, double penalty, double blink, Insertion* best
+    ) noexcept nogil:
+        """Try c after node i. `cost` is its `joining_cost`."""
+        cdef LinkedNode* node = &self.node[i]
+        cdef double rate = self.fleet[self.route[node.route].kind].rate
+        cdef double arriving = self.inbound[c, node.location]
+        cdef double leaving = self.distance[c, self.node[node.after].location]
+        cost += self.exchange_cost(rate, penalty, arriving, leaving, node.leg, 0)
+        if self.timed and (cost < best.cost or self.is_shortcut(c, i)):
+            cost += self.added_time_cost(c, i, penalty)
+        if self.limits and cost < best.cost:
+            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, node.leg)
+        if cost < best.cost and self.uniform() >= blink:
+            best[0] = Insertion(cost, i)
+
     cdef inline void try_around(
         self, int c, int j, double penalty, double blink, Insertion* best
     ) noexcept nogil:
         """Try c before and after node j, unless the overload alone costs more than `best`."""
-        cdef LinkedNode* node = &self.node[j]
-        cdef double load_cost = penalty * self.added_overload(node.route, self.demand[c])
-        if load_cost > best.cost:
-            return
-        cdef LinkedNode* before = &self.node[node.before]
-        cdef LinkedNode* after = &self.node[node.after]
-        cdef double rate = self.fleet[self.route[node.route].kind].rate
-        cdef double arriving = self.inbound[c, node.location]
-        cdef double leaving = self.distance[c, after.location]
-        cdef double cost = load_cost + self.exchange_cost(
-            rate, penalty, arriving, leaving, node.leg, 0
-        )
-        if self.limits and cost < best.cost:
-            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, node.leg)
-        if cost < best.cost and self.uniform() >= blink:
-            best[0] = Insertion(cost, j)
-        arriving, leaving = self.inbound[c, before.location], self.distance[c, node.location]
-        cost = load_cost + self.exchange_cost(rate, penalty, arriving, leaving, before.leg, 0)
-        if self.limits and cost < best.cost:
-            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, before.leg)
-        if cost < best.cost and self.uniform() >= blink:
-            best[0] = Insertion(cost, node.before)
+        cdef double cost = self.joining_cost(c, self.node[j].route, penalty)
+        if cost <= best.cost:
+            self.try_after(c, j, cost, penalty, blink, best)
+            self.try_after(c, self.node[j].before, cost, penalty, blink, best)
+
+    cdef inline void try_along(self, int c, int r, double penalty, Insertion* best) noexcept nogil:
+        """Try c everywhere on route r."""
+        cdef double cost = self.joining_cost(c, r, penalty)
+        cdef int i = self.depot(r)
+        for _ in range(self.route[r].size + 1 if cost <= best.cost else 0):
+            self.try_after(c, i, cost, penalty, self.blink, best)
+            i = self.node[i].after
 
     cdef inline Insertion best_insertion(self, int c, double limit, double penalty) noexcept nogil:
         """The cheapest place below `limit`: by a neighbour, or at an end of a changed route."""
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
-        for k in range(self.neighbours.shape[1]):
-            j = self.neighbours[c, k]
+        for k in range(self.partners.shape[1]):
+            j = self.partners[c, k]
             if self.node[j].route >= 0:
                 self.try_around(c, j, penalty, self.blink, &best)
                 seen += 1
@@ -170,15 +197,22 @@ cdef class Recreate(LinkedRoutes):
             for r in range(self.span):
                 if self.route[r].kind != NONE:
                     self.try_around(c, self.depot(r), penalty, 0, &best)
+                    if self.thorough:
+                        self.try_along(c, r, penalty, &best)
         return best
 
     cdef inline bint fits(self, int c, int predecessor) noexcept nogil:
         """Whether c can follow that node with no further violation."""
         if predecessor == NONE or self.added_overload(self.node[predecessor].route, self.demand[c]):
             return False
+        cdef LinkedNode* node = &self.node[predecessor]
+        cdef RouteTotals* route = &self.route[node.route]
+        if self.is_barred(route.kind, c) or self.timed and route.lateness < self.lateness(
+            &self.shift[route.kind], self.with_visit(c, predecessor)
+        ):
+            return False
         if not self.has_closed_roads and not self.limits:
             return True
-        cdef LinkedNode* node = &self.node[predecessor]
         cdef double arriving = self.arc(predecessor, c), leaving = self.arc(c, node.after)
         return not is_closed(arriving + leaving) and self.added_overrun(
             node.route, c, 1, arriving, leaving, node.leg
@@ -192,16 +226,22 @@ cdef class Recreate(LinkedRoutes):
         If `shared`, c pays only for its share of the capacity, give or take a little.
         """
         cdef int t, best = NONE
-        cdef double cost, noise = self.recreating.vehicle_noise
+        cdef double cost, there, back, noise = self.recreating.vehicle_noise
         cdef RouteTotals alone
         for t in range(self.kinds):
             if self.is_free(t) and self.demand[c] <= self.fleet[t].capacity:
+                there = self.inbound[c, self.fleet[t].home]
+                back = self.distance[c, self.fleet[t].home]
                 cost = self.fleet[t].fixed_cost + self.exchange_cost(
-                    self.fleet[t].rate, penalty, self.distance[c, 0], self.inbound[c, 0], 0, 0
+                    self.fleet[t].rate, penalty, back, there, 0, 0
                 )
+                if self.is_barred(t, c):
+                    cost += penalty * self.closed_road_violation
+                if self.timed and (shared or cost < limit):
+                    cost += self.time_cost(t, self.alone(c, t), penalty)
                 if self.limits:
                     alone = empty_route(t)
-                    alone.length = open_length(self.distance[c, 0] + self.inbound[c, 0])
+                    alone.length = open_length(back + there)
                     cost += penalty * self.overrun(&alone, 0, c, 1)
                 if shared:
                     cost *= (self.demand[c] + 1e-3) / (self.fleet[t].capacity + 1e-3)
@@ -217,7 +257,7 @@ cdef class Recreate(LinkedRoutes):
         if kind != NONE:
             best.predecessor = self.depot(self.open_route(kind))
         if best.predecessor != NONE:
-            self.insert(c, best.predecessor)
+            self.insert_on_time(c, best.predecessor)
         return best.predecessor != NONE
 
     cdef inline void place_pending(self, double penalty, double load_price) noexcept nogil:
@@ -248,6 +288,10 @@ cdef class Recreate(LinkedRoutes):
                     r, c, -1, self.node[node.before].leg, node.leg,
                     self.arc(node.before, node.after)
                 )
+            if self.is_barred(self.route[r].kind, c):
+                gain += self.penalty * self.closed_road_violation
+            if self.timed and self.price[c] < INFINITY:
+                gain += self.saved_time_cost(c, self.penalty)
             if gain > most:
                 gain -= self.exchange_cost(
                     rate, self.penalty, self.arc(node.before, node.after), 0, 0, 0
@@ -257,6 +301,8 @@ cdef class Recreate(LinkedRoutes):
             c = node.after
         if best != NONE:
             self.release(best)
+            if self.timed:
+                self.refresh(r)
         return best != NONE
 
     cdef void recreate(self) noexcept nogil:
@@ -268,6 +314,7 @@ cdef class Recreate(LinkedRoutes):
         self.blink = self.recreating.blink_chance
         if self.uniform() < self.recreating.noisy_move_chance:
             self.blink = self.recreating.noisy_blink_chance
+        self.thorough = self.timed and self.uniform() * self.n < self.recreating.thorough_places
         if self.uniform() < self.recreating.discount_chance:
             penalty *= self.uniform()
         elif self.uniform() < self.recreating.load_price_chance:
@@ -275,6 +322,8 @@ cdef class Recreate(LinkedRoutes):
         if self.waiting and self.uniform() < self.recreating.forced_insertion_chance:
             self.place(self.pending[0], INFINITY, penalty)
         self.place_pending(penalty, load_price)
+        if self.timed:
+            self.refresh_changed()
         for k in range(self.changed_routes):
             r = self.route_journal[k]
             while self.is_infeasible(&self.route[r]) and self.eject(r):
@@ -290,6 +339,8 @@ cdef class Recreate(LinkedRoutes):
             self.node[self.pending[k]].route = CARRIER
         self.waiting = 0
         self.close_empty_routes()
+        if self.timed:
+            self.refresh_changed()
 
     cdef inline void close_empty_routes(self) noexcept nogil:
         cdef int k

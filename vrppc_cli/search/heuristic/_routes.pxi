@@ -11,15 +11,16 @@ cdef struct LinkedNode:
     int32_t before
     int32_t after
     int32_t route  # a route's number, CARRIER or PENDING
-    int32_t location  # the row of the distance matrix
+    int32_t location  # the row of the distance matrix; a depot has that of its route's type
 
 cdef struct RouteTotals:
     double length  # of the open roads
     int64_t load
     int32_t size  # customers
     int32_t kind  # an index into the fleet, or NONE
-    int32_t closed_roads
+    int32_t forbidden  # closed roads, and customers that the type may not serve
     double sums[MOST_LIMITS]  # by limit, over the customers
+    double wages, lateness  # see `TimedRoutes`
 
 cdef struct LimitEntry:
     double per_length
@@ -32,10 +33,11 @@ cdef struct FleetEntry:
     int64_t capacity
     int32_t number
     int32_t used  # routes of this type, empty ones included
+    int64_t home  # the location of its depot
 
 LINKED_NODE = np.dtype("f8, i4, i4, i4, i4")
-ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4, (4,)f8", align=True)
-FLEET_ENTRY = np.dtype("f8, f8, i8, i4, i4")
+ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4, (4,)f8, f8, f8", align=True)
+FLEET_ENTRY = np.dtype("f8, f8, i8, i4, i4, i8")
 
 
 cdef inline double open_length(double distance) noexcept nogil:
@@ -54,7 +56,7 @@ cdef inline RouteTotals empty_route(int kind) noexcept nogil:
 
 
 cdef class LinkedRoutes:
-    """A plan that is cheap to change. Its routes may exceed any limit and may use closed roads.
+    """A plan that is cheap to change. Its routes may break any rule.
 
     Nodes 1..n are the customers, and node n + 1 + r is the depot of route r; node 0 is unused.
     There are `slots` routes, each a ring through its own depot. Their totals always match their
@@ -66,16 +68,19 @@ cdef class LinkedRoutes:
 
     cdef int n, slots, kinds  # the customers, the most routes and the vehicle types
     cdef int span  # no route from this one on has been opened
-    cdef const double[:, ::1] distance  # (n + 1, n + 1)
+    cdef const double[:, ::1] distance  # by location: the nodes, and then the other depots
     cdef const double[::1] price  # (n + 1,)
     cdef const int64_t[::1] demand  # (n + 1,)
     cdef FleetEntry[::1] fleet  # (kinds,)
+    cdef bint has_depots, has_barred  # several depots, and customers that some type may not serve
+    cdef const uint8_t[:, ::1] barred  # (kinds, n + 1), if it `has_barred`
     cdef int limits  # those that some type has
     cdef const LimitEntry[:, ::1] limit  # (kinds, limits)
     cdef const double[:, ::1] per_stop  # (n + 1, limits), with 0 for the depot
     cdef double overload_offset  # in units of load
     cdef LinkedNode[::1] node, old_node  # (n + 1 + slots,)
     cdef RouteTotals[::1] route, old_route  # (slots,)
+    cdef uint8_t[::1] stale  # (slots,): the route has changed since its times were worked out
     cdef int64_t move  # the number of the current move
     cdef int changed_nodes, changed_routes  # the entries in use of the two journals
     cdef int32_t[::1] node_journal, route_journal  # (n + 1 + slots,): what this move changed
@@ -84,8 +89,11 @@ cdef class LinkedRoutes:
     def __init__(self, data):
         self.distance, self.price, self.demand = data.distance, data.prices, data.demands
         self.fleet = np.array(
-            [(k.fixed_cost, k.rate, k.capacity, k.number, 0) for k in data.fleet], FLEET_ENTRY
+            [(k.fixed_cost, k.rate, k.capacity, k.number, 0, k.home) for k in data.fleet],
+            FLEET_ENTRY,
         )
+        self.has_depots = any([kind.home for kind in data.fleet])
+        self.has_barred, self.barred = data.barred is not None, data.barred
         self.n, self.kinds = len(data.prices) - 1, len(data.fleet)
         self.limit, self.per_stop = data.limits, data.per_stop
         self.limits = self.per_stop.shape[1]
@@ -93,6 +101,7 @@ cdef class LinkedRoutes:
         nodes = self.n + 1 + self.slots
         self.node, self.old_node = np.zeros((2, nodes), LINKED_NODE)
         self.route, self.old_route = np.zeros((2, self.slots), ROUTE_TOTALS)
+        self.stale = np.ones(self.slots, np.uint8)
         self.node_journal, self.route_journal = np.zeros((2, nodes), np.int32)
         self.node_stamp, self.route_stamp = np.zeros((2, nodes), np.int64)
 
@@ -104,7 +113,7 @@ cdef class LinkedRoutes:
             self.node[i] = LinkedNode(0, i, i, CARRIER, i)
         for i in range(self.slots):
             self.node[self.depot(i)] = LinkedNode(0, self.depot(i), self.depot(i), i, 0)
-            self.route[i] = empty_route(NONE)
+            self.route[i], self.stale[i] = empty_route(NONE), True
         for i in range(self.kinds):
             self.fleet[i].used = 0
 
@@ -113,6 +122,9 @@ cdef class LinkedRoutes:
 
     cdef inline double arc(self, int i, int j) noexcept nogil:
         return self.distance[self.node[i].location, self.node[j].location]
+
+    cdef inline int is_barred(self, int kind, int c) noexcept nogil:
+        return self.barred[kind, c] if self.has_barred else 0
 
     cdef inline int64_t excess(self, RouteTotals* route) noexcept nogil:
         return max(0, route.load - self.fleet[route.kind].capacity) if route.size else 0
@@ -133,20 +145,23 @@ cdef class LinkedRoutes:
         return total
 
     cdef inline bint is_infeasible(self, RouteTotals* route) noexcept nogil:
-        return self.excess(route) > 0 or route.closed_roads > 0 or self.overrun(route, 0, 0, 0) > 0
+        return (self.excess(route) > 0 or route.forbidden > 0 or route.lateness > 0
+                or self.overrun(route, 0, 0, 0) > 0)
 
     cdef inline void count(self, RouteTotals* route, int c, int sign) noexcept nogil:
         """Add c to the totals that do not depend on the order, or take it from them."""
         cdef int k
         route.load += sign * self.demand[c]
         route.size += sign
+        route.forbidden += sign * self.is_barred(route.kind, c)
         for k in range(self.limits):
             route.sums[k] += sign * self.per_stop[c, k]
 
     cdef inline double route_cost(self, RouteTotals* route) noexcept nogil:
         if route.size == 0:
             return 0
-        return self.fleet[route.kind].fixed_cost + self.fleet[route.kind].rate * route.length
+        cdef FleetEntry* vehicle = &self.fleet[route.kind]
+        return vehicle.fixed_cost + vehicle.rate * route.length + route.wages
 
     cdef inline void begin(self) noexcept nogil:
         self.move += 1
@@ -166,6 +181,7 @@ cdef class LinkedRoutes:
             self.old_route[r] = self.route[r]
             self.route_journal[self.changed_routes] = r
             self.changed_routes += 1
+        self.stale[r] = True
         return &self.route[r]
 
     cdef inline void undo(self) noexcept nogil:
@@ -175,10 +191,20 @@ cdef class LinkedRoutes:
             self.node[i] = self.old_node[i]
         for k in range(self.changed_routes):
             i = self.route_journal[k]
-            self.set_kind(i, self.old_route[i].kind)
+            self.book(i, self.old_route[i].kind)
             self.route[i] = self.old_route[i]
 
     cdef inline void set_kind(self, int r, int kind) noexcept nogil:
+        """Give route r a vehicle of this type, and with it that type's depot."""
+        cdef int depot = self.depot(r)
+        self.book(r, kind)
+        if kind != NONE and (self.has_depots or self.has_barred):
+            self.edit_node(depot).location = self.fleet[kind].home
+            self.link(depot, self.node[depot].after)
+            self.link(self.node[depot].before, depot)
+            self.measure(r)
+
+    cdef inline void book(self, int r, int kind) noexcept nogil:
         cdef RouteTotals* route = self.edit_route(r)
         if route.kind != NONE:
             self.fleet[route.kind].used -= 1
@@ -216,7 +242,7 @@ cdef class LinkedRoutes:
         cdef double arriving = self.node[predecessor].leg, leaving = self.node[c].leg
         route.length -= open_length(removed)
         route.length += open_length(arriving) + open_length(leaving)
-        route.closed_roads += is_closed(arriving) + is_closed(leaving) - is_closed(removed)
+        route.forbidden += is_closed(arriving) + is_closed(leaving) - is_closed(removed)
         self.count(route, c, 1)
 
     cdef inline void remove(self, int c) noexcept nogil:
@@ -228,7 +254,7 @@ cdef class LinkedRoutes:
         cdef double added = self.node[node.before].leg
         route.length -= open_length(arriving) + open_length(leaving)
         route.length += open_length(added)
-        route.closed_roads += is_closed(added) - is_closed(arriving) - is_closed(leaving)
+        route.forbidden += is_closed(added) - is_closed(arriving) - is_closed(leaving)
         self.count(route, c, -1)
 
     cdef inline int copy_path(self, int i, bint forward, int32_t[::1] path, int end) noexcept nogil:
@@ -255,13 +281,13 @@ cdef class LinkedRoutes:
         cdef int i = self.node[self.depot(r)].after
         cdef double leg = self.node[self.depot(r)].leg
         cdef RouteTotals total = empty_route(self.route[r].kind)
-        total.length, total.closed_roads = open_length(leg), is_closed(leg)
+        total.length, total.forbidden = open_length(leg), is_closed(leg)
         while i <= self.n:
             total.length += open_length(self.node[i].leg)
-            total.closed_roads += is_closed(self.node[i].leg)
+            total.forbidden += is_closed(self.node[i].leg)
             self.count(&total, i, 1)
             i = self.node[i].after
-        self.route[r] = total
+        self.route[r], self.stale[r] = total, True
 
     cdef list feasible_tours(self, LinkedNode[::1] node, RouteTotals[::1] route):
         """The feasible routes of a copy of `self.node` and `self.route`."""

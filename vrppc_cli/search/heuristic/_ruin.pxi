@@ -44,6 +44,8 @@ cdef class RuinAndRecreate(Recreate):
                 while self.route[r].size:
                     self.release(self.node[self.depot(r)].after)
                 self.set_kind(r, NONE)
+        if self.has_barred:
+            self.release_barred()
         self.remove_strings(seed, min(p.max_string, route_size))
         if self.below(2):  # else their fixed costs count as sunk
             self.close_empty_routes()
@@ -51,6 +53,18 @@ cdef class RuinAndRecreate(Recreate):
             seed = 1 + self.below(self.n)
             if self.node[seed].route == CARRIER:
                 self.release(seed)
+
+    cdef inline void release_barred(self) noexcept nogil:
+        """The customers that this move has handed to a vehicle that may not serve them."""
+        cdef int k, r, c, following
+        for k in range(self.changed_routes):
+            r = self.route_journal[k]
+            c = self.node[self.depot(r)].after
+            while c <= self.n and self.route[r].forbidden:
+                following = self.node[c].after
+                if self.is_barred(self.route[r].kind, c):
+                    self.release(c)
+                c = following
 
     cdef inline void remove_strings(self, int seed, double longest) noexcept nogil:
         """One string from each of a few routes near `seed`, and outsourced customers there."""
@@ -106,7 +120,7 @@ cdef class RuinAndRecreate(Recreate):
         cdef int k, c, kind = self.below(self.kinds)
         cdef int64_t room = self.fleet[kind].capacity - self.demand[seed]
         cdef bint any_neighbour = self.below(2)
-        if room < 0 or not self.is_free(kind):
+        if room < 0 or not self.is_free(kind) or self.is_barred(kind, seed):
             return
         if self.node[seed].route >= 0:
             self.remove(seed)
@@ -133,17 +147,18 @@ cdef class RuinAndRecreate(Recreate):
         """Look for a cheap exchange of two arcs and make it. Return a customer at the change.
 
         The estimate ignores loads and what a reversal costs; the move is judged on true costs.
+        Under windows it has the times too, and two routes keep their directions.
         """
         cdef int i, j, a, b, reach = min(self.neighbours.shape[1], self.ruining.two_opt_reach)
         cdef bint forward, crossed
-        cdef double rate, change
+        cdef double rate, change, slack = self.ruining.two_opt_slack * self.temperature
         for _ in range(self.ruining.two_opt_tries if self.n > 1 else 0):
             i = 1 + self.below(self.n)
-            j = self.neighbours[i, self.below(reach)]
+            j = self.partners[i, self.below(reach)]
             if self.node[i].route < 0 or self.node[j].route < 0:
                 continue
             forward = self.below(2)
-            crossed = self.node[i].route != self.node[j].route and self.below(2)
+            crossed = self.node[i].route != self.node[j].route and (self.waits or self.below(2))
             a = self.node[i].after if forward else self.node[i].before
             b = self.node[j].after if forward != crossed else self.node[j].before
             if a == j or b == i:
@@ -152,7 +167,15 @@ cdef class RuinAndRecreate(Recreate):
             change = self.exchange_cost(
                 rate, self.penalty, self.arc(i, j), self.arc(a, b), self.arc(i, a), self.arc(j, b)
             )
-            if change < self.ruining.two_opt_slack * self.temperature:
+            if self.waits and change < slack and crossed:
+                change += self.tails_time_cost(
+                    i if forward else a, b if forward else j, self.penalty
+                )
+            elif self.waits and change < slack:
+                change += self.reversal_time_cost(
+                    i if forward else a, j if forward else b, self.penalty, slack - change
+                )
+            if change < slack:
                 if self.node[i].route == self.node[j].route:
                     self.reverse_between(i if forward else a, j if forward else b)
                 else:
@@ -177,11 +200,16 @@ cdef class RuinAndRecreate(Recreate):
         cdef int r = self.node[i].route, s = self.node[j].route
         cdef int middle = self.join(i, not a_follows, j, not b_follows, 0)
         cdef int end = self.join(b, b_follows, a, a_follows, middle)
-        if (self.fleet[self.route[r].kind].capacity != self.fleet[self.route[s].kind].capacity
-                and self.below(2)):
+        if self.differ(self.route[r].kind, self.route[s].kind) and self.below(2):
             r, s = s, r
         self.rewrite(r, self.path, 0, middle)
         self.rewrite(s, self.path, middle, end)
+
+    cdef inline bint differ(self, int kind, int other) noexcept nogil:
+        """Whether a route that suits one of these types may well not suit the other."""
+        if self.timed or self.has_depots or self.has_barred:
+            return kind != other
+        return self.fleet[kind].capacity != self.fleet[other].capacity
 
     cdef inline int join(
         self, int i, bint i_forward, int j, bint j_forward, int start

@@ -9,12 +9,13 @@ compiler can inline across them.
 
 cimport cython
 from libc.math cimport INFINITY, log
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 import numpy as np
 
 include "_routes.pxi"
+include "_timetables.pxi"
 include "_recreate.pxi"
 include "_ruin.pxi"
 
@@ -29,7 +30,7 @@ cdef class Annealer(RuinAndRecreate):
     """
 
     cdef readonly double cost, best_cost
-    cdef int infeasible  # the routes that exceed a limit or use a closed road
+    cdef int infeasible  # the routes that break a rule
     cdef double route_size  # the mean number of customers on a route
     cdef double first_penalty
     cdef int streak  # periods in a row with no feasible plan; negative: with only feasible ones
@@ -42,6 +43,7 @@ cdef class Annealer(RuinAndRecreate):
         self.best_node = np.zeros(len(self.node), LINKED_NODE)
         self.best_route = np.zeros(self.slots, ROUTE_TOTALS)
         self.first_penalty = self.penalising.initial * data.customer_cost / data.mean_demand
+        self.lateness_weight = data.lateness_weight
         self.clear()
         self.reset()
 
@@ -63,7 +65,7 @@ cdef class Annealer(RuinAndRecreate):
         cdef int k, kind
         self.clear()
         self.begin()
-        self.blink = self.recreating.blink_chance
+        self.blink, self.thorough = self.recreating.blink_chance, self.timed
         for kind, nodes in start:
             self.adopt(self.nearest_free_type(kind), nodes)
         with nogil:
@@ -91,22 +93,30 @@ cdef class Annealer(RuinAndRecreate):
         cdef int c, r = NONE
         cdef int64_t room = -1 if kind == NONE else self.fleet[kind].capacity
         for c in nodes:
-            if self.node[c].route == CARRIER and self.demand[c] <= room:
+            fits = self.demand[c] <= room and not self.is_barred(kind, c)
+            if fits and self.node[c].route == CARRIER:
                 if r == NONE:
                     r = self.open_route(kind)
                 self.insert(c, self.node[self.depot(r)].before)
                 room -= self.demand[c]
 
     cdef int nearest_free_type(self, int kind):
-        """`kind` if it has a free vehicle, or else the free type that is nearest in capacity."""
+        """`kind` if it has a free vehicle, or else the free type that is nearest in capacity.
+
+        Types of the same depot come first.
+        """
         if self.is_free(kind):
             return kind
         free = [
-            (abs(self.fleet[t].capacity - self.fleet[kind].capacity), t)
+            (
+                self.fleet[t].home != self.fleet[kind].home,
+                abs(self.fleet[t].capacity - self.fleet[kind].capacity),
+                t,
+            )
             for t in range(self.kinds)
             if self.is_free(t)
         ]
-        return min(free)[1] if free else NONE
+        return min(free)[2] if free else NONE
 
     def anneal(self, int moves, double temperature, bint may_close):
         """Try `moves` moves. Only if `may_close` do they include giving up a whole route."""
@@ -158,8 +168,9 @@ cdef class Annealer(RuinAndRecreate):
             new, old = &self.route[i], &self.old_route[i]
             change += self.route_cost(new) - self.route_cost(old)
             violation += self.overload(self.excess(new)) - self.overload(self.excess(old))
-            violation += self.closed_road_violation * (new.closed_roads - old.closed_roads)
+            violation += self.closed_road_violation * (new.forbidden - old.forbidden)
             violation += self.overrun(new, 0, 0, 0) - self.overrun(old, 0, 0, 0)
+            violation += self.delay(new.lateness) - self.delay(old.lateness)
             infeasible += self.is_infeasible(new) - self.is_infeasible(old)
         if not infeasible and self.cost + change < self.best_cost * (1 - 1e-12):
             self.evaluate()
@@ -176,6 +187,8 @@ cdef class Annealer(RuinAndRecreate):
         for i in range(self.span):
             if self.route[i].kind != NONE:
                 self.measure(i)
+                if self.timed:
+                    self.refresh(i)
                 self.cost += self.route_cost(&self.route[i])
                 self.infeasible += self.is_infeasible(&self.route[i])
                 routes += 1

@@ -66,6 +66,11 @@ class RecreateParameters:
     order_demand: float = 0.6
     order_price: float = 0.8
     order_far: float = 0.95
+    # Under windows, this is the chance of an order by those instead.
+    window_order_chance: float = 0.3
+    # Where times matter, a customer that has no carrier and fits beside no neighbour may still fit
+    # elsewhere. The chance that a move tries every place for it is this over the customers.
+    thorough_places: float = 20
     # Prices per demand are raised by up to this share, so that their order varies.
     price_noise: float = 0.3
     # The chance that customers who were outsourced go last, so that the others keep their room.
@@ -83,8 +88,8 @@ class RecreateParameters:
 class PenaltyParameters:
     """The price of a unit of violation, which adapts so that some of the plans are feasible.
 
-    A route's violation is its load above the capacity, a fixed amount for each closed road, and
-    its excess over each other limit.
+    A route's violation is its load above the capacity, a fixed amount for each closed road and
+    barred customer, its excess over each other limit, and its lateness.
     """
 
     # The first penalty for a mean demand, in typical costs of serving a customer.
@@ -96,6 +101,8 @@ class PenaltyParameters:
     closed_road: float = 1
     # Exceeding another limit by what a typical stop uses of it counts for this many mean demands.
     overrun: float = 1
+    # Likewise for being late by the time that a typical stop takes.
+    lateness: float = 1
     # The penalty changes after this many moves (at least 1), towards this share of feasible plans.
     # The share is low, because the best plans border on overload.
     period: int = 100
@@ -158,6 +165,7 @@ class HeuristicParameters:
     # distances outgrow the cache. Its counted work grows in proportion.
     slowing_types: int = 100
     slowing_customers: int = 3000
+    timed_slowness: float = 2
     # The temperature falls only at a look, so a short run still gets this many looks, unless that
     # leaves fewer than `min_moves_per_poll` moves between them.
     min_polls: int = 20
@@ -169,6 +177,10 @@ class HeuristicParameters:
     demand_noise: float = 0.5
     # The nearest customers that are listed for each; at least 1. Moves look no further.
     neighbours: int = 64
+    # Under windows, a customer is inserted beside those that are near in time as well. The least
+    # waiting and the least lateness between two count for so much of the way between them.
+    waiting_weight: float = 0.2
+    lateness_weight: float = 1.0
     # The temperature's unit is the cost of a typical arc to one of this many nearest customers.
     # Where such arcs are all but free, it is this share of what a customer costs.
     short_arcs: int = 4

@@ -51,6 +51,9 @@ class Heuristic:
         self.usual_moves = n * min(max(parameters.moves_per_pair * n, fewest), most)
         self._slowness = 1 + len(data.fleet) / parameters.slowing_types
         self._slowness += n / parameters.slowing_customers
+        if data.timing is not None:
+            self._slowness *= parameters.timed_slowness
+        self._published = math.inf  # the kernel's cost of the last plan that it offered
         fits = data.demands[1:] <= max((kind.capacity for kind in data.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
         self._searchable = bool(fits.any() and (fits | np.isfinite(data.prices[1:])).all())
@@ -165,7 +168,12 @@ class Heuristic:
     def _publish(self) -> None:
         """Take over the run's best plan if it beats `best` by more than a rounding error."""
         record = math.inf if self.best is None else self.best.cost
-        if self._annealer.best_cost < record * (1 - 1e-13):
-            self.best = self._checked() or self.best
-            if self.found is not None and self.best is not None:
-                self.found(self.best)
+        if self._annealer.best_cost >= record * (1 - 1e-13):
+            return
+        if self._annealer.best_cost == self._published:  # the kernel's wages are a little low
+            return
+        self._published = self._annealer.best_cost
+        if (plan := self._checked()) is not None and plan.cost < record:
+            self.best = plan
+            if self.found is not None:
+                self.found(plan)
