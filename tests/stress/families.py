@@ -6,7 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tests.stress import orders
+from tests.stress.ingredients import any_costs, one_way, plane, squares, with_fleet
 from tests.stress.oracle import optimum
+from tests.stress.timed_families import MIXED, TIMED
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.vehicles import VehicleType
 
@@ -17,86 +20,56 @@ def make(family, seed, most_customers=16):
     size = min(most_customers, rng.choice(range(9, 17), p=np.array([1, 2, 4, 4, 4, 3, 1, 1]) / 20))
     if family in LARGE:
         instance, best = LARGE[family](rng, size, int(rng.integers(65, 141)))
+    elif family in TIMED:
+        instance, best = _within_reach(TIMED[family], rng, size)
     else:
         instance = SMALL[family](rng, size)
         best = optimum(instance)
     return replace(instance, name=f"{family}-{seed}"), best
 
 
-def _instance(rng, matrix, demands=None, *, vehicles=None, room=None, required=0.3):
-    """A mixed fleet that holds `room` times the demand; a share `required` has no carrier."""
-    size = len(matrix) - 1
-    demands = rng.integers(8, 30, size) if demands is None else demands
-    vehicles = vehicles or int(rng.integers(3, 5))
-    counts = np.bincount(rng.integers(0, rng.integers(2, 4), vehicles))
-    shares = rng.uniform(0.6, 1.4, len(counts))
-    capacities = shares / (shares @ counts) * demands.sum() * (room or rng.uniform(0.92, 1.06))
-    leg = matrix.mean()
-    fleet = [
-        VehicleType(
-            count=int(count),
-            capacity=math.ceil(capacity),
-            fixed_cost=round(leg * share * rng.uniform(0, 1.5)),
-            rate=rng.choice([0.75, 1, 1, 1.5]),
-        )
-        for count, capacity, share in zip(counts, capacities, shares, strict=True)
-    ]
-    prices = np.ceil(leg * (rng.uniform(0.5, 2, size) + 3 * demands / max(demands.mean(), 1e-9)))
-    prices[rng.random(size) < required] = math.inf
-    return Instance(demands=np.r_[0, demands], prices=np.r_[0, prices], matrix=matrix, fleet=fleet)
-
-
-def _plane(rng, size):
-    points = rng.uniform(0, 100, (size + 1, 2))
-    return np.linalg.norm(points[:, None] - points, axis=2)
-
-
-def _one_way(rng, size):
-    return rng.uniform(5, 100, (size + 1, size + 1))
-
-
-def _non_metric(rng, size):
-    upper = np.triu(rng.integers(1, 11, (size + 1, size + 1)) ** 2, 1)
-    return (upper + upper.T).astype(float)
-
-
-def _any_costs(rng, size):
-    return (_plane, _plane, _one_way, _non_metric)[rng.integers(4)](rng, size)
+def _within_reach(family, rng, size):
+    """The family's instance, with fewer customers if it takes too long to try every order."""
+    instance = family(rng, size)
+    try:
+        return instance, orders.optimum(instance, most_orders=400_000)
+    except orders.TooManyOrders:
+        return _within_reach(family, rng, size - 1)
 
 
 def tight_fleet(rng, size):
-    return _instance(rng, _plane(rng, size))
+    return with_fleet(rng, plane(rng, size))
 
 
 def ties(rng, size):
     """Customers on a 4 × 4 street grid, some at the same point."""
     points = rng.integers(0, 4, (size + 1, 2))
-    return _instance(rng, np.abs(points[:, None] - points).sum(axis=2), rng.integers(2, 6, size))
+    return with_fleet(rng, np.abs(points[:, None] - points).sum(axis=2), rng.integers(2, 6, size))
 
 
 def asymmetric(rng, size):
-    return _instance(rng, _one_way(rng, size).round(rng.choice([0, 6])))
+    return with_fleet(rng, one_way(rng, size).round(rng.choice([0, 6])))
 
 
 def non_metric(rng, size):
-    return _instance(rng, _non_metric(rng, size))
+    return with_fleet(rng, squares(rng, size))
 
 
 def zero_demands(rng, size):
     demands = rng.integers(3, 20, size) * (rng.permutation(size) >= rng.integers(1, 5))
-    return _instance(rng, _any_costs(rng, size), demands)
+    return with_fleet(rng, any_costs(rng, size), demands)
 
 
 def decimal_demands(rng, size):
     """Tenths fill a vehicle exactly, where their sum as doubles may be above its capacity."""
-    whole = _instance(rng, _any_costs(rng, size), rng.integers(1, 12, size))
+    whole = with_fleet(rng, any_costs(rng, size), rng.integers(1, 12, size))
     fleet = [replace(vehicle, capacity=vehicle.capacity / 10) for vehicle in whole.fleet]
     return replace(whole, demands=whole.demands / 10, fleet=fleet)
 
 
 def grams(rng, size):
     """Loads of tonnes that fit or not by a few grams, so that a coarser load grid gets it wrong."""
-    tonnes = _instance(rng, _any_costs(rng, size), rng.integers(2, 9, size))
+    tonnes = with_fleet(rng, any_costs(rng, size), rng.integers(2, 9, size))
     fleet = [replace(vehicle, capacity=vehicle.capacity * 1e6) for vehicle in tonnes.fleet]
     demands = tonnes.demands * 1e6 + np.r_[0, rng.integers(-3, 4, size)]
     return replace(tonnes, demands=demands, fleet=fleet)
@@ -107,31 +80,31 @@ def long_routes(rng, size):
     angles = 2 * math.pi / 3 * (np.arange(size) % 3)
     points = np.r_[0, 60 * np.exp(1j * angles) + rng.normal(0, 8, (size, 2)) @ [1, 1j]]
     matrix = np.abs(points[:, None] - points)
-    return _instance(rng, matrix, vehicles=2, room=rng.uniform(1, 1.15), required=0.8)
+    return with_fleet(rng, matrix, vehicles=2, room=rng.uniform(1, 1.15), required=0.8)
 
 
 def prohibitive_prices(rng, size):
-    usual = _instance(rng, _any_costs(rng, size), room=rng.uniform(0.95, 1.1), required=0.6)
+    usual = with_fleet(rng, any_costs(rng, size), room=rng.uniform(0.95, 1.1), required=0.6)
     return replace(usual, prices=np.minimum(usual.prices, rng.choice([1e4, 1e6, 1e9, 5e11])))
 
 
 def packing(rng, size):
     """No carrier, and a fleet that only just holds the total demand: often there is no plan."""
     demands, room = rng.integers(20, 45, size), 1 + 0.1 * rng.random() ** 2
-    return _instance(
-        rng, _any_costs(rng, size), demands, vehicles=size // 3 + 1, room=room, required=1
+    return with_fleet(
+        rng, any_costs(rng, size), demands, vehicles=size // 3 + 1, room=room, required=1
     )
 
 
 def zero_rate(rng, size):
     """One type of vehicle pays nothing for distance, and more to set out."""
-    usual = _instance(rng, _any_costs(rng, size))
+    usual = with_fleet(rng, any_costs(rng, size))
     *others, last = usual.fleet
     return replace(usual, fleet=[*others, replace(last, rate=0, fixed_cost=last.fixed_cost + 120)])
 
 
 def unlimited_fleet(rng, size):
-    usual = _instance(rng, _any_costs(rng, size))
+    usual = with_fleet(rng, any_costs(rng, size))
     *others, last = usual.fleet
     return replace(usual, fleet=[*others, replace(last, count=None)])
 
@@ -179,7 +152,7 @@ def route_limits(rng, size):
 
 def shifts(rng, size):
     """One type whose shift binds more than its capacity, as in the CMT files."""
-    usual = _instance(rng, _any_costs(rng, size), room=1.5, required=0.1)
+    usual = with_fleet(rng, any_costs(rng, size), room=1.5, required=0.1)
     leg = np.sort(usual.matrix, axis=1)[:, 1:5].mean()
     vehicle = replace(usual.fleet[0], count=None, max_duration=round(leg * rng.uniform(5, 8)))
     return replace(usual, fleet=[vehicle], service_times=np.r_[0, np.full(size, round(leg / 2))])
@@ -187,7 +160,7 @@ def shifts(rng, size):
 
 def _beside_the_load(rng, size, limit):
     """A tight mixed fleet whose vehicles also have the `limit(share of the stops, instance)`."""
-    usual = _instance(rng, _any_costs(rng, size), room=rng.uniform(1, 1.15), required=0.1)
+    usual = with_fleet(rng, any_costs(rng, size), room=rng.uniform(1, 1.15), required=0.1)
     usual = replace(
         usual,
         service_times=np.r_[0, rng.integers(0, 20, size)],
@@ -325,8 +298,8 @@ def clusters(rng, size, customers):
         VehicleType(count=None, capacity=rng.integers(25, 35), fixed_cost=40),
         VehicleType(count=None, capacity=rng.integers(40, 50), fixed_cost=60, rate=1.25),
     ]
-    costs = (_plane, _one_way, _non_metric)[rng.integers(3)]
-    parts = [replace(_instance(rng, costs(rng, size)), fleet=fleet) for size in sizes]
+    costs = (plane, one_way, squares)[rng.integers(3)]
+    parts = [replace(with_fleet(rng, costs(rng, size)), fleet=fleet) for size in sizes]
     out = np.concatenate([[0], *(part.matrix[0, 1:] for part in parts)])
     home = np.concatenate([[0], *(part.matrix[1:, 0] for part in parts)])
     matrix = home[:, None] + out + 61
@@ -374,6 +347,8 @@ SMALL = {
     )
 }
 LARGE = {family.__name__: family for family in (scattered, clusters)}
-FAMILIES = (*SMALL, *LARGE)
+FAMILIES = (*SMALL, *LARGE, *TIMED)
 # The order of a long run. Limits on a route come twice, since few of their instances need a tree.
-ROTATION = (*FAMILIES, "floor_space", "tight_shifts", "short_range", "few_stops", "days", "days")
+_TWICE = "floor_space", "tight_shifts", "short_range", "few_stops", "days", "days"
+ROTATION = (*SMALL, *LARGE, *_TWICE, *TIMED)
+TIMED_ROTATION = (*TIMED, *MIXED)

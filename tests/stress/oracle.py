@@ -18,14 +18,14 @@ def optimum(instance):
     # Heavy customers go first, because they are on the fewest routes.
     order = 1 + np.argsort(-instance.demands[1:], kind="stable")
     fleet = [vehicle for vehicle in instance.fleet if vehicle.count != 0]
-    fits = _fits(instance.demands[order].tolist(), [vehicle.capacity for vehicle in fleet])
+    fits = sets_that_fit(instance.demands[order].tolist(), [vehicle.capacity for vehicle in fleet])
     lengths = _tour_lengths(instance.distance[np.ix_([0, *order], [0, *order])], fits.any(axis=0))
     costs = np.full(fits.shape, math.inf)
     for kind, vehicle in enumerate(fleet):
         drivable = fits[kind] & np.isfinite(lengths) & _within(instance, order, vehicle, lengths)
         costs[kind, drivable] = vehicle.fixed_cost + vehicle.rate * lengths[drivable]
     counts = [math.inf if v.count is None or v.count >= len(order) else v.count for v in fleet]
-    return _partition(costs, counts, instance.prices[order])
+    return partition(costs, counts, instance.prices[order])
 
 
 def _within(instance, order, vehicle, lengths):
@@ -49,7 +49,7 @@ def _within(instance, order, vehicle, lengths):
     return within
 
 
-def _fits(demands, capacities):
+def sets_that_fit(demands, capacities):
     """Whether each set fits each capacity, with all numbers read as the decimals they print as."""
     demands = [Fraction(repr(demand)) for demand in demands]
     scale = math.lcm(*(demand.denominator for demand in demands))
@@ -78,7 +78,7 @@ def _tour_lengths(distance, wanted):
     return lengths
 
 
-def _partition(costs, counts, prices):
+def partition(costs, counts, prices):
     """Settle one customer after another: it is served already, is outsourced, or starts a route.
 
     `best[left][S]` is the least cost that settles all earlier customers and the set S of later

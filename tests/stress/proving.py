@@ -19,6 +19,7 @@ from vrppc_cli.bounds.pricing.labeller import Labeller
 from vrppc_cli.errors import SolverError
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.problem.instance import has_limits
+from vrppc_cli.results import SolveResult
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.branching.clusters import ClusterRule
 from vrppc_cli.search.driver import Search
@@ -147,6 +148,7 @@ class Outcome(NamedTuple):
     bounds: list[float]  # all that were reported on the way
     counts: dict[str, int]  # of each of `EVENTS`
     certificate: str | None = None  # with no plan in it, since the incumbent may be made up
+    result: SolveResult | None = None  # if the solver found the plan itself
 
 
 def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, certify=False):
@@ -181,7 +183,8 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, ce
         counts[
             " of ".join(filter(None, (f"a certified row {row['row']}", row.get("resource"))))
         ] = 1
-    return Outcome(result.status, result.cost, result.lower_bound, bounds, counts, certificate)
+    own = None if result.cost in (None, incumbent_cost) else result
+    return Outcome(result.status, result.cost, result.lower_bound, bounds, counts, certificate, own)
 
 
 def _parameters(setting):

@@ -1,7 +1,7 @@
 """Run the proof, with no heuristic, on seeded hard instances whose optimum is known.
 
 Each seed stands for one instance, which is proven under several settings. The exit status is 1
-if a bound, an optimum or a status is wrong, or if the solver raises an exception.
+if a bound, a plan, an optimum or a status is wrong, or if the solver raises an exception.
 """
 
 import itertools
@@ -19,12 +19,13 @@ from typing import NamedTuple
 import click
 
 from tests.stress import families
-from tests.stress.checking import STARTS, check
+from tests.stress.checking import BOUNDS, STARTS, check
 from tests.stress.proving import EVENTS, SETTINGS
 
 _RUNS_PER_INSTANCE = 4
 _USUAL_RUNS = 200
 _PROGRESS_RUNS = 250
+_NO_BOUND = "none"
 
 
 class Run(NamedTuple):
@@ -34,28 +35,29 @@ class Run(NamedTuple):
     start: str
     threads: int
     certify: bool
+    bound: str
 
     def command(self, time_limit):
         flags = " ".join(f"--{name} {value}" for name, value in self._asdict().items())
         return f'make stress STRESS="--runs 1 {flags} --time-limit {time_limit:g}"'
 
 
-def schedule(
-    first_seed, skip=(), family=None, setting=None, start=None, threads=None, certify=None
-):
+def schedule(first_seed, skip=(), timed=False, family=None, setting=None, start=None, **fixed):
     """Runs without end. An argument that is None varies from run to run."""
+    rotation = families.TIMED_ROTATION if timed else families.ROTATION
+    fixed = {name: value for name, value in fixed.items() if value is not None}
     names = [setting] if setting else SETTINGS
     ways = list(itertools.product(names, [start] if start else STARTS))
     for seed in itertools.count(first_seed):
         rng = random.Random(seed)
-        chosen = family or families.ROTATION[seed % len(families.ROTATION)]
+        chosen = family or rotation[seed % len(rotation)]
         if not family and chosen in skip:
             continue
-        for way in rng.sample(ways, min(len(ways), _RUNS_PER_INSTANCE)):
-            cores, certified = rng.choice([1, 1, 1, 1, 1, 2, 2, 4]), rng.random() < 0.5
-            yield Run(
-                seed, chosen, *way, threads or cores, certified if certify is None else certify
-            )
+        for turn, way in enumerate(rng.sample(ways, min(len(ways), _RUNS_PER_INSTANCE))):
+            cores, certified = rng.choice([1, 1, 1, 1, 1, 2, 2, 4]), rng.random() < 0.55
+            bound = list(BOUNDS)[(seed // len(rotation) + turn) % len(BOUNDS)]
+            bound = bound if chosen in families.TIMED else _NO_BOUND
+            yield Run(seed, chosen, *way, cores, certified, bound)._replace(**fixed)
 
 
 _make = lru_cache(maxsize=4)(families.make)
@@ -63,7 +65,8 @@ _make = lru_cache(maxsize=4)(families.make)
 
 def _check(run, time_limit):
     instance, best = _make(run.family, run.seed)
-    return check(instance, best, run.setting, run.start, run.threads, time_limit, run.certify)
+    how = run.setting, run.start, run.threads, time_limit, run.certify, run.bound
+    return check(instance, best, *how)
 
 
 def _verdicts(runs, jobs, time_limit):
@@ -87,6 +90,16 @@ def _verdicts(runs, jobs, time_limit):
         pool.shutdown(cancel_futures=True)
 
 
+def _timed_totals(run, verdict):
+    return {
+        "timed runs": 1,
+        "timed runs that branch": int(verdict.counts.get("branchings", 0) > 0),
+        "timed runs that use a pool": int(verdict.counts.get("pools", 0) > 0),
+        "timed runs with a certificate": int(run.certify),
+        "timed runs that also check a bound": int(run.bound != _NO_BOUND),
+    }
+
+
 @click.command(help=__doc__)
 @click.option("--runs", type=click.IntRange(1), help=f"Without --seconds, {_USUAL_RUNS}.")
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), help="Start no run after this.")
@@ -97,12 +110,18 @@ def _verdicts(runs, jobs, time_limit):
 )
 @click.option("--family", type=click.Choice(families.FAMILIES))
 @click.option("--skip", type=click.Choice(families.FAMILIES), multiple=True, help="A family.")
+@click.option("--timed", is_flag=True, help="Only families with windows, depots, wages and such.")
 @click.option("--setting", type=click.Choice(list(SETTINGS)))
 @click.option("--start", type=click.Choice(STARTS))
 @click.option("--threads", type=click.IntRange(1), help="By default mostly 1, and else 2 or 4.")
-@click.option("--certify", type=bool, help="Write and verify a certificate. By default in half.")
+@click.option("--certify", type=bool, help="Write and verify a certificate. By default in 55%.")
+@click.option(
+    "--bound",
+    type=click.Choice([*BOUNDS, _NO_BOUND]),
+    help="Also check this bound. By default each in turn, in the timed families.",
+)
 def main(runs, seconds, seed, jobs, time_limit, **fixed):
-    if set(fixed["skip"]) == set(families.FAMILIES):
+    if set(fixed["skip"]) >= set(families.TIMED if fixed["timed"] else families.FAMILIES):
         raise click.UsageError("--skip leaves no family")
     started = time.monotonic()
     planned = itertools.islice(schedule(seed, **fixed), runs or (None if seconds else _USUAL_RUNS))
@@ -118,6 +137,8 @@ def main(runs, seconds, seed, jobs, time_limit, **fixed):
             totals["at the time limit"] += verdict.timed_out
             totals["wrong"] += bool(verdict.faults)
             events.update({event: int(count > 0) for event, count in verdict.counts.items()})
+            if run.family in families.TIMED:
+                totals.update(_timed_totals(run, verdict))
             if verdict.faults:
                 click.echo(f"WRONG: {'; '.join(verdict.faults)}\n  {run.command(time_limit)}")
             elif verdict.timed_out:
