@@ -57,6 +57,7 @@ class Instance:
     A service starts between its node's `earliest` and `latest`, by default 0 and infinity, and a
     whole route lies within the depot's. `times` is a matrix of travel times, which take the place
     of distance over speed. Vehicles may also start from `other_depots`, which are no nodes.
+    With `times_of_day`, times are minutes from midnight, and plans show 510 as 8:30.
     """
 
     demands: Floats
@@ -73,6 +74,7 @@ class Instance:
     latest: Floats
     times: Floats | None
     other_depots: tuple[Depot, ...]
+    times_of_day: bool
     ids: tuple[str, ...]
     name: str
     source: Source
@@ -96,6 +98,7 @@ class Instance:
         latest: ArrayLike | None = None,
         times: ArrayLike | None = None,
         other_depots: "tuple[Depot, ...] | list[Depot]" = (),
+        times_of_day: bool = False,
         ids: "tuple[str, ...] | list[str] | None" = None,
         name: str = "instance",
         source: Source = "file",
@@ -150,6 +153,7 @@ class Instance:
             "latest": _by_node("the latest times", latest, size, math.inf),
             "times": None if times is None else checked_matrix(times, size, "travel times"),
             "other_depots": tuple(other_depots),
+            "times_of_day": bool(times_of_day),
             "ids": checked_ids(ids, size),
             "name": name,
             "source": source,
