@@ -20,7 +20,7 @@ import pyvrp
 
 from benchmarks.hardware import processor
 from vrppc_cli import catalogue
-from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.problem.instance import Instance, exact_loads, has_windows, usable_fleet
 from vrppc_cli.runtime import machine
 from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.runtime.files import check_writable, write_atomically
@@ -31,24 +31,49 @@ COLUMNS = ("instance", "cost", "seconds", "pyvrp", "processor")
 SCALE = 10_000
 
 
-def scaled(cost: float | Floats) -> Any:
-    return np.rint(np.multiply(cost, SCALE)).astype(np.int64)
+def scale_of(instance: Instance) -> int:
+    """Tenths are exact under the rule `dimacs`, and PyVRP's own benchmarks use them there."""
+    return 10 if instance.distances == "dimacs" else SCALE
 
 
 def problem_data(instance: Instance) -> pyvrp.ProblemData:
-    """Carrier prices are prizes. Each rate gets its own matrix, since rates are integers too."""
+    """Carrier prices are prizes. Each rate gets its own matrix, since rates are integers too.
+
+    Customers and the depot may have windows, if vehicles have the speed 1 and no other limit.
+    """
+
+    def scaled(value: float | Floats) -> Any:
+        return np.rint(np.multiply(value, scale_of(instance))).astype(np.int64)
+
+    def times(node: int) -> dict[str, Any]:
+        if not has_windows(instance):
+            return {}
+        values = {
+            "service_duration": instance.service_times[node],
+            "tw_early": instance.earliest[node],
+            "tw_late": instance.latest[node],
+        }
+        return {key: scaled(value) for key, value in values.items() if value < np.inf}
+
     fleet, loads = usable_fleet(instance), exact_loads(instance)
     rates = sorted({vehicles.rate for vehicles in fleet})
+    unit = scale_of(instance) if has_windows(instance) else 1  # loads are scaled like times
     required = np.isinf(instance.prices)
     prizes = scaled(np.where(required, 0, instance.prices))
     clients = [
-        pyvrp.Client(i, delivery=[loads.demands[i]], prize=prizes[i], required=bool(required[i]))
+        pyvrp.Client(
+            i,
+            delivery=[unit * loads.demands[i]],
+            prize=prizes[i],
+            required=bool(required[i]),
+            **times(i),
+        )
         for i in range(1, instance.customers + 1)
     ]
     types = [
         pyvrp.VehicleType(
             vehicles.number,
-            capacity=[capacity],
+            capacity=[unit * capacity],
             fixed_cost=scaled(vehicles.fixed_cost),
             profile=rates.index(vehicles.rate),
         )
@@ -57,17 +82,20 @@ def problem_data(instance: Instance) -> pyvrp.ProblemData:
     matrices = [scaled(rate * instance.distance) for rate in rates]
     assert instance.coordinates is not None
     locations = [pyvrp.Location(x, y) for x, y in instance.coordinates]
-    durations = [np.zeros_like(matrix) for matrix in matrices]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, matrices, durations)
+    driving = scaled(instance.distance) if has_windows(instance) else np.zeros_like(matrices[0])
+    depots = [pyvrp.Depot(0, **times(0))]
+    return pyvrp.ProblemData(locations, clients, depots, types, matrices, [driving] * len(rates))
 
 
 def parameters(data: pyvrp.ProblemData) -> pyvrp.SolveParams:
     """The defaults, but for the cap on the load penalty, which has to follow the scale.
 
-    The penalty starts at half its cap: here the greatest prize, at which no overload pays.
+    The penalty starts at half its cap: here the greatest prize, at which no overload pays. With no
+    prizes it keeps its default.
     """
     cap = 2.0 * max(client.prize for client in data.clients())
-    return pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=cap))
+    penalty = pyvrp.PenaltyParams(max_penalty=cap) if cap else pyvrp.PenaltyParams()
+    return pyvrp.SolveParams(penalty=penalty)
 
 
 def solve(instance: Instance, seconds: float) -> Plan | None:

@@ -11,7 +11,7 @@ cdef struct RecreateParameters:
 cdef struct PenaltyParameters:
     int period
     double initial, overload_offset, closed_road, feasible_share
-    double step, acceleration, first_factor, lowest, highest
+    double step, acceleration, first_factor, lowest, highest, lateness_step, lateness_range
 
 cdef struct Insertion:
     double cost  # with the penalty
@@ -34,13 +34,15 @@ cdef class Recreate(TimedRoutes):
     cdef int32_t[::1] pending  # (n,)
     cdef double[::1] key  # (n,): by entry of `pending`, what it is sorted by
     cdef int waiting
+    cdef int64_t search  # the number of the current search for a place
+    cdef int64_t[::1] tried  # by node: the last search that tried the place after it
     cdef uint64_t random_state
     cdef bint has_closed_roads
     cdef int reach  # the routed neighbours beside which a customer is tried
     cdef double closed_road_violation  # in units of load
     cdef bint thorough  # in this move, a customer that must get a place is tried at all of them
     cdef double blink  # the chance, in this move
-    cdef double penalty  # for each unit of violation
+    cdef readonly double penalty  # for each unit of violation
 
     def __init__(self, data, parameters, random_seed):
         TimedRoutes.__init__(self, data)
@@ -48,6 +50,7 @@ cdef class Recreate(TimedRoutes):
         self.inbound, self.neighbours = data.inbound, data.neighbours
         self.remoteness, self.partners = data.remoteness, data.partners
         self.pending, self.key = np.zeros(self.n, np.int32), np.zeros(self.n)
+        self.tried = np.zeros(len(self.node), np.int64)
         self.random_state, self.has_closed_roads = random_seed, data.open_road_share < 1
         self.reach = round(self.recreating.insertion_neighbours / data.open_road_share)
         self.overload_offset = self.penalising.overload_offset * data.mean_demand
@@ -137,52 +140,41 @@ cdef class Recreate(TimedRoutes):
             return 1 / (1e-9 + visit.latest - visit.earliest)
         return 1 / (1e-9 + visit.earliest) if rule < 0.75 else visit.latest
 
-    cdef inline double joining_cost(self, int c, int r, double penalty) noexcept nogil:
-        """The penalty for c on route r, as far as it does not depend on the place."""
-        cdef double violation = self.added_overload(r, self.demand[c])
-        if self.is_barred(self.route[r].kind, c):
-            violation += self.closed_road_violation
-        return penalty * violation
-
-    cdef inline void try_after(
-        self, int c, int i, double cost, double penalty, double blink, Insertion* best
-    ) noexcept nogil:
-        """Try c after node i. `cost` is its `joining_cost`."""
-        cdef LinkedNode* node = &self.node[i]
-        cdef double rate = self.fleet[self.route[node.route].kind].rate
-        cdef double arriving = self.inbound[c, node.location]
-        cdef double leaving = self.distance[c, self.node[node.after].location]
-        cost += self.exchange_cost(rate, penalty, arriving, leaving, node.leg, 0)
-        if self.timed and (cost < best.cost or self.is_shortcut(c, i)):
-            cost += self.added_time_cost(c, i, penalty)
-        if self.limits and cost < best.cost:
-            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, node.leg)
-        if cost < best.cost and self.uniform() >= blink:
-            best[0] = Insertion(cost, i)
-
     cdef inline void try_around(
         self, int c, int j, double penalty, double blink, Insertion* best
     ) noexcept nogil:
         """Try c before and after node j, unless the overload alone costs more than `best`."""
-        cdef double cost = self.joining_cost(c, self.node[j].route, penalty)
-        if cost <= best.cost:
-            self.try_after(c, j, cost, penalty, blink, best)
-            self.try_after(c, self.node[j].before, cost, penalty, blink, best)
-
-    cdef inline void try_along(self, int c, int r, double penalty, Insertion* best) noexcept nogil:
-        """Try c everywhere on route r."""
-        cdef double cost = self.joining_cost(c, r, penalty)
-        cdef int i = self.depot(r)
-        for _ in range(self.route[r].size + 1 if cost <= best.cost else 0):
-            self.try_after(c, i, cost, penalty, self.blink, best)
-            i = self.node[i].after
+        cdef LinkedNode* node = &self.node[j]
+        cdef double load_cost = penalty * self.added_overload(node.route, self.demand[c])
+        if load_cost > best.cost:
+            return
+        cdef LinkedNode* before = &self.node[node.before]
+        cdef LinkedNode* after = &self.node[node.after]
+        cdef double rate = self.fleet[self.route[node.route].kind].rate
+        cdef double arriving = self.inbound[c, node.location]
+        cdef double leaving = self.distance[c, after.location]
+        cdef double cost = load_cost + self.exchange_cost(
+            rate, penalty, arriving, leaving, node.leg, 0
+        )
+        if self.limits and cost < best.cost:
+            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, node.leg)
+        if cost < best.cost and self.uniform() >= blink:
+            best[0] = Insertion(cost, j)
+        arriving, leaving = self.inbound[c, before.location], self.distance[c, node.location]
+        cost = load_cost + self.exchange_cost(rate, penalty, arriving, leaving, before.leg, 0)
+        if self.limits and cost < best.cost:
+            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, before.leg)
+        if cost < best.cost and self.uniform() >= blink:
+            best[0] = Insertion(cost, node.before)
 
     cdef inline Insertion best_insertion(self, int c, double limit, double penalty) noexcept nogil:
         """The cheapest place below `limit`: by a neighbour, or at an end of a changed route."""
+        if self.timed or self.has_barred:
+            return self.best_insertion_on_duty(c, limit, penalty)
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
-        for k in range(self.partners.shape[1]):
-            j = self.partners[c, k]
+        for k in range(self.neighbours.shape[1]):
+            j = self.neighbours[c, k]
             if self.node[j].route >= 0:
                 self.try_around(c, j, penalty, self.blink, &best)
                 seen += 1
@@ -197,19 +189,67 @@ cdef class Recreate(TimedRoutes):
             for r in range(self.span):
                 if self.route[r].kind != NONE:
                     self.try_around(c, self.depot(r), penalty, 0, &best)
-                    if self.thorough:
-                        self.try_along(c, r, penalty, &best)
         return best
+
+    cdef Insertion best_insertion_on_duty(self, int c, double limit, double penalty) noexcept nogil:
+        """`best_insertion` with times and access, which would slow it down where there are none."""
+        cdef Insertion best = Insertion(limit, NONE)
+        cdef int k, j, r, seen = 0
+        self.search += 1
+        for k in range(self.partners.shape[1]):
+            j = self.partners[c, k]
+            if self.node[j].route >= 0:
+                self.try_places(c, self.node[j].before, 2, penalty, self.blink, &best)
+                seen += 1
+                if seen >= self.reach:
+                    break
+        for k in range(self.changed_routes):
+            r = self.route_journal[k]
+            if self.route[r].kind != NONE:
+                self.try_places(c, self.node[self.depot(r)].before, 2, penalty, self.blink, &best)
+        if self.price[c] == INFINITY and not self.fits(c, best.predecessor):
+            self.search += 1  # the places that were passed over count again
+            for r in range(self.span):
+                if self.route[r].kind != NONE:
+                    k = self.route[r].size + 1 if self.thorough else 2
+                    self.try_places(c, self.node[self.depot(r)].before, k, penalty, 0, &best)
+        return best
+
+    cdef inline void try_places(
+        self, int c, int i, int places, double penalty, double blink, Insertion* best
+    ) noexcept nogil:
+        """Try c at so many places in a row, of which the first is after node i."""
+        cdef int r = self.node[i].route, kind = self.route[r].kind
+        cdef double cost, arriving, leaving, rate = self.fleet[kind].rate
+        cdef double joining = penalty * (
+            self.added_overload(r, self.demand[c])
+            + self.closed_road_violation * self.is_barred(kind, c)
+        )
+        cdef LinkedNode* node
+        for _ in range(places if joining <= best.cost else 0):
+            node = &self.node[i]
+            if self.tried[i] != self.search:
+                self.tried[i] = self.search
+                self.steps += 1
+                arriving = self.inbound[c, node.location]
+                leaving = self.distance[c, self.node[node.after].location]
+                cost = joining + self.exchange_cost(rate, penalty, arriving, leaving, node.leg, 0)
+                if self.timed and (cost < best.cost or self.is_shortcut(c, i)):
+                    cost += self.added_time_cost(c, i, penalty)
+                if self.limits and cost < best.cost:
+                    cost += penalty * self.added_overrun(r, c, 1, arriving, leaving, node.leg)
+                if cost < best.cost and self.uniform() >= blink:
+                    best[0] = Insertion(cost, i)
+            i = node.after
 
     cdef inline bint fits(self, int c, int predecessor) noexcept nogil:
         """Whether c can follow that node with no further violation."""
         if predecessor == NONE or self.added_overload(self.node[predecessor].route, self.demand[c]):
             return False
         cdef LinkedNode* node = &self.node[predecessor]
-        cdef RouteTotals* route = &self.route[node.route]
-        if self.is_barred(route.kind, c) or self.timed and route.lateness < self.lateness(
-            &self.shift[route.kind], self.with_visit(c, predecessor)
-        ):
+        if self.is_barred(self.route[node.route].kind, c):
+            return False
+        if self.timed and self.adds_lateness(c, predecessor):
             return False
         if not self.has_closed_roads and not self.limits:
             return True

@@ -196,13 +196,16 @@ cdef class LinkedRoutes:
 
     cdef inline void set_kind(self, int r, int kind) noexcept nogil:
         """Give route r a vehicle of this type, and with it that type's depot."""
-        cdef int depot = self.depot(r)
         self.book(r, kind)
-        if kind != NONE and (self.has_depots or self.has_barred):
-            self.edit_node(depot).location = self.fleet[kind].home
-            self.link(depot, self.node[depot].after)
-            self.link(self.node[depot].before, depot)
-            self.measure(r)
+        if (self.has_depots or self.has_barred) and kind != NONE:
+            self.move_home(r)
+
+    cdef void move_home(self, int r) noexcept nogil:
+        cdef int depot = self.depot(r)
+        self.edit_node(depot).location = self.fleet[self.route[r].kind].home
+        self.link(depot, self.node[depot].after)
+        self.link(self.node[depot].before, depot)
+        self.measure(r)
 
     cdef inline void book(self, int r, int kind) noexcept nogil:
         cdef RouteTotals* route = self.edit_route(r)

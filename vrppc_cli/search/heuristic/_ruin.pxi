@@ -54,7 +54,7 @@ cdef class RuinAndRecreate(Recreate):
             if self.node[seed].route == CARRIER:
                 self.release(seed)
 
-    cdef inline void release_barred(self) noexcept nogil:
+    cdef void release_barred(self) noexcept nogil:
         """The customers that this move has handed to a vehicle that may not serve them."""
         cdef int k, r, c, following
         for k in range(self.changed_routes):

@@ -31,6 +31,8 @@ cdef class Annealer(RuinAndRecreate):
 
     cdef readonly double cost, best_cost
     cdef int infeasible  # the routes that break a rule
+    cdef int late  # those of them that are late
+    cdef double first_lateness_weight
     cdef double route_size  # the mean number of customers on a route
     cdef double first_penalty
     cdef int streak  # periods in a row with no feasible plan; negative: with only feasible ones
@@ -43,7 +45,7 @@ cdef class Annealer(RuinAndRecreate):
         self.best_node = np.zeros(len(self.node), LINKED_NODE)
         self.best_route = np.zeros(self.slots, ROUTE_TOTALS)
         self.first_penalty = self.penalising.initial * data.customer_cost / data.mean_demand
-        self.lateness_weight = data.lateness_weight
+        self.first_lateness_weight = data.lateness_weight
         self.clear()
         self.reset()
 
@@ -51,6 +53,7 @@ cdef class Annealer(RuinAndRecreate):
         """Forget the best plan and the penalty."""
         self.best_cost, self.penalty = INFINITY, self.first_penalty
         self.streak, self.calibrated = 0, False
+        self.lateness_weight = self.first_lateness_weight
 
     def best_routes(self):
         """The best plan, as pairs of a vehicle type and its customers."""
@@ -120,15 +123,18 @@ cdef class Annealer(RuinAndRecreate):
 
     def anneal(self, int moves, double temperature, bint may_close):
         """Try `moves` moves. Only if `may_close` do they include giving up a whole route."""
-        cdef int k, feasible = 0
+        cdef int k, feasible = 0, late = 0, others = 0
         self.temperature = temperature
         with nogil:
             for k in range(1, moves + 1):
                 self.try_move(may_close)
                 feasible += self.infeasible == 0
+                late += self.late > 0
+                others += self.infeasible > self.late
                 if k % self.penalising.period == 0:
                     self.adapt_penalty(feasible)
-                    feasible = 0
+                    self.balance_lateness(late, others)
+                    feasible = late = others = 0
                 if k % (self.penalising.period + self.n) == 0:  # before rounding errors add up
                     self.evaluate()
             self.evaluate()
@@ -150,9 +156,23 @@ cdef class Annealer(RuinAndRecreate):
             self.calibrated = True
             self.penalty = max(self.penalty / step, p.lowest * self.first_penalty)
 
+    cdef void balance_lateness(self, int late, int others) noexcept nogil:
+        """Lateness gains weight while more plans are `late` than break other rules, and back."""
+        cdef PenaltyParameters* p = &self.penalising
+        if late > others:
+            self.lateness_weight = min(
+                self.lateness_weight * (1 + p.lateness_step),
+                self.first_lateness_weight * p.lateness_range,
+            )
+        elif late < others:
+            self.lateness_weight = max(
+                self.lateness_weight / (1 + p.lateness_step),
+                self.first_lateness_weight / p.lateness_range,
+            )
+
     cdef inline void try_move(self, bint may_close) noexcept nogil:
         """Make one move, and keep it if it gives the best plan or passes the Metropolis test."""
-        cdef int k, i, infeasible = self.infeasible
+        cdef int k, i, infeasible = self.infeasible, late = self.late
         cdef RouteTotals* new
         cdef RouteTotals* old
         cdef double change = 0, violation = 0
@@ -170,20 +190,22 @@ cdef class Annealer(RuinAndRecreate):
             violation += self.overload(self.excess(new)) - self.overload(self.excess(old))
             violation += self.closed_road_violation * (new.forbidden - old.forbidden)
             violation += self.overrun(new, 0, 0, 0) - self.overrun(old, 0, 0, 0)
-            violation += self.delay(new.lateness) - self.delay(old.lateness)
+            if self.timed:
+                violation += self.delay(new.lateness) - self.delay(old.lateness)
+                late += (new.lateness > 0) - (old.lateness > 0)
             infeasible += self.is_infeasible(new) - self.is_infeasible(old)
         if not infeasible and self.cost + change < self.best_cost * (1 - 1e-12):
             self.evaluate()
         elif change + self.penalty * violation < -self.temperature * log(1 - self.uniform()):
             self.cost += change
-            self.infeasible = infeasible
+            self.infeasible, self.late = infeasible, late
         else:
             self.undo()
 
     cdef void evaluate(self) noexcept nogil:
         """Add up the plan anew, and keep it if it is the best."""
         cdef int i, routes = 0, served = 0
-        self.cost, self.infeasible = 0, 0
+        self.cost, self.infeasible, self.late = 0, 0, 0
         for i in range(self.span):
             if self.route[i].kind != NONE:
                 self.measure(i)
@@ -191,6 +213,7 @@ cdef class Annealer(RuinAndRecreate):
                     self.refresh(i)
                 self.cost += self.route_cost(&self.route[i])
                 self.infeasible += self.is_infeasible(&self.route[i])
+                self.late += self.route[i].lateness > 0
                 routes += 1
                 served += self.route[i].size
         for i in range(1, self.n + 1):

@@ -56,7 +56,8 @@ cdef class TimedRoutes(LinkedRoutes):
     cdef const Stretch[::1] visit  # (n + 1,)
     cdef const Shift[::1] shift  # (kinds,)
     cdef NodeTimes[::1] times  # by node; a depot's are those of the departure and of the return
-    cdef double lateness_weight  # what a unit of lateness counts for, in units of load
+    cdef readonly int64_t steps, timings, retimings
+    cdef readonly double lateness_weight  # what a unit of lateness counts for, in units of load
 
     def __init__(self, data):
         LinkedRoutes.__init__(self, data)
@@ -108,11 +109,13 @@ cdef class TimedRoutes(LinkedRoutes):
         while c <= self.n:
             suffix = followed_by(self.visit[c], shift.pace * self.road(c, j), suffix)
             self.times[c].suffix = suffix
+            self.retimings += 1
             j, c = c, self.node[c].before
         c = self.node[i].after
         while c <= self.n:
             prefix = followed_by(prefix, shift.pace * self.road(i, c), self.visit[c])
             self.times[c].prefix = prefix
+            self.retimings += 1
             i, c = c, self.node[c].after
         prefix = followed_by(prefix, shift.pace * self.road(i, c), shift.arrival)
         route.wages = shift.wage * prefix.duration if route.size else 0
@@ -140,7 +143,7 @@ cdef class TimedRoutes(LinkedRoutes):
         )
         return followed_by(prefix, pace * self.road(c, j), self.times[j].suffix)
 
-    cdef inline Stretch alone(self, int c, int kind) noexcept nogil:
+    cdef Stretch alone(self, int c, int kind) noexcept nogil:
         cdef const Shift* shift = &self.shift[kind]
         cdef int home = self.fleet[kind].home
         cdef Stretch prefix = followed_by(
@@ -159,10 +162,16 @@ cdef class TimedRoutes(LinkedRoutes):
         """When c comes to follow node i."""
         cdef int r = self.node[i].route
         self.refresh(r)
+        self.timings += 1
         cdef double cost = self.time_cost(self.route[r].kind, self.with_visit(c, i), penalty)
         return cost - self.present_time_cost(r, penalty)
 
-    cdef inline double saved_time_cost(self, int c, double penalty) noexcept nogil:
+    cdef bint adds_lateness(self, int c, int i) noexcept nogil:
+        """Whether the fresh route of node i would be later than it is, were c to follow that node."""
+        cdef RouteTotals* route = &self.route[self.node[i].route]
+        return self.lateness(&self.shift[route.kind], self.with_visit(c, i)) > route.lateness
+
+    cdef double saved_time_cost(self, int c, double penalty) noexcept nogil:
         """When c leaves its fresh route."""
         cdef LinkedNode* node = &self.node[c]
         cdef RouteTotals* route = &self.route[node.route]
@@ -171,7 +180,7 @@ cdef class TimedRoutes(LinkedRoutes):
             saved -= self.time_cost(route.kind, self.joined(node.before, node.after), penalty)
         return saved
 
-    cdef inline double tails_time_cost(self, int i, int j, double penalty) noexcept nogil:
+    cdef double tails_time_cost(self, int i, int j, double penalty) noexcept nogil:
         """About what is added when two routes swap all that follows their nodes i and j."""
         cdef int r = self.node[i].route, s = self.node[j].route
         self.refresh(r)
@@ -182,7 +191,7 @@ cdef class TimedRoutes(LinkedRoutes):
             - self.present_time_cost(r, penalty) - self.present_time_cost(s, penalty)
         )
 
-    cdef inline double reversal_time_cost(
+    cdef double reversal_time_cost(
         self, int i, int j, double penalty, double limit
     ) noexcept nogil:
         """What is added when the path between the arcs that leave nodes i and j is reversed.

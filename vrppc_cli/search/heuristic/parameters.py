@@ -103,6 +103,10 @@ class PenaltyParameters:
     overrun: float = 1
     # Likewise for being late by the time that a typical stop takes.
     lateness: float = 1
+    # That is only a guess. In each period it moves by this share, within this factor either way,
+    # towards as many late plans as plans that break other rules.
+    lateness_step: float = 0.03
+    lateness_range: float = 30
     # The penalty changes after this many moves (at least 1), towards this share of feasible plans.
     # The share is low, because the best plans border on overload.
     period: int = 100
