@@ -112,7 +112,9 @@ def _table(records: list[Record], seconds: float, jobs: int) -> ReportTable:
         for record in records
     ]
     above = [record["above_pyvrp"] for record in records if record["above_pyvrp"] is not None]
-    notes = [f"Mean cost: {mean(above):+.2f}% against PyVRP, {len(above)} instances."] if above else []
+    notes = (
+        [f"Mean cost: {mean(above):+.2f}% against PyVRP, {len(above)} instances."] if above else []
+    )
     notes += [
         "vs PyVRP: the cost in % above PyVRP's. gap%: the gap that the same run has proven.",
         "The distance is the only cost. Distances and times are truncated to one decimal.",

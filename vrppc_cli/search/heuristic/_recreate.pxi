@@ -42,7 +42,7 @@ cdef class Recreate(TimedRoutes):
     cdef double closed_road_violation  # in units of load
     cdef bint thorough  # in this move, a customer that must get a place is tried at all of them
     cdef double blink  # the chance, in this move
-    cdef readonly double penalty  # for each unit of violation
+    cdef double penalty  # for each unit of violation
 
     def __init__(self, data, parameters, random_seed):
         TimedRoutes.__init__(self, data)
@@ -230,7 +230,7 @@ cdef class Recreate(TimedRoutes):
             node = &self.node[i]
             if self.tried[i] != self.search:
                 self.tried[i] = self.search
-                self.steps += 1
+                self.steps += PLACE_STEPS
                 arriving = self.inbound[c, node.location]
                 leaving = self.distance[c, self.node[node.after].location]
                 cost = joining + self.exchange_cost(rate, penalty, arriving, leaving, node.leg, 0)

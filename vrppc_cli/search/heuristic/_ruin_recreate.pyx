@@ -55,6 +55,11 @@ cdef class Annealer(RuinAndRecreate):
         self.streak, self.calibrated = 0, False
         self.lateness_weight = self.first_lateness_weight
 
+    def take_steps(self):
+        """The steps that times and access have added to the work since the last call."""
+        steps, self.steps = self.steps, 0
+        return steps
+
     def best_routes(self):
         """The best plan, as pairs of a vehicle type and its customers."""
         return self.feasible_tours(self.best_node, self.best_route)
@@ -68,7 +73,8 @@ cdef class Annealer(RuinAndRecreate):
         cdef int k, kind
         self.clear()
         self.begin()
-        self.blink, self.thorough = self.recreating.blink_chance, self.timed
+        self.blink = self.recreating.blink_chance
+        self.thorough = self.timed and self.n <= self.recreating.many_customers
         for kind, nodes in start:
             self.adopt(self.nearest_free_type(kind), nodes)
         with nogil:

@@ -1,5 +1,9 @@
 # The times of each route's prefixes and suffixes, which price a change to it in constant time.
 
+cdef enum:  # what these take, where extending a prefix or a suffix by one node is a step
+    PLACE_STEPS = 2  # trying a place for a customer by its distances
+    TIMING_STEPS = 4  # and then by its times
+
 # Consecutive visits (Vidal, Crainic, Gendreau and Prins, 2013). A vehicle that is late is put back
 # to the end of the window, so that one delay counts once; `warp` is the sum of those delays.
 cdef struct Stretch:
@@ -56,8 +60,8 @@ cdef class TimedRoutes(LinkedRoutes):
     cdef const Stretch[::1] visit  # (n + 1,)
     cdef const Shift[::1] shift  # (kinds,)
     cdef NodeTimes[::1] times  # by node; a depot's are those of the departure and of the return
-    cdef readonly int64_t steps, timings, retimings
-    cdef readonly double lateness_weight  # what a unit of lateness counts for, in units of load
+    cdef int64_t steps  # the work that times and access have added, since `take_steps`
+    cdef double lateness_weight  # what a unit of lateness counts for, in units of load
 
     def __init__(self, data):
         LinkedRoutes.__init__(self, data)
@@ -109,13 +113,13 @@ cdef class TimedRoutes(LinkedRoutes):
         while c <= self.n:
             suffix = followed_by(self.visit[c], shift.pace * self.road(c, j), suffix)
             self.times[c].suffix = suffix
-            self.retimings += 1
+            self.steps += 1
             j, c = c, self.node[c].before
         c = self.node[i].after
         while c <= self.n:
             prefix = followed_by(prefix, shift.pace * self.road(i, c), self.visit[c])
             self.times[c].prefix = prefix
-            self.retimings += 1
+            self.steps += 1
             i, c = c, self.node[c].after
         prefix = followed_by(prefix, shift.pace * self.road(i, c), shift.arrival)
         route.wages = shift.wage * prefix.duration if route.size else 0
@@ -162,7 +166,7 @@ cdef class TimedRoutes(LinkedRoutes):
         """When c comes to follow node i."""
         cdef int r = self.node[i].route
         self.refresh(r)
-        self.timings += 1
+        self.steps += TIMING_STEPS
         cdef double cost = self.time_cost(self.route[r].kind, self.with_visit(c, i), penalty)
         return cost - self.present_time_cost(r, penalty)
 
@@ -176,6 +180,7 @@ cdef class TimedRoutes(LinkedRoutes):
         cdef LinkedNode* node = &self.node[c]
         cdef RouteTotals* route = &self.route[node.route]
         cdef double saved = self.present_time_cost(node.route, penalty)
+        self.steps += 1
         if route.size > 1:
             saved -= self.time_cost(route.kind, self.joined(node.before, node.after), penalty)
         return saved
@@ -185,6 +190,7 @@ cdef class TimedRoutes(LinkedRoutes):
         cdef int r = self.node[i].route, s = self.node[j].route
         self.refresh(r)
         self.refresh(s)
+        self.steps += TIMING_STEPS
         return (
             self.time_cost(self.route[r].kind, self.joined(i, self.node[j].after), penalty)
             + self.time_cost(self.route[s].kind, self.joined(j, self.node[i].after), penalty)
@@ -207,6 +213,7 @@ cdef class TimedRoutes(LinkedRoutes):
         cdef int last = i, c = j
         while c != i and c <= self.n:
             prefix = followed_by(prefix, pace * self.road(last, c), self.visit[c])
+            self.steps += 1
             if self.time_cost(kind, prefix, penalty) - present >= limit:
                 return INFINITY
             last, c = c, self.node[c].before

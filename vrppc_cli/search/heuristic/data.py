@@ -14,7 +14,7 @@ from vrppc_cli.problem.route_model import LIMIT_NAMES, cost_of_length, route_mod
 from vrppc_cli.runtime.arrays import Floats, Ints, Longs
 from vrppc_cli.search.heuristic import duties
 from vrppc_cli.search.heuristic.duties import Timing
-from vrppc_cli.search.heuristic.parameters import HeuristicParameters
+from vrppc_cli.search.heuristic.parameters import HeuristicParameters, WindowParameters
 
 _MAX_TOTAL_LOAD = 2**61  # sums and differences of loads stay within int64
 _LEAST_USE = 1e-200  # of a limit; the penalty for each unit of less could overflow
@@ -75,7 +75,7 @@ def prepare(instance: Instance, parameters: HeuristicParameters) -> AnnealingDat
         arc_time, trip_time = _typical_lengths(timing.roads, homes, neighbours, parameters)
         if timing.waits:
             speed = arc / (timing.pace * arc_time) if arc and arc_time else 1.0
-            apart = _apart_in_time(instance.distance, timing, speed, parameters)
+            apart = _apart_in_time(instance.distance, timing, speed, parameters.windows)
             partners = _neighbours(apart, size, parameters.neighbours)
     short, full = _costs(instance, fleet, demands, timing, (arc, trip), (arc_time, trip_time))
     customer_cost = full or _typical(instance.prices) or 1.0
@@ -126,7 +126,7 @@ def _machine_loads(instance: Instance) -> tuple[Longs, list[int]]:
 
 
 def _apart_in_time(
-    distance: Floats, timing: Timing, speed: float, parameters: HeuristicParameters
+    distance: Floats, timing: Timing, speed: float, parameters: WindowParameters
 ) -> Iterator[Floats]:
     """Node by node, the way to or from each other one, with the waiting or lateness that it forces.
 

@@ -5,7 +5,7 @@ A name that ends in `chance` or `share` is from 0 to 1. The kernel copies `RuinP
 declared there too. It does not check their ranges.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,6 +152,25 @@ class PopulationParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WindowParameters:
+    """What differs where customers have windows."""
+
+    # A customer is inserted beside those that are near in time as well. The least waiting and the
+    # least lateness between two count for so much of the way between them.
+    waiting_weight: float = 0.2
+    lateness_weight: float = 1.0
+    # Windows force arcs that are longer than the short ones, so a run from nothing starts hotter.
+    first_heat: float = 2.5
+    # The rest replace the parameters of the same names. Swapping tails matters more, since it keeps
+    # the times, and the loads no longer say how many routes are best.
+    two_opt_chance: float = 0.5
+    change_routes_chance: float = 0.1
+    # Runs differ more, so there are more and shorter ones to recombine.
+    moves_per_pair: int = 5
+    offspring_share: float = 0.15
+
+
+@dataclass(frozen=True, kw_only=True)
 class HeuristicParameters:
     """An annealing run's length and cooling, and the parameters of the heuristic's parts."""
 
@@ -169,7 +188,10 @@ class HeuristicParameters:
     # distances outgrow the cache. Its counted work grows in proportion.
     slowing_types: int = 100
     slowing_customers: int = 3000
-    timed_slowness: float = 2
+    # Times and access add steps that the kernel counts; see `take_steps`. So many take as long
+    # as a move without them, and checking a plan's times as long as building so many plans.
+    slowing_steps: int = 900
+    plans_per_check: int = 60
     # The temperature falls only at a look, so a short run still gets this many looks, unless that
     # leaves fewer than `min_moves_per_poll` moves between them.
     min_polls: int = 20
@@ -181,10 +203,6 @@ class HeuristicParameters:
     demand_noise: float = 0.5
     # The nearest customers that are listed for each; at least 1. Moves look no further.
     neighbours: int = 64
-    # Under windows, a customer is inserted beside those that are near in time as well. The least
-    # waiting and the least lateness between two count for so much of the way between them.
-    waiting_weight: float = 0.2
-    lateness_weight: float = 1.0
     # The temperature's unit is the cost of a typical arc to one of this many nearest customers.
     # Where such arcs are all but free, it is this share of what a customer costs.
     short_arcs: int = 4
@@ -194,3 +212,26 @@ class HeuristicParameters:
     recreate: RecreateParameters = RecreateParameters()
     penalty: PenaltyParameters = PenaltyParameters()
     population: PopulationParameters = PopulationParameters()
+    windows: WindowParameters = WindowParameters()
+
+    def under_windows(self, carrier_share: float) -> "HeuristicParameters":
+        """The tuning for an instance with windows, where this share of customers has a carrier.
+
+        Inserting too eagerly only makes routes late if nobody can be ejected from them.
+        """
+        windows, recreate = self.windows, self.recreate
+        return replace(
+            self,
+            moves_per_pair=windows.moves_per_pair,
+            ruin=replace(
+                self.ruin,
+                two_opt_chance=windows.two_opt_chance,
+                change_routes_chance=windows.change_routes_chance,
+            ),
+            recreate=replace(
+                recreate,
+                discount_chance=carrier_share * recreate.discount_chance,
+                load_price_chance=carrier_share * recreate.load_price_chance,
+            ),
+            population=replace(self.population, offspring_share=windows.offspring_share),
+        )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, has_windows
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.work import TICKS_PER_UNIT, Budget
 from vrppc_cli.search.heuristic._ruin_recreate import Annealer
@@ -41,7 +41,11 @@ class Heuristic:
         self.found: Callable[[Plan], None] | None = None
         self._hurry = hurry
         self._instance = instance
-        self._parameters = parameters = parameters or HeuristicParameters()
+        parameters, self._first_heat = parameters or HeuristicParameters(), 1.0
+        if has_windows(instance):
+            parameters = parameters.under_windows(float(np.isfinite(instance.prices[1:]).mean()))
+            self._first_heat = parameters.windows.first_heat
+        self._parameters = parameters
         self._random = np.random.default_rng(seed)
         self._population = Population(parameters.population)
         self._data = data = data or prepare(instance, parameters)
@@ -49,10 +53,10 @@ class Heuristic:
         n = instance.customers
         fewest, most = parameters.moves_per_customer
         self.usual_moves = n * min(max(parameters.moves_per_pair * n, fewest), most)
-        self._slowness = 1 + len(data.fleet) / parameters.slowing_types
-        self._slowness += n / parameters.slowing_customers
-        if data.timing is not None:
-            self._slowness *= parameters.timed_slowness
+        self._plain_slowness = 1 + len(data.fleet) / parameters.slowing_types
+        self._plain_slowness += n / parameters.slowing_customers
+        # The work of a move, in plain moves on a small instance. With times it starts as a guess.
+        self._slowness = self._plain_slowness * (1 if data.timing is None else 2)
         self._published = math.inf  # the kernel's cost of the last plan that it offered
         fits = data.demands[1:] <= max((kind.capacity for kind in data.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
@@ -76,16 +80,20 @@ class Heuristic:
             return self.best
         parameters = self._parameters
         cold = parameters.end_temperature
-        hot = max(parameters.start_temperature * heat, cold)
+        hot = max(parameters.start_temperature * heat * (1 if start else self._first_heat), cold)
         self._build(start or ())
         budget.charge(work.FIRST_PLAN, self._instance.customers * (3 if start else 1))
-        self._publish()
+        if steps := self._annealer.take_steps():
+            budget.charge(work.ANNEALING, steps / parameters.slowing_steps)
+        self._publish(budget)
         for batch, progress in self._schedule(budget, self.usual_moves if moves is None else moves):
             temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
             self._annealer.anneal(batch, temperature, progress > parameters.settled_share)
+            steps = self._annealer.take_steps() / parameters.slowing_steps
+            self._slowness = self._plain_slowness * (1 + steps / batch)
             budget.charge(work.ANNEALING, batch * self._slowness)
-            self._publish()
-        return self._checked()
+            self._publish(budget)
+        return self._checked(budget)
 
     def adopt(self, plan: Plan | None) -> None:
         """Let a plan from `run`, or from elsewhere, join the population."""
@@ -160,12 +168,15 @@ class Heuristic:
             if eager_cost < annealer.cost:
                 annealer.build(start, order, True)
 
-    def _checked(self) -> Plan | None:
+    def _checked(self, budget: Budget) -> Plan | None:
         if self._annealer.best_cost == math.inf:
             return None
+        if self._data.timing is not None:
+            customers = self._instance.customers
+            budget.charge(work.FIRST_PLAN, self._parameters.plans_per_check * customers)
         return make_plan(self._instance, self._annealer.best_routes())
 
-    def _publish(self) -> None:
+    def _publish(self, budget: Budget) -> None:
         """Take over the run's best plan if it beats `best` by more than a rounding error."""
         record = math.inf if self.best is None else self.best.cost
         if self._annealer.best_cost >= record * (1 - 1e-13):
@@ -173,7 +184,7 @@ class Heuristic:
         if self._annealer.best_cost == self._published:  # the kernel's wages are a little low
             return
         self._published = self._annealer.best_cost
-        if (plan := self._checked()) is not None and plan.cost < record:
+        if (plan := self._checked(budget)) is not None and plan.cost < record:
             self.best = plan
             if self.found is not None:
                 self.found(plan)
