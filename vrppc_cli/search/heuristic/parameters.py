@@ -191,7 +191,9 @@ class HeuristicParameters:
     # Times and access add steps that the kernel counts; see `take_steps`. So many take as long
     # as a move without them, and checking a plan's times as long as building so many plans.
     slowing_steps: int = 900
-    plans_per_check: int = 60
+    plans_per_check: int = 75
+    # While a run keeps finding better plans, such checks get about this share of its work.
+    checking_share: float = 0.1
     # The temperature falls only at a look, so a short run still gets this many looks, unless that
     # leaves fewer than `min_moves_per_poll` moves between them.
     min_polls: int = 20

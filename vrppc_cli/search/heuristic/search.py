@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,21 @@ from vrppc_cli.search.heuristic.recombine import Population, crossover
 from vrppc_cli.search.plan import Plan, Tour, make_plan
 
 
+class _Check(NamedTuple):
+    """The last plan of a run that was checked, and the work at which the next one may be."""
+
+    cost: float  # by the kernel
+    plan: Plan | None
+    next_due: float
+
+
+_NO_CHECK = _Check(math.inf, None, 0.0)
+
+
 class Heuristic:
     """A seeded search, for one thread at a time.
 
-    `best` is the cheapest plan of all runs so far, and `found` is called with each new one at once.
+    `best` is the cheapest plan of all runs so far, and `found` is called with each new one soon.
     Every plan that leaves this class has passed `make_plan`. `usual_moves` is the length of a run
     that suits the instance's size.
 
@@ -57,7 +69,7 @@ class Heuristic:
         self._plain_slowness += n / parameters.slowing_customers
         # The work of a move, in plain moves on a small instance. With times it starts as a guess.
         self._slowness = self._plain_slowness * (1 if data.timing is None else 2)
-        self._published = math.inf  # the kernel's cost of the last plan that it offered
+        self._last_check = _NO_CHECK
         fits = data.demands[1:] <= max((kind.capacity for kind in data.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
         self._searchable = bool(fits.any() and (fits | np.isfinite(data.prices[1:])).all())
@@ -72,8 +84,8 @@ class Heuristic:
         """One annealing run, cooled over `moves`, which by default are `usual_moves`.
 
         Returns the best plan of this run, which is no worse than `start` if that is a plan.
-        `start` may also omit or repeat customers, exceed capacities or the fleet, and use closed
-        roads. `heat` multiplies the start temperature: about 0.2 polishes `start`.
+        `start` may also omit or repeat customers, exceed the fleet, and break any rule of a
+        route. `heat` multiplies the start temperature: about 0.2 polishes `start`.
         """
         if not self._searchable:
             budget.charge(work.FIRST_PLAN, self._instance.customers)
@@ -85,6 +97,7 @@ class Heuristic:
         budget.charge(work.FIRST_PLAN, self._instance.customers * (3 if start else 1))
         if steps := self._annealer.take_steps():
             budget.charge(work.ANNEALING, steps / parameters.slowing_steps)
+        self._last_check = _NO_CHECK
         self._publish(budget)
         for batch, progress in self._schedule(budget, self.usual_moves if moves is None else moves):
             temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
@@ -92,7 +105,9 @@ class Heuristic:
             steps = self._annealer.take_steps() / parameters.slowing_steps
             self._slowness = self._plain_slowness * (1 + steps / batch)
             budget.charge(work.ANNEALING, batch * self._slowness)
-            self._publish(budget)
+            if budget.spent >= self._last_check.next_due:
+                self._publish(budget)
+        self._publish(budget)
         return self._checked(budget)
 
     def adopt(self, plan: Plan | None) -> None:
@@ -169,21 +184,22 @@ class Heuristic:
                 annealer.build(start, order, True)
 
     def _checked(self, budget: Budget) -> Plan | None:
-        if self._annealer.best_cost == math.inf:
-            return None
-        if self._data.timing is not None:
-            customers = self._instance.customers
-            budget.charge(work.FIRST_PLAN, self._parameters.plans_per_check * customers)
-        return make_plan(self._instance, self._annealer.best_routes())
+        """The run's best plan. Times are checked exactly, which takes long enough to count."""
+        if (cost := self._annealer.best_cost) != self._last_check.cost:
+            before, parameters = budget.spent, self._parameters
+            if self._data.timing is not None:
+                budget.charge(work.FIRST_PLAN, parameters.plans_per_check * self._instance.customers)
+            next_due = before + (budget.spent - before) / parameters.checking_share
+            plan = make_plan(self._instance, self._annealer.best_routes())
+            self._last_check = _Check(cost, plan, next_due)
+        return self._last_check.plan
 
     def _publish(self, budget: Budget) -> None:
         """Take over the run's best plan if it beats `best` by more than a rounding error."""
         record = math.inf if self.best is None else self.best.cost
         if self._annealer.best_cost >= record * (1 - 1e-13):
             return
-        if self._annealer.best_cost == self._published:  # the kernel's wages are a little low
-            return
-        self._published = self._annealer.best_cost
+        # The kernel's windows are a little wide, so its wages for waiting are a little low.
         if (plan := self._checked(budget)) is not None and plan.cost < record:
             self.best = plan
             if self.found is not None:
