@@ -40,7 +40,7 @@ cdef class Recreate(TimedRoutes):
     cdef bint has_closed_roads
     cdef int reach  # the routed neighbours beside which a customer is tried
     cdef double closed_road_violation  # in units of load
-    cdef bint thorough  # in this move, a customer that must get a place is tried at all of them
+    cdef bint thorough  # in this move, a customer that fits at no near place is tried at all
     cdef double blink  # the chance, in this move
     cdef double penalty  # for each unit of violation
 
@@ -195,24 +195,26 @@ cdef class Recreate(TimedRoutes):
         """`best_insertion` with times and access, which would slow it down where there are none."""
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
+        cdef double blink = self.blink
         self.search += 1
         for k in range(self.partners.shape[1]):
             j = self.partners[c, k]
             if self.node[j].route >= 0:
-                self.try_places(c, self.node[j].before, 2, penalty, self.blink, &best)
+                self.try_places(c, self.node[j].before, 2, penalty, blink, &best)
                 seen += 1
                 if seen >= self.reach:
                     break
         for k in range(self.changed_routes):
             r = self.route_journal[k]
             if self.route[r].kind != NONE:
-                self.try_places(c, self.node[self.depot(r)].before, 2, penalty, self.blink, &best)
-        if self.price[c] == INFINITY and not self.fits(c, best.predecessor):
-            self.search += 1  # the places that were passed over count again
+                self.try_places(c, self.node[self.depot(r)].before, 2, penalty, blink, &best)
+        if (self.thorough or self.price[c] == INFINITY) and not self.fits(c, best.predecessor):
+            if self.price[c] == INFINITY:  # the places that were passed over count again
+                self.search, blink = self.search + 1, 0
             for r in range(self.span):
                 if self.route[r].kind != NONE:
                     k = self.route[r].size + 1 if self.thorough else 2
-                    self.try_places(c, self.node[self.depot(r)].before, k, penalty, 0, &best)
+                    self.try_places(c, self.node[self.depot(r)].before, k, penalty, blink, &best)
         return best
 
     cdef inline void try_places(

@@ -68,9 +68,9 @@ class RecreateParameters:
     order_far: float = 0.95
     # Under windows, this is the chance of an order by those instead.
     window_order_chance: float = 0.3
-    # Where times matter, a customer that has no carrier and fits beside no neighbour may still fit
-    # elsewhere. The chance that a move tries every place for it is this over the customers.
-    thorough_places: float = 20
+    # Where times matter, a customer that fits beside no neighbour may well fit elsewhere. The
+    # chance that a move tries every place for it is this over the customers.
+    thorough_places: float = 40
     # Prices per demand are raised by up to this share, so that their order varies.
     price_noise: float = 0.3
     # The chance that customers who were outsourced go last, so that the others keep their room.
@@ -161,6 +161,9 @@ class WindowParameters:
     lateness_weight: float = 1.0
     # Windows force arcs that are longer than the short ones, so a run from nothing starts hotter.
     first_heat: float = 2.5
+    # Making room for an outsourced customer takes long detours. Where all have a carrier, the start
+    # temperature's unit is therefore at least this share of what a customer costs.
+    start_unit_share: float = 0.7
     # The rest replace the parameters of the same names. Swapping tails matters more, since it keeps
     # the times, and the loads no longer say how many routes are best.
     two_opt_chance: float = 0.5
@@ -216,14 +219,19 @@ class HeuristicParameters:
     population: PopulationParameters = PopulationParameters()
     windows: WindowParameters = WindowParameters()
 
-    def under_windows(self, carrier_share: float) -> "HeuristicParameters":
-        """The tuning for an instance with windows, where this share of customers has a carrier.
+    def under_windows(self, carrier_share: float, customer_cost: float) -> "HeuristicParameters":
+        """The tuning for an instance with windows.
 
-        Inserting too eagerly only makes routes late if nobody can be ejected from them.
+        Args:
+            carrier_share: Of the customers, those that have a carrier. Only they can be ejected, so
+                without them it does not pay to insert too eagerly.
+            customer_cost: In units of the temperature.
         """
         windows, recreate = self.windows, self.recreate
+        hotter = max(1.0, carrier_share * windows.start_unit_share * customer_cost)
         return replace(
             self,
+            start_temperature=hotter * self.start_temperature,
             moves_per_pair=windows.moves_per_pair,
             ruin=replace(
                 self.ruin,

@@ -54,13 +54,15 @@ class Heuristic:
         self._hurry = hurry
         self._instance = instance
         parameters, self._first_heat = parameters or HeuristicParameters(), 1.0
+        self._data = data = data or prepare(instance, parameters)
         if has_windows(instance):
-            parameters = parameters.under_windows(float(np.isfinite(instance.prices[1:]).mean()))
+            carrier_share = float(np.isfinite(instance.prices[1:]).mean())
+            customer_cost = data.customer_cost / data.temperature_unit
+            parameters = parameters.under_windows(carrier_share, customer_cost)
             self._first_heat = parameters.windows.first_heat
         self._parameters = parameters
         self._random = np.random.default_rng(seed)
         self._population = Population(parameters.population)
-        self._data = data = data or prepare(instance, parameters)
         self._annealer = Annealer(data, parameters, int(self._random.integers(2**63)))
         n = instance.customers
         fewest, most = parameters.moves_per_customer
