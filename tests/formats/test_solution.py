@@ -69,7 +69,7 @@ def test_a_plan_without_routes_comes_back():
         ("{}", '"routes" is missing'),
         ('{"routes": [{"vehicle": 1.5, "customers": []}]}', '"vehicle" must be a whole number'),
         ('{"routes": [], "routes": []}', "same key twice"),
-        ('{"format": "vrppc-solution", "version": 2}', "cannot read version 2"),
+        ('{"format": "vrppc-solution", "version": 3}', "cannot read version 3"),
         pytest.param("[" * 200_000, "nested too deeply", id="deep"),
         pytest.param('{"cost": ' + "9" * 5000 + "}", "too long", id="long"),
     ],

@@ -6,20 +6,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from functools import partial
+from itertools import compress, pairwise
 
 import numpy as np
 
 from vrppc_cli.checker.limits import limits_of
+from vrppc_cli.checker.plan_times import Timetable
 from vrppc_cli.checker.stated import agrees, explanation, single_precision_error
 from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.distances import distance_matrix
-from vrppc_cli.problem.instance import Instance, vehicle_type
+from vrppc_cli.problem.instance import Instance, is_plain, seen_from, vehicle_type
 from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.arrays import Floats
+
+_MOST_NAMED = 5
 
 
 def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:
@@ -47,20 +51,22 @@ def _with_leading_zeros(solution: StatedSolution, ids: Sequence[str]) -> StatedS
     def restored(names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(padded.get(name, name) for name in names)
 
-    return replace(
-        solution,
-        routes=tuple(replace(r, customers=restored(r.customers)) for r in solution.routes),
-        outsourced=solution.outsourced and restored(solution.outsourced),
+    routes = tuple(
+        replace(r, customers=restored(r.customers), depot=r.depot and padded.get(r.depot, r.depot))
+        for r in solution.routes
     )
+    outsourced = solution.outsourced and restored(solution.outsourced)
+    return replace(solution, routes=routes, outsourced=outsourced)
 
 
 class _Checker:
     def __init__(self, instance: Instance, solution: StatedSolution) -> None:
-        self.names = instance.ids
+        self.names, self.is_plain = instance.ids, is_plain(instance)
+        self.depots = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
         if solution.by_position:
             self.names = tuple(map(str, range(len(instance.ids))))
         else:
-            solution = _with_leading_zeros(solution, instance.ids)
+            solution = _with_leading_zeros(solution, [*instance.ids, *self.depots[1:]])
         self.instance, self.solution = instance, solution
         self.nodes = {name: node for node, name in enumerate(self.names) if node}
         self.routes = [route for route in solution.routes if route.customers]
@@ -86,7 +92,10 @@ class _Checker:
         return Verdict("solution", cost, tuple(self.problems))
 
     def _route_cost(self, route: StatedRoute) -> float:
-        """NaN if the vehicle or a customer does not exist, or if a road is closed."""
+        """NaN if the vehicle or a customer does not exist, or if a road is closed.
+
+        A route that misses a window has no duration, and so its wages are NaN too.
+        """
         stops = [self.nodes[name] for name in route.customers if name in self.nodes]
         kind = self._vehicle(route.vehicle)
         if kind is None:
@@ -97,30 +106,82 @@ class _Checker:
                 f"vehicle {route.vehicle} carries {float(load):.15g}, which is "
                 f"{float(excess):.15g} over its capacity of {kind.capacity:.15g}"
             )
+        self._check_places(route, kind, stops)
         tour = [0, *stops, 0]
-        if len(stops) < len(route.customers) or not self._check_roads(route.vehicle, tour):
+        lengths = seen_from(self.instance, kind.depot).distance[tour[:-1], tour[1:]]
+        if len(stops) < len(route.customers) or not self._check_roads(route, kind, tour, lengths):
             return math.nan
         self.tours.append((kind, tour))
-        length = math.fsum(self.instance.distance[tour[:-1], tour[1:]])
-        for limit in limits_of(self.instance, kind._limits):
+        length, limits, wages = math.fsum(lengths), kind._limits, 0.0
+        if not self.is_plain:
+            duration = self._check_times(route, self._timetable(kind, tour, lengths))
+            limits = limits._replace(max_duration=math.inf)
+            wages = kind.time_rate and kind.time_rate * duration
+        for limit in limits_of(self.instance, limits):
             use = math.fsum([limit.per_length * length, *limit.per_stop[tour[:-1]].tolist()])
             if use > limit.allowed:
                 self.problems.append(
                     f"vehicle {route.vehicle} exceeds its max_{limit.name} of {limit.most:.15g}: "
                     f"its route takes {use:.15g}"
                 )
-        cost = kind.fixed_cost + kind.rate * length
+        cost = kind.fixed_cost + kind.rate * length + wages
         self._compare(f"the load of vehicle {route.vehicle}", route.load, float(load))
         self._compare(f"the cost of vehicle {route.vehicle}", route.cost, cost)
         return cost
 
-    def _check_roads(self, vehicle: int, tour: list[int]) -> bool:
+    def _check_places(self, route: StatedRoute, kind: VehicleType, stops: list[int]) -> None:
+        """The route's depot, and the vehicle's access to its customers."""
+        if route.depot not in (None, home := self.depots[kind.depot]):
+            self.problems.append(
+                f"vehicle {route.vehicle} has the depot {home}, "
+                f"not the stated {quoted(str(route.depot))}"
+            )
+        for node in sorted(set(stops).intersection(kind.barred), key=stops.index):
+            self.problems.append(
+                f"vehicle {route.vehicle} may not serve {self._place(kind, node)}, "
+                f"which allows {self._allowed_at(node)}"
+            )
+
+    def _allowed_at(self, node: int) -> str:
+        """The vehicles that may serve a customer: by name where that is clear, else by number."""
+        fleet = [kind for kind in self.instance.fleet if kind.count != 0]
+        unclear = {"", *(kind.name for kind in fleet if node in kind.barred)}
+        allowed, last = {}, 0
+        for kind in fleet:
+            first, last = last + 1, last + (kind.count or self.instance.customers)
+            numbers = f"vehicle {first}" if first == last else f"vehicles {first} to {last}"
+            if node not in kind.barred:
+                allowed[numbers if kind.name in unclear else quoted(kind.name)] = None
+        names = list(allowed)
+        more = " and others" if names[_MOST_NAMED:] else ""
+        return f"only {', '.join(names[:_MOST_NAMED])}{more}" if names else "no vehicle"
+
+    def _check_roads(
+        self, route: StatedRoute, kind: VehicleType, tour: list[int], lengths: Floats
+    ) -> bool:
         """Whether all roads of the tour are open."""
-        closed = [leg for leg in pairwise(tour) if math.isinf(self.instance.distance[leg])]
+        closed = list(compress(pairwise(tour), np.isinf(lengths)))
         for leg in closed:
-            start, end = (self._customer(self.names[n]) if n else "the depot" for n in leg)
-            self.problems.append(f"vehicle {vehicle} takes the closed road from {start} to {end}")
+            start, end = (self._place(kind, node) for node in leg)
+            self.problems.append(
+                f"vehicle {route.vehicle} takes the closed road from {start} to {end}"
+            )
         return not closed
+
+    def _timetable(self, kind: VehicleType, tour: list[int], lengths: Floats) -> Timetable:
+        return Timetable(self.instance, kind, tour, lengths, partial(self._place, kind))
+
+    def _check_times(self, route: StatedRoute, timetable: Timetable) -> float:
+        """Returns the route's least duration, or NaN if it misses a window."""
+        duration = math.nan
+        if not (problems := list(timetable.missed_windows())):
+            duration = timetable.duration()
+            problems += list(timetable.long_shift()) or timetable.wrong_times(
+                route.departure, route.starts
+            )
+        self.problems += (f"vehicle {route.vehicle} {problem}" for problem in problems)
+        self._compare(f"the duration of vehicle {route.vehicle}", route.duration, duration)
+        return duration
 
     def _check_cost(self, cost: float, carrier: float) -> None:
         stated, terms = self.solution.cost, self.instance.customers + 2 * len(self.routes)
@@ -136,20 +197,23 @@ class _Checker:
 
     def _fleet_cost(self, rule: DistanceRule) -> float:
         """The routes' cost under any rule, with no matrix for the whole instance."""
-        return math.fsum(
-            kind.fixed_cost + kind.rate * math.fsum(self._legs(tour, rule))
-            for kind, tour in self.tours
-        )
+        costs = []
+        for kind, tour in self.tours:
+            legs = self._legs(seen_from(self.instance, kind.depot), tour, rule)
+            duration = self._timetable(kind, tour, legs).duration() if kind.time_rate else 0.0
+            costs.append(kind.fixed_cost + kind.rate * math.fsum(legs) + kind.time_rate * duration)
+        return math.fsum(costs)
 
-    def _legs(self, tour: list[int], rule: DistanceRule) -> Floats:
-        points, matrix = self.instance.coordinates, self.instance.matrix
+    @staticmethod
+    def _legs(view: Instance, tour: list[int], rule: DistanceRule) -> Floats:
+        points, matrix = view.coordinates, view.matrix
         legs = distance_matrix(
             None if points is None else points[tour],
             None if matrix is None else matrix[np.ix_(tour, tour)],
-            self.instance.geographic,
+            view.geographic,
             rule,
         ).diagonal(1)
-        return legs[:-1] if self.instance.open_routes else legs
+        return np.append(legs[:-1], 0.0) if view.open_routes else legs
 
     def _vehicle(self, number: int) -> VehicleType | None:
         kind = vehicle_type(self.instance, number)
@@ -184,7 +248,9 @@ class _Checker:
             servers[name].append("the carrier")
         for name, by in servers.items():
             if name not in self.nodes:
-                what = "the depot" if name == self.names[0] else "no customer of this instance"
+                depots = self.names[:1] if self.solution.by_position else self.depots
+                depot = "a depot" if self.instance.other_depots else "the depot"
+                what = depot if name in depots else "no customer of this instance"
                 yield f"{by[0]} serves {quoted(name)}, which is {what}"
             elif len(by) > 1:
                 who = " and ".join(dict.fromkeys(by))
@@ -193,10 +259,15 @@ class _Checker:
             if name not in servers:
                 yield f"{self._customer(name)} is neither on a route nor outsourced"
 
+    def _place(self, kind: VehicleType, node: int) -> str:
+        if node:
+            return self._customer(self.names[node])
+        return f"the depot {self.depots[kind.depot]}" if self.instance.other_depots else "the depot"
+
     def _customer(self, name: str) -> str:
         known_as = self.instance.ids[self.nodes[name]]
         return f"customer {name}" if known_as == name else f"customer {name} (id {known_as})"
 
     def _compare(self, what: str, stated: Decimal | None, actual: float) -> None:
-        if stated is not None and not agrees(stated, actual):
+        if stated is not None and not (math.isnan(actual) or agrees(stated, actual)):
             self.problems.append(f"{what} is {actual:.15g}, not the stated {stated}")

@@ -10,11 +10,11 @@ from vrppc_cli.formats import document as doc
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, is_plain
 from vrppc_cli.results import SolveResult, solve_record
 
 FORMAT = "vrppc-solution"
-VERSION = 1
+VERSION = 2  # adds depots, timetables and the rule `dimacs`; other plans are written as version 1
 
 _MAX_EMPTY_ROUTES = 100_000  # a count such as 10⁹ means "plenty", and is not worth a line each
 _ROUTE = re.compile(r"(?i)route\s*#?\s*([0-9]{1,18})\s*:(.*)")
@@ -29,6 +29,10 @@ class StatedRoute:
     customers: tuple[str, ...]
     load: Decimal | None = None
     cost: Decimal | None = None
+    depot: str | None = None
+    duration: Decimal | None = None
+    departure: Decimal | None = None
+    starts: tuple[Decimal, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +60,9 @@ def format_solution(instance: Instance, result: SolveResult) -> str:
 
 
 def solution_document(instance: Instance, result: SolveResult) -> doc.Document:
-    header = {"format": FORMAT, "version": VERSION, "fingerprint": fingerprint(instance)}
+    simple = is_plain(instance) and not instance.other_depots and instance.distances != "dimacs"
+    version = 1 if simple else VERSION
+    header = {"format": FORMAT, "version": version, "fingerprint": fingerprint(instance)}
     record = solution_record(instance, result)
     record["vrppc"] = record.pop("version")  # in a file, `version` is that of its format
     return {**header, **record}
@@ -93,6 +99,10 @@ def read_solution(document: doc.Document) -> StatedSolution:
             doc.field(route, "customers", doc.list_of(_customer)),
             doc.optional(route, "load", doc.decimal),
             doc.optional(route, "cost", doc.decimal),
+            doc.optional(route, "depot", _depot),
+            doc.optional(route, "duration", doc.decimal),
+            doc.optional(route, "departure", doc.decimal),
+            doc.optional(route, "starts", doc.list_of(doc.decimal)),
         )
         for route in doc.field(document, "routes", doc.list_of(doc.mapping))
     )
@@ -152,7 +162,13 @@ def _sol_setting(line: str, number: int) -> tuple[str, str]:
     raise InputError(cause, line=number)
 
 
-def _customer(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int):
-        raise TypeError("a customer's id")
-    return str(value)
+def _id_of(owner: str) -> doc.Reader[str]:
+    def read_id(value: object) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int):
+            raise TypeError(f"a {owner}'s id")
+        return str(value)
+
+    return read_id
+
+
+_customer, _depot = _id_of("customer"), _id_of("depot")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from vrppc_cli import catalogue
 from vrppc_cli.catalogue.paper import FLOW_DISTANCES
-from vrppc_cli.problem.instance import Instance, has_limits
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.report.numbers import (
     AS_IN_PAPER,
     STRICT,
@@ -13,7 +13,7 @@ from vrppc_cli.report.numbers import (
     format_gap,
     format_seconds,
 )
-from vrppc_cli.report.phrases import FLOW_RELAXES, heading
+from vrppc_cli.report.phrases import flow_relaxation, heading
 from vrppc_cli.results import BoundResult, FlowBound, SetPartitioningBound
 from vrppc_cli.tolerances import PAPER_SLACK
 
@@ -37,8 +37,8 @@ def bound_notes(instance: Instance, result: BoundResult, claimed: float | None) 
     """What the table does not show. `claimed` is an upper bound that the user gave."""
     if result.flow is not None and result.flow.status == "memory_limit":
         yield "memory ran out: the flow bound is the best proven by then, and no model is written"
-    if result.flow is not None and has_limits(instance):
-        yield FLOW_RELAXES
+    if result.flow is not None and (relaxation := flow_relaxation(instance)):
+        yield relaxation
     if result.sp is not None:
         yield from result.sp.notes
     proven = max(part.lower_bound or 0.0 for part in (result.flow, result.sp) if part is not None)

@@ -5,7 +5,6 @@ from statistics import mean, median
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
 from vrppc_cli.campaign.task import other_versions
-from vrppc_cli.problem.instance import has_limits
 from vrppc_cli.report.numbers import (
     AS_IN_PAPER,
     bound_beside_cost,
@@ -15,7 +14,7 @@ from vrppc_cli.report.numbers import (
     paper_digits,
     printed_gap,
 )
-from vrppc_cli.report.phrases import DISTANCES, FLOW_RELAXES, counted
+from vrppc_cli.report.phrases import DISTANCES, counted, flow_relaxation
 
 _DIFFERS = "*"
 _STOPPED = {
@@ -74,8 +73,8 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     for row in rows:
         if row.outcome.error is not None:
             yield f"{row.name} failed: {row.outcome.error}"
-        if row.outcome.flow and row.task and has_limits(row.task.instance):
-            yield f"{row.name}: {FLOW_RELAXES}"
+        if row.outcome.flow and row.task and (relaxation := flow_relaxation(row.task.instance)):
+            yield f"{row.name}: {relaxation}"
         for result in (row.outcome.sp, row.outcome.solve):
             yield from (f"{row.name}: {note}" for note in (result.notes if result else ()))
     yield from (f"{line}." for line in other_versions(row.outcome for row in rows))

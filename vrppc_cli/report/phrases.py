@@ -1,7 +1,9 @@
 """Wording that several reports share."""
 
+import math
+
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, has_limits, has_windows, usable_fleet
 from vrppc_cli.report.text import printable
 
 DISTANCES: dict[DistanceRule, str] = {
@@ -9,8 +11,8 @@ DISTANCES: dict[DistanceRule, str] = {
     "floor": "distances truncated to integers (floor)",
     "round": "distances rounded to integers (round)",
     "ceil": "distances rounded up to integers (ceil)",
+    "dimacs": "distances truncated to one decimal (dimacs)",
 }
-FLOW_RELAXES = "the flow model ignores the limits on a route: its bound holds, but may be weak"
 _MOST_NAMED = 5
 
 
@@ -29,7 +31,35 @@ def why_infeasible(instance: Instance) -> str:
         return general
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     who = f"customer{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
-    return f"{general}: no vehicle can reach {who} within its capacity and limits"
+    rules = ["its capacity and limits", *_rules_of_time_and_access(instance)]
+    return f"{general}: no vehicle can reach {who} within {_listed(rules)}"
+
+
+def flow_relaxation(instance: Instance) -> str | None:
+    """The note on what the flow model leaves out of this instance, if anything."""
+    duties = [kind.duty for kind in usable_fleet(instance)]
+    ignored = ["the limits on a route"] if has_limits(instance) else []
+    ignored += _rules_of_time_and_access(instance)
+    ignored += ["the wages"] if any(duty.time_rate for duty in duties) else []
+    ways = [f"ignores {_listed(ignored)}"] if ignored else []
+    if len({duty.depot for duty in duties}) > 1:
+        ways.append("lets every vehicle use the nearest depot")
+    return (
+        f"the flow model {', and '.join(ways)}: its bound holds, but may be weak" if ways else None
+    )
+
+
+def _rules_of_time_and_access(instance: Instance) -> list[str]:
+    duties = [kind.duty for kind in usable_fleet(instance)]
+    present = {
+        "the time windows": has_windows(instance) or any(d.latest < math.inf for d in duties),
+        "the access rules": any(duty.barred for duty in duties),
+    }
+    return [rule for rule in present if present[rule]]
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def counted(number: int, noun: str) -> str:

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from vrppc_cli.formats.shown_times import format_time
 from vrppc_cli.problem.instance import Instance, vehicle_type
 from vrppc_cli.problem.route_model import route_model_of
 from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.report.numbers import bound_beside_cost, format_cost, format_gap, format_seconds
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.text import printable
-from vrppc_cli.results import SolveResult
+from vrppc_cli.results import Route, SolveResult
 
 _WIDTH = 100
+_DECIMALS = 3
 
 
 def format_plan(instance: Instance, result: SolveResult) -> str:
@@ -39,31 +41,59 @@ def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
     for route in result.routes:
         kind = used_type(instance, route.vehicle)
         label = vehicle_label(route.vehicle, printable(kind.name))
-        load = f"load {route.load:.15g} of {kind.capacity:.15g}"
-        stops, uses = counted(len(route.customers), "stop"), ""
-        for limit in route_model_of(instance, kind).limits:
-            if limit.name == "stops":
-                stops += f" of {limit.most:.15g}"
-            else:
-                use = getattr(route, limit.name)
-                use = min(round(use, 3), limit.most) if limit.per_length and use > 1 else use
-                uses += f", {limit.name} {use:.15g} of {limit.most:.15g}"
-        yield f"{label}: {stops}, {load}{uses}, cost {format_cost(route.cost)}"
-        yield from _wrapped(route.customers)
+        label += "" if route.depot is None else f" from {_shown(route.depot)}"
+        yield f"{label}: {', '.join(_uses(instance, route))}, cost {format_cost(route.cost)}"
+        yield from _stops(instance, route)
     if result.outsourced:
         customers = counted(len(result.outsourced), "customer")
         yield f"outsourced: {customers}, cost {format_cost(_carrier_cost(instance, result))}"
-        yield from _wrapped(result.outsourced)
+        yield from _wrapped(map(_shown, result.outsourced))
     else:
         yield "outsourced: none"
 
 
+def _uses(instance: Instance, route: Route) -> Iterator[str]:
+    """What the route uses of each thing that it reports, and how much it may use."""
+    kind = used_type(instance, route.vehicle)
+    most = {limit.name: limit.most for limit in route_model_of(instance, kind).limits}
+    of = {name: f" of {value:.15g}" for name, value in most.items()}
+    yield counted(len(route.customers), "stop") + of.get("stops", "")
+    yield f"load {route.load:.15g} of {kind.capacity:.15g}"
+    for name in ("distance", "duration", "volume"):
+        if (use := getattr(route, name)) is not None:
+            if name != "volume" and use > 1:
+                use = min(round(use, _DECIMALS), most.get(name, math.inf))
+            yield f"{name} {use:.15g}{of.get(name, '')}"
+
+
+def _stops(instance: Instance, route: Route) -> Iterator[str]:
+    """The customers in driving order, each with the start of its service if there are times."""
+    stops = list(map(_shown, route.customers))
+    if route.departure is not None and route.starts is not None and route.duration is not None:
+        times = route.departure, *route.starts, route.departure + route.duration
+        first, *starts, last = (format_time(instance, time, _DECIMALS) for time in times)
+        yield f"  leaves at {first} and {'ends' if instance.open_routes else 'is back'} at {last}"
+        stops = [f"{stop} at {start}," for stop, start in zip(stops, starts, strict=True)]
+        stops[-1] = stops[-1].removesuffix(",")
+    yield from _wrapped(stops)
+
+
 def _totals(instance: Instance, result: SolveResult) -> dict[str, str]:
-    fixed = [used_type(instance, route.vehicle).fixed_cost for route in result.routes]
-    travel = (route.cost - cost for route, cost in zip(result.routes, fixed, strict=True))
+    node = {name: number for number, name in enumerate(instance.ids)}
+    fixed, travel, wages = [], [], []
+    for route in result.routes:
+        kind = used_type(instance, route.vehicle)
+        fixed.append(kind.fixed_cost)
+        if kind.time_rate:
+            length = route_model_of(instance, kind).length([node[c] for c in route.customers])
+            travel.append(kind.rate * length)
+            wages.append(kind.time_rate * (route.duration or 0.0))
+        else:
+            travel.append(route.cost - kind.fixed_cost)
     return {
         "fixed cost": format_cost(math.fsum(fixed)),
         "travel cost": format_cost(math.fsum(travel)),
+        **({"wages": format_cost(math.fsum(wages))} if wages else {}),
         "carrier cost": format_cost(_carrier_cost(instance, result)),
         "total cost": format_cost(result.cost),
     }
@@ -86,11 +116,16 @@ def vehicle_label(vehicle: int, name: str) -> str:
     return f"vehicle {vehicle} ({name})" if name else f"vehicle {vehicle}"
 
 
-def _wrapped(ids: Iterable[str]) -> Iterator[str]:
-    """Indented lines that never break an id. One with a space or a comma in it is quoted."""
+def _shown(name: str) -> str:
+    """An id with a space or a comma in it is quoted."""
+    name = printable(name)
+    return name if name.split() == [name] and "," not in name else f'"{name}"'
+
+
+def _wrapped(entries: Iterable[str]) -> Iterator[str]:
+    """Indented lines that never break an entry."""
     line = " "
-    for name in map(printable, ids):
-        shown = name if name.split() == [name] and "," not in name else f'"{name}"'
+    for shown in entries:
         if line.strip() and len(line) + 1 + len(shown) > _WIDTH:
             yield line
             line = " "

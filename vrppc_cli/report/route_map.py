@@ -1,4 +1,4 @@
-"""A plan drawn as a map: the depot, each vehicle's route, and the outsourced customers."""
+"""A plan drawn as a map: the depots, each vehicle's route, and the outsourced customers."""
 
 import math
 import warnings
@@ -55,7 +55,8 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
     points = _frame(axes, instance)
     node = {name: number for number, name in enumerate(instance.ids)}
     size = min(5.0, max(1.5, 70 / math.sqrt(instance.customers)))
-    axes.plot(*points[0], "ks", markersize=9, markeredgecolor="white", label="depot", zorder=5)
+    depots = [0, *range(instance.customers + 1, len(points))]
+    _draw_depots(axes, instance, points[depots])
     if result.outsourced:
         x, y = points[[node[name] for name in result.outsourced]].T
         label = f"outsourced ({len(result.outsourced)})"
@@ -66,11 +67,12 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
         label = _legend_entry(instance, route.vehicle) if len(result.routes) <= _MAX_LEGEND else ""
         x, y = points[stops].T
         axes.plot(x, y, "o-", color=colour, markersize=size, linewidth=size / 3, label=label)
-        ends = [0, stops[0]] if instance.open_routes else [stops[-1], 0, stops[0]]
+        home = depots[used_type(instance, route.vehicle).depot]
+        ends = [home, stops[0]] if instance.open_routes else [stops[-1], home, stops[0]]
         x, y = points[ends].T  # faint, since they all meet at the depot
         axes.plot(x, y, "--", color=colour, linewidth=size / 5, alpha=0.7, zorder=1)
     if instance.customers <= _MAX_LABELS:
-        for name, (x, y) in zip(instance.ids[1:], points[1:].tolist(), strict=True):
+        for name, (x, y) in zip(instance.ids[1:], points[1:].tolist(), strict=False):
             text = _shortened(name, _MAX_LABEL_LENGTH)
             axes.annotate(text, (x, y), (4, 4), textcoords="offset points", fontsize=7, color="0.3")
     summary = f"cost {format_cost(result.cost)}, {counted(len(result.routes), 'route')}"
@@ -79,6 +81,16 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
     title = heading(instance).removeprefix(printable(instance.name))
     axes.set_title(f"{_shortened(instance.name, _MAX_NAME_LENGTH)}{title}\n{summary}", fontsize=11)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+
+
+def _draw_depots(axes: "Axes", instance: Instance, points: Floats) -> None:
+    """Where there are several, each has its id beside it."""
+    label = "depots" if instance.other_depots else "depot"
+    axes.plot(*points.T, "ks", markersize=9, markeredgecolor="white", label=label, zorder=5)
+    names = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
+    for name, (x, y) in zip(names, points.tolist(), strict=True) if names[1:] else ():
+        text = _shortened(name, _MAX_LABEL_LENGTH)
+        axes.annotate(text, (x, y), (6, -12), textcoords="offset points", weight="bold", zorder=6)
 
 
 def _legend_entry(instance: Instance, vehicle: int) -> str:
@@ -94,9 +106,12 @@ def _shortened(text: str, length: int) -> str:
 
 
 def _frame(axes: "Axes", instance: Instance) -> Floats:
-    """Set the axes up so that distances look true, and return each node's x and y."""
-    points = instance.coordinates
-    assert points is not None
+    """Set the axes up so that distances look true, and return the x and y of all places.
+
+    The nodes come first, and then the other depots.
+    """
+    places = instance.coordinates, *(depot.coordinates for depot in instance.other_depots)
+    points = np.vstack([np.asarray(place) for place in places])
     axes.tick_params(labelsize=8)
     if not instance.geographic:
         axes.set_aspect("equal", adjustable="datalim")
