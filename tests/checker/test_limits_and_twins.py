@@ -57,7 +57,7 @@ def random_balance(rng, data):
 
 
 def used(data, row, route):
-    per_length, at_stops = row.uses
+    per_length, at_stops, _ = row.uses
     at_stops = sum(use for i, use in zip(row.customers, at_stops, strict=True) if i in route)
     return per_length * data.instance.distance[arcs_of(route)].sum() + at_stops
 
@@ -67,7 +67,7 @@ def test_every_real_route_fits_any_levels_and_keeps_any_balance_cut(seed):
     data, real, rng = a_day(seed)
     rows = [derive(data, random_balance(rng, data)) for _ in range(8)]
     for kind, routes in enumerate(real):
-        at_stops, steps, top = levels_of(data, kind)
+        at_stops, steps, top, _, _ = levels_of(data, kind)
         assert at_stops[1:].min() >= 1
         for route in routes:
             assert at_stops[list(route)].sum() + steps[arcs_of(route)].sum() <= top

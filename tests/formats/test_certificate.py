@@ -30,7 +30,7 @@ def test_a_bound_without_a_proof_is_refused(claim):
 
 
 @pytest.mark.parametrize(
-    "changes", [{"version": 4}, {"routes": "ng"}, {"unit": "1e999999999"}, {"unit": "1/0"}]
+    "changes", [{"version": 5}, {"routes": "ng"}, {"unit": "1e999999999"}, {"unit": "1/0"}]
 )
 def test_what_the_format_does_not_allow_is_refused(changes):
     with pytest.raises(InputError, match=next(iter(changes))):

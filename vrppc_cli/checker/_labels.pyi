@@ -1,19 +1,19 @@
 from vrppc_cli.checker.allowance import Allowance
-from vrppc_cli.checker.walks import Memories
-from vrppc_cli.runtime.arrays import Ints, Longs
+from vrppc_cli.checker.levels import Levels
+from vrppc_cli.checker.walks import Clock, Memories
+from vrppc_cli.runtime.arrays import Longs
 
 class Network:
     def __init__(
         self,
         arcs: Longs,
-        levels: Longs,
-        steps: Ints,
+        levels: Levels,
         loads: Longs,
-        top: int,
         heaviest: int,
         memories: Memories,
         uses: Longs,
         headroom: Longs,
+        clock: Clock | None,
     ) -> None: ...
 
 class Walks:

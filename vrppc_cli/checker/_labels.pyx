@@ -1,8 +1,8 @@
 """Labelling in integer arithmetic: walks from the depot that stand for all cheap routes.
 
 For each beginning of a real route below the limit, some label at the same node is no heavier,
-uses no more of any limit, remembers only customers that it has visited, may go on to its next stop,
-and is so much cheaper that it stays no dearer whatever the cuts' counters bring.
+uses no more of any limit, is no later, remembers only customers that it has visited, may go on to
+its next stop, and is so much cheaper that it stays no dearer whatever counters and waiting bring.
 `docs/verifying.md` proves that.
 """
 
@@ -40,13 +40,20 @@ cdef void* append(Buffer* buffer, Meter meter) except NULL nogil:
 cdef class Network:
     """One direction. A walk's `loads` add up to at most `heaviest`.
 
-    The `levels` of its visits and the `steps` of its arcs add up to at most `top`.
+    It must also fit the `levels`, and keep the timetable of the `clock` if there is one.
     """
 
-    def __init__(self, arcs, levels, steps, loads, top, heaviest, memories, uses, headroom):
+    def __init__(self, arcs, levels, loads, heaviest, memories, uses, headroom, clock):
         self.uses, self.headroom, self.limits = uses, headroom, uses.shape[2]
-        self.arcs, self.levels, self.steps, self.loads = arcs, levels, steps, loads
-        self.size, self.top, self.heaviest = len(levels), top, heaviest
+        self.levels, self.steps, self.top, self.before, self.after = levels
+        self.arcs, self.loads, self.size, self.heaviest = arcs, loads, len(loads), heaviest
+        self.tracked = self.compared = self.limits
+        if clock is not None:
+            timetable, self.home, self.reduced_wage, self.wage = clock
+            self.legs, self.opens, self.closes, longest, _ = timetable
+            self.longest = 2 * FAR if longest is None else longest
+            self.compared += 1 if longest is None else 3
+            self.tracked += 3 if longest is not None or self.wage or self.reduced_wage else 1
         (self.neighbours, self.slots, self.cuts, self.numerators, self.denominators,
          self.penalties, self.sources) = memories
         self.words, self.width = self.neighbours.shape[1], self.cuts.shape[1]
@@ -61,7 +68,7 @@ cdef class Walks:
 
     def __init__(self, Network network, int top, int64_t limit, ends, Walks opposite, allowance):
         cdef int level, j, size = network.size
-        cdef int64_t[::1] draft = np.zeros(3 + network.words + network.limits + network.width // 8,
+        cdef int64_t[::1] draft = np.zeros(3 + network.words + network.tracked + network.width // 8,
                                            np.int64)
         self.buffers = <Buffer*> calloc(2 * size + 1, sizeof(Buffer))
         if self.buffers == NULL:
@@ -76,11 +83,13 @@ cdef class Walks:
         if opposite is not None:
             ends[:opposite.top + 1] = opposite.ends
         cdef int64_t[:, ::1] bounds = ends
+        depart(network, usage(self, <Walk*> &draft[0]))
         self._offer(0, 0, <Walk*> &draft[0])
         with nogil:
             for level in range(top + 1):
                 for j in range(size):
-                    if 0 < network.levels[j] <= level:
+                    if (0 < network.levels[j] <= level - network.before[j]
+                            and level + network.after[j] <= network.top):
                         self._arrive(level, j, limit, opposite, <Walk*> &draft[0], bounds)
                     self.upto[level, j] = self.buffers[2 * j].count
                     if self.upto[level, j]:
@@ -100,7 +109,7 @@ cdef class Walks:
 
     def cheapest_route(self):
         cdef int64_t least = FAR
-        cdef int64_t[::1] used = np.zeros(self.network.limits + 1, np.int64)
+        cdef int64_t[::1] used = np.zeros(self.network.tracked + 1, np.int64)
         cdef int i, k
         for i in range(1, self.size):
             for k in range(self.upto[self.top, i] if self.network.arcs[i, 0] < CLOSED else 0):
@@ -114,6 +123,7 @@ cdef class Walks:
         cdef int arrived = level - self.network.levels[j], room = self.network.top - arrived
         cdef int start, i, k
         cdef bint asking = opposite is not None and room <= opposite.top
+        cdef bint waited = arrived == self.network.before[j]  # so all lower levels arrive too
         cdef Buffer* arrivals = &self.buffers[2 * self.size]
         cdef Arrival* arrival
         cdef const Walk* old
@@ -125,15 +135,22 @@ cdef class Walks:
             start = arrived - self.network.steps[i, j]
             if self.network.arcs[i, j] >= CLOSED or start < 0:
                 continue
-            for k in range(self.upto[start - 1, i] if start else 0, self.upto[start, i]):
+            for k in range(0 if waited or not start else self.upto[start - 1, i],
+                           self.upto[start, i]):
                 cost, old = summary(self, i, k).cost + self.network.arcs[i, j], walk(self, i, k)
                 if cost + ends[room, j] >= limit:
-                    break
+                    if not waited:
+                        break
+                    self.meter.ticks += 1
+                    continue
                 spend(self.meter, carrying)
                 if (old.before == j or has(memory(old), j)
                         or old.load + self.network.loads[j] > self.network.heaviest):
                     continue
                 if not drive(self.network, usage(self, old), i, j, usage(self, new)):
+                    continue
+                cost += wages_at(self.network, self.network.reduced_wage, usage(self, old), i, j)
+                if cost + ends[room, j] >= limit:
                     continue
                 if asking:
                     spend(opposite.meter, 10)
@@ -200,9 +217,11 @@ cdef class Walks:
                 continue
             self.meter.ticks += 6 + self.network.words + self.network.slots[j]
             rival = walk(self, j, k)
-            if uses_more(usage(self, rival), usage(self, new), self.network.limits):
+            if uses_more(usage(self, rival), usage(self, new), self.network.compared):
                 continue
             slack = -1 if rival.load > new.load else cost - other.cost
+            slack -= further_wages(self.network, self.network.reduced_wage, usage(self, rival),
+                                   usage(self, new))
             for slot in range(self.network.words):
                 if memory(rival)[slot] & ~memory(new)[slot]:
                     slack = -1
@@ -246,6 +265,9 @@ cdef class Walks:
                 common |= used[slot] + usage(self, other)[slot] > self.network.headroom[0, slot]
             if common:
                 continue
+            if self.network.tracked > self.network.limits:
+                if not meet(self.network, used, usage(self, other), &cost):
+                    continue
             self.meter.ticks += self.network.slots[j]
             for slot in range(self.network.slots[j]):
                 cost += self.network.penalties[j, slot] * (
@@ -254,6 +276,20 @@ cdef class Walks:
             if cost < limit:
                 return True
         return False
+
+
+cdef inline bint meet(Network network, const int64_t* a, const int64_t* b,
+                      int64_t* cost) noexcept nogil:
+    """Whether the clocks of two walks from opposite sides fit. Adds the wait between them."""
+    cdef int at = network.limits
+    cdef int64_t wait
+    if a[at + START] + b[at + START] > 0:
+        return False
+    if network.tracked <= at + LEAD:
+        return True
+    wait = max(0, -ready(network, a) - ready(network, b))
+    cost[0] += paid(network.reduced_wage, wait)
+    return a[at + DURATION] + b[at + DURATION] + wait <= network.longest
 
 
 cdef inline Summary* summary(Walks walks, int node, int index) noexcept nogil:
@@ -273,7 +309,7 @@ cdef inline int64_t* usage(Walks walks, const Walk* walk) noexcept nogil:
 
 
 cdef inline uint8_t* counters(Walks walks, const Walk* walk) noexcept nogil:
-    return <uint8_t*> (usage(walks, walk) + walks.network.limits)
+    return <uint8_t*> (usage(walks, walk) + walks.network.tracked)
 
 
 cdef int by_cost(const void* a, const void* b) noexcept nogil:

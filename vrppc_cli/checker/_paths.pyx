@@ -2,7 +2,8 @@
 
 Paths grow by one stop at a time, and never repeat one. Rank-1 cuts count in full. Of two paths
 through the same customers to the same last one, one goes only if it is no better in reduced cost,
-cost, level or any limit. So a set gets the least cost of all the cheap routes that serve it.
+cost, level, any limit or its clock, whatever waiting is to come. So a set gets the least cost of
+all the cheap routes that serve it, which need not be that of its shortest order.
 """
 
 import numpy as np
@@ -11,27 +12,45 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
-from vrppc_cli.checker._labels cimport Buffer, Network, Walks, append, drive, has, item, uses_more
+from vrppc_cli.checker._labels cimport (
+    Buffer,
+    Network,
+    Walks,
+    append,
+    depart,
+    drive,
+    further_wages,
+    has,
+    item,
+    uses_more,
+    wages_at,
+)
 from vrppc_cli.checker._meter cimport Meter, spend, take
 
 cdef int64_t CLOSED = <int64_t> 1 << 59
 
-cdef struct Path:  # its customers as a bit set, and its use of each limit, follow it
+cdef struct Path:  # its customers as a bit set, and its usage, follow it
     int64_t reduced, cost, load
     int level, node
 
 
 cdef class Layer:
-    """Paths of which none makes another needless. `table` is a hash table of 1 + their places."""
+    """Paths of which none makes another needless. `table` is a hash table of 1 + their places.
+
+    Paths that have `ended` at the depot keep no usage.
+    """
 
     cdef Buffer paths
     cdef Meter meter
-    cdef int words, limits
+    cdef Network network
+    cdef int words
+    cdef bint ended
     cdef unsigned int[::1] table
 
-    def __init__(self, int words, int limits, allowance):
-        self.words, self.limits, self.meter = words, limits, Meter(allowance)
-        self.paths.width = sizeof(Path) + 8 * (words + limits)
+    def __init__(self, Network network, bint ended, allowance):
+        self.network, self.words, self.ended = network, network.words, ended
+        self.meter = Meter(allowance)
+        self.paths.width = sizeof(Path) + 8 * (self.words + (0 if ended else network.tracked))
         self.table = np.zeros(1024, np.uint32)
 
     def __dealloc__(self):
@@ -41,8 +60,15 @@ cdef class Layer:
         return <int64_t*> visited(path) + self.words
 
     cdef inline bint beats(self, const Path* a, const Path* b) noexcept nogil:
-        return (a.reduced <= b.reduced and a.cost <= b.cost and a.level <= b.level
-                and not uses_more(self.usage(a), self.usage(b), self.limits))
+        cdef const int64_t* own = self.usage(a)
+        cdef const int64_t* other = self.usage(b)
+        if a.reduced > b.reduced or a.cost > b.cost or a.level > b.level:
+            return False
+        return self.ended or not (
+            uses_more(own, other, self.network.compared)
+            or further_wages(self.network, self.network.wage, own, other) > b.cost - a.cost
+            or further_wages(self.network, self.network.reduced_wage, own, other)
+            > b.reduced - a.reduced)
 
     cdef size_t home(self, const Path* path) noexcept nogil:
         cdef uint64_t key = path.node
@@ -87,8 +113,8 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
     `ends[q, j]` bounds the rest of a route from j, of level ≤ q. The `opposite` labels, if there
     are any, bound it more closely.
     """
-    cdef Layer paths, longer = Layer(network.words, network.limits, allowance)
-    cdef Layer routes = Layer(network.words, 0, allowance)
+    cdef Layer paths, longer = Layer(network, False, allowance)
+    cdef Layer routes = Layer(network, True, allowance)
     cdef int64_t[::1] draft = np.zeros(longer.paths.width // 8, np.int64)
     cdef uint8_t[::1] sums = np.zeros(np.max(network.cuts, initial=0) + 1, np.uint8)
     cdef uint8_t[::1] arriving = np.zeros(network.width + 1, np.uint8)
@@ -99,10 +125,11 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
     cdef int64_t visiting = 4 * network.size + network.width * network.size // 4 + len(sums) // 8
     cdef size_t k
     cdef int i, j, slot, room
+    depart(network, longer.usage(new))
     longer.add(new)
     while longer.paths.count:
         longer.meter.settle()
-        paths, longer = longer, Layer(network.words, network.limits, allowance)
+        paths, longer = longer, Layer(network, False, allowance)
         with nogil:
             for k in range(paths.paths.count):
                 spend(meter, visiting)
@@ -110,12 +137,14 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
                 i = old.node
                 count(network, old, sums)
                 for j in range(network.size):
-                    if (room := network.top - old.level - network.steps[i, j]) < 0:
+                    room = network.top - max(old.level + network.steps[i, j], network.before[j])
+                    if room < 0:
                         continue
                     reduced = old.reduced + network.arcs[i, j]
                     if (reduced + ends[room, j] >= limit) | (network.arcs[i, j] >= CLOSED):
                         continue
-                    if network.levels[j] > room or old.load + network.loads[j] > network.heaviest:
+                    if (network.levels[j] + network.after[j] > room
+                            or old.load + network.loads[j] > network.heaviest):
                         continue
                     if has(visited(old), j) or old.cost + costs[i, j] >= cutoff:
                         continue
@@ -123,6 +152,10 @@ def cheap_sets(Network network, const int64_t[:, ::1] ends, Walks opposite, int6
                     if not drive(network, paths.usage(old), i, j, paths.usage(new)):
                         continue
                     new.node, new.cost = j, old.cost + costs[i, j]
+                    new.cost += wages_at(network, network.wage, paths.usage(old), i, j)
+                    reduced += wages_at(network, network.reduced_wage, paths.usage(old), i, j)
+                    if reduced + ends[room, j] >= limit or new.cost >= cutoff:
+                        continue
                     if j == 0:
                         least, new.reduced, new.level = min(least, reduced), 0, 0
                         routes.add(new)

@@ -10,4 +10,5 @@ def cheapest_walks(
     allowance: Allowance,
     table: Longs | None = None,
     steps: Ints | None = None,
+    windows: Longs | None = None,
 ) -> Longs: ...

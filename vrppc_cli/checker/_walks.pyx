@@ -7,25 +7,29 @@ from vrppc_cli.checker._meter cimport Meter, spend
 import numpy as np
 
 cdef int64_t NONE = (<int64_t>1) << 61  # the value of a label that does not exist
+cdef int64_t CLOSED = (<int64_t>1) << 59
 
 
 def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                    const int64_t[::1] loads, Py_ssize_t capacity, bint no_two_cycles, allowance,
-                   int64_t[:, ::1] table=None, const int[:, ::1] steps=None):
+                   int64_t[:, ::1] table=None, const int[:, ::1] steps=None,
+                   const int64_t[:, ::1] windows=None):
     """For each load, min(0, costs − prizes) over the walks from node 0 back to it with that load.
 
     `costs[j, i]` is the cost of the arc from i to j. Loads are from 1 to `capacity`, and costs
     and prizes within ±2⁵⁹. Labels above 2⁶⁰ are lowered to it, and one below −2⁶⁰ raises
     `OverflowError`, so no sum leaves 64 bits. With `steps`, which is like `costs`, each arc
-    but the last adds its entry to the load.
+    but the last adds its entry to the load. With `windows`, a walk may also gain load by waiting,
+    and a visit must end at a load between the node's entries in their two rows.
 
     A state (load, customer) has its best label, that label's predecessor, and the best label with
     another predecessor. Only the last `window` loads are kept, but `table` gets each best one.
     """
-    cdef bint stepped = steps is not None
+    cdef bint stepped = steps is not None, waits = windows is not None
     cdef Py_ssize_t size = loads.shape[0]
     cdef Py_ssize_t window = np.max(loads) + (np.max(steps) if stepped else 0) + 1
-    cdef Py_ssize_t load, node, other, rank, here, before
+    cdef Py_ssize_t load, node, other, rank, here, before, direct
+    cdef bint is_open
     cdef Meter meter = Meter(allowance)
     cdef int64_t value, first, runner_up, origin, least, lowest_ever = NONE
     cdef int64_t[:, ::1] best = np.full((window, size), NONE, np.int64)
@@ -45,14 +49,18 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
             lowest[here] = NONE
             for node in range(1, size):
                 first, runner_up, origin, rank = NONE, NONE, 0, 0
-                if load == loads[node] + (steps[node, 0] if stepped else 0):
+                direct = loads[node] + (steps[node, 0] if stepped else 0)
+                is_open = not waits or windows[0, node] <= load <= windows[1, node]
+                if is_open and (load == direct or waits and load > direct):
                     first = costs[node, 0]
-                if load > loads[node]:
+                if is_open and load > loads[node]:
                     before = (load - loads[node]) % window
                     least = lowest_ever if stepped else lowest[before]
                     for rank in range(size - 1):
                         other = nearest[node, rank]
                         if least + costs[node, other] >= runner_up:
+                            break
+                        if waits and costs[node, other] >= CLOSED:
                             break
                         if other == node:
                             continue
@@ -72,6 +80,10 @@ def cheapest_walks(const int64_t[:, ::1] costs, const int64_t[::1] prizes,
                 best[here, node] = visited(first, prizes[node])
                 second[here, node] = visited(runner_up, prizes[node])
                 previous[here, node] = origin
+                if waits and load > windows[1, node]:
+                    before = (load - 1) % window
+                    best[here, node], second[here, node] = best[before, node], second[before, node]
+                    previous[here, node] = previous[before, node]
                 if table is not None:
                     table[load, node] = best[here, node]
                 lowest[here] = min(lowest[here], best[here, node])

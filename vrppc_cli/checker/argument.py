@@ -1,4 +1,4 @@
-"""Checks a certificate of version 2 or 3: that no plan costs less than its cutoff.
+"""Checks a certificate of version 2 to 4: that no plan costs less than its cutoff.
 
 Suppose that some plan does. It belongs to the root. A node's steps show that it has no such plan,
 or list the routes that one could have. A branch hands each plan to one of two children. So if
@@ -13,7 +13,8 @@ from functools import cache
 from typing import NamedTuple
 
 from vrppc_cli.checker.allowance import Allowance, OutOfMemory, Undecided, machine_limits
-from vrppc_cli.checker.data import Data, Unproven, ceiling, require, rounded_up
+from vrppc_cli.checker.costs import ceiling, rounded_up
+from vrppc_cli.checker.data import Data, Unproven, require
 from vrppc_cli.checker.duals import Duals
 from vrppc_cli.checker.limits import has_tiny_limit
 from vrppc_cli.checker.numbers import MAX_DUAL, RELATIVE_MARGIN, TINY, TOLERANCE, rounded_down
@@ -92,10 +93,11 @@ def _proven(
         if data.cutoff <= 0 or (data.cutoff < TINY and argument.lower_bound is not None):
             return 0.0  # no cost is negative
         check_twins(data)
+        # The tree's check ends by cancelling the allowance, so these come first.
+        most = ceiling(instance, data.allowance)
+        raised = rounded_up(instance, data.cutoff, data.allowance)
         _Tree(data, argument).check(threads, report)
-        if argument.cutoff > ceiling(instance):
-            return math.inf
-        return rounded_down(rounded_up(instance, data.cutoff))
+        return math.inf if argument.cutoff > most else rounded_down(raised)
 
     threads = min(cores(), len(argument.nodes) * len(usable_fleet(instance))) or 1
     try:

@@ -6,7 +6,8 @@ For any duals β, and v_t at most the reduced cost c_r − Σ a_ir β_i of every
 
 is at most the cost of every plan. v_t is taken over all q- or q2-routes on the certificate's load
 grid, so the checker first proves that every real route is one of them. L is summed in fractions,
-and v_t is found in 64-bit integers.
+and v_t is found in 64-bit integers. Each type drives from its own depot. Limits, windows, access and
+wages are left out, which can only lower L.
 """
 
 import math
@@ -31,7 +32,7 @@ from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.formats.certificate import StatedDuals
 from vrppc_cli.options import VerifyOptions
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance, exact_loads, usable_fleet
+from vrppc_cli.problem.instance import Instance, exact_loads, seen_from, usable_fleet
 
 _BITS = 59  # of the largest scaled gain, so that sums of a few such numbers fit 63 bits
 _LIKELY_VISITS = 64  # walks seldom gain more than so many visits to every customer
@@ -117,10 +118,11 @@ def _lagrangian_bound(
         for dual, price in zip(certificate.duals, instance.prices[1:].tolist(), strict=True)
     ) + Fraction(0)
     fleet = usable_fleet(instance)
-    for rate in {kind.rate for kind in fleet}:
-        kinds = [kind for kind in fleet if kind.rate == rate]
+    for depot, rate in {(kind.duty.depot, kind.rate) for kind in fleet}:
+        kinds = [kind for kind in fleet if (kind.duty.depot, kind.rate) == (depot, rate)]
         capacities = [certificate.capacities[kind.capacity] for kind in kinds]
-        walks = _least_reduced_costs(instance, certificate, rate, capacities, allowance)
+        view = seen_from(instance, depot)
+        walks = _least_reduced_costs(view, certificate, rate, capacities, allowance)
         for kind, walk in zip(kinds, walks, strict=True):
             bound += kind.number * min(Fraction(0), lowest(kind.fixed_cost) + walk)
     return bound

@@ -9,14 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from vrppc_cli.checker.allowance import Allowance
-from vrppc_cli.checker.limits import limits_of, someone_is_out_of_reach
-from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, lowest, scaled_costs
+from vrppc_cli.checker.clock import Timetable, times_of, ways_of
+from vrppc_cli.checker.costs import arc_wages
+from vrppc_cli.checker.limits import StatedLimit, type_limits
+from vrppc_cli.checker.numbers import lowest, scaled_costs
+from vrppc_cli.checker.reach import someone_is_out_of_reach
 from vrppc_cli.formats.argument import StatedArgument
 from vrppc_cli.problem.instance import (
     Instance,
-    coordinate_slack,
     exact_loads,
     has_limits,
+    has_windows,
+    is_plain,
+    seen_from,
     usable_fleet,
 )
 from vrppc_cli.runtime.arrays import Floats, Longs
@@ -42,6 +47,14 @@ class LoadGrid(NamedTuple):
 
     loads: list[int]  # by node
     capacities: list[int]  # by type
+
+
+class Share(NamedTuple):
+    """What a unit of length, and what each of some nodes, takes of the whole of a resource."""
+
+    per_length: float
+    at_nodes: Floats
+    timed: bool = False  # whether lengths are those in the matrix of travel times
 
 
 class Data:
@@ -70,50 +83,73 @@ class Data:
         self.cargoes: dict[tuple[str, Fraction], tuple[Sequence[int], Sequence[int]]] = {}
         self._travel = cache(self._travel_costs)
 
-    def _travel_costs(self, rate: float) -> Longs:
+    def _travel_costs(self, depot: int, rate: float) -> Longs:
         nodes = list(range(self.customers + 1))
         self.allowance.hold(self, 8 * len(nodes) ** 2)
-        return scaled_costs(self.instance, nodes, rate, self.exponent).T
+        return scaled_costs(seen_from(self.instance, depot), nodes, rate, self.exponent).T
 
     def scaled(self, cost: Fraction) -> int:
         return math.floor(cost * Fraction(2) ** self.exponent)
 
     def arc_costs(self, kind: int) -> Longs:
-        """A type's arc costs by tail and head. Arcs from the depot include the fixed cost.
+        """A type's arc costs by tail and head, with the wages for all but waiting.
 
-        None exceeds `limit`.
+        Arcs from its depot include the fixed cost. None exceeds `limit`, which is the cost of those
+        from and to a customer whom the type may not serve.
         """
         vehicles = self.fleet[kind]
-        costs = np.array(self._travel(vehicles.rate), order="C")
+        costs = np.array(self._travel(vehicles.duty.depot, vehicles.rate), order="C")
         costs[0] += min(self.scaled(lowest(vehicles.fixed_cost)), self.limit)
+        if vehicles.duty.time_rate:
+            self.allowance.spend(100_000 + 60 * costs.size)
+            costs += arc_wages(self.instance, vehicles, self.exponent)
+        barred = list(vehicles.duty.barred)
+        costs[barred] = costs[:, barred] = self.limit
         return np.minimum(costs, self.limit)
 
+    def lengths(self, kind: int, timed: bool = False) -> Floats:
+        """A type's distances, or if `timed` its given travel times, with 0 for a closed road."""
+        return np.nan_to_num(ways_of(self.instance, self.fleet[kind].duty.depot, timed), posinf=0.0)
+
+    def timetable(self, kind: int) -> Timetable | None:
+        """None unless customers have windows. Then nobody waits, and the limits say it all."""
+        if not has_windows(self.instance):
+            return None
+        self.allowance.spend(200_000 + 60 * (self.customers + 1) ** 2)
+        return times_of(self.instance, self.fleet[kind]).in_ticks()
+
+    def summed_limits(self, kind: int) -> list[StatedLimit]:
+        """The limits that a search adds up. A timetable takes the place of that on the duration."""
+        limits = type_limits(self.instance, self.fleet[kind])
+        return [each for each in limits if each.name != "duration" or not has_windows(self.instance)]
+
     def limit_uses(self, kind: int) -> Longs:
-        """What each arc and its head use of each limit, as (tail, head, limit). A route has
-        `WHOLE`.
+        """What each arc and its head use of each summed limit, as (tail, head, limit).
+
+        A route has `WHOLE`.
         """
-        limits = limits_of(self.instance, self.fleet[kind].limits)
-        uses = np.empty((*self.instance.distance.shape, len(limits)), np.int64)
+        limits, size = self.summed_limits(kind), self.customers + 1
+        uses = np.empty((size, size, len(limits)), np.int64)
         for k, limit in enumerate(limits):
-            lengths = np.nan_to_num(self.instance.distance, posinf=0.0)
-            use = limit.least_uses(lengths)
+            use = limit.least_uses(self.lengths(kind, limit.timed))
             share = np.minimum(use, limit.allowed) / (limit.allowed or 1)
             uses[:, :, k] = (share + (use > limit.allowed) * 2) * WHOLE
         return uses
 
-    def shares(self, kind: int) -> dict[str, tuple[float, Floats]]:
-        """By resource: the share of it that a unit of length takes, and that each node does.
+    def shares(self, kind: int) -> dict[str, Share]:
+        """By resource: the shares of it that driving takes, and that all nodes do.
 
         A share above 2 is cut down to that. A resource of which the type has next to none is left
         out.
         """
         shares, capacity = {}, self.capacities[kind]
         if capacity:
-            shares["load"] = 0.0, np.array([min(d, 2 * capacity) / capacity for d in self.demands])
-        for limit in limits_of(self.instance, self.fleet[kind].limits):
+            loads = [min(demand, 2 * capacity) / capacity for demand in self.demands]
+            shares["load"] = Share(0.0, np.array(loads))
+        for limit in type_limits(self.instance, self.fleet[kind]):
             if limit.allowed >= _LEAST_LIMIT * max(1.0, limit.per_length):
-                at_stops = np.minimum(limit.per_stop, 2 * limit.allowed)
-                shares[limit.name] = limit.per_length / limit.allowed, at_stops / limit.allowed
+                at_nodes = np.minimum(limit.per_stop, 2 * limit.allowed) / limit.allowed
+                shares[limit.name] = Share(limit.per_length / limit.allowed, at_nodes, limit.timed)
         return shares
 
     def check_customers(self, customers: Sequence[int]) -> None:
@@ -127,8 +163,9 @@ class Data:
         require(known and len(set(types)) == len(types), "a vehicle type is unknown or repeated")
 
     def plainly_infeasible(self) -> bool:
-        """Whether the customers with no carrier are too heavy, or one is beyond all limits."""
-        if has_limits(self.instance) and someone_is_out_of_reach(self.instance):
+        """Whether the customers with no carrier are too heavy, or no vehicle can reach one."""
+        restricted = has_limits(self.instance) or not is_plain(self.instance)
+        if restricted and someone_is_out_of_reach(self.instance, self.allowance):
             return True
         required = [i for i in range(1, self.customers + 1) if i not in self.prices]
         room = sum(v.number * q for v, q in zip(self.fleet, self.capacities, strict=True))
@@ -142,34 +179,3 @@ class Data:
         loads = [0] + [max(1, d // step) if d <= largest else 0 for d in self.demands[1:]]
         raised = sum(d <= largest and d < step for d in self.demands[1:])
         return LoadGrid(loads, [min(sum(loads), q // step + raised) for q in self.capacities])
-
-
-def ceiling(instance: Instance) -> float:
-    """More than any plan costs: each customer at its dearest, on a vehicle of its own."""
-    distance, fleet = np.nan_to_num(instance.distance, posinf=0.0), usable_fleet(instance)
-    driven = distance.max(axis=0) + distance[:, 0]
-    served = (
-        max((v.fixed_cost for v in fleet), default=0)
-        + max((v.rate for v in fleet), default=0) * driven
-    )
-    dearest = np.maximum(served, np.nan_to_num(instance.prices, posinf=0.0)) + LEAST_COST
-    return 1.5 * float(dearest[1:].sum())
-
-
-def rounded_up(instance: Instance, bound: Fraction) -> Fraction:
-    """The next cost that a plan can have, if all distances are whole."""
-    if any((row != np.floor(row)).any() for row in instance.distance):
-        return bound
-    fleet, slack = usable_fleet(instance), coordinate_slack(instance)
-    costs = [cost for v in fleet for cost in (v.fixed_cost, v.rate)]
-    costs += [price for price in instance.prices[1:].tolist() if price < math.inf]
-    decimals = [Fraction(repr(cost)) for cost in costs]
-    common = math.lcm(*(decimal.denominator for decimal in decimals))
-    grain = Fraction(math.gcd(*(int(decimal * common) for decimal in decimals)), common)
-    raised = math.ceil(bound / grain) * grain if grain else bound
-    # A square root may only look whole, unless it is that of a whole number below 2⁵⁰.
-    roots = instance.matrix is None and instance.distances == "exact"
-    if roots and (slack or instance.distance.max() >= 2**25):
-        legs = 2 * instance.customers * slack * max((v.rate for v in fleet), default=0)
-        raised -= raised * Fraction(RELATIVE_MARGIN) + Fraction(legs)
-    return max(bound, raised)

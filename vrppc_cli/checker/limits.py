@@ -5,18 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.checker.numbers import LEAST_COST, RELATIVE_MARGIN, TINY, underflow_slack
-from vrppc_cli.problem.distances import shortest_from_depot
-from vrppc_cli.problem.instance import Instance, coordinate_slack, usable_fleet
-from vrppc_cli.problem.vehicles import VehicleLimits
+from vrppc_cli.checker.clock import pace_of
+from vrppc_cli.checker.numbers import (
+    LEAST_COST,
+    LIMIT_TOLERANCE,
+    RELATIVE_MARGIN,
+    SHORTEST_DAY,
+    TINY,
+    underflow_slack,
+)
+from vrppc_cli.problem.instance import Instance, coordinate_slack, seen_from, usable_fleet
+from vrppc_cli.problem.vehicles import VehicleLimits, Vehicles
 from vrppc_cli.runtime.arrays import Floats
-
-_TOLERANCE = 2.0**-48  # by which a use may exceed its limit, since doubles miss decimals
-_SUMMING_ERROR = 2.0**-51  # of a sum of doubles, for each of its terms
 
 
 class StatedLimit(NamedTuple):
-    """A route uses `per_length` times its length, and the `per_stop` of each of its nodes."""
+    """A route uses `per_length` times its length, and the `per_stop` of each of its nodes.
+
+    If the limit is `timed`, the length is that in the matrix of travel times.
+    """
 
     name: str
     per_length: float
@@ -24,6 +31,7 @@ class StatedLimit(NamedTuple):
     most: float
     allowed: float  # `most` with the tolerance
     underflow: float  # the most that one arc's use can be off by, where errors are not relative
+    timed: bool = False
 
     def least_uses(self, lengths: Floats) -> Floats:
         """At most what it takes to drive each length and to serve the node of its column.
@@ -43,14 +51,13 @@ def limits_of(instance: Instance, limits: VehicleLimits) -> list[StatedLimit]:
         "stops": (limits.max_stops, 0.0, np.r_[0.0, np.ones(nodes - 1)]),
         "volume": (limits.max_volume, 0.0, instance.volumes),
     }
-    slack = 0.0 if instance.geographic else nodes * coordinate_slack(instance)
     return [
         StatedLimit(
             name,
             per_length,
             per_stop,
             most,
-            allowed=most * (1 + _TOLERANCE) + per_length * slack,
+            allowed=most * (1 + LIMIT_TOLERANCE) + per_length * _route_slack(instance),
             underflow=LEAST_COST + per_length * underflow_slack(instance),
         )
         for name, (most, per_length, per_stop) in terms.items()
@@ -58,26 +65,36 @@ def limits_of(instance: Instance, limits: VehicleLimits) -> list[StatedLimit]:
     ]
 
 
+def type_limits(instance: Instance, kind: Vehicles) -> list[StatedLimit]:
+    """The limits of a type at its own depot. Its window limits its duration too.
+
+    These count no waiting, which is no sum over a route's arcs.
+    """
+    limits, duty = limits_of(instance, kind.limits._replace(max_duration=math.inf)), kind.duty
+    if (most := min(kind.limits.max_duration, duty.latest - duty.earliest)) < math.inf:
+        pace, tolerant = pace_of(instance, kind), 1 + LIMIT_TOLERANCE
+        allowed = min(kind.limits.max_duration * tolerant, duty.latest * tolerant - duty.earliest)
+        duration = StatedLimit(
+            "duration",
+            pace or 1.0,
+            seen_from(instance, duty.depot).service_times,
+            most,
+            allowed=allowed + pace * _route_slack(instance),
+            underflow=LEAST_COST + pace * underflow_slack(instance),
+            timed=instance.times is not None,
+        )
+        limits.insert(int(kind.limits.max_distance < math.inf), duration)
+    return limits
+
+
 def has_tiny_limit(instance: Instance) -> bool:
-    """Whether the margin for underflow may let a route pass that exceeds some limit."""
-    limits = (
-        limit for kind in usable_fleet(instance) for limit in limits_of(instance, kind.limits)
-    )
-    return any(0 < limit.most < TINY for limit in limits)
+    """Whether the margin for underflow may let a route pass that exceeds some limit or window."""
+    limits = (limit for kind in usable_fleet(instance) for limit in type_limits(instance, kind))
+    times = np.r_[instance.earliest[1:], instance.latest[1:]]
+    tiny_window = bool(((times > 0) & (times < SHORTEST_DAY)).any())
+    return tiny_window or any(0 < limit.most < TINY for limit in limits)
 
 
-def someone_is_out_of_reach(instance: Instance) -> bool:
-    """Whether a customer has no carrier, and no vehicle can make the shortest trip to it."""
-    served = np.isfinite(instance.prices)
-    if served.all():
-        return False
-    trips = shortest_from_depot(instance.distance) + shortest_from_depot(instance.distance.T)
-    lengths = np.nan_to_num(trips, posinf=0.0)
-    margin = 1 + _SUMMING_ERROR * (len(trips) + 8)
-    for kind in usable_fleet(instance):
-        able = np.isfinite(trips) & (instance.demands <= kind.capacity)
-        for limit in limits_of(instance, kind.limits):
-            uses = limit.least_uses(lengths) - 2 * len(trips) * limit.underflow
-            able &= uses <= limit.allowed * margin - limit.per_stop[0]
-        served |= able
-    return not served.all()
+def _route_slack(instance: Instance) -> float:
+    """By how much a route's computed length may differ from that between decimal coordinates."""
+    return 0.0 if instance.geographic else (instance.customers + 1) * coordinate_slack(instance)

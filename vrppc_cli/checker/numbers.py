@@ -14,12 +14,15 @@ CLOSED = 2**59  # the largest scaled cost, so that sums of a few such numbers fi
 
 # A computed rate · distance is within 6 roundings of 2⁻⁵³ of the true one: 3 for the square root
 # and what is under it, 2 for reading the rate and a matrix entry as decimals, 1 for the product.
-# Lowering it takes 2 more.
+# Lowering it takes 2 more, and the wage for a leg 4 more: for the speed and the service.
 RELATIVE_MARGIN = 2.0**-49
 # Below these, a product or a square may underflow, and its error is no longer relative.
 LEAST_COST, _LEAST_LENGTH = 2.0**-1000, 2.0**-500
 # Of a cost or a limit that is this small, the margins for underflow may take a noticeable part.
 TINY = 2.0**-400
+# Ticks are never finer than those of a day of this length, so that one covers any underflow.
+SHORTEST_DAY = 2.0**-300
+LIMIT_TOLERANCE = 2.0**-48  # by which a use may exceed its limit, since doubles miss decimals
 
 
 def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:
@@ -31,15 +34,19 @@ def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: in
     costs = np.empty((len(nodes), len(nodes)), np.int64)
     index = np.array(nodes)
     for row, head in enumerate(nodes):
-        lengths = instance.distance[index, head]
-        closed = np.isinf(lengths)
-        lowered: Floats = (np.where(closed, 0, lengths) * (1 - RELATIVE_MARGIN) - slack) * rate
-        lowered[lowered < LEAST_COST] = 0.0
-        lowered[closed] = math.inf
-        with np.errstate(over="ignore"):
-            scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
-        costs[row] = np.maximum(scaled - 1, 0)  # one unit covers any underflow
+        costs[row] = scaled_amounts(instance.distance[index, head], slack, rate, exponent)
     return costs
+
+
+def scaled_amounts(amounts: Floats, slack: float, rate: float, exponent: int) -> Longs:
+    """At most 2^exponent · rate · each true amount, which may be `slack` below the given one."""
+    closed = np.isinf(amounts)
+    lowered: Floats = (np.where(closed, 0, amounts) * (1 - RELATIVE_MARGIN) - slack) * rate
+    lowered[lowered < LEAST_COST] = 0.0
+    lowered[closed] = math.inf
+    with np.errstate(over="ignore"):
+        scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
+    return np.maximum(scaled - 1, 0)  # one unit covers any underflow
 
 
 def length_slack(instance: Instance) -> float:

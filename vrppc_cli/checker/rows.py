@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.checker.data import Data, require
-from vrppc_cli.checker.limits import limits_of
+from vrppc_cli.checker.clock import ways_of
+from vrppc_cli.checker.data import Data, Share, require
+from vrppc_cli.checker.limits import type_limits
 from vrppc_cli.checker.numbers import LEAST_COST
 from vrppc_cli.formats.argument import (
     BalanceCut,
@@ -22,7 +23,6 @@ from vrppc_cli.formats.argument import (
     TwinCut,
 )
 from vrppc_cli.problem.distances import shortest_arcs_in
-from vrppc_cli.runtime.arrays import Floats
 
 # A use of exactly so many units is not rounded to one less. A limit gains more than that, and more
 # than the errors of doubles.
@@ -36,8 +36,8 @@ class DerivedRow(NamedTuple):
 
     A route's count is 1; or whether it is visiting any of the customers, or serves them all
     together; or how often it enters their set, or drives the arc or the edge; or its coefficient in
-    a rank-1 cut. With `uses`, the count is less the first for each unit of the route's length, and
-    less the second's entry for each of the customers that it serves.
+    a rank-1 cut. With `uses`, the count is less the shares of the route's length and of those of
+    the customers that it serves.
     """
 
     counts: Count
@@ -47,7 +47,7 @@ class DerivedRow(NamedTuple):
     rhs: int
     divisor: int = 1
     cut: Rank1Cut | None = None
-    uses: tuple[float, Floats] | None = None
+    uses: Share | None = None
 
 
 def derive(data: Data, row: StatedRow) -> DerivedRow:
@@ -127,14 +127,14 @@ def _balance(data: Data, cut: BalanceCut) -> DerivedRow:
     weights = [int(kind in cut.types) for kind in range(len(data.fleet))]
     if cut.resource is None:
         require(cut.customer in cut.customers, "a balance cut's customer is not in its set")
-        uses = 0.0, (np.array(cut.customers) == cut.customer).astype(float)
+        uses = Share(0.0, (np.array(cut.customers) == cut.customer).astype(float))
     else:
         data.allowance.spend(1000 * data.customers)
         shares = data.shares(cut.types[0]) if len(cut.types) == 1 else {}
         require(cut.resource in shares, "a balance cut is not on one type and one of its resources")
-        per_length, at_stops = shares[cut.resource]
+        per_length, at_nodes, timed = shares[cut.resource]
         everyone = len(cut.customers) == data.customers  # then every route visits the set
-        uses = per_length * everyone, at_stops[list(cut.customers)]
+        uses = Share(per_length * everyone, at_nodes[list(cut.customers)], timed)
     return DerivedRow("visiting", cut.customers, weights, {}, 0, uses=uses)
 
 
@@ -151,20 +151,23 @@ def _cargo(data: Data, resource: str, unit: Fraction) -> tuple[Sequence[int], Se
     """Whole demands by node and capacities by type, within which every real route stays.
 
     Of a limit, a visit takes its own use and that of the shortest arc into it, for the type that
-    uses least. A type without the limit holds everything.
+    uses least and from any depot. A type without the limit holds everything.
     """
     if resource == "load":
         return data.demands, data.capacities
-    data.allowance.spend(data.customers * (20_000 + 5 * data.customers) + 20_000 * len(data.fleet))
+    depots = {kind.duty.depot for kind in data.fleet}
+    data.allowance.spend(len(depots) * data.customers * (20_000 + 5 * data.customers))
+    data.allowance.spend(20_000 * len(data.fleet))
     data.allowance.hold(data, 100 * (data.customers + len(data.fleet)))
     by_type = [
-        {limit.name: limit for limit in limits_of(data.instance, kind.limits)}.get(resource)
+        {limit.name: limit for limit in type_limits(data.instance, kind)}.get(resource)
         for kind in data.fleet
     ]
     limits = [limit for limit in by_type if limit is not None]
     require(limits and unit > 0, "a knapsack cut has an unknown resource, or no positive unit")
     per_length = Fraction(min(limit.per_length for limit in limits))
-    arcs = np.nan_to_num(shortest_arcs_in(data.instance.distance), posinf=0.0).tolist()
+    by_depot = [shortest_arcs_in(ways_of(data.instance, each, limits[0].timed)) for each in depots]
+    arcs = np.nan_to_num(np.min(by_depot, axis=0), posinf=0.0).tolist()
     uses = zip(limits[0].per_stop.tolist()[1:], arcs[1:], strict=True)
     demands = [
         0,

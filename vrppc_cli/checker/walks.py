@@ -11,14 +11,17 @@ from vrppc_cli.checker._labels import Network, Walks
 from vrppc_cli.checker._paths import cheap_sets
 from vrppc_cli.checker._walks import cheapest_walks
 from vrppc_cli.checker.allowance import Allowance
+from vrppc_cli.checker.clock import Timetable
+from vrppc_cli.checker.costs import waiting_wage
 from vrppc_cli.checker.data import BITS, WHOLE, require
 from vrppc_cli.checker.duals import Duals
-from vrppc_cli.checker.levels import levels_of
-from vrppc_cli.checker.limits import limits_of
+from vrppc_cli.checker.levels import Levels, levels_of
 from vrppc_cli.checker.numbers import CLOSED
 from vrppc_cli.checker.pool import RouteSets, packed
+from vrppc_cli.checker.reach import ways_home
 from vrppc_cli.checker.twins import close_skipping_arcs
 from vrppc_cli.formats.argument import Decision
+from vrppc_cli.problem.instance import has_windows
 from vrppc_cli.runtime.arrays import Bools, Flags, Ints, Longs
 
 _NO_BOUND = -(2**60)  # no label is cheaper
@@ -38,6 +41,15 @@ class Memories(NamedTuple):
     denominators: Flags
     penalties: Longs
     sources: NDArray[np.int16]  # (head, tail, slot): the counter's slot at the tail, or −1
+
+
+class Clock(NamedTuple):
+    """What a walk in one direction needs to keep a timetable, and to pay for its waiting."""
+
+    timetable: Timetable
+    home: Longs  # by node: the quickest way to the end of a route
+    reduced_wage: float  # for a tick, in the units of the duals
+    wage: float  # and in those of `Data`
 
 
 def memories(duals: Duals, neighbourhoods: Sequence[Sequence[int]]) -> Memories:
@@ -89,27 +101,31 @@ def search(
     """Confirm that no route costs less than `least`, and list those within `gap` of it."""
     data, limit = duals.data, min(least + gap, 4 << BITS)
     allowance, size = data.allowance, data.customers + 1
-    levels, steps, top = levels_of(data, kind)
-    limits = len(limits_of(data.instance, data.fleet[kind].limits))
-    with allowance.holding(size * (64 * (top + 1) + size * (80 + 40 * limits))):
+    levels, limits = levels_of(data, kind), len(data.summed_limits(kind))
+    top, by_arc = levels.top, 80 + 40 * limits + 40 * has_windows(data.instance)
+    with allowance.holding(size * (64 * (top + 1) + size * by_arc)):
         allowance.spend(500_000 + size * (30 * top + size * (60 + 100 * limits)))
-        costs = data.arc_costs(kind)
-        arcs = _reduced_costs(duals, decisions, kind, costs)
+        costs, timetable = data.arc_costs(kind), data.timetable(kind)
+        if timetable is not None:
+            costs[timetable.opens[:, None] + timetable.legs > timetable.closes] = data.limit
+        arcs, uses = _reduced_costs(duals, decisions, kind, costs), data.limit_uses(kind)
         heaviest = data.fine.capacities[kind]
         loads = np.array([min(load, heaviest + 1) for load in data.fine.loads], np.int64)
-        uses = data.limit_uses(kind)
-        forward, backward = (
-            Network(each, levels, step, loads, top, heaviest, memory, use.copy(), _headroom(use))
-            for each, step, use in (
-                (arcs, steps, uses),
-                (arcs.T.copy(), steps.T.copy(), uses.swapaxes(0, 1)),
-            )
+
+        def network(arcs: Longs, levels: Levels, uses: Longs, times: Timetable | None) -> Network:
+            headroom, clock = WHOLE - ways_home(uses, allowance), _clock(duals, kind, times)
+            return Network(arcs, levels, loads, heaviest, memory, uses.copy(), headroom, clock)
+
+        back = levels.reversed
+        forward = network(arcs, levels, uses, timetable)
+        backward = network(
+            arcs.T.copy(), back, uses.swapaxes(0, 1), timetable and timetable.reversed
         )
         # Each search is pruned by lower bounds on the rest of a route, from the one before it.
-        ends, second = _ends(arcs.T, levels, steps.T, top, allowance), None
+        ends, second = _ends(arcs.T, back, allowance), None
         if not gap or _remembers(memory):
             first = Walks(forward, top // 2, limit, ends, None, allowance)
-            ends = _ends(arcs, levels, steps, top, allowance)
+            ends = _ends(arcs, levels, allowance)
             second = Walks(backward, top, limit, ends, first, allowance)
             ends = second.least_costs()
             del first
@@ -122,6 +138,18 @@ def search(
         cheapest >= least, f"a route of type {kind} has a reduced cost below the stated minimum"
     )
     return RouteSets(sets, np.full(len(sets), kind, np.int32), set_costs).counted(allowance)
+
+
+def _clock(duals: Duals, kind: int, timetable: Timetable | None) -> Clock | None:
+    if timetable is None:
+        return None
+    data, vehicles = duals.data, duals.data.fleet[kind]
+    return Clock(
+        timetable,
+        ways_home(timetable.legs, data.allowance),
+        0.0 if duals.free else waiting_wage(vehicles, duals.exponent - timetable.exponent),
+        waiting_wage(vehicles, data.exponent - timetable.exponent),
+    )
 
 
 def _remembers(memory: Memories) -> bool:
@@ -173,16 +201,16 @@ def _balance_charges(duals: Duals, kind: int) -> Longs:
 
     A share above 1 counts as 1, so that no arc pays more than twice the rows' credits.
     """
-    distance = duals.data.instance.distance
-    charges, at_heads = np.zeros(distance.shape, np.int64), np.zeros(len(distance), np.int64)
+    size = duals.data.customers + 1
+    charges, at_heads = np.zeros((size, size), np.int64), np.zeros(size, np.int64)
     for row, credits in duals.credits:
         if row.uses is not None and credits[kind] > 1:
             # The credit was rounded up, by less than 1.
-            dual, (per_length, at_stops) = (credits[kind] - 1) * _SAFE_SHARE, row.uses
+            dual, (per_length, at_stops, timed) = (credits[kind] - 1) * _SAFE_SHARE, row.uses
             at_heads[list(row.customers)] += (dual * at_stops.clip(max=1)).astype(np.int64)
             if per_length:
-                duals.data.allowance.spend(20 * distance.size)
-                lengths = np.nan_to_num(distance, posinf=0.0)
+                duals.data.allowance.spend(20 * charges.size)
+                lengths = duals.data.lengths(kind, timed)
                 charges += (dual * (per_length * lengths).clip(max=1)).astype(np.int64)
     return charges + at_heads
 
@@ -195,21 +223,16 @@ def _reached(closed: Bools) -> Bools:
     return np.asarray(reached)
 
 
-def _headroom(uses: Longs) -> Longs:
-    """By node and limit: what a walk may have used there, and still reach the depot."""
-    home = uses[:, 0] * (np.arange(len(uses)) > 0)[:, None]
-    while ((shorter := np.minimum(home, (uses + home).min(axis=1))) < home).any():
-        home = shorter
-    return np.asarray(WHOLE - home)
-
-
-def _ends(arcs: Longs, levels: Longs, steps: Ints, top: int, allowance: Allowance) -> Longs:
+def _ends(arcs: Longs, levels: Levels, allowance: Allowance) -> Longs:
     """A lower bound on the cost of a path from the depot, by its top level and last node."""
+    at_stops, steps, top, before, after = levels
     table = np.full((top + 1, len(arcs)), -_NO_BOUND, np.int64)
     table[0, 0] = 0  # the path with no arcs
     with suppress(OverflowError):
         incoming = np.ascontiguousarray(arcs.T)
         on_arcs = np.ascontiguousarray(steps.T) if steps.any() else None
-        cheapest_walks(incoming, 0 * levels, levels, top, True, allowance, table, on_arcs)
+        windows = np.array([before + at_stops, top - after]) if (before | after).any() else None
+        free = 0 * at_stops
+        cheapest_walks(incoming, free, at_stops, top, True, allowance, table, on_arcs, windows)
         return np.minimum.accumulate(table)
     return np.full_like(table, _NO_BOUND)

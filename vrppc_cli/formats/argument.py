@@ -1,4 +1,4 @@
-"""Certificates of versions 2 and 3: a whole argument, with cuts, pools and branches.
+"""Certificates of versions 2 to 4: a whole argument, with cuts, pools and branches.
 
 Only types and sizes are checked here. What the values mean is the checker's business, and
 `docs/certificates.md` describes them.

@@ -14,12 +14,12 @@ from vrppc_cli.formats.argument import StatedArgument, read_argument
 from vrppc_cli.formats.solution import solution_document
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance, coordinate_slack, usable_fleet
+from vrppc_cli.problem.instance import Instance, coordinate_slack, is_plain, usable_fleet
 from vrppc_cli.problem.noise import without_noise
 from vrppc_cli.results import SetPartitioningBound, SolveResult
 
 FORMAT = "vrppc-certificate"
-VERSION = 3
+VERSION = 4
 _SHORTFALL = 5e-4  # by which a claim may exceed what is proven; the checker allows twice as much
 
 
@@ -90,8 +90,12 @@ def read_certificate(document: doc.Document) -> StatedDuals | StatedArgument:
 
 
 def format_argument(instance: Instance, fields: doc.Document, plan: SolveResult | None) -> str:
-    """`fields` are those of the argument. Each row and each node gets a line."""
-    document = {**_header(instance, VERSION), **fields}
+    """`fields` are those of the argument. Each row and each node gets a line.
+
+    The file has version 3 if that knows all of the instance's rules, so that older checkers read it.
+    """
+    version = 3 if is_plain(instance) and instance.distances != "dimacs" else VERSION
+    document = {**_header(instance, version), **fields}
     if plan is not None and plan.cost is not None:
         document["plan"] = solution_document(instance, plan)
     return doc.dump_lines(document)
