@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, get_args
 
 from vrppc_cli import catalogue
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats import parse_text, recognise, with_matrix
+from vrppc_cli.formats import parse_text, recognise, with_matrix, with_times
 from vrppc_cli.formats.classic import parse_classic
 from vrppc_cli.formats.context import Context, Ignored, Renamed
 from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limit_names, limited
@@ -22,7 +22,8 @@ from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.plausibility import check_outcome
 from vrppc_cli.formats.tables.conversion import converted
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
-from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, quoted, read_bytes
+from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, located, quoted, read_bytes
+from vrppc_cli.notes import Detail
 from vrppc_cli.options import DistanceRule, check_choice
 from vrppc_cli.problem.instance import Instance, with_distances
 from vrppc_cli.problem.vehicles import VehicleType
@@ -40,6 +41,7 @@ def read(
     fleet: File | Sequence[VehicleType] | None = None,
     vehicles: int | None = None,
     matrix: File | None = None,
+    times: File | None = None,
     ignore: str | Iterable[str] | None = None,
     column: str | Iterable[str] | Mapping[str, str] | None = None,
     open_routes: bool = False,
@@ -48,8 +50,9 @@ def read(
 
     `distances` replaces the instance's own rule. `fleet`, a table's path or a list of vehicle
     types, replaces its fleet. `vehicles` allows at most so many of the fleet's only type.
-    `matrix`, a table's path, replaces its distances. `ignore` names the columns, keywords and
-    sections to leave out. `column` reads a table's columns or a workbook's sheets under our
+    `matrix`, a table's path, replaces its distances, and `times` gives travel times likewise.
+    `ignore` names the columns, keywords and sections to leave out.
+    `column` reads a table's columns or a workbook's sheets under our
     names: it is "HEADING=NAME", a list of those, or a mapping. With `open_routes` no vehicle
     drives back to the depot.
 
@@ -59,26 +62,30 @@ def read(
     if distances is not None:
         check_choice("distances", distances, get_args(DistanceRule))
     name = os.fspath(source)
-    context = Context(Ignored(_names(ignore)), _renamings(column))
+    context = Context(Ignored(_names(ignore)), _renamings(column), has_times=times is not None)
     notes: list[str] = []
     with Obstacles() as obstacles:
         given = None if fleet is None else _read_fleet(fleet, context, notes, obstacles)
-        roads = None if matrix is None else _read_matrix(matrix, context, notes, obstacles)
+        roads, driving = (
+            None if file is None else _read_matrix(file, role, context, notes, obstacles)
+            for file, role in ((matrix, "distances"), (times, "times"))
+        )
         with obstacles.step():
             if _is_file(name):
-                instance = _read_file(name, distances, given, roads, context, notes)
+                instance = _read_file(name, distances, given, roads, driving, context, notes)
             else:
                 instance = with_matrix(_load_benchmark(name), roads, context)
+                instance = with_times(instance, driving, roads, context)
         if obstacles:  # the headings that were read may be at odds too
-            converted((), context.headings, "latitude" in context.headings, notes)
+            converted((), None, context.headings, notes)
     notes[:0] = instance.notes
-    chosen = instance.fleet if given is None else given
-    chosen, scales = converted(chosen, context.headings, instance.geographic, notes)
+    chosen = _completed(instance.fleet if given is None else given, instance, context, notes)
+    chosen, changes, scales = converted(chosen, instance, context.headings, notes)
     if given is not None and context.limits:
         chosen = limited(chosen, context.limits)
         notes.append(f"the limits on a route in {name} also hold for the fleet that was given")
     if open_routes:
-        instance = replace(instance, open_routes=open_routes)
+        changes["open_routes"] = open_routes
     if vehicles is not None:
         chosen = _at_most(vehicles, chosen, name)
         notes = [note for note in notes if UNLIMITED not in note]
@@ -90,12 +97,32 @@ def read(
         for each in context.renamed.unused()
     ]
     notes += [f"nothing to ignore is named {quoted(each)}" for each in context.ignored.unused()]
-    if chosen is not instance.fleet or (rule, tuple(notes)) != (instance.distances, instance.notes):
-        instance = replace(instance, fleet=chosen, distances=rule, notes=tuple(notes))
-    own_data = instance.source == "file" or given is not None or roads is not None
+    same = (rule, tuple(notes)) == (instance.distances, instance.notes)
+    if changes or chosen is not instance.fleet or not same:
+        with located(context.roster.sheet.file if context.roster else name):
+            instance = replace(
+                instance, fleet=chosen, distances=rule, notes=tuple(notes), **changes
+            )
+    own_data = instance.source == "file" or (given, roads, driving) != (None,) * 3
     if own_data and (oddities := check_outcome(instance, scales)):
         return replace(instance, notes=(*instance.notes, *oddities))
     return instance
+
+
+def _completed(fleet: Fleet, instance: Instance, context: Context, notes: list[str]) -> Fleet:
+    """The fleet with all that the tables say of it, now that the places are known.
+
+    Its table is read again if the instance has windows or travel times, which decide on speeds.
+    """
+    if not (context.roster or context.barred):
+        return fleet
+    from vrppc_cli.formats.tables.duties import with_duties
+    from vrppc_cli.formats.tables.fleet import parse_fleet
+
+    if (roster := context.roster) and roster.timing != context.timing:
+        notes[:] = [note for note in notes if note not in roster.notes]
+        fleet = parse_fleet(roster.sheet, context, notes)
+    return with_duties(fleet, instance, context, notes)
 
 
 def _renamings(column: str | Iterable[str] | Mapping[str, str] | None) -> Renamed:
@@ -138,10 +165,13 @@ def _fleet_in(sheet: Sheet, context: Context, notes: list[str], obstacles: Obsta
     return fleet
 
 
-def _read_matrix(matrix: File, context: Context, notes: list[str], obstacles: Obstacles) -> Sheet:
-    if not isinstance(matrix, str | os.PathLike):
-        raise InputError("the matrix must be a path; Instance takes an array")
-    return _read_sheet(os.fspath(matrix), "distances", context, notes, obstacles)
+def _read_matrix(
+    file: File, role: str, context: Context, notes: list[str], obstacles: Obstacles
+) -> Sheet:
+    if not isinstance(file, str | os.PathLike):
+        what = "matrix" if role == "distances" else role
+        raise InputError(f"the {what} must be a path; Instance takes an array")
+    return _read_sheet(os.fspath(file), role, context, notes, obstacles)
 
 
 def _read_sheet(
@@ -175,26 +205,39 @@ def _read_file(
     distances: DistanceRule | None,
     fleet: Fleet | None,
     matrix: Sheet | None,
+    times: Sheet | None,
     context: Context,
     notes: list[str],
 ) -> Instance:
     content = _content(file, MAX_FILE_BYTES, notes)
     if not isinstance(content, str):
-        return _read_workbook(content, fleet, matrix, context, notes)
+        return _read_workbook(content, fleet, matrix, times, context, notes)
     if matrix is not None or recognise(content, file, context.renamed) != "classic":
         return parse_text(
-            content, file, distances=distances, fleet=fleet, matrix=matrix, context=context
+            content,
+            file,
+            distances=distances,
+            fleet=fleet,
+            matrix=matrix,
+            times=times,
+            context=context,
         )
     # The format names no distance rule. Group 1 is known by its content, its own fleet included.
     instance = parse_classic(content, file, context.ignored)
     entry = catalogue.identify(instance)
-    return with_distances(instance, "floor") if entry and entry.group == 1 else instance
+    instance = with_distances(instance, "floor") if entry and entry.group == 1 else instance
+    return with_times(instance, times, None, context)
 
 
 def _read_workbook(
-    book: "Workbook", fleet: Fleet | None, matrix: Sheet | None, context: Context, notes: list[str]
+    book: "Workbook",
+    fleet: Fleet | None,
+    matrix: Sheet | None,
+    times: Sheet | None,
+    context: Context,
+    notes: list[str],
 ) -> Instance:
-    """`fleet` and `matrix` replace the workbook's sheets."""
+    """`fleet`, `matrix` and `times` replace the workbook's sheets."""
     from vrppc_cli.formats.tables.customers import parse_customers
     from vrppc_cli.formats.tables.roles import Sheets
 
@@ -205,8 +248,19 @@ def _read_workbook(
             fleet = _fleet_in(sheet, context, notes, obstacles)
         matrix = matrix or sheets.optional("distances")
         roads, instance = matrix or sheets.guess_roads(customers), None
+        name, given = Path(book.file).stem, times or sheets.optional("times")
         with obstacles.step():
-            instance = parse_customers(customers, Path(book.file).stem, fleet, roads, context)
+            instance = parse_customers(customers, name, fleet, roads, given, context)
+        # Only the customers tell whether time matters, and what is a mere copy of the distances.
+        found = (
+            None if given and not times else sheets.travel_times(customers, bool(roads), instance)
+        )
+        if found and not given:
+            context.has_times, context.roads_have_times, instance = True, False, None
+            with obstacles.step():
+                instance = parse_customers(customers, name, fleet, roads, found, context)
+        elif found:
+            notes.append(Detail(f"{book.file}: --times replaces the sheet {quoted(found.name)}"))
         sheets.check_others(customers, roads is not None, instance)
     assert instance is not None
     return instance

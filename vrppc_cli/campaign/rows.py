@@ -86,7 +86,7 @@ def read_rows(
     """Rows for files and benchmark names, and then for a group: "1", "2", "3" or "all"."""
     entries = catalogue.entries(None if group == "all" else int(group)) if group else []
     reading = replace(reading or Reading(), distances=settings.distances)
-    own_data = (reading.fleet, reading.vehicles, reading.matrix) == (None,) * 3
+    own_data = all(each is None for each in (*reading.files, reading.vehicles))
     own_data &= not reading.open_routes
     rows = []
     for source in [*sources, *(entry.name for entry in entries)]:

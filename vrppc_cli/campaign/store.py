@@ -23,6 +23,8 @@ from vrppc_cli.version import version
 FORMAT = "vrppc-row"
 VERSION = 1
 
+_LISTS = {"customers", "starts"}  # the fields of a route that hold several values
+
 
 class Store:
     def __init__(self, folder: Path, note: Callable[[str], None]) -> None:
@@ -63,7 +65,7 @@ class Store:
         """The row that was saved when a workbook's id 007 was still read as 7."""
         ids = task.instance.ids
         padded = {(name.lstrip("0") or "0") if name.isdecimal() else name: name for name in ids}
-        if len(padded) < len(ids) or tuple(padded) == ids:
+        if len(padded) < len(ids) or tuple(padded) == ids or task.instance.other_depots:
             return None
         earlier = replace(task, instance=replace(task.instance, ids=tuple(padded)))
         try:
@@ -147,7 +149,10 @@ def _complete(path: Path, task: Task) -> Outcome | None:
 def _decode(row: dict[str, Any]) -> Outcome:
     flow, sp, solve = row["flow"], row["sp"], row["solve"]
     if solve is not None:
-        routes = [Route(**r | {"customers": tuple(r["customers"])}) for r in solve["routes"]]
+        routes = [
+            Route(**route | {key: tuple(route[key]) for key in route.keys() & _LISTS})
+            for route in solve["routes"]
+        ]
         solve |= {"routes": tuple(routes), "outsourced": tuple(solve["outsourced"])}
         solve["notes"] = tuple(solve.get("notes", ()))
     return Outcome(

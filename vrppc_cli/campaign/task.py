@@ -10,8 +10,8 @@ from functools import cached_property
 
 from vrppc_cli.options import DistanceRule, Options, SolveOptions
 from vrppc_cli.problem.fingerprint import fingerprint, noisy_capacities, noisy_fingerprint
-from vrppc_cli.problem.instance import Instance
-from vrppc_cli.problem.vehicles import NO_LIMITS
+from vrppc_cli.problem.instance import Instance, traits
+from vrppc_cli.problem.vehicles import NO_DUTY, NO_LIMITS
 from vrppc_cli.results import FlowBound, SetPartitioningBound, SolveResult, Status
 
 
@@ -56,6 +56,8 @@ class Task:
 
     def _key(self, data: str, capacities: list[float]) -> str:
         # Plans and certificates depend on the ids and the fleet's order; fingerprints do not.
+        instance = self.instance
+        duties = [traits(instance, vehicle).duty for vehicle in instance.fleet]
         fleet = [
             [
                 v.count,
@@ -63,10 +65,12 @@ class Task:
                 v.fixed_cost,
                 v.rate,
                 *(() if v._limits == NO_LIMITS else v._limits),
+                *(() if duty == NO_DUTY else duty),
             ]
-            for v, capacity in zip(self.instance.fleet, capacities, strict=True)
+            for v, capacity, duty in zip(instance.fleet, capacities, duties, strict=True)
         ]
-        return digest([data, self.instance.ids, fleet, self.settings])[:24]
+        ids = [*instance.ids, *(depot.id for depot in instance.other_depots)]
+        return digest([data, ids, fleet, self.settings])[:24]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -92,7 +92,8 @@ def instance_options(command: F) -> F:
         click.option(
             "--distances",
             type=click.Choice(get_args(DistanceRule), case_sensitive=False),
-            help="Round the distances by this rule instead of the instance's own.",
+            help="Round the distances by this rule instead of the instance's own. "
+            "dimacs cuts them off after one decimal.",
         ),
         click.option("--fleet", metavar="FILE", help="Take the fleet from this table or workbook."),
         click.option("--vehicles", type=int, metavar="N", help="Use at most N vehicles."),
@@ -100,6 +101,11 @@ def instance_options(command: F) -> F:
             "--matrix",
             metavar="FILE",
             help="Take the distances from a square table, or from rows of from, to, distance.",
+        ),
+        click.option(
+            "--times",
+            metavar="FILE",
+            help="Take the travel times from such a table, in place of distance over speed.",
         ),
         click.option(
             "--ignore",

@@ -3,6 +3,7 @@
 A reader is imported only where it is needed, since `verify` trusts all that it loads.
 """
 
+import math
 import re
 from dataclasses import replace
 from itertools import islice
@@ -12,8 +13,9 @@ from typing import Literal
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.classic import NODE_HEADING, parse_classic
 from vrppc_cli.formats.context import Context, Renamed
-from vrppc_cli.formats.fleet import Fleet
+from vrppc_cli.formats.fleet import Fleet, limit_names
 from vrppc_cli.formats.lines import MAX_TITLE_LINES, Lines
+from vrppc_cli.formats.places import place_ids, with_ways
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.text import located
 from vrppc_cli.options import DistanceRule
@@ -37,9 +39,10 @@ def parse_text(
     distances: DistanceRule | None = None,
     fleet: Fleet | None = None,
     matrix: Sheet | None = None,
+    times: Sheet | None = None,
     context: Context | None = None,
 ) -> Instance:
-    """The instance in `text`. `distances`, `fleet` and `matrix` replace what it says, or omits."""
+    """The instance in `text`. The other arguments replace what it says, or omits."""
     from vrppc_cli.formats.cordeau import parse_cordeau
     from vrppc_cli.formats.golden import parse_golden
     from vrppc_cli.formats.prins import parse_prins
@@ -50,10 +53,11 @@ def parse_text(
     context = context or Context()
     kind = recognise(text, file, context.renamed)
     if kind == "vrplib":
-        return parse_vrplib(text, file, distances, fleet, matrix, context)
+        instance = parse_vrplib(text, file, distances, fleet, matrix, context)
+        return with_times(instance, times, matrix, context)
     if kind == "table":
         sheet = TextSheet(text, file)
-        instance = parse_customers(sheet, PurePath(file).stem, fleet, matrix, context)
+        instance = parse_customers(sheet, PurePath(file).stem, fleet, matrix, times, context)
     else:
         if kind == "classic":
             instance = parse_classic(text, file, context.ignored)
@@ -64,7 +68,10 @@ def parse_text(
         else:
             instance = (parse_golden if kind == "golden" else parse_prins)(text, file, context)
         context.limited.update(context.limits)
-        instance = with_matrix(instance, matrix, context)
+        if instance.earliest.any() or instance.latest.min() < math.inf:
+            context.limited.add("window")
+        context.limited.update(limit_names(instance.fleet if fleet is None else fleet))
+        instance = with_times(with_matrix(instance, matrix, context), times, matrix, context)
         instance = instance if fleet is None else replace(instance, fleet=fleet)
     return with_distances(instance, distances or instance.distances)
 
@@ -76,8 +83,23 @@ def with_matrix(instance: Instance, matrix: Sheet | None, context: Context) -> I
     from vrppc_cli.formats.tables.roads import read_roads
 
     notes = list(instance.notes)
-    roads = read_roads(matrix, instance.ids, context, notes)
-    return replace(instance, matrix=roads, distances="exact", notes=tuple(notes))
+    roads = read_roads(matrix, place_ids(instance), context, notes)
+    return with_ways(instance, "matrix", roads, distances="exact", notes=tuple(notes))
+
+
+def with_times(
+    instance: Instance, times: Sheet | None, matrix: Sheet | None, context: Context
+) -> Instance:
+    """The instance with the travel times of `times`, or with those that `matrix` has as well."""
+    if times is None and matrix is None:
+        return instance
+    from vrppc_cli.formats.tables.roads import read_times
+
+    notes = list(instance.notes)
+    driving = read_times(times, matrix, place_ids(instance), context, notes)
+    return (
+        instance if driving is None else with_ways(instance, "times", driving, notes=tuple(notes))
+    )
 
 
 def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:

@@ -23,7 +23,7 @@ from vrppc_cli.formats.lines import (
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.text import located
 from vrppc_cli.formats.unknown import Unknown
-from vrppc_cli.problem.instance import Instance, has_limits
+from vrppc_cli.problem.instance import Instance, has_limits, is_plain
 
 NODE_HEADING = re.compile(r"NODES?\b.*(COORD|DEMAND).*(DEMAND|COST)", re.IGNORECASE)
 _TRUCK_HEADING = re.compile(r"TRUCKS?\b", re.IGNORECASE)
@@ -68,6 +68,8 @@ def format_classic(instance: Instance, comment: str = "") -> str:
         raise InputError("the classic format holds only x and y coordinates")
     if instance.open_routes or has_limits(instance):
         raise InputError("the classic format holds no open routes and no limits on a route")
+    if instance.other_depots or not is_plain(instance):
+        raise InputError("the classic format holds no times, wages, access or further depots")
     if not np.isfinite(instance.prices).all():
         raise InputError("the classic format needs a carrier price for every customer")
     trucks = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vrppc_cli.formats.headings import Heading, name_key, without_unit
+from vrppc_cli.formats.roster import Roster
 
 
 class Ignored:
@@ -60,7 +61,7 @@ class Renamed:
         return [renaming for renaming in self._all if renaming not in self._used]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Context:
     """The user's `--ignore` and `--column`, and what the readers have found so far.
 
@@ -68,9 +69,14 @@ class Context:
         headings: The heading of each column that is read, under the column's name.
         limits: Those that an instance's file sets for any vehicle, named as in `VehicleType`.
         limited: The names of the limits that some vehicle has, or may have in a refused table.
+            It also has "shift" and "time_rate" for those, and "window" if a place has one.
         holds: The fleet's unread columns that may be the `max_volume`. They matter only if the
             customers turn out to have volumes.
         spare_places: The labels in the table of roads that no customer has.
+        roster: The rest of the fleet's table, if there is one.
+        barred: By entry of the fleet, the nodes whose rows do not allow it; or empty.
+        has_times: Whether travel times are given, so that no speed is needed.
+        roads_have_times: Whether the table of roads has a column of them that is to be read.
     """
 
     ignored: Ignored = field(default_factory=Ignored)
@@ -80,11 +86,20 @@ class Context:
     limited: set[str] = field(default_factory=set)
     holds: list[Heading] = field(default_factory=list)
     spare_places: set[str] = field(default_factory=set)
+    roster: Roster | None = None
+    barred: list[list[int]] = field(default_factory=list)
+    has_times: bool = False
+    roads_have_times: bool = False
+
+    @property
+    def timing(self) -> tuple[bool, bool]:
+        """What decides, outside the fleet's table, which of its speeds are needed."""
+        return "window" in self.limited, self.has_times
 
     @property
     def timed(self) -> bool:
-        """Whether the duration of some route is limited."""
-        return "max_duration" in self.limited
+        """Whether the time that some route takes decides what it may do, or what it costs."""
+        return not self.limited.isdisjoint(("max_duration", "shift", "time_rate", "window"))
 
 
 def _places(key: str, titles: Sequence[str]) -> list[int]:

@@ -21,14 +21,14 @@ _PLAIN = b"0123456789.eE+- \0infINFty"
 
 
 def read_distances(
-    texts: Sequence[str], line_of: Callable[[int], int], notation: Notation
+    texts: Sequence[str], line_of: Callable[[int], int], notation: Notation, what: str = "distance"
 ) -> Floats:
     """The values of `texts`, with `inf` for a closed road. `line_of` locates a text's index."""
     values = _plain(texts, notation)
     if values is None:
         marked = ["inf" if text.casefold() in _CLOSED else text for text in texts]
         values = _plain(marked, notation)
-    return _careful(texts, line_of, notation) if values is None else values
+    return _careful(texts, line_of, notation, what) if values is None else values
 
 
 def with_closed_roads(values: Floats) -> Floats | None:
@@ -75,12 +75,14 @@ def _only_groups(joined: str, group: str) -> bool:
     return all(grouped.fullmatch(shape) for shape in shapes if group in shape)
 
 
-def _careful(texts: Sequence[str], line_of: Callable[[int], int], notation: Notation) -> Floats:
+def _careful(
+    texts: Sequence[str], line_of: Callable[[int], int], notation: Notation, what: str
+) -> Floats:
     values = np.full(len(texts), math.inf)
     places = [place for place, text in enumerate(texts) if not _is_closed(text)]
     cells = [Cell(_trimmed(texts[place]), line_of(place)) for place in places]
     try:
-        values[places] = notation.column(cells, "distance")
+        values[places] = notation.column(cells, what)
     except InputError as error:
         hint = "" if "ambiguous" in error.cause else "; write inf for a closed road"
         raise InputError(error.cause + hint, line=error.line) from None

@@ -1,9 +1,8 @@
 """What the readers of fleets share."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby, repeat
+from itertools import groupby
 from typing import Any
 
 from vrppc_cli.errors import InputError
@@ -35,24 +34,16 @@ def vehicle_types(counts: Iterable[int], rows: Sequence[list[Cell]], notation: N
     )
 
 
-def single_vehicles(
-    rows: Iterable[tuple[float, float, float]], limits: Iterable[tuple[float, ...]] | None = None
-) -> Fleet:
-    """A fleet from each vehicle's capacity, fixed cost and rate, and its two travel limits.
+def single_vehicles(rows: Iterable[tuple[float, float, float]], **others: Sequence[Any]) -> Fleet:
+    """A fleet from each vehicle's capacity, fixed cost and rate, and its `others` by their names.
 
     Only neighbours are merged, since vehicles are numbered in input order.
     """
-    vehicles = zip(rows, limits or repeat((math.inf, math.inf)), strict=False)
+    names = "capacity", "fixed_cost", "rate", *others
+    vehicles = ((*row, *rest) for row, *rest in zip(rows, *others.values(), strict=True))
     return tuple(
-        VehicleType(
-            count=len(list(run)),
-            capacity=capacity,
-            fixed_cost=fixed_cost,
-            rate=rate,
-            max_distance=distance,
-            max_duration=duration,
-        )
-        for ((capacity, fixed_cost, rate), (distance, duration)), run in groupby(vehicles)
+        VehicleType(count=len(list(run)), **dict(zip(names, values, strict=True)))
+        for values, run in groupby(vehicles)
     )
 
 
@@ -73,8 +64,13 @@ def has_limit(fleet: Fleet | None, name: str) -> bool:
 
 
 def limit_names(fleet: Fleet | None) -> set[str]:
-    """The names of the limits that some vehicle has."""
-    return {name for name in LIMITS if has_limit(fleet, name)}
+    """What `Context.limited` holds for these vehicles."""
+    names = {name for name in LIMITS if has_limit(fleet, name)}
+    if any(kind.time_rate for kind in fleet or ()):
+        names.add("time_rate")
+    if any(kind.earliest or kind.latest is not None for kind in fleet or ()):
+        names.add("shift")
+    return names
 
 
 def service_notes(times: Sequence[float]) -> list[str]:

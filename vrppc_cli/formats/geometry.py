@@ -20,7 +20,7 @@ def degree_notes(coordinates: Floats, rule: DistanceRule) -> list[str]:
     fine = (np.abs(coordinates * 10 - np.round(coordinates * 10)) > 1e-6).mean() >= 0.5
     if not (fine and reach[0] <= 90 and reach[1] <= 180 and reach[1] > 2 * spread + 1):
         return []
-    whole = "" if rule == "exact" else " and rounded to whole degrees"
+    whole = {"exact": "", "dimacs": " and cut to tenths"}.get(rule, " and rounded to whole degrees")
     return [
         f"the coordinates look like degrees, but distances are measured on a plane{whole}; "
         "for kilometres, use a table with the columns latitude and longitude, or --matrix"

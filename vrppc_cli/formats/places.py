@@ -1,7 +1,7 @@
 """Files list depots and customers alike, while an instance keeps all depots but one apart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,16 @@ from numpy.typing import ArrayLike
 
 from vrppc_cli.problem.depots import Depot
 from vrppc_cli.problem.instance import Instance
+from vrppc_cli.runtime.arrays import Floats
+
+# The names that `Depot` has for the fields of `Places`.
+_MATRICES = {"matrix": "distances", "times": "times"}
+_ENTRIES = {
+    "coordinates": "coordinates",
+    "service_times": "service_time",
+    "earliest": "earliest",
+    "latest": "latest",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,14 +59,19 @@ class Places:
         )
 
 
-# The names that `Depot` has for the fields of `Places`.
-_MATRICES = {"matrix": "distances", "times": "times"}
-_ENTRIES = {
-    "coordinates": "coordinates",
-    "service_times": "service_time",
-    "earliest": "earliest",
-    "latest": "latest",
-}
+def place_ids(instance: Instance) -> list[str]:
+    """Those of the nodes, and then of the other depots."""
+    return [*instance.ids, *(depot.id for depot in instance.other_depots)]
+
+
+def with_ways(instance: Instance, name: str, ways: Floats, **others: Any) -> Instance:
+    """The instance with another "matrix" or other "times", in the order of `place_ids`."""
+    size = instance.customers + 1
+    depots = []
+    for place, depot in enumerate(instance.other_depots, size):
+        both: dict[str, Any] = {_MATRICES[name]: [ways[place, 1:size], ways[1:size, place]]}
+        depots.append(replace(depot, **both))
+    return replace(instance, other_depots=tuple(depots), **{name: ways[:size, :size]} | others)
 
 
 def _depot(label: str, arrays: dict[str, Any], place: int, customers: list[int]) -> Depot:

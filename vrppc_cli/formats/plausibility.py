@@ -10,16 +10,24 @@ import numpy as np
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.headings import without_unit
+from vrppc_cli.formats.tables.time_units import USUAL_KMH, kilometres_per_time, unit_flag
 from vrppc_cli.formats.tables.travel import Scales
 from vrppc_cli.formats.tables.units import speed_units
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.problem.distances import distance_matrix
-from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.instance import (
+    Instance,
+    is_plain,
+    seen_from,
+    traits,
+    usable_fleet,
+    uses_times,
+)
 from vrppc_cli.problem.vehicles import Vehicles
-from vrppc_cli.runtime.arrays import Floats, Longs
+from vrppc_cli.runtime.arrays import Bools, Floats, Longs
 
 _SAMPLE = 200  # nodes whose distances are looked at together
-_POSSIBLE_KMH, _USUAL_KMH = (3, 200), (8, 130)
+_POSSIBLE_KMH = (3, 200)
 _POSSIBLE_DETOUR, _USUAL_DETOUR = (0.02, 50), (0.9, 10)  # a road's length over the great circle's
 _DEAR = 10  # times the price that the shortest way to a customer may cost with no note
 # A place is far if it is so many times farther from the middle than the typical place is, and
@@ -37,13 +45,23 @@ def check_outcome(instance: Instance, scales: Scales) -> list[str]:
 
 def _speed_notes(instance: Instance, scales: Scales) -> list[str]:
     """Judges the speeds in km/h, where the units of both length and time are known."""
+    if instance.times is not None:
+        return _travel_time_notes(instance, scales)
     if not (scales.length and scales.time) or scales.travel_times:
         return []
     kmh = float(scales.length.size * 3600 / scales.time.size)
-    speeds = [kind.speed * kmh for kind in instance.fleet if kind.max_duration and kind.count != 0]
+    speeds = [
+        kind.speed * kmh
+        for kind in instance.fleet
+        if kind.count != 0
+        and kind.max_duration != 0
+        and uses_times(instance, traits(instance, kind))
+    ]
     heading = scales.headings.get("speed")
     stated = heading is not None and all(speed_units(heading))
-    file = scales.headings["max_duration"].file
+    if "capacity" not in scales.headings:  # the fleet is no table's, so its speeds are as meant
+        return []
+    file = scales.headings["capacity"].file
     if heading is None:
         advice = "add a column 'speed (km/h)'"
     elif stated:
@@ -53,7 +71,7 @@ def _speed_notes(instance: Instance, scales: Scales) -> list[str]:
         advice = f"name the unit of {quoted(heading.title)} in its heading, or as with {flag}"
     impossible, unusual = (
         [speed for speed in speeds if not least <= speed <= most]
-        for least, most in (_POSSIBLE_KMH, _USUAL_KMH)
+        for least, most in (_POSSIBLE_KMH, USUAL_KMH)
     )
     if not (odd := impossible or ([] if stated else unusual)):
         return []
@@ -61,6 +79,18 @@ def _speed_notes(instance: Instance, scales: Scales) -> list[str]:
     if impossible and not stated:
         raise InputError(cause, file)
     return [f"{file}: {cause}"]
+
+
+def _travel_time_notes(instance: Instance, scales: Scales) -> list[str]:
+    if not (scales.time and (speed := kilometres_per_time(instance, scales.length))):
+        return []
+    kmh, heading = speed * 3600 / float(scales.time.size), scales.headings["times"]
+    if _POSSIBLE_KMH[0] <= kmh <= _POSSIBLE_KMH[1]:
+        return []
+    return [
+        f"{heading.file}: these travel times mean {kmh:.3g} km/h: check the unit of the distances, "
+        f"and theirs, which {unit_flag('times', heading)} would set to seconds"
+    ]
 
 
 def _road_notes(instance: Instance, scales: Scales) -> list[str]:
@@ -126,28 +156,59 @@ def _far_notes(instance: Instance) -> list[str]:
 
 
 def _reach_notes(instance: Instance, fleet: tuple[Vehicles, ...]) -> list[str]:
-    """Notes a fleet that cannot make the trip to any one customer and back."""
+    """Notes a fleet that cannot make the trip to any one customer and back.
+
+    Windows, travel times, depots and access can shut out single customers, so those are named.
+    """
+    plain = is_plain(instance)
     exceeded: set[str] = set()
+    unserved: list[int] = []
     for first in range(1, instance.customers + 1, _SAMPLE):
         nodes = np.arange(first, min(first + _SAMPLE, instance.customers + 1))
-        distance = _distances(instance, np.append(0, nodes))
-        trips = distance[0, 1:] + distance[1:, 0]
-        stops = instance.service_times[nodes] + instance.service_times[0]
+        left, causes = np.ones(len(nodes), np.bool_), []
+        depots = {kind.duty.depot for kind in fleet}
+        distances = {k: _distances(seen_from(instance, k), np.append(0, nodes)) for k in depots}
         for kind in fleet:
-            over = {
-                "capacity": instance.demands[nodes] > kind.capacity,
-                "max_volume": instance.volumes[nodes] > kind.limits.max_volume,
-                "max_distance": trips > kind.limits.max_distance * (1 + 1e-9),
-                "max_duration": trips / kind.limits.speed + stops
-                > kind.limits.max_duration * (1 + 1e-9),
-            }
-            if not np.any(list(over.values()), axis=0).all():
+            depot = kind.duty.depot
+            causes.append(_exceeded(seen_from(instance, depot), kind, nodes, distances[depot]))
+            left &= np.any(list(causes[-1].values()), axis=0)
+            if plain and not left.all():
                 return []
-            exceeded.update(name for name, each in over.items() if each.any())
-    return [
-        "no vehicle can reach any customer: the trip to each one alone exceeds the "
-        f"{' or the '.join(sorted(exceeded))}; check the units"
-    ]
+            if not left.any():
+                break
+        exceeded.update(name for over in causes for name in over if (over[name] & left).any())
+        unserved += nodes[left].tolist()
+    limits = " or the ".join(sorted(exceeded))
+    if len(unserved) == instance.customers:
+        return [
+            f"no vehicle can reach any customer: the trip to each one alone exceeds the {limits}; "
+            "check the units"
+        ]
+    names = ", ".join(quoted(instance.ids[node]) for node in unserved[:5])
+    more = f" and {len(unserved) - 5} more" if unserved[5:] else ""
+    cause = f"no vehicle can make a trip straight to {names}{more}, because of the {limits}"
+    return [cause] if unserved else []
+
+
+def _exceeded(view: Instance, kind: Vehicles, nodes: Longs, distance: Floats) -> dict[str, Bools]:
+    """By rule, the nodes to which a trip breaks it. `view` and `distance` start at the kind's depot."""
+    limits, duty, margin = kind.limits, kind.duty, 1 + 1e-9
+    there, back = distance[0, 1:], distance[1:, 0]
+    speed = duty.speed if limits.max_duration == math.inf else limits.speed
+    out, home = there / speed, back / speed
+    if view.times is not None:
+        out, home = view.times[0, nodes], view.times[nodes, 0]
+        home = np.zeros(len(nodes)) if view.open_routes else home
+    out, home = out + view.service_times[0], home + view.service_times[nodes]
+    start = np.maximum(duty.earliest + out, view.earliest[nodes])
+    return {
+        "capacity": view.demands[nodes] > kind.capacity,
+        "max_volume": view.volumes[nodes] > limits.max_volume,
+        "max_distance": there + back > limits.max_distance * margin,
+        "max_duration": out + home > limits.max_duration * margin,
+        "window": (start > view.latest[nodes] * margin) | (start + home > duty.latest * margin),
+        "allowed_vehicles": np.isin(nodes, duty.barred),
+    }
 
 
 def _cost_notes(instance: Instance, fleet: tuple[Vehicles, ...]) -> list[str]:

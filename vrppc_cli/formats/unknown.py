@@ -13,15 +13,14 @@ from vrppc_cli.formats.text import quoted
 
 _MAX_NAMED = 20  # keywords in one refusal
 _NOT_MODELLED = {
-    "time windows": "TIME_WINDOW|READY_TIME|DUE_|RELEASE_TIME|TW$",
-    "several depots": "DEPOTS|VEHICLES_DEPOT|^MD",
+    "release times": "RELEASE_TIME",
     "pickups and backhauls": "PICKUP|BACKHAUL|PD|VRPB",
     "several trips by one vehicle": "RELOAD|^MT",
-    "limits on which vehicle serves a customer": "ALLOWED_CLIENTS",
     "groups of customers": "GROUP",
     "fixed edges": "FIXED_EDGES",
 }
 _LIKE_LIMITS = re.compile("^DISTANCE$|MAX_(DIST|DUR|LEN|ROUTE)|DURATION|SERVICE_TIME")
+_LIKE_WINDOWS = re.compile("TIME_WINDOW|READY_TIME|DUE_|TW$")
 _LIKE_PRIZES = re.compile(r"(PROFIT|PRICE|PENALT|REWARD|REVENUE|CARRIER|OUTSOURC|EXTERN).*_SECTION")
 
 
@@ -76,6 +75,8 @@ class Unknown:
         cause = cause or not_modelled(name) or f"{quoted(line.text)} is not understood"
         if _LIKE_PRIZES.search(name) and "PRIZE_SECTION" in self._known:
             cause += "; if it holds the carrier's prices, rename it to PRIZE_SECTION"
+        elif _LIKE_WINDOWS.search(name):
+            cause += "; time windows are read from the TIME_WINDOW_SECTION of a VRPLIB file"
         elif _LIKE_LIMITS.search(name):
             cause += "; a limit on a route is read from " + (
                 "VEHICLES_MAX_DISTANCE, or VEHICLES_MAX_DURATION with SERVICE_TIME"

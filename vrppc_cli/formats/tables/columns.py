@@ -30,6 +30,7 @@ class Column(NamedTuple):
         kinds: Those of the units that its amounts can be in, as `kind_of` calls them.
         second: The column that gets a second heading of this one, if that is in a unit of space.
         adds_up: Whether a heading that `--column` gives this name adds to the table's own.
+        verbatim: Whether its cells keep their units, since its reader tells them itself.
     """
 
     names: Sequence[str]
@@ -38,6 +39,7 @@ class Column(NamedTuple):
     kinds: Collection[str] = ()
     second: str = ""
     adds_up: bool = False
+    verbatim: bool = False
 
     def fits(self, title: str) -> bool:
         return any(_fitting({0: _readings(title, self)}, (*self.names, *self.fallbacks)))

@@ -54,17 +54,29 @@ _LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
 _SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
 _OPEN = "open routes are not read by vehicle, but --open-routes opens all"
 
+_ONE_WINDOW = "one time window is read, from the columns earliest and latest or from window"
+_ACCESS = "which vehicles may serve a customer is read from the customers' allowed_vehicles"
+_WAGES = "a cost of time is read from time_rate, and other costs of time or stops are not modelled"
+
+WINDOW_RULES = (
+    ColumnRule(_ONE_WINDOW, _WINDOWS),
+    ColumnRule(_ONE_WINDOW, r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
+    ColumnRule(_ONE_WINDOW, r"\w+", _times_of_day),
+)
+WAGE_RULES = (
+    ColumnRule(_WAGES, r"\w+", _per_time),
+    ColumnRule(_WAGES, r"hourly|overtime|wages?|(time|duration|stop) cost", _set),
+    ColumnRule(_WAGES, _WINDOWS, looks_like_money),
+)
 CUSTOMER_RULES = (
-    ColumnRule("time windows", _WINDOWS),
-    ColumnRule("time windows", r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
-    ColumnRule("time windows", r"\w+", _times_of_day),
+    *WINDOW_RULES,
     ColumnRule(
         "pickups",
         r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung",
         _set,
     ),
     ColumnRule(
-        "limits on which vehicle serves a customer",
+        _ACCESS,
         rf"{_SKILLS}|^(vehicles?|trucks?)( types?| id| size| class)?$|tail ?lift|liftgate|hazmat"
         r"|(required?|requires|assigned|needs?|only|fixed) (\w+ )?(vehicles?|trucks?|vans?|driver)"
         r"|(vehicles?|trucks?|vans?) (required|only)|refrigerat\w+|reefer",
@@ -85,7 +97,11 @@ CUSTOMER_RULES = (
         "rules on the order of visits", r"preced\w+|predecessors?|successors?|same route", _set
     ),
     ColumnRule("groups of customers", r"exclusive", _set),
-    ColumnRule("several depots", r"^(is |assigned |home )?(depot|warehouse)( id| name)?$", _varied),
+    ColumnRule(
+        "depots that go by customer",
+        r"^(is |assigned |home )?(depot|warehouse)( id| name)?$",
+        _varied,
+    ),
     ColumnRule(
         "several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied
     ),
@@ -93,36 +109,35 @@ CUSTOMER_RULES = (
     ColumnRule("limits on a route that go by customer", _LIMIT),
 )
 FLEET_RULES = (
-    ColumnRule("costs of time or of stops", r"\w+", _per_time),
-    ColumnRule(
-        "costs of time or of stops", r"hourly|overtime|wages?|(time|duration|stop) cost", _set
-    ),
-    ColumnRule("costs of time or of stops", _WINDOWS, looks_like_money),
-    ColumnRule("time windows", rf"{_WINDOWS}|breaks?|shift (start|begin|end)"),
-    ColumnRule("time windows", r"\w+", _times_of_day),
+    *WAGE_RULES,
+    ColumnRule("breaks", r"breaks?"),
+    ColumnRule(_ONE_WINDOW, rf"{_WINDOWS}|shift (start|begin|end)"),
+    ColumnRule(_ONE_WINDOW, r"\w+", _times_of_day),
     ColumnRule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
     ColumnRule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
     ColumnRule(
-        "limits on a route",
+        "limits on a route are read from the columns max_distance, max_duration, max_stops "
+        "and max_volume",
         r"(?!max(imum)? speed)(" + _LIMIT + r"|range|shifts?|duration|hours|stops|autonomy"
         r"|(route|tour|trip) (length|distance|time)|(driving|work|working) time|^distance$"
         r"|^[dtl] ?max$|reichweite|hochst\w+|(arbeits|fahr|lenk)zeit|schicht\w*|jornada"
         r"|autonomi[ae]|duree|duracao|duracion|limite)",
-        advice="limits on a route are read from the columns max_distance, max_duration, max_stops "
-        "and max_volume",
     ),
     ColumnRule(
-        "second capacities",
+        "second capacities are read from max_volume, with a volume for each customer",
         r"(?<!fuel )(?<!tank )(?<!engine )capacit\w+|cap|volume|vol|payload|weight|pallets?"
         r"|m3|cbm|kg|cube|compartments?",
         _numeric,
-        "second capacities are read from max_volume, with a volume for each customer",
     ),
-    ColumnRule("limits on which vehicle serves a customer", rf"{_SKILLS}|zones?|territory", _set),
-    ColumnRule("several depots", r"depot|warehouse|^(home|base|origin)$", _varied),
+    ColumnRule(_ACCESS, rf"{_SKILLS}|zones?|territory", _set),
+    ColumnRule(
+        "a vehicle's one depot is read from the column depot",
+        r"depot|warehouse|^(home|base|origin)$",
+        _varied,
+    ),
     ColumnRule("other starts and ends than the depot", r"^(start|end)s? \w+"),
-    ColumnRule("open routes", r"open routes?|one way", _set, _OPEN),
-    ColumnRule("open routes", r"returns?|round ?trip", _unset, _OPEN),
+    ColumnRule(_OPEN, r"open routes?|one way", _set),
+    ColumnRule(_OPEN, r"returns?|round ?trip", _unset),
     ColumnRule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
 )
 ROAD_RULES = (

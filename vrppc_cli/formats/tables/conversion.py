@@ -1,5 +1,6 @@
-"""Converts a fleet to the units of the customers' table and of the distances."""
+"""Converts a fleet to the units of the customers' table and of the distances, and all times to one."""
 
+import math
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +11,8 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats.fleet import Fleet, has_limit
 from vrppc_cli.formats.headings import Heading, words
 from vrppc_cli.formats.obstacles import Obstacles
-from vrppc_cli.formats.tables.travel import Headings, Scales, travel_factors
+from vrppc_cli.formats.tables.time_units import Headings, TimeUnits
+from vrppc_cli.formats.tables.travel import Scales, travel_factors
 from vrppc_cli.formats.tables.units import (
     currency,
     denominator,
@@ -21,13 +23,17 @@ from vrppc_cli.formats.tables.units import (
 )
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.notes import Detail
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.vehicles import VehicleType
 
 
 def converted(
-    fleet: Fleet, headings: Headings, geographic: bool, notes: list[str]
-) -> tuple[Fleet, Scales]:
-    """The fleet in the other tables' units, and those. `geographic` distances are kilometres."""
+    fleet: Fleet, instance: Instance | None, headings: Headings, notes: list[str]
+) -> tuple[Fleet, dict[str, Any], Scales]:
+    """The fleet in the other tables' units, the instance's fields that change, and those units.
+
+    Without an `instance`, only the headings are checked.
+    """
     loads = [("capacity", "demand", "demands and capacities")]
     if has_limit(fleet, "max_volume"):
         loads.append(("max_volume", "volume", "volumes and their limits"))
@@ -41,32 +47,65 @@ def converted(
         for limit, load, what in loads:
             with obstacles.step():
                 factors[limit] = _load_factor(headings.get(limit), headings.get(load), what, notes)
-        travel, scales = travel_factors(fleet, headings, geographic, notes)
+        travel, scales, units = travel_factors(fleet, instance, headings, notes)
     factors = {name: factor for name, factor in (factors | travel).items() if factor != 1}
-    if not factors:
-        return fleet, scales
+    columns = {
+        name: factor for name, factor in factors.items() if name not in ("earliest", "latest")
+    }
+    if units:
+        columns |= {
+            name: units.factor(name) for name in ("service_time", "window", "shift", "times")
+        }
     notes += [
         Detail(
             f"{heading.file}: the column {quoted(heading.title)} was multiplied "
             f"by {float(factor):.10g}, to match the other units"
         )
-        for name, factor in factors.items()
-        if (heading := headings.get(name))
+        for name, factor in columns.items()
+        if factor != 1 and (heading := headings.get(name))
     ]
+    changes = _retimed(instance, units) if instance and units else {}
+    if not factors:
+        return fleet, changes, scales
 
     def scaled(kind: VehicleType) -> dict[str, Any]:
         values = {name: getattr(kind, name) for name in factors}
         return {name: _times(v, factors[name]) for name, v in values.items() if v is not None}
 
-    with located(
-        next(headings[name].file for name in (*factors, "max_duration") if name in headings)
-    ):
-        return tuple(replace(kind, **scaled(kind)) for kind in fleet), scales
+    with located(next(headings[n].file for n in ("capacity", *headings) if n in headings)):
+        return tuple(replace(kind, **scaled(kind)) for kind in fleet), changes, scales
+
+
+def _retimed(instance: Instance, units: TimeUnits) -> dict[str, Any]:
+    """The fields of the instance whose times are not yet in its unit."""
+    service, window, road = map(units.factor, ("service_time", "window", "times"))
+    if service == window == road == 1:
+        return {}
+
+    def driving(times: Any) -> Any:
+        return None if times is None else times * road.numerator / road.denominator
+
+    return {
+        "service_times": [_times(time, service) for time in instance.service_times.tolist()],
+        "earliest": [_times(time, window) for time in instance.earliest.tolist()],
+        "latest": [_times(time, window) for time in instance.latest.tolist()],
+        "times": driving(instance.times),
+        "other_depots": [
+            replace(
+                depot,
+                service_time=_times(depot.service_time, service),
+                earliest=_times(depot.earliest, window),
+                latest=_times(depot.latest, window),
+                times=driving(depot.times),
+            )
+            for depot in instance.other_depots
+        ],
+    }
 
 
 def _times(value: float, factor: Fraction) -> float:
     """Decimals are multiplied exactly, so that 1.1 t holds 1100 kg and no less."""
-    return float(Fraction(repr(value)) * factor)
+    return value if value == math.inf else float(Fraction(repr(value)) * factor)
 
 
 def _load_factor(
@@ -99,7 +138,8 @@ def _check_lump_sum(heading: Heading | None) -> None:
 
 
 def _check_currencies(headings: Headings) -> None:
-    costs = [headings[column] for column in ("price", "fixed_cost", "rate") if column in headings]
+    columns = "price", "fixed_cost", "rate", "time_rate"
+    costs = [headings[column] for column in columns if column in headings]
     for first, second in combinations(costs, 2):
         a, b = currency(first.unit), currency(second.unit)
         if a and b and not same_currency(a, b):

@@ -1,7 +1,7 @@
 """Customers as a table. The fleet comes from a table of its own."""
 
 import math
-import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from vrppc_cli.formats.fleet import Fleet, limit_names, service_notes
 from vrppc_cli.formats.lines import check_customer_count, check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation, some_lines
 from vrppc_cli.formats.obstacles import Obstacles
-from vrppc_cli.formats.tables import locations
-from vrppc_cli.formats.tables.cell_units import split_unit
+from vrppc_cli.formats.places import Places
+from vrppc_cli.formats.tables import locations, windows
 from vrppc_cli.formats.tables.columns import Column, find_header, spellings
 from vrppc_cli.formats.tables.constraints import CUSTOMER_RULES
+from vrppc_cli.formats.tables.depot_rows import depot_rows
+from vrppc_cli.formats.tables.duties import ACCESS, barred_nodes
 from vrppc_cli.formats.tables.excel_checks import check_label
 from vrppc_cli.formats.tables.limits import CUSTOMER_COLUMNS, customer_columns, read_amounts
 from vrppc_cli.formats.tables.sheet import Sheet
@@ -22,6 +24,7 @@ from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.times import is_stop_time, looks_like_time
 from vrppc_cli.formats.tables.units import LOADS
 from vrppc_cli.formats.tables.unread import Missing, looks_like_money, looks_like_space, offer
+from vrppc_cli.formats.tables.values import says_nothing
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail, about
 from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance
@@ -64,7 +67,9 @@ _WITH_MATRIX = COLUMNS | {
     "id": COLUMNS["id"]._replace(fallbacks=[*filter(None, _MORE_IDS)]),
     "location": locations.COLUMN,
 }
-NAMES = (*_WITH_MATRIX, *CUSTOMER_COLUMNS)
+_RULES = {**windows.COLUMNS, "allowed_vehicles": ACCESS}
+NAMES = (*_WITH_MATRIX, *CUSTOMER_COLUMNS, *_RULES)
+_NO_NUMBERS = ("id", "location", "window", "allowed_vehicles")
 _PLANE, _GLOBE = ("x", "y"), ("latitude", "longitude")
 _DEGREES = {"latitude": 90, "longitude": 360}
 
@@ -74,74 +79,128 @@ def is_customer_table(sheet: Sheet, renamed: Renamed | None = None) -> bool:
 
 
 def parse_customers(
-    sheet: Sheet, name: str, fleet: Fleet | None, matrix: Sheet | None, context: Context
+    sheet: Sheet,
+    name: str,
+    fleet: Fleet | None,
+    matrix: Sheet | None,
+    times: Sheet | None,
+    context: Context,
 ) -> Instance:
-    """The instance in `sheet`, with the depot moved to the front."""
+    """The instance in `sheet`. What it says of access goes into the context's `barred`."""
     with Obstacles(sheet.file) as obstacles:
         notes: list[str] = []
         context.limited.update(limit_names(fleet))
-        counted = customer_columns(context)
-        columns = (COLUMNS if matrix is None else _WITH_MATRIX) | counted
-        limit = f"{MAX_CUSTOMERS} customers, the limit"
-        table = InputTable(
-            sheet, columns, context, notes, obstacles, limit=MAX_CUSTOMERS + 1, what=limit
-        )
+        table = _table(sheet, bool(matrix or times), context, notes, obstacles)
         axes = _axes(table, notes, obstacles, needed=matrix is None)
         with obstacles.step():
             table.require("demand")
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
-        named = _named_depot(table, obstacles)
-        depot = named or 0
-        _check_unread(table, context, depot, obstacles)
-        table.check_widths(may_be_short=table.lines[depot])
-        if "price" in table.columns:  # whatever stands there, the depot has none
+        depots = depot_rows(table, fleet, context, notes, obstacles)
+        check_customer_count(len(table.lines) - len(depots), max(table.lines))
+        _check_unread(table, context, depots, obstacles)
+        table.check_widths(may_be_short=[table.lines[depot] for depot in depots])
+        for depot in depots if "price" in table.columns else ():  # whatever stands there
             table.columns["price"][depot] = Cell("0", table.lines[depot])
-        table.read_units(but_row=depot)
+        table.read_units(but_rows=depots)
         table.check_no_total("demand")
-        notation = table.notation(
-            [name for name in table.columns if name not in ("id", "location")]
-        )
-        order = [depot, *(row for row in range(len(table.lines)) if row != depot)]
-        values: dict[str, Floats] = {}
-        for column in (*axes, "demand", "price", *counted):
-            with obstacles.step():
-                if column in counted:
-                    read = read_amounts(table, notation, column, depot, context.headings, notes)
-                    values[column] = read[order]
-                elif column in table.columns or column == "price":
-                    values[column] = np.take(_numbers(table, notation, column, named), order)
-        if named is None:
-            notes.append(
-                f"no row is named depot, so the first is the depot (line {table.lines[0]})"
-            )
-        notes += service_notes(values.get("service_time", np.zeros(1)).tolist())
+        customers = sorted(set(range(len(table.lines))).difference(depots))
+        order = [*depots[:1], *customers, *depots[1:]]
+        by_row = _values(table, axes, depots, context, notes, obstacles)
+        values = {column: np.take(each, order) for column, each in by_row.items()}
         if fleet is None:
             cause = "a table of customers has no vehicles: give them with --fleet FILE"
             obstacles.add(f"{cause}, or in a workbook's sheet named fleet")
+        elif "allowed_vehicles" in table.columns and (fleet or not context.roster):
+            with obstacles.step():
+                cells = [table.columns["allowed_vehicles"][row] for row in customers]
+                context.barred = barred_nodes(cells, fleet, context.roster)
         ids = _ids(table, order, notes)
         notes = [about(sheet.file, note) for note in notes]
-        places = locations.Locations(table, order, ids, context)
-        roads = None if matrix is None else places.read(matrix, notes, obstacles)
+        roads, driving = locations.Locations(table, order, ids, context).read(
+            matrix, times, notes, obstacles
+        )
         obstacles.check()
-        return Instance(
+        return Places(
+            ids=ids,
             demands=values["demand"],
             prices=values["price"],
             coordinates=np.column_stack([values[axis] for axis in axes]) if axes else None,
             matrix=roads,
-            geographic=axes == _GLOBE,
-            fleet=fleet or (),
+            times=driving,
             service_times=values.get("service_time"),
             volumes=values.get("volume"),
-            ids=ids,
+            earliest=values.get("earliest"),
+            latest=values.get("latest"),
+        ).instance(
+            depots=[0, *range(len(customers) + 1, len(order))],
+            geographic=axes == _GLOBE,
+            fleet=fleet or (),
             name=name,
             notes=tuple(notes),
         )
 
 
-def _check_unread(table: InputTable, context: Context, depot: int, obstacles: Obstacles) -> None:
-    """Any time counts where durations are limited, even beside a column of service times."""
+def _table(
+    sheet: Sheet, has_roads: bool, context: Context, notes: list[str], obstacles: Obstacles
+) -> InputTable:
+    """If the table turns out to have windows, it is read again with its service times."""
+    found: list[str] = []
+    columns = (_WITH_MATRIX if has_roads else COLUMNS) | customer_columns(context) | _RULES
+    limit = f"{MAX_CUSTOMERS} customers, the limit"
+    table = InputTable(
+        sheet, columns, context, notes, obstacles, limit=MAX_CUSTOMERS + 1, what=limit
+    )
+    if windows.find_windows(table, found):
+        context.limited.add("window")
+        if "service_time" not in columns:
+            notes.clear()
+            return _table(sheet, has_roads, context, notes, obstacles)
+    notes += found
+    if (cells := table.columns.get("allowed_vehicles")) and all(
+        says_nothing(c.text) for c in cells
+    ):
+        table.leave_out("allowed_vehicles")
+    return table
+
+
+def _values(
+    table: InputTable,
+    axes: Sequence[str],
+    depots: list[int],
+    context: Context,
+    notes: list[str],
+    obstacles: Obstacles,
+) -> dict[str, Sequence[float] | Floats]:
+    """By column and row, all the numbers that can be read."""
+    notation = table.notation([name for name in table.columns if name not in _NO_NUMBERS])
     counted = customer_columns(context)
-    holds = context.holds if any(map(looks_like_space, table.unread(depot).values())) else []
+    values: dict[str, Sequence[float] | Floats] = {}
+    for column in (*axes, "demand", "price", *counted):
+        with obstacles.step():
+            if column in counted:
+                values[column] = read_amounts(
+                    table, notation, column, depots, context.headings, notes
+                )
+            elif column in table.columns or column == "price":
+                values[column] = _numbers(table, notation, column, depots)
+    for depot in depots if "volume" in values else ():
+        if values["volume"][depot]:
+            obstacles.add("the depot has a volume; it must be 0", table.lines[depot])
+    if "service_time" in values:
+        notes += service_notes([max(values["service_time"][depot] for depot in depots)])
+    if table.columns.keys() & windows.COLUMNS.keys():
+        with obstacles.step():
+            found = windows.read_windows(table, notation, notes)
+            values["earliest"], values["latest"], context.headings["window"] = found
+    return values
+
+
+def _check_unread(
+    table: InputTable, context: Context, depots: list[int], obstacles: Obstacles
+) -> None:
+    """Any time counts where time matters, even beside a column of service times."""
+    counted = customer_columns(context)
+    holds = context.holds if any(map(looks_like_space, table.unread(depots).values())) else []
     for title, _, file, *_ in holds:
         obstacles.add(
             f"column {quoted(title)}: {offer(title, ['max_volume'])}", None, [title], file
@@ -155,7 +214,7 @@ def _check_unread(table: InputTable, context: Context, depot: int, obstacles: Ob
         service = context.headings.get("service_time")
         unit = service.unit if service else None
         missing.append(Missing("service_time", looks_like_time, lambda c: is_stop_time(c, unit)))
-    table.check_unread(CUSTOMER_RULES, missing, but_row=depot)
+    table.check_unread(CUSTOMER_RULES, missing, but_rows=depots)
 
 
 def _axes(
@@ -180,28 +239,12 @@ def _axes(
     return axes
 
 
-def _named_depot(table: InputTable, obstacles: Obstacles) -> int | None:
-    """The row with the id "depot", or else with that word in another cell, such as a type."""
-    ids = table.columns.get("id", [])
-    rows = [row for row, cell in enumerate(ids) if cell.text.casefold() == "depot"]
-    rows += [row for row in table.rows_with("depot") if row not in rows and _unloaded(table, row)]
-    if len(rows) > 1:
-        obstacles.add("a second depot: several are not modelled", table.lines[max(rows)])
-    return rows[0] if rows else None
-
-
-def _unloaded(table: InputTable, row: int) -> bool:
-    if "demand" not in table.columns:
-        return False
-    return not split_unit(table.columns["demand"][row].text)[0].strip("0.,")
-
-
-def _numbers(table: InputTable, notation: Notation, column: str, named: int | None) -> list[float]:
+def _numbers(table: InputTable, notation: Notation, column: str, depots: list[int]) -> list[float]:
     if column == "price":
         meaning = "the fleet must serve every unpriced customer"
         return table.optional_numbers(notation, column, math.inf, meaning)
     return (
-        _demands(table, notation, named) if column == "demand" else _axis(table, notation, column)
+        _demands(table, notation, depots) if column == "demand" else _axis(table, notation, column)
     )
 
 
@@ -215,15 +258,14 @@ def _axis(table: InputTable, notation: Notation, axis: str) -> list[float]:
     return values
 
 
-def _demands(table: InputTable, notation: Notation, named: int | None) -> list[float]:
-    cells, depot = list(table.columns["demand"]), named or 0
-    if cells[depot].text in ("", "-"):
-        cells[depot] = Cell("0", cells[depot].line)
+def _demands(table: InputTable, notation: Notation, depots: list[int]) -> list[float]:
+    cells = list(table.columns["demand"])
+    for depot in depots:
+        if cells[depot].text in ("", "-"):
+            cells[depot] = Cell("0", cells[depot].line)
     demands = notation.column(cells, "demand")
-    if named is None and demands[0]:
-        cause = "there is no depot: name a row depot, or put it first with no demand"
-        raise InputError(cause, line=cells[0].line)
-    check_depot_demand(demands[depot], cells[depot])
+    for depot in depots:
+        check_depot_demand(demands[depot], cells[depot])
     return demands
 
 
@@ -241,10 +283,6 @@ def _ids(table: InputTable, order: list[int], notes: list[str]) -> list[str]:
             name = name or ("depot" if row == order[0] else "")
             with obstacles.step():
                 check_label(cell, "id")
-                numbered = re.fullmatch(r"(?i)depot[\W_]*([0-9]+|\b[a-z])", name)
-                if row != order[0] and numbered and _unloaded(table, row):
-                    cause = f"{quoted(name)} is a second depot: several are not modelled"
-                    raise InputError(cause, line=line)
                 if name and name in lines:
                     first, second = sorted((lines[name], line))
                     cause = f"the id {quoted(name)} is used twice, first on line {first}"

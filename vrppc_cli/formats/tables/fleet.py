@@ -8,11 +8,14 @@ from vrppc_cli.formats.context import Context
 from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.fleet import LIMITS, MAX_VEHICLE_ROWS, UNLIMITED, Fleet, limit_names
 from vrppc_cli.formats.headings import Heading, name_key, words
-from vrppc_cli.formats.notation import Stored, some_lines, whole_number
+from vrppc_cli.formats.notation import Cell, Notation, Stored, some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
+from vrppc_cli.formats.roster import NO_SHIFT, Roster
+from vrppc_cli.formats.tables import windows
 from vrppc_cli.formats.tables.columns import Column, spellings
-from vrppc_cli.formats.tables.constraints import FLEET_RULES
-from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
+from vrppc_cli.formats.tables.constraints import FLEET_RULES, WAGE_RULES
+from vrppc_cli.formats.tables.duties import DEPOT
+from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits, read_speeds
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.times import is_shift, is_stop_time
@@ -29,9 +32,9 @@ from vrppc_cli.formats.tables.unread import (
     looks_like_shift,
     looks_like_speed,
 )
-from vrppc_cli.formats.tables.values import Unread
+from vrppc_cli.formats.tables.values import Unread, says_nothing
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.notes import about
+from vrppc_cli.notes import Detail, about
 from vrppc_cli.problem.vehicles import VehicleType
 
 _VEHICLE = (
@@ -96,9 +99,14 @@ COLUMNS = {
         ("number",), ("no", "nr", "num", "n", "nombre", "numero", "número"), label=True
     ),
     **FLEET_COLUMNS,
+    **windows.COLUMNS,
+    "time_rate": Column(("timerate", "costperhour"), kinds=("per time", "money")),
+    "depot": DEPOT,
 }
 NAMES = tuple(name for name in COLUMNS if name != "number")
 _DEFAULTS = {"fixed_cost": 0.0, "rate": 1.0}
+_WAGE = r"wages?|hourly|salary|pay|labou?r|driver|\w*lohn|stundensatz|salario|salaire"
+_OTHER_PAY = r"overtime|extra|wait\w*|idle|stop|visit|drop|late\w*|penalty|night|break|\w*load\w*"
 _NO_LIMIT = ("", "unlimited", "inf")
 
 
@@ -106,7 +114,8 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
     """The vehicle types in a table, one a row. `notes` is told what was assumed.
 
     The context learns the fleet's limits even if the table is refused, so that the same refusal
-    can name what those limits need of the other tables.
+    can name what those limits need of the other tables. The depots and the shifts go into its
+    `roster`, since they mean something only beside the places.
     """
     with Obstacles(sheet.file) as obstacles:
         remarks: list[str] = []
@@ -116,22 +125,120 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         )
         with obstacles.step():
             table.require("capacity")
+        _find_columns(table, remarks)
         likely = _check_unread(table, context, sheet.file) | table.columns.keys()
+        shifts = [NO_SHIFT] * len(table.lines)
         with obstacles.step():
-            fleet = _vehicles(table, remarks, obstacles)
-        context.limited.update(likely & set(LIMITS) if obstacles else limit_names(fleet))
-    notes.extend(about(sheet.file, remark) for remark in remarks)
+            notation = _prepare(table, context, obstacles)
+            with obstacles.step():
+                shifts = _shifts(table, notation, context, remarks)
+            fleet = _vehicles(table, notation, shifts, context, remarks, obstacles)
+        context.limited.update(likely & {*LIMITS, "time_rate"} if obstacles else limit_names(fleet))
+        remarks[:] = [about(sheet.file, remark) for remark in remarks]
+        context.roster = _roster(table, sheet, shifts, context, remarks)
+    notes += remarks
     return fleet
 
 
-def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fleet:
+def _roster(
+    table: InputTable,
+    sheet: Sheet,
+    shifts: list[tuple[float, float]],
+    context: Context,
+    notes: list[str],
+) -> Roster:
+    names = [table.columns[name] for name in ("name", "type") if name in table.columns]
+    depots = table.columns.get("depot") or [Cell("", line) for line in table.lines]
+    return Roster(
+        sheet=sheet,
+        notes=notes,
+        timing=context.timing,
+        labels=[[cells[row].text for cells in names] for row in range(len(table.lines))],
+        depots=[Cell("" if says_nothing(text) else text, line) for text, line in depots],
+        shifts=shifts,
+    )
+
+
+def _find_columns(table: InputTable, remarks: list[str]) -> None:
+    """Settle the columns that their headings alone do not tell."""
+    table.drop([place for place, column in table.unread().items() if _is_second_name(column)])
+    for name in table.columns.keys() & {"max_duration", "max_volume"}:
+        if _means_something_else(_as_unread(table, name)):
+            table.put_back(name)
+    windows.find_windows(table, remarks, of_vehicles=True)
+    if "time_rate" in table.columns and not _as_unread(table, "time_rate").set:
+        table.leave_out("time_rate")
+    wages = [place for place, column in table.unread().items() if _is_wage(column)]
+    if len(wages) == 1 and "time_rate" not in table.columns:
+        table.take("time_rate", wages[0])
+        remarks.append(
+            Detail(f"the column {quoted(table.title('time_rate'))} was read as time_rate")
+        )
+
+
+def _as_unread(table: InputTable, name: str) -> Unread:
+    return Unread(table.title(name), [cell.text for cell in table.columns[name]])
+
+
+def _is_wage(column: Unread) -> bool:
+    """Whether it is money for each hour or minute of the whole route. A mere `wage` may be a day's."""
+    per_time = column.kind == "per time" or column.named("hourly|time cost|duration cost")
+    paid = column.named(_WAGE) or looks_like_money(column)
+    stated = column.numeric and any(rule.applies(column) for rule in WAGE_RULES)
+    return per_time and paid and stated and not column.named(_OTHER_PAY)
+
+
+def _prepare(table: InputTable, context: Context, obstacles: Obstacles) -> Notation:
+    """Check the rows, and leave bare numbers in the columns of amounts."""
     table.check_widths()
     table.read_units()
     table.check_no_total("count", "capacity")
     _settle_labels(table, obstacles)
-    timed = "max_duration" in table.columns
     numbers = "capacity", "fixed_cost", "rate", "max_distance", "max_duration", "max_volume"
-    notation = table.notation((*numbers, *["speed"] * timed))
+    speed = ["speed"] * _is_timed(table, context)
+    return table.notation((*numbers, *speed, "time_rate", "earliest", "latest"))
+
+
+def _is_timed(table: InputTable, context: Context) -> bool:
+    own = table.columns.keys() & {"max_duration", "time_rate", *windows.COLUMNS}
+    return bool(own) or "window" in context.limited
+
+
+def _shifts(
+    table: InputTable, notation: Notation, context: Context, remarks: list[str]
+) -> list[tuple[float, float]]:
+    if not table.columns.keys() & windows.COLUMNS.keys():
+        return [NO_SHIFT] * len(table.lines)
+    context.limited.add("shift")
+    earliest, latest, context.headings["shift"] = windows.read_windows(table, notation, remarks)
+    return list(zip(earliest, latest, strict=True))
+
+
+def _speeds(
+    table: InputTable, notation: Notation, timed: list[bool], context: Context, remarks: list[str]
+) -> list[float]:
+    """`timed` are the rows whose own columns make their time matter."""
+    needed = [not context.has_times and (own or "window" in context.limited) for own in timed]
+    if any(needed):
+        return read_speeds(table, notation, needed)
+    if "speed" in table.columns and context.has_times:
+        remarks.append("the speed is not used, since there are travel times")
+    elif "speed" in table.columns:
+        remarks.append(
+            Detail("the speed is not used, since no route's time is limited or paid for")
+        )
+    return [1.0] * len(timed)
+
+
+def _vehicles(
+    table: InputTable,
+    notation: Notation,
+    shifts: list[tuple[float, float]],
+    context: Context,
+    remarks: list[str],
+    obstacles: Obstacles,
+) -> Fleet:
+    limits: list[dict[str, Any]] = [{} for _ in table.lines]
     with obstacles.step():
         limits = read_limits(table, notation, remarks, obstacles)
     values: dict[str, list[Any]] = {}
@@ -142,6 +249,16 @@ def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fl
             values[name] = table.optional_numbers(
                 notation, name, default, f"it is taken as {default:g}"
             )
+    wages = values["time_rate"] = [0.0] * len(table.lines)
+    if "time_rate" in table.columns:
+        with obstacles.step():
+            wages[:] = table.optional_numbers(notation, "time_rate", 0.0, "it is taken as 0")
+    with obstacles.step():
+        rows = zip(limits, shifts, wages, strict=True)
+        timed = [
+            "max_duration" in own or shift != NO_SHIFT or wage > 0 for own, shift, wage in rows
+        ]
+        values["speed"] = _speeds(table, notation, timed, context, remarks)
     with obstacles.step():
         counts = _stated_counts(table, remarks)
     obstacles.check()
@@ -158,16 +275,14 @@ def _vehicles(table: InputTable, remarks: list[str], obstacles: Obstacles) -> Fl
     if not kinds:
         remarks.append("the table has no rows, so there are no vehicles")
     if counts is None:
-        counts = [_count_of_each(table, kinds, remarks)] * len(kinds)
+        counts = [_count_of_each(table, list(zip(kinds, shifts, strict=True)), remarks)] * len(
+            kinds
+        )
     return tuple(replace(kind, count=count) for kind, count in zip(kinds, counts, strict=True))
 
 
 def _check_unread(table: InputTable, context: Context, file: str) -> set[str]:
     """Returns the columns that the table lacks, and for which a refusal offers a heading."""
-    table.drop([place for place, column in table.unread().items() if _is_second_name(column)])
-    for name in table.columns.keys() & {"max_duration", "max_volume"}:
-        if _means_something_else(Unread(table.title(name), [c.text for c in table.columns[name]])):
-            table.put_back(name)
     unread, rules = table.unread().values(), list(FLEET_RULES)
     wanted = [
         Missing("count", looks_like_count),
@@ -179,8 +294,8 @@ def _check_unread(table: InputTable, context: Context, file: str) -> set[str]:
     ]
     if not table.columns.keys() & {"count", "name", "type", "number"}:
         wanted += [Missing("name", looks_like_name), Missing("type", looks_like_name)]
-    if "max_duration" in table.columns:
-        unit = context.headings["max_duration"].unit
+    if _is_timed(table, context):
+        unit = context.headings.get("max_duration", Heading("", "", "")).unit
         rules.append(
             ColumnRule(
                 "times that go by vehicle",
@@ -188,7 +303,7 @@ def _check_unread(table: InputTable, context: Context, file: str) -> set[str]:
                 lambda column: is_stop_time(column, unit) or _is_working_day(column),
             )
         )
-    if "max_duration" in table.columns or any(map(_is_working_day, unread)):
+    if not context.has_times and (_is_timed(table, context) or any(map(_is_working_day, unread))):
         wanted.append(Missing("speed", looks_like_speed))
     if "max_volume" not in table.columns:
         context.holds.extend(Heading(c.title, c.unit, file) for c in unread if looks_like_hold(c))
@@ -267,9 +382,13 @@ def _stated_counts(table: InputTable, remarks: list[str]) -> list[int | None] | 
     ]
 
 
-def _count_of_each(table: InputTable, kinds: list[VehicleType], remarks: list[str]) -> int | None:
+def _count_of_each(
+    table: InputTable, rows: list[tuple[VehicleType, object]], remarks: list[str]
+) -> int | None:
     """For a table with no counts. Rows of unlimited types would not have names, or be alike."""
-    repeated = len({(kind, kind.name) for kind in kinds}) < len(kinds)
+    depots = [cell.text for cell in table.columns.get("depot", ())] or [""] * len(rows)
+    distinct = {(row, row[0].name, depot) for row, depot in zip(rows, depots, strict=True)}
+    repeated = len(distinct) < len(rows)
     if repeated or any(cell.text for cell in table.columns.get("name", ())):
         remarks.append("there is no count column, so each row is one vehicle")
         return 1

@@ -1,6 +1,6 @@
 """The columns that limit a route, and the customers' columns that count against them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.units import SPACES, kind_of, time_unit, unit_in
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.notes import Detail
 from vrppc_cli.runtime.arrays import Floats
 
 FLEET_COLUMNS = {
@@ -63,21 +62,20 @@ CUSTOMER_COLUMNS = {
     ),
     "volume": Column(("volume",), ("vol", "ordervolume"), kinds=SPACES),
 }
-_NEEDED_BY = {"service_time": "max_duration", "volume": "max_volume"}
 _NO_LIMIT = ("", "-", "none", "unlimited", "inf")
 
 
 def customer_columns(context: Context) -> dict[str, Column]:
     """Only those that some limit needs: the others may hold anything."""
-    needed = [name for name, limit in _NEEDED_BY.items() if limit in context.limited]
-    return {name: CUSTOMER_COLUMNS[name] for name in needed}
+    needed = {"service_time": context.timed, "volume": "max_volume" in context.limited}
+    return {name: column for name, column in CUSTOMER_COLUMNS.items() if needed[name]}
 
 
 def read_amounts(
     table: InputTable,
     notation: Notation,
     name: str,
-    depot: int,
+    depots: Collection[int],
     headings: Mapping[str, Heading],
     notes: list[str],
 ) -> Floats:
@@ -85,8 +83,9 @@ def read_amounts(
     parts = [part for part in table.columns if part.startswith(f"{name} ")]
     total = np.zeros(len(table.lines))
     for part in (name, *parts):
-        if part in table.columns and table.columns[part][depot].text in ("", "-"):
-            table.columns[part][depot] = Cell("0", table.lines[depot])
+        for depot in depots if part in table.columns else ():
+            if table.columns[part][depot].text in ("", "-"):
+                table.columns[part][depot] = Cell("0", table.lines[depot])
         values = np.array(table.optional_numbers(notation, part, 0.0, "it is taken as 0"))
         total += values if part == name else values * _factor(headings[part], headings[name])
     if parts:
@@ -114,29 +113,21 @@ def read_limits(
         with obstacles.step():
             for place, value in _limits(name, table.columns[name], notation, remarks).items():
                 rows[place][name] = value
-    if any("max_duration" in row for row in rows):
-        _check_speeds_given(table, rows)
-        meaning = "a unit of distance takes one unit of time"
-        for row, speed, line in zip(
-            rows, table.optional_numbers(notation, "speed", 1.0, meaning), table.lines, strict=True
-        ):
-            if "max_duration" in row:
-                if not speed:
-                    raise InputError("the speed must be above 0", line=line)
-                row["speed"] = speed
-    elif "speed" in table.columns:
-        remarks.append(Detail("the speed is not used, since no vehicle has a max_duration"))
     return rows
 
 
-def _check_speeds_given(table: InputTable, rows: list[dict[str, Any]]) -> None:
-    """The default of 1 cannot be meant under a heading like `speed (km/h)`."""
+def read_speeds(table: InputTable, notation: Notation, needed: Sequence[bool]) -> list[float]:
+    """By row: its speed where that is `needed`, and otherwise 1."""
     if "speed" in table.columns and kind_of(unit_in(table.title("speed"))) == "speed":
-        for row, cell in zip(rows, table.columns["speed"], strict=True):
-            if "max_duration" in row and not cell.text:
-                raise InputError(
-                    "the speed is missing, and the max_duration needs it", line=cell.line
-                )
+        for cell, is_needed in zip(table.columns["speed"], needed, strict=True):
+            if is_needed and not cell.text:  # the default cannot be meant under `speed (km/h)`
+                raise InputError("the speed is missing, and this vehicle needs it", line=cell.line)
+    meaning = "a unit of distance takes one unit of time"
+    speeds = table.optional_numbers(notation, "speed", 1.0, meaning)
+    for speed, is_needed, line in zip(speeds, needed, table.lines, strict=True):
+        if is_needed and not speed:
+            raise InputError("the speed must be above 0", line=line)
+    return [speed if is_needed else 1.0 for speed, is_needed in zip(speeds, needed, strict=True)]
 
 
 def _limits(

@@ -16,7 +16,7 @@ from vrppc_cli.formats.headings import Heading
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, is_wordy, spellings
 from vrppc_cli.formats.tables.excel_checks import check_label
-from vrppc_cli.formats.tables.roads import read_roads
+from vrppc_cli.formats.tables.roads import Measure, read_roads, read_times
 from vrppc_cli.formats.tables.roads.network import loosely
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
@@ -45,21 +45,36 @@ class Locations:
         self, table: InputTable, order: Sequence[int], ids: Sequence[str], context: Context
     ) -> None:
         self._table, self._order, self._ids, self._context = table, order, ids, context
+        self._labels, self._nodes = list(ids), list(range(len(ids)))  # by which roads are found
 
-    def read(self, matrix: Sheet, notes: list[str], obstacles: Obstacles) -> Floats:
+    def read(
+        self, matrix: Sheet | None, times: Sheet | None, notes: list[str], obstacles: Obstacles
+    ) -> tuple[Floats | None, Floats | None]:
+        """The distances and the travel times, as far as they are given. Both go by the same places."""
+        if matrix is None:
+            return None, times and self._first(times, "times", notes, obstacles)
+        roads = self._first(matrix, "distance", notes, obstacles)
+        driving = read_times(times, matrix, self._labels, self._context, notes)
+        if driving is not None and len(self._labels) < len(self._nodes):
+            driving = driving[np.ix_(self._nodes, self._nodes)]
+        return roads, driving
+
+    def _first(
+        self, matrix: Sheet, measure: Measure, notes: list[str], obstacles: Obstacles
+    ) -> Floats:
         """A column of places that the roads do not have is passed over, unless it was chosen."""
         heading = self._context.headings.get("location")
         if heading and self._is_plain_code(heading):
             found: list[str] = []
             with suppress(InputError):
-                roads = read_roads(matrix, self._ids, self._context, found)
+                roads = read_roads(matrix, self._ids, self._context, found, measure)
                 if not self._context.spare_places:
                     self._table.put_back("location")
                     notes += [*found, about(heading.file, _passed_over(heading.title))]
                     return roads
         if heading:
             try:
-                return self._by_location(matrix, heading, notes)
+                return self._by_location(matrix, measure, heading, notes)
             except InputError:
                 self._table.put_back("location")
                 if heading.renamed or self._is_meant(heading.title, matrix):
@@ -68,7 +83,7 @@ class Locations:
             why = f"ignored column {quoted(heading.title)}, since the roads do not have its places"
             notes.append(about(heading.file, why if index else Detail(why)))
         try:
-            roads = read_roads(matrix, self._ids, self._context, notes)
+            roads = read_roads(matrix, self._ids, self._context, notes, measure)
         except InputError as error:
             with obstacles.step():
                 raise
@@ -96,7 +111,9 @@ class Locations:
         """
         return not (column.distinct or self._context.spare_places or column.named(_LIKE_MATRIX))
 
-    def _by_location(self, matrix: Sheet, heading: Heading, notes: list[str]) -> Floats:
+    def _by_location(
+        self, matrix: Sheet, measure: Measure, heading: Heading, notes: list[str]
+    ) -> Floats:
         cells = [self._table.columns["location"][row] for row in self._order]
         cells[0] = cells[0]._replace(text=cells[0].text or self._ids[0])
         for cell in cells:
@@ -105,7 +122,8 @@ class Locations:
                 raise InputError("the location is missing", line=cell.line)
         places: dict[str, int] = {}
         nodes = [places.setdefault(cell.text, len(places)) for cell in cells]
-        roads = read_roads(matrix, list(places), self._context, notes)
+        roads = read_roads(matrix, list(places), self._context, notes, measure)
+        self._labels, self._nodes = list(places), nodes
         title = quoted(heading.title)
         notes.append(f"{heading.file}: the roads are looked up by {title}, not by the ids")
         return roads[np.ix_(nodes, nodes)]

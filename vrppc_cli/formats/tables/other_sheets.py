@@ -32,6 +32,7 @@ from vrppc_cli.runtime.arrays import Floats
 _CONSTRAINT = r"\w*windows?|constraints?|restrictions?|limits|depots|closed|shifts"
 _LIKE_DISTANCES = r"dist|distan\w+|matri\w+|km|miles|entfernung\w*"
 _LIKE_TIMES = r"times?|durations?"
+_AT_STOPS = r"(warte|rust|stand|service|(ent|be|ab)?lade|offnungs)\w+"
 _MOST = 0.75  # of the customers, since some ids may be misspelled
 _WIDEST_PAIRS = 12  # columns
 _LONG_ROW = 200  # numbers; a square of such rows is cut off by `Workbook.peek`
@@ -67,6 +68,18 @@ class OtherSheet:
             not (located or self._says_times) and self._is_network
         )
 
+    def holds_travel_times(
+        self, instance: Instance | None, context: Context, whole: Callable[[], GridSheet]
+    ) -> bool:
+        """Whether it is named for travel times that matter. The arguments are those of `judge`."""
+        if not (context.timed and pair_columns.names_times(self.name)) or self._named(_AT_STOPS):
+            return False
+        return self.judge(instance, context, whole) == self._as_times
+
+    @property
+    def _as_times(self) -> Finding:
+        return Finding(pair_columns.times_refusal(self.name, "times"), refuses=True)
+
     def judge(
         self, instance: Instance | None, context: Context, whole: Callable[[], GridSheet]
     ) -> Finding | None:
@@ -85,12 +98,8 @@ class OtherSheet:
             return None
         advice = "give them in a column service_time of the customers"
         if "service_time" not in context.headings and self._gives_each_one_time:
-            return Finding(
-                f"holds times that would count against the max_duration: {advice}", refuses=True
-            )
-        text = (
-            f"its times do not count against the max_duration; if they are spent at stops, {advice}"
-        )
+            return Finding(f"holds times that would count: {advice}", refuses=True)
+        text = f"its times do not count; if they are spent at stops, {advice}"
         return Finding(text, refuses=False)
 
     def _judge_network(
@@ -101,7 +110,7 @@ class OtherSheet:
         may_be_times = timed and not in_length
         if self._has_matrix and not may_be_times:
             return None
-        as_times = Finding(pair_columns.times_refusal(self.name, "distances"), refuses=True)
+        as_times = self._as_times
         as_roads = Finding(misnamed_roads(self.name), refuses=True)
         if instance is None:
             return as_times if self._has_matrix or self._says_times else as_roads
@@ -117,9 +126,10 @@ class OtherSheet:
                 return as_roads
             if may_be_times and grows_with(values.ravel(), instance.distance.ravel()):
                 return as_times
-        what = "distances or travel times" if may_be_times else "distances"
-        flag = column_flag(self.name, "distances")
-        return Finding(f"if it holds the roads' {what}, add {flag}", refuses=False)
+        text = f"if it holds the roads' distances, add {column_flag(self.name, 'distances')}"
+        if may_be_times:
+            text += f"; if their travel times, add {column_flag(self.name, 'times')}"
+        return Finding(text, refuses=False)
 
     def _named(self, pattern: str) -> bool:
         return bool(re.search(rf"\b({pattern})\b", " ".join(words(self.name))))

@@ -16,6 +16,7 @@ from vrppc_cli.formats.tables.other_sheets import (
     misnamed_roads,
     network_labels,
 )
+from vrppc_cli.formats.tables.roads.pair_columns import names_times
 from vrppc_cli.formats.tables.sheet import GridSheet
 from vrppc_cli.formats.tables.workbook import Workbook
 from vrppc_cli.formats.text import quoted
@@ -26,6 +27,7 @@ ROLES = {
     "customers": ("customers", "customer", "clients", "nodes"),
     "fleet": ("fleet", "vehicles", "trucks"),
     "distances": ("distances", "distance", "distancematrix", "matrix", "roads"),
+    "times": (),  # a sheet of that name may hold other times; see `Sheets.travel_times`
 }
 
 
@@ -49,6 +51,9 @@ class Sheets:
         """The sheet named for this role, or else the only one."""
         if found := self.optional(role):
             return found
+        named = [name for name in self._free if role == "times" and names_times(name)]
+        if len(named) == 1:
+            return self._take(named[0], role)
         shown = [name for name in self._free if self._book.is_shown(name)]
         if len(shown) == 1 and shown[0] not in self._renamed:
             return self._take(shown[0], role)
@@ -92,6 +97,22 @@ class Sheets:
                 self._refuse(f"the sheet {quoted(name)} {misnamed_roads(name)}", [name])
                 return self._take(name, "distances")
         return None
+
+    def travel_times(
+        self, places: GridSheet, has_matrix: bool, instance: Instance | None
+    ) -> GridSheet | None:
+        """The one sheet whose name and shape say that it has travel times, if those would matter.
+
+        The arguments are those of `check_others`.
+        """
+        found = [
+            name
+            for name in self._unnamed()
+            if OtherSheet(self._book.peek(name), places, has_matrix).holds_travel_times(
+                instance, self._context, partial(self._book.sheet, name)
+            )
+        ]
+        return self._take(found[0], "times") if len(found) == 1 else None
 
     def check_others(self, places: GridSheet, has_matrix: bool, instance: Instance | None) -> None:
         """Refuse the sheets that are left if they would change the problem, and note the rest.

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.headings import name_key
+from vrppc_cli.formats.headings import Heading, name_key
 from vrppc_cli.formats.notation import Cell, Notation, some_lines
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.cell_units import bare_numbers, is_row_of_units, with_units
@@ -66,6 +66,7 @@ class InputTable:
         header = Header(self._titles, columns, context, sheet.file, self.header_line, obstacles)
         self._header, self._places = header, header.places
         self._offered: set[int] = set()  # the places that were offered for a required column
+        self._taken: set[str] = set()
         self._header_shown = False  # by a refusal
         self.columns = {name: self._cells(place) for name, place in self._places.items()}
         context.headings.update(header.headings)
@@ -73,6 +74,21 @@ class InputTable:
 
     def title(self, column: str) -> str:
         return self._titles[self._places[column]]
+
+    def heading(self, column: str) -> Heading:
+        return self._header.headings[column]
+
+    def take(self, column: str, place: int) -> None:
+        """Read a place as this column after all. The caller notes that."""
+        self._header.take(column, place)
+        self.columns[column] = self._cells(place)
+        self._context.headings[column] = self.heading(column)
+        self._taken.add(column)
+
+    def leave_out(self, column: str) -> None:
+        """Settle one of our columns as harmless and not read."""
+        self.drop([self._places[column]])
+        self.put_back(column)
 
     def is_left_of(self, column: str, other: str) -> bool:
         return self._places[column] < self._places.get(other, 0)
@@ -90,22 +106,25 @@ class InputTable:
         """Count a column as not read after all."""
         del self.columns[column], self._places[column], self._context.headings[column]
 
-    def unread(self, but_row: int | None = None) -> dict[int, Unread]:
+    def unread(self, but_rows: Collection[int] = ()) -> dict[int, Unread]:
         """By place, the columns that are neither read nor settled."""
-        rows = [row for index, (_, row) in enumerate(self._rows) if index != but_row]
+        rows = [row for index, (_, row) in enumerate(self._rows) if index not in but_rows]
         return {
             place: Unread(self._titles[place], [row[place] for row in rows if place < len(row)])
             for place in self._header.unread()
         }
 
     def check_unread(
-        self, rules: Sequence[ColumnRule], missing: Collection[Missing], but_row: int | None = None
+        self,
+        rules: Sequence[ColumnRule],
+        missing: Collection[Missing],
+        but_rows: Collection[int] = (),
     ) -> set[str]:
         """Refuse the columns that are not read and yet would change the problem, and note the rest.
 
         Returns the names of the `missing` columns for which the refusal offers one of them.
         """
-        unread = self.unread(but_row)
+        unread = self.unread(but_rows)
         judged = [column for place, column in unread.items() if place not in self._offered]
         offered, doubts = check_unread(judged, rules, missing, self.header_line, self._obstacles)
         nameless = [
@@ -126,14 +145,14 @@ class InputTable:
             self._header_shown = True
             raise InputError(cause + hint, line=self.header_line)
 
-    def check_widths(self, may_be_short: int | None = None) -> None:
+    def check_widths(self, may_be_short: Collection[int] = ()) -> None:
         """Refuse rows whose values may have slipped into other columns."""
         named = max((place for place, title in enumerate(self._titles) if title), default=0) + 1
         needed = max(self._places.values(), default=0) + 1
         commas = self._start.delimiter == ","
         merged = self._sheet.layout.merged if isinstance(self._sheet, GridSheet) else ()
         shortest = min(
-            (len(row) for line, row in self._rows if line != may_be_short), default=named
+            (len(row) for line, row in self._rows if line not in may_be_short), default=named
         )
         for line, row in self._rows:
             # "7,5," under three names may be 7, 5 and nothing, or 7.5 and nothing.
@@ -143,14 +162,14 @@ class InputTable:
                 hint = "; put quotes around a value that holds a comma" if commas else ""
                 cause = f"the row has {len(row)} cells, but the header names {named}{hint}"
                 raise InputError(cause, line=line)
-            if len(row) < needed and line != may_be_short:
+            if len(row) < needed and line not in may_be_short:
                 cause = (
                     f"the row has {len(row)} cells, but the header names {named}; "
                     f"an empty cell needs its {self._start.delimiter!r} too"
                 )
                 raise InputError(cause, line=line)
 
-    def read_units(self, but_row: int | None = None) -> None:
+    def read_units(self, but_rows: Collection[int] = ()) -> None:
         """Leave bare numbers in the columns of amounts, and check what a workbook hides in them.
 
         A column that cannot be read so is emptied, to keep one fault from being named twice.
@@ -159,15 +178,18 @@ class InputTable:
             if name not in self.columns:
                 continue
             cells, column = self.columns[name], self._known[heading.name]
-            if name_key(heading.title) != column.names[0] and name != "location":
+            if name_key(heading.title) != column.names[0] and name not in {
+                "location",
+                *self._taken,
+            }:
                 read_as = f"the column {quoted(self.title(name))} was read as {heading.name}"
                 self._notes.append(Detail(read_as))
             with self._obstacles.step():
                 self.columns[name] = [Cell("1" if text else "", line) for text, line in cells]
                 if not column.label:
-                    others = [cell for row, cell in enumerate(cells) if row != but_row]
+                    others = [cell for row, cell in enumerate(cells) if row not in but_rows]
                     self._notes += check_formulas(others, heading)
-                if column.kinds:
+                if column.kinds and not column.verbatim:
                     cells, heading = bare_numbers(cells, heading, column.kinds, self._notes)
                 self.columns[name], self._context.headings[name] = cells, heading
         if isinstance(self._sheet, GridSheet):

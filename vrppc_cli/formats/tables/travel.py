@@ -1,14 +1,13 @@
 """Finds the units of length and time, and what converts a fleet's limits and speeds to them."""
 
 import re
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.flags import column_flag
 from vrppc_cli.formats.fleet import Fleet, has_limit
-from vrppc_cli.formats.headings import Heading, without_unit, words
+from vrppc_cli.formats.headings import Heading, words
+from vrppc_cli.formats.tables.time_units import Headings, TimeUnits, time_units, timed_columns
 from vrppc_cli.formats.tables.units import (
     Unit,
     denominator,
@@ -21,16 +20,7 @@ from vrppc_cli.formats.tables.units import (
     unit_of,
 )
 from vrppc_cli.formats.text import quoted
-
-Headings = Mapping[str, Heading]
-
-_MOST_FACTOR = 5  # beside travel times, a higher "speed" is no factor on them
-_EXAMPLES = {
-    "service_time": "service_time (min)",
-    "max_duration": "max_duration (h)",
-    "speed": "speed (km/h)",
-    "duration": "duration (min)",
-}
+from vrppc_cli.problem.instance import Instance
 
 
 class Scales(NamedTuple):
@@ -39,7 +29,7 @@ class Scales(NamedTuple):
     Attributes:
         length: That of the distances: their own, or else the one that the fleet's columns name.
         length_matters: Whether a column of the fleet names a unit of length.
-        time: That of the service times and the limits on duration.
+        time: That of the service times, the windows and the limits on duration.
         travel: That of the matrix, if it holds travel times.
     """
 
@@ -56,12 +46,17 @@ class Scales(NamedTuple):
 
 
 def travel_factors(
-    fleet: Fleet, headings: Headings, geographic: bool, notes: list[str]
-) -> tuple[dict[str, Fraction], Scales]:
-    """The factors on the fields of `VehicleType` that involve a length or a time."""
-    length = _length(headings, geographic)
-    timed = has_limit(fleet, "max_duration") and "max_duration" in headings
-    stated = _stated_lengths(headings, has_limit(fleet, "max_distance"), timed)
+    fleet: Fleet, instance: Instance | None, headings: Headings, notes: list[str]
+) -> tuple[dict[str, Fraction], Scales, TimeUnits | None]:
+    """The factors on the fields of `VehicleType` that involve a length or a time.
+
+    Without an `instance`, only the headings are checked.
+    """
+    geographic = instance.geographic if instance else "latitude" in headings
+    length = own_length = _length(headings, geographic)
+    timed = timed_columns(fleet, instance, headings) if instance else []
+    paced = bool(timed) and "times" not in timed
+    stated = _stated_lengths(headings, has_limit(fleet, "max_distance"), paced)
     factors = {}
     for name, unit in stated.items():
         if unit.kind != "length" or "duration" in headings:
@@ -82,18 +77,15 @@ def travel_factors(
             f"to be in that of {quoted(headings[next(iter(stated))].title)}"
         )
     scales = Scales(headings, length, bool(stated), travel=time_unit(headings.get("duration")))
-    if not timed:
-        return factors, scales
-    if "duration" in headings and any(kind.speed > _MOST_FACTOR for kind in fleet):
-        cause = f"a speed does not go with the travel times of {headings['duration'].file}"
-        raise InputError(f"{cause}: leave it out", headings["max_duration"].file)
-    units = _time_units(headings, notes)
-    if target := next(iter(units.values()), None):
-        pace = units.get("duration") or units["speed"]
-        factors["max_duration"] = units["max_duration"].size / target.size
-        factors["speed"] = factors.get("speed", 1) * target.size / pace.size
-        scales = scales._replace(time=target, travel=pace)
-    return factors, scales
+    known = length if paced else own_length  # a rate per km does not say that roads are in km
+    if not (instance and (units := time_units(fleet, instance, headings, known, notes))):
+        return factors, scales, None
+    pace = units.columns.get("duration") or units.columns.get("speed")
+    factors |= {name: units.factor(name) for name in ("max_duration", "time_rate")}
+    factors |= dict.fromkeys(("earliest", "latest"), units.factor("shift"))
+    if pace:
+        factors["speed"] = factors.get("speed", 1) * units.target.size / pace.size
+    return factors, scales._replace(time=units.target, travel=pace or scales.travel), units
 
 
 def _length(headings: Headings, geographic: bool) -> Unit | None:
@@ -135,45 +127,3 @@ def _multiple(rate: Heading) -> int:
     """As in `cost per 100 km`."""
     multiple = re.search(r"\b(10+) ?(km|kilom|mi|m\b|ft|feet|y)", " ".join(words(rate.title)))
     return int(multiple[1]) if multiple else 1
-
-
-def _time_units(headings: Headings, notes: list[str]) -> dict[str, Unit]:
-    """The unit of time of each column that has one, or nothing if no heading names any.
-
-    The first is the one to convert to. Without a speed, a unit of distance takes a unit of time.
-    """
-    names = [name for name in ("service_time", "max_duration", "duration") if name in headings]
-    units = {name: time_unit(headings[name]) for name in names}
-    if "duration" not in headings:
-        units["speed"] = speed_units(headings.get("speed"))[1]
-    named = {name: unit for name, unit in units.items() if unit}
-    for name, unit in named.items():
-        if unit.kind != "time":
-            title = quoted(headings[name].title)
-            cause = f"the column {title} must be in hours, minutes or seconds"
-            raise InputError(cause, headings[name].file)
-    if not named:
-        return {}
-    first, target = next((headings[name], unit) for name, unit in named.items())
-    if unnamed := [name for name in units if name not in named]:
-        if len(set(named.values())) > 1:
-            raise _unit_needed("times come in different units", unnamed, headings, first)
-        if clock := next((headings[name] for name in named if headings[name].clock), None):
-            why = f"the column {quoted(clock.title)} has hours and minutes"
-            raise _unit_needed(why, unnamed, headings, clock)
-        also = ", and the speed to be per that unit" * ("speed" in unnamed and "speed" in headings)
-        notes.append(
-            f"{first.file}: all times are taken to be in the unit of {quoted(first.title)}{also}"
-        )
-    return {name: unit or target for name, unit in units.items()}
-
-
-def _unit_needed(why: str, names: list[str], headings: Headings, beside: Heading) -> InputError:
-    ways = [
-        column_flag(without_unit(headings[name].title) or "distance", _EXAMPLES[name])
-        if name in headings
-        else f"a column {_EXAMPLES[name]!r}"
-        for name in names
-    ]
-    cause = f"{why}, so a heading must name the unit of the {' and the '.join(names)}"
-    return InputError(f"{cause}, as with {' and '.join(ways)}", beside.file)

@@ -46,13 +46,19 @@ _SPOKEN = {"name": "vehicle's name", "type": "vehicle's type"}
 class ColumnRule(NamedTuple):
     """A column states `what` if its name has the `pattern` as whole words, and it `binds`.
 
-    `advice` is the refusal, if that is not just that such things are not modelled.
+    `what` names things that are not modelled, or else says from which columns they "are read".
     """
 
     what: str
     pattern: str
     binds: Callable[[Unread], object] = lambda column: column.stated
-    advice: str = ""
+
+    @property
+    def refusal(self) -> str:
+        return self.what if " read" in self.what else f"{self.what} are not modelled"
+
+    def applies(self, column: Unread) -> bool:
+        return column.named(self.pattern) and bool(self.binds(column))
 
 
 class Missing(NamedTuple):
@@ -88,7 +94,7 @@ def check_unread(
     """Refuse each column that states a constraint or is evidently a missing one."""
     found = Judgement(set(), {})
     for column in columns:
-        rule = next((r for r in rules if column.named(r.pattern) and r.binds(column)), None)
+        rule = next((rule for rule in rules if rule.applies(column)), None)
         alike = [absent for absent in missing if absent.resembles(column)]
         names = [absent.name for absent in alike]
         cause = offer(column.title, names)
@@ -98,7 +104,7 @@ def check_unread(
             continue
         found.offered.update(names)
         if rule and not (names and column.kind and not column.times_of_day):  # the unit knows best
-            cause = f"{rule.advice or f'{rule.what} are not modelled'}; {cause}"
+            cause = f"{rule.refusal}; {cause}"
         obstacles.add(f"column {quoted(column.title)}: {cause}", line, [column.title])
     return found
 

@@ -29,19 +29,25 @@ _TIMES = re.compile(
 _SAMPLE = 200  # cells whose units are looked at
 
 
+def says_nothing(text: str) -> bool:
+    """Whether a cell is empty, or has a word for no value or no limit."""
+    return text.casefold() in _NOTHING
+
+
 class Unread:
-    """A column's heading and cells. A customer table's omit the depot's.
+    """A column's heading and cells. A customer table's omit the depots'.
 
     Attributes:
         values: The cells in lower case.
         stated: Those that say something.
+        sample: The first of those, as they are written.
     """
 
     def __init__(self, title: str, cells: Sequence[str]) -> None:
         self.title = title
         self.values = [cell.casefold() for cell in cells]
         self.stated = [value for value in self.values if value not in _NOTHING]
-        self._sample = [cell for cell in cells if cell.casefold() not in _NOTHING][:_SAMPLE]
+        self.sample = [cell for cell in cells if cell.casefold() not in _NOTHING][:_SAMPLE]
 
     def named(self, pattern: str) -> bool:
         """Whether the heading, without its unit, has the pattern as whole words."""
@@ -58,17 +64,17 @@ class Unread:
     @property
     def formatted(self) -> bool:
         """Whether a workbook's number format gives the cells a unit."""
-        return any(isinstance(cell, Stored) and cell.unit for cell in self._sample)
+        return any(isinstance(cell, Stored) and cell.unit for cell in self.sample)
 
     @cached_property
     def unit(self) -> str:
         """The heading's, or else the one that most cells show."""
         if self.unit_in_heading:
             return unit_in(self.title)
-        shown = Counter(split_unit(cell)[1] for cell in self._sample)
+        shown = Counter(split_unit(cell)[1] for cell in self.sample)
         unit = max(shown, key=shown.__getitem__, default="")
         alike = sum(count for each, count in shown.items() if kind_of(each) == kind_of(unit))
-        return unit if 2 * alike >= len(self._sample) else ""
+        return unit if 2 * alike >= len(self.sample) else ""
 
     @cached_property
     def kind(self) -> str:
@@ -78,8 +84,8 @@ class Unread:
 
     @cached_property
     def _durations(self) -> list[float]:
-        seconds = [float(s) for s in map(seconds_of, self._sample) if s is not None]
-        return seconds if 2 * len(seconds) > len(self._sample) else []
+        seconds = [float(s) for s in map(seconds_of, self.sample) if s is not None]
+        return seconds if 2 * len(seconds) > len(self.sample) else []
 
     @property
     def typical_seconds(self) -> float | None:
@@ -98,8 +104,8 @@ class Unread:
     @cached_property
     def numeric(self) -> bool:
         """Whether it holds amounts, and not only zeros."""
-        with_units = [value for value in self._sample if split_unit(value)[1]]
-        return (self._mostly(_AMOUNT) or 2 * len(with_units) > len(self._sample)) and self.set
+        with_units = [value for value in self.sample if split_unit(value)[1]]
+        return (self._mostly(_AMOUNT) or 2 * len(with_units) > len(self.sample)) and self.set
 
     @cached_property
     def numbers(self) -> list[float]:
@@ -128,7 +134,7 @@ class Unread:
 
     @property
     def has_time_of_day(self) -> bool:
-        return any(map(_TIMES.fullmatch, self._sample))
+        return any(map(_TIMES.fullmatch, self.sample))
 
     @property
     def distinct(self) -> bool:

@@ -2,23 +2,25 @@
 
 import math
 import re
+from collections.abc import Collection
 from pathlib import PurePath
 
 import numpy as np
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.fleet import Fleet, has_limit, limit_names, limited, service_notes
+from vrppc_cli.formats.fleet import Fleet, limit_names, limited, service_notes
 from vrppc_cli.formats.geometry import rounding_change
-from vrppc_cli.formats.lines import check_depot_demand
+from vrppc_cli.formats.lines import check_customer_count, check_depot_demand
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
+from vrppc_cli.formats.places import Places
 from vrppc_cli.formats.tables.roads import read_roads
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.formats.vrplib import limits
 from vrppc_cli.formats.vrplib.matrix import read_matrix
 from vrppc_cli.formats.vrplib.sections import Document, Section, split
-from vrppc_cli.formats.vrplib.vehicles import read_fleet
+from vrppc_cli.formats.vrplib.vehicles import DUTY_SECTIONS, read_fleet
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.runtime.arrays import Floats
@@ -49,7 +51,7 @@ def parse_vrplib(
     roads: Sheet | None,
     context: Context,
 ) -> Instance:
-    """The instance in `text`: the depot, then the customers in the order of their numbers.
+    """The instance in `text`: the first depot, then the customers in the order of their numbers.
 
     `distances`, `fleet` and `roads` replace what the file says, or fails to say.
     """
@@ -61,45 +63,59 @@ def parse_vrplib(
         notation = Notation(sample, notes)
         weights = _weight_type(document, distances) if roads is None else "EXPLICIT"
         demand_rows = _all_nodes(document, document.section("DEMAND_SECTION"), "demand")
-        depot = _depot(document, demand_rows, notes)
-        nodes = sorted(demand_rows, key=lambda node: (node != depot, node))
+        depots = _depots(document, demand_rows, notes)
+        customers = sorted(demand_rows.keys() - depots)
+        check_customer_count(len(customers), document.section("DEMAND_SECTION").line)
+        nodes = [depots[0], *customers, *depots[1:]]
         demands = notation.column([demand_rows[node][0] for node in nodes], "demand")
-        check_depot_demand(demands[0], demand_rows[depot][0])
+        places = [0, *range(len(customers) + 1, len(nodes))]  # of the depots
+        for place in places:
+            check_depot_demand(demands[place], demand_rows[nodes[place]][0])
         coordinates = _coordinates(document, nodes, notation, needed=weights != "EXPLICIT")
-        prices = _prices(document, nodes, notation, notes)
+        prices = _prices(document, nodes, len(customers), notation, notes)
         context.limits.update(limits.common_limits(document, notation))
-        fleet = read_fleet(document, notation, notes) if fleet is None else fleet
+        if fleet is None:
+            fleet = read_fleet(document, depots, customers, notation, notes)
+        elif lost := [name for name in DUTY_SECTIONS if name in document.sections]:
+            notes.append(f"the fleet that was given also replaces {' and '.join(lost)}")
         fleet = limited(fleet, context.limits)
         context.limited.update(limit_names(fleet))
-        matrix = None
+        matrix = earliest = latest = None
+        if section := document.sections.get("TIME_WINDOW_SECTION"):
+            earliest, latest = limits.windows(section, nodes, depots, notation)
+            context.limited.add("window")
         ids = [str(node) for node in nodes]
         if roads is not None:
             matrix = read_roads(roads, ids, context, notes)
         elif weights == "EXPLICIT":
             matrix = read_matrix(document, len(nodes), sample, notes)
-            _move_to_front(matrix, sorted(nodes).index(depot))
+            matrix = _in_order(matrix, nodes)
         elif coordinates is not None and distances is None:
             notes += _rounding_notes(document, weights, coordinates)
         times = None
-        if has_limit(fleet, "max_duration"):
-            times = limits.service_times(document, nodes, notation)
-            notes += service_notes(times)
+        if context.timed:
+            times = limits.service_times(document, nodes, depots, notation)
+            notes += service_notes([max(times[place] for place in places)])
         elif limits.has_service_times(document):
             notes.append(
                 "service times are not used: they cost nothing, and no duration is limited"
             )
         if not document.closed:
             notes.append(f"{file} does not end with EOF: check that it is not cut off")
-        return Instance(
+        return Places(
+            ids=ids,
             demands=demands,
             prices=prices,
             coordinates=coordinates,
             matrix=matrix,
+            service_times=times,
+            earliest=earliest,
+            latest=latest,
+        ).instance(
+            depots=places,
             distances=distances or _RULES[weights],
             fleet=fleet,
-            service_times=times,
             open_routes=document.open_routes,
-            ids=ids,
             name=document.headers.get("NAME", Cell("", 0)).text or PurePath(file).stem,
             notes=tuple(notes),
         )
@@ -134,16 +150,16 @@ def _all_nodes(document: Document, section: Section, *columns: str) -> Rows:
     return rows
 
 
-def _check_known(rows: Rows, nodes: list[int]) -> None:
+def _check_known(rows: Rows, nodes: Collection[int]) -> None:
     if strangers := rows.keys() - nodes:
         node = min(strangers)
         raise InputError(f"node {node} is not in DEMAND_SECTION", line=rows[node][0].line)
 
 
-def _depot(document: Document, nodes: Rows, notes: list[str]) -> int:
+def _depots(document: Document, nodes: Rows, notes: list[str]) -> list[int]:
     if document.closed and "DEPOT_SECTION" not in document.sections:
         notes.append(f"there is no DEPOT_SECTION, so node {min(nodes)} is the depot")
-        return min(nodes)
+        return [min(nodes)]
     section = document.section("DEPOT_SECTION")
     cells = section.cells()
     if cells and re.fullmatch(r"[-\u2212]1([.,]0+)?", cells[-1].text):
@@ -152,10 +168,8 @@ def _depot(document: Document, nodes: Rows, notes: list[str]) -> int:
         raise InputError("DEPOT_SECTION names no depot", line=section.line)
     depots = [whole_number(cell, "the depot's number") for cell in cells]
     for depot, cell in zip(depots, cells, strict=True):
-        _check_known({depot: [cell]}, list(nodes))
-        if depot != depots[0]:
-            raise InputError("DEPOT_SECTION: several depots are not modelled", line=cell.line)
-    return depots[0]
+        _check_known({depot: [cell]}, nodes)
+    return list(dict.fromkeys(depots))
 
 
 def _coordinates(
@@ -177,37 +191,34 @@ def _coordinates(
 
 
 def _prices(
-    document: Document, nodes: list[int], notation: Notation, notes: list[str]
+    document: Document, nodes: list[int], customers: int, notation: Notation, notes: list[str]
 ) -> list[float] | None:
     section = document.sections.get("PRIZE_SECTION")
     if section is None:
         return None
     rows = section.numbered("node", "prize")
     _check_known(rows, nodes)
-    absent = len(set(nodes[1:]) - rows.keys())
+    absent = len(set(nodes[1 : customers + 1]) - rows.keys())
     if absent and not document.closed and section is list(document.sections.values())[-1]:
         cause = f"the file ends in PRIZE_SECTION after {len(rows)} nodes: it may be cut off"
         raise InputError(cause, line=document.last_line)
     cells = [rows[node][0] if node in rows else Cell("0", section.line) for node in nodes]
     prices = [prize or math.inf for prize in notation.column(cells, "prize")]
-    if required := prices[1:].count(math.inf):
+    if required := prices[1 : customers + 1].count(math.inf):
         notes.append(
-            f"the prize is zero or absent for {required} of {len(nodes) - 1} customers, "
+            f"the prize is zero or absent for {required} of {customers} customers, "
             "so the fleet must serve them"
         )
     return prices
 
 
-def _move_to_front(matrix: Floats, node: int) -> None:
-    """Make `node` the first row and column in place, keeping the others in order."""
-    if node == 0:
-        return
-    depot = matrix[node].copy()
-    for row in range(node, 0, -1):
-        matrix[row] = matrix[row - 1]
-    matrix[0] = depot
-    for values in matrix:
-        values[: node + 1] = np.roll(values[: node + 1], 1)
+def _in_order(matrix: Floats, nodes: list[int]) -> Floats:
+    """A matrix in the order of the nodes' numbers, rearranged in place to that of `nodes`."""
+    order = np.argsort(np.argsort(nodes))
+    if (order != np.arange(len(nodes))).any():
+        for line in (*matrix, *matrix.T):
+            line[:] = line[order]
+    return matrix
 
 
 def _rounding_notes(document: Document, weights: str, coordinates: Floats) -> list[str]:

@@ -1,8 +1,12 @@
-"""Limits on a route and service times, as the CMT files and PyVRP's state them."""
+"""Limits on a route, service times and windows, as the CMT files and PyVRP's state them."""
+
+import math
+import re
 
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.lines import check_windows
 from vrppc_cli.formats.notation import Cell, Notation
-from vrppc_cli.formats.vrplib.sections import Document
+from vrppc_cli.formats.vrplib.sections import Document, Section
 
 KEYS = {"max_distance": "VEHICLES_MAX_DISTANCE", "max_duration": "VEHICLES_MAX_DURATION"}
 HEADERS = ("DISTANCE", "SERVICE_TIME", *KEYS.values())
@@ -26,25 +30,54 @@ def common_limits(document: Document, notation: Notation) -> dict[str, float]:
     return limits
 
 
-def service_times(document: Document, nodes: list[int], notation: Notation) -> list[float]:
-    """SERVICE_TIME is that of each customer. A section lists every node, or all but the depot."""
+def service_times(
+    document: Document, nodes: list[int], depots: list[int], notation: Notation
+) -> list[float]:
+    """SERVICE_TIME is that of each customer. A section lists every node, or all but the depots."""
     common, section = (
         document.headers.get("SERVICE_TIME"),
         document.sections.get("SERVICE_TIME_SECTION"),
     )
     if section is None:
         each = notation.column([common], "service time") if common else [0.0]
-        return [0.0, *each * (len(nodes) - 1)]
-    rows = {nodes[0]: [Cell("0", section.line)]} | section.numbered("node", "service time")
+        return [0.0 if node in depots else each[0] for node in nodes]
+    rows = _by_node(
+        section, nodes, dict.fromkeys(depots, [Cell("0", section.line)]), "service time"
+    )
+    times = notation.column([rows[node][0] for node in nodes], "service time")
+    served = {time for node, time in zip(nodes, times, strict=True) if node not in depots}
+    if common and served != set(notation.column([common], "service time")):
+        cause = f"SERVICE_TIME disagrees with {section.name}; keep one of them"
+        raise InputError(cause, line=common.line)
+    return times
+
+
+def windows(
+    section: Section, nodes: list[int], depots: list[int], notation: Notation
+) -> tuple[list[float], list[float]]:
+    """The earliest and the latest times. A depot that is not listed has no window."""
+    always = [Cell("0", section.line), Cell("inf", section.line)]
+    rows = _by_node(section, nodes, dict.fromkeys(depots, always), "earliest time", "latest time")
+    opens, closes = ([rows[node][end] for node in nodes] for end in (0, 1))
+    endless = [bool(re.fullmatch(r"(?i)inf|infinity|9223372036854775807", c.text)) for c in closes]
+    finite = [cell for cell, none in zip(closes, endless, strict=True) if not none]
+    ends = iter(notation.column(finite, "latest time"))
+    earliest = notation.column(opens, "earliest time")
+    latest = [math.inf if none else next(ends) for none in endless]
+    check_windows(earliest, latest, opens, closes)
+    return earliest, latest
+
+
+def _by_node(
+    section: Section, nodes: list[int], usual: dict[int, list[Cell]], *columns: str
+) -> dict[int, list[Cell]]:
+    """The rows of all nodes. Those with `usual` cells need not be listed."""
+    rows = usual | section.numbered("node", *columns)
     if rows.keys() != set(nodes):
         node = min(rows.keys() ^ set(nodes))
         where = "is not in DEMAND_SECTION" if node in rows else f"is missing in {section.name}"
         raise InputError(f"node {node} {where}", line=section.line)
-    times = notation.column([rows[node][0] for node in nodes], "service time")
-    if common and set(times[1:]) != set(notation.column([common], "service time")):
-        cause = f"SERVICE_TIME disagrees with {section.name}; keep one of them"
-        raise InputError(cause, line=common.line)
-    return times
+    return rows
 
 
 def _is_set(document: Document, key: str) -> bool:

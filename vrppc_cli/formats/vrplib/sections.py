@@ -34,6 +34,7 @@ _SECTIONS = (
     *("CAPACITIES", "FIXED_COSTS", "VARIABLE_COSTS", "NUMBER_OF_VEHICLES"),
     *("EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "SERVICE_TIME_SECTION"),
     *("VEHICLES_MAX_DISTANCE_SECTION", "VEHICLES_MAX_DURATION_SECTION"),
+    *("TIME_WINDOW_SECTION", "VEHICLES_DEPOT_SECTION", "VEHICLES_ALLOWED_CLIENTS_SECTION"),
 )
 _KEYS = frozenset((*_HEADERS, *_SECTIONS))
 _OPEN_TYPES = ("OVRP", "COVRP")
@@ -41,6 +42,9 @@ _TYPES = (
     *("CVRP", "ACVRP", "PCVRP", "HFVRP", "HVRP", "HCVRP", "VRP", "VRPPC", "DCVRP"),
     *_OPEN_TYPES,
 )
+# A type may also say that there are several depots, that vehicles depend on the site, or windows.
+_TYPE = re.compile(rf"(?:MD)?(?P<sites>SD)?(?P<base>{'|'.join(_TYPES)})(?P<windows>TW)?")
+_NEEDED = {"sites": "VEHICLES_ALLOWED_CLIENTS_SECTION", "windows": "TIME_WINDOW_SECTION"}
 # A row of the matrix may start with a word, too: inf, or a mark such as x on the diagonal.
 _AFTER_MATRIX = re.compile(
     r'\n[^\S\n]*+[;,"]*+(?=[A-Za-z])'
@@ -75,7 +79,12 @@ class Document:
 
     @property
     def open_routes(self) -> bool:
-        return self.headers.get("TYPE", Cell("", 0)).text.upper().partition(" ")[0] in _OPEN_TYPES
+        return bool((kind := _TYPE.fullmatch(self.kind)) and kind["base"] in _OPEN_TYPES)
+
+    @property
+    def kind(self) -> str:
+        """The first word of the TYPE."""
+        return self.headers.get("TYPE", Cell("", 0)).text.upper().partition(" ")[0]
 
     def section(self, name: str) -> Section:
         if name not in self.sections:
@@ -122,6 +131,7 @@ def split(text: str, ignored: Ignored) -> Document:
             elif document.headers or document.sections or not is_title(line):
                 unknown.refuse(line)
         _check_scale(document, unknown)
+        _check_type(document, ignored, unknown)
     return document
 
 
@@ -152,9 +162,19 @@ def _check_scale(document: Document, unknown: Unknown) -> None:
         unknown.refuse(Line(f"SCALE : {scale.text}", scale.line))
 
 
+def _check_type(document: Document, ignored: Ignored, unknown: Unknown) -> None:
+    """A file may have lost a section that its TYPE promises. SD may also mean split deliveries."""
+    kind = _TYPE.fullmatch(document.kind)
+    for part, name in _NEEDED.items():
+        absent = kind and kind[part] and name not in document.sections
+        if absent and not ignored.has(name, name.removesuffix("_SECTION")):
+            text, line = document.headers["TYPE"]
+            unknown.refuse(Line(f"TYPE : {text}", line), f"TYPE {document.kind} needs a {name}")
+
+
 def _add_header(document: Document, key: str, value: Cell, line: Line, unknown: Unknown) -> None:
-    if key == "TYPE" and (kind := value.text.upper().partition(" ")[0]) not in _TYPES:
-        cause = not_modelled(kind) or f"must be one of {', '.join(_TYPES)}"
+    if key == "TYPE" and not _TYPE.fullmatch(kind := value.text.upper().partition(" ")[0]):
+        cause = not_modelled(kind) or f"must be one of {', '.join(_TYPES)}, or such as MDVRPTW"
         unknown.refuse(line, f"TYPE {cause}")
     if key == "DIMENSION":
         check_customer_count(whole_number(value, key) - 1, line.number)

@@ -1,9 +1,10 @@
 """The fleet of a VRPLIB file: by vehicle as in PyVRP, or by type as in the mixed X instances."""
 
-import math
+from typing import Any
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.fleet import UNLIMITED, Fleet, single_vehicles
+from vrppc_cli.formats.lines import split_row
 from vrppc_cli.formats.notation import Cell, Notation, whole_number
 from vrppc_cli.formats.vrplib.limits import KEYS
 from vrppc_cli.formats.vrplib.sections import Document, Section
@@ -17,10 +18,24 @@ _PROPERTIES = (
 )
 _BY_TYPE = ("CAPACITIES", "FIXED_COSTS", "VARIABLE_COSTS", "NUMBER_OF_VEHICLES")
 _LIMIT_SECTIONS = {name: f"{key}_SECTION" for name, key in KEYS.items()}
-_BY_VEHICLE = (*(f"{key}_SECTION" for _, key, _, _ in _PROPERTIES), *_LIMIT_SECTIONS.values())
+_DEPOTS, _CLIENTS = DUTY_SECTIONS = "VEHICLES_DEPOT_SECTION", "VEHICLES_ALLOWED_CLIENTS_SECTION"
+_BY_VEHICLE = (
+    *(f"{key}_SECTION" for _, key, _, _ in _PROPERTIES),
+    *_LIMIT_SECTIONS.values(),
+    *DUTY_SECTIONS,
+)
 
 
-def read_fleet(document: Document, notation: Notation, notes: list[str]) -> Fleet:
+def read_fleet(
+    document: Document,
+    depots: list[int],
+    customers: list[int],
+    notation: Notation,
+    notes: list[str],
+) -> Fleet:
+    """`depots` and `customers` are the numbers of those nodes, in the instance's order."""
+    if depots[1:] and _DEPOTS not in document.sections:
+        notes.append(f"there is no {_DEPOTS}, so all vehicles start from node {depots[0]}")
     by_type = [document.sections[name] for name in _BY_TYPE if name in document.sections]
     by_vehicle = [document.sections[name] for name in _BY_VEHICLE if name in document.sections]
     if by_type or "VEHICLE_KINDS" in document.headers:
@@ -31,17 +46,19 @@ def read_fleet(document: Document, notation: Notation, notes: list[str]) -> Flee
         size = len(columns["CAPACITIES"])
         counts = _type_counts(document, columns.get("NUMBER_OF_VEHICLES"), size)
     elif by_vehicle:
-        columns = _vehicle_columns(document, by_vehicle)
-        size = len(columns[by_vehicle[0].name])
-        limits = [
-            notation.column(columns[section], name.replace("_", " "))
-            if section in columns
-            else [math.inf] * size
-            for name, section in _LIMIT_SECTIONS.items()
-        ]
-        return single_vehicles(
-            _properties(document, columns, size, notation), zip(*limits, strict=True)
-        )
+        rows = _vehicle_rows(document, by_vehicle)
+        size = len(rows[by_vehicle[0].name])
+        others: dict[str, list[Any]] = {}
+        if _CLIENTS in rows:
+            nodes = {number: node for node, number in enumerate(customers, 1)}
+            others["barred"] = [_barred(cells, nodes, depots) for cells in rows.pop(_CLIENTS)]
+        columns = {name: [cells[0] for cells in each] for name, each in rows.items()}
+        if _DEPOTS in columns:
+            others["depot"] = [_depot(cell, depots) for cell in columns[_DEPOTS]]
+        for name, section in _LIMIT_SECTIONS.items():
+            if section in columns:
+                others[name] = notation.column(columns[section], name.replace("_", " "))
+        return single_vehicles(_properties(document, columns, size, notation), **others)
     else:
         total = document.headers.get("VEHICLES")
         columns, counts = {}, [None if total is None else whole_number(total, "VEHICLES")]
@@ -82,9 +99,36 @@ def _type_counts(document: Document, cells: list[Cell] | None, kinds: int) -> li
     return list(counts)
 
 
-def _vehicle_columns(document: Document, sections: list[Section]) -> dict[str, list[Cell]]:
+def _depot(cell: Cell, depots: list[int]) -> int:
+    if (number := whole_number(cell, "the vehicle's depot")) not in depots:
+        raise InputError(f"the vehicle's depot {number} is not in DEPOT_SECTION", line=cell.line)
+    return depots.index(number)
+
+
+def _barred(allowed: list[Cell], nodes: dict[int, int], depots: list[int]) -> tuple[int, ...]:
+    """The nodes that a vehicle's row does not list. `nodes` has those of the customers' numbers."""
+    numbers = {whole_number(cell, "an allowed client"): cell for cell in allowed}
+    if strangers := numbers.keys() - nodes.keys() - set(depots):
+        cause = f"the allowed client {min(strangers)} is not in DEMAND_SECTION"
+        raise InputError(cause, line=numbers[min(strangers)].line)
+    return tuple(node for number, node in nodes.items() if number not in numbers)
+
+
+def _lists(section: Section) -> dict[int, list[Cell]]:
+    """Like `Section.numbered`, for rows of any length."""
+    table: dict[int, list[Cell]] = {}
+    for first, *rest in map(split_row, section.rows):
+        if table.setdefault(vehicle := whole_number(first, "the vehicle number"), rest) is not rest:
+            raise InputError(f"vehicle {vehicle} is listed twice", line=first.line)
+    return table
+
+
+def _vehicle_rows(document: Document, sections: list[Section]) -> dict[str, list[list[Cell]]]:
     """Each section's values, in the order of the vehicles' numbers."""
-    tables = [section.numbered("vehicle", "value") for section in sections]
+    tables = [
+        _lists(each) if each.name == _CLIENTS else each.numbered("vehicle", "value")
+        for each in sections
+    ]
     total = document.headers.get("VEHICLES")
     for section, table in zip(sections, tables, strict=True):
         if total and len(table) != whole_number(total, "VEHICLES"):
@@ -94,7 +138,7 @@ def _vehicle_columns(document: Document, sections: list[Section]) -> dict[str, l
             cause = f"{section.name} lists other vehicles than {sections[0].name}"
             raise InputError(cause, line=section.line)
     return {
-        section.name: [table[vehicle][0] for vehicle in sorted(table)]
+        section.name: [table[vehicle] for vehicle in sorted(table)]
         for section, table in zip(sections, tables, strict=True)
     }
 

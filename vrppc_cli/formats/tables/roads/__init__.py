@@ -1,4 +1,4 @@
-"""Road distances by customer id: a square table, or one row for each pair."""
+"""Road distances and travel times by customer id: a square table, or one row for each pair."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from vrppc_cli.formats.tables.cell_units import is_row_of_units
 from vrppc_cli.formats.tables.columns import find_header, is_wordy
 from vrppc_cli.formats.tables.excel_checks import check_formulas
 from vrppc_cli.formats.tables.roads.headless import read_headless
-from vrppc_cli.formats.tables.roads.network import STRANGER, RoadTable
+from vrppc_cli.formats.tables.roads.network import STRANGER, Measure, RoadTable
 from vrppc_cli.formats.tables.roads.pair_columns import (
     COLUMNS,
     is_title,
@@ -42,33 +42,55 @@ from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import about
 from vrppc_cli.runtime.arrays import Floats
 
+__all__ = ["Measure", "read_roads", "read_times"]
+
 _FIRST = 100  # rows by which a title is told from a header
 
 
-def read_roads(sheet: Sheet, ids: Sequence[str], context: Context, notes: list[str]) -> Floats:
-    """The distances between the nodes with these ids, with `inf` for a closed road.
+def read_roads(
+    sheet: Sheet,
+    ids: Sequence[str],
+    context: Context,
+    notes: list[str],
+    measure: Measure = "distance",
+) -> Floats:
+    """The distances or the times between the nodes with these ids, with `inf` for a closed road.
 
-    Their heading goes into the context as "distance", and also as "duration" if they are times.
+    Their heading goes into the context as `measure`. Times that serve as the distances go there as
+    "duration" too.
     """
     with Obstacles(sheet.file) as obstacles:
-        network = RoadTable(ids)
+        network = RoadTable(ids, measure)
         start, matches = find_header(sheet, COLUMNS, context.renamed)
         if header := start if matches >= 2 else _header_of_pairs(sheet, network):
             start, heading = header, read_named_pairs(sheet, header, network, context, obstacles)
         else:
             start, corner = _read_by_ids(sheet, network)
-            heading = _of_corner(corner, sheet.file, context)
+            heading = _of_corner(corner, sheet.file, context, measure)
         heading = _with_unit(heading, sheet, start, network)
         if isinstance(sheet, GridSheet):
             _check_formulas(sheet, heading, len(ids))
+        if measure == "times" and kind_of(heading.unit) == "length":
+            cause = f"travel times are expected, but these are in {quoted(heading.unit)}"
+            raise InputError(cause, line=start.line)
         matrix = network.finish()
-    context.headings["distance"] = heading
+    context.headings[measure] = heading
     context.spare_places.update(network.strangers())
-    if heading.name == "duration" or kind_of(heading.unit) == "time":
+    if measure == "times":
+        context.has_times = True
+    elif heading.name == "duration" or kind_of(heading.unit) == "time":
         context.headings["duration"] = heading
         network.notes.append("the roads have travel times only, so the rates are paid for those")
-    notes.extend(about(sheet.file, note) for note in network.notes)
+    notes += [note for note in (about(sheet.file, n) for n in network.notes) if note not in notes]
     return matrix
+
+
+def read_times(
+    times: Sheet | None, roads: Sheet | None, ids: Sequence[str], context: Context, notes: list[str]
+) -> Floats | None:
+    """The travel times in `times`, or else beside the distances of `roads`, which have been read."""
+    sheet = times or (roads if context.roads_have_times else None)
+    return None if sheet is None else read_roads(sheet, ids, context, notes, "times")
 
 
 def _check_formulas(sheet: GridSheet, heading: Heading, size: int) -> None:
@@ -140,7 +162,7 @@ def _read_by_ids(sheet: Sheet, network: RoadTable) -> tuple[Start, str]:
     some = ", ".join(map(quoted, network.ids[:3]))
     cause = (
         f"expected a table with the ids ({some}...) above its columns and before its rows, "
-        "or the columns from, to and distance"
+        f"or the columns from, to and {'duration' if network.measure == 'times' else 'distance'}"
     )
     raise InputError(cause, line=1)
 
@@ -157,12 +179,15 @@ def _is_pair(cells: list[str]) -> bool:
     return bool(re.fullmatch(r"([0-9][0-9.,]*(e[-+]?[0-9]+)?|inf)?", cells[2].strip().lower()))
 
 
-def _of_corner(corner: str, file: str, context: Context) -> Heading:
+def _of_corner(corner: str, file: str, context: Context, measure: Measure) -> Heading:
     """The heading of a table that has only a corner, such as `km`, or not even that."""
     last = "".join(words(corner)[-1:])
     unit = bracketed_unit(corner) or (last if is_unit(last) or kind_of(last) == "time" else "")
     heading = Heading(corner, unit, file, "duration" if names_times(corner) else "distance")
-    renamed = context.renamed.among([corner, "distance"], ("distance", "duration"))
+    if measure == "times":
+        heading = Heading(corner if unit else "times", unit, file, "times")
+    names = (measure, "duration")
+    renamed = context.renamed.among([corner, measure], names)
     for _, name, unit in renamed.values():
         heading = (heading.in_unit(unit) if unit else heading)._replace(name=name, renamed=True)
     return heading
@@ -209,6 +234,6 @@ def _with_unit(heading: Heading, sheet: Sheet, start: Start, network: RoadTable)
         if unit := _unit_in_title(title.strip()):
             network.notes.append(f"the unit of the roads is taken from {quoted(title.strip())}")
             return heading.in_unit(unit)
-        if names_times(title):
+        if names_times(title) and network.measure != "times":
             return heading._replace(name="duration")
     return heading

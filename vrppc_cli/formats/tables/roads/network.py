@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from vrppc_cli.formats.tables.sheet import Start
 from vrppc_cli.formats.tables.units import kind_of, same_unit
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Bools, Floats
+
+Measure = Literal["distance", "times"]
 
 SAMPLE = 20_000  # cells that show a table's notation
 _SHOWN = 500  # of those, the cells whose units are looked at
@@ -53,8 +56,9 @@ class RoadTable:
     which are read as minutes, and `short` is whether some of those have no seconds.
     """
 
-    def __init__(self, ids: Sequence[str]) -> None:
-        self.ids = ids
+    def __init__(self, ids: Sequence[str], measure: Measure = "distance") -> None:
+        self.ids, self.measure = ids, measure
+        self.noun = "travel time" if measure == "times" else "distance"  # for messages
         self.nodes = Nodes(ids)
         self.targets = self.nodes  # the labels at which roads end, if they are kept apart
         self.matrix = np.full((len(ids), len(ids)), math.nan)
@@ -88,7 +92,7 @@ class RoadTable:
         """The distances in these cells. `line_of` locates a cell by its index."""
         if self.clock or self.unit:
             texts = [self._bare(text, line_of(place)) for place, text in enumerate(texts)]
-        return read_distances(texts, line_of, notation)
+        return read_distances(texts, line_of, notation, self.noun)
 
     def _bare(self, text: str, line: int) -> str:
         if self.clock:
@@ -110,7 +114,7 @@ class RoadTable:
         strangers = self.strangers()
         hint = f", while no customer has the id {quoted(strangers[0])}" if strangers else ""
         cause = f"the id {quoted(self.ids[absent[0]])} {problem}{more}{hint}"
-        raise InputError(f"{cause}: give its distances, with inf for a closed road", line=line)
+        raise InputError(f"{cause}: give its {self.noun}s, with inf for a closed road", line=line)
 
     def finish(self) -> Floats:
         """The matrix, in which a pair that is not given is a closed road."""
@@ -120,7 +124,7 @@ class RoadTable:
         absent = np.isnan(matrix)
         if _is_triangle(absent):
             raise InputError(
-                "each distance is given in one direction only, which leaves no way back: "
+                f"each {self.noun} is given in one direction only, which leaves no way back: "
                 "give both directions, with inf for a closed road"
             )
         if absent.any():

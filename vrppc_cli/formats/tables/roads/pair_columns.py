@@ -16,6 +16,7 @@ from vrppc_cli.formats.tables.constraints import ROAD_RULES
 from vrppc_cli.formats.tables.durations import seconds_of
 from vrppc_cli.formats.tables.roads.network import STRANGER, Nodes
 from vrppc_cli.formats.tables.times import TIME_WORDS, grows_with, is_duration, looks_like_time
+from vrppc_cli.formats.tables.units import is_bare_unit
 from vrppc_cli.formats.tables.unread import check_unread, ignored_notes
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
@@ -43,7 +44,6 @@ COLUMNS = {
         kinds=("length",),
     ),
 }
-# Travel times are read only in place of distances.
 DURATION = Column(
     ("duration",),
     spellings("- travel drive driving total totaltravel", "time times duration durations"),
@@ -99,6 +99,37 @@ def complete(
     return not set(_ENDS) <= set(missing) or _are_numbered(*ends)
 
 
+def times_place(header: Header, rows: Sequence[list[str]]) -> int | None:
+    """The column beside the distances that evidently has the travel times, if there is one."""
+    if "duration" in header.places:
+        return header.places["duration"]
+    columns = {
+        place: Unread(header.titles[place], [row[place] for row in rows if row[place:]])
+        for place in header.unread()
+    }
+    stated = {
+        place: column for place, column in columns.items() if column.numeric or column.clocked
+    }
+    named = [p for p, c in stated.items() if DURATION.fits(c.title) or _is_driving_time(c)]
+    bare = [
+        p
+        for p, c in stated.items()
+        if c.kind == "time" and is_bare_unit(c.title) and is_duration(c)
+    ]
+    found = named or bare
+    return found[0] if len(found) == 1 else None
+
+
+def _is_driving_time(column: Unread) -> bool:
+    """As `Fahrzeit (min)` and `tiempo` are, but not `Wartezeit`."""
+    driving = (
+        r"(fahr|fahrt|reise)?(zeit|dauer)|(reis|rij)tijd|ti?empo|temps|duree|durac(ao|ion)|durata"
+    )
+    travel = r"(travel|driv(e|ing)) (min|minutes|sec|seconds|hours)"
+    rest = r"( (de|di) (viaje|viagem|viaggio|trajet|parcours))?( (in|en|em))?( (s|h|min\w*|se[ckg]\w*))?"
+    return column.named(f"^(?:(?:{driving}){rest}|{travel})$")
+
+
 def check_others(
     columns: Mapping[int, Unread],
     header: Header,
@@ -111,7 +142,7 @@ def check_others(
     Args:
         columns: By their places.
         rows: The first rows below the header.
-        timed: Whether the duration of some route is limited.
+        timed: Whether travel times would matter.
     """
     notes, rest = [], []
     lengths = _sizes(rows, header.places.get("distance", header.places.get("duration", 0)))
@@ -122,13 +153,13 @@ def check_others(
         elif (sizes := _sizes(rows, place)) == lengths and not is_duration(column):
             notes.append(f"ignored column {quoted(title)}, which only repeats the distances")
         elif is_duration(column) or DURATION.fits(title) or grows_with(sizes, lengths):
-            cause = f"column {quoted(title)} {times_refusal(title, 'distance')}"
+            cause = f"column {quoted(title)} {times_refusal(title, 'duration')}"
             obstacles.add(cause, header.line, [title])
         else:
             check_unread([column], ROAD_RULES, (), header.line, obstacles)
             notes.append(
-                f"ignored column {quoted(title)}; if it holds travel times that are to serve as "
-                f"the distances, add {column_flag(title, 'distance')}"
+                f"ignored column {quoted(title)}; if it holds the travel times, "
+                f"add {column_flag(title, 'duration')}"
             )
     check_unread(rest, ROAD_RULES, (), header.line, obstacles)
     idle = [column for column in rest if looks_like_time(column) or column.kind == "length"]
@@ -153,10 +184,9 @@ def _sizes(rows: Sequence[list[str]], place: int) -> list[float]:
 
 
 def times_refusal(title: str, name: str) -> str:
-    """What is said of a column or sheet of times. `name` is what makes it the distances."""
+    """What is said of a column or sheet of times that is not read. `name` is what reads it."""
     return (
-        "may hold times, which would count against the max_duration: travel times beside "
-        f"distances are not modelled; to use them as the distances, add {column_flag(title, name)}"
+        f"may hold times that count: if they are the travel times, add {column_flag(title, name)}"
     )
 
 

@@ -24,6 +24,7 @@ from vrppc_cli.formats.tables.roads.pair_columns import (
     check_others,
     complete,
     names_times,
+    times_place,
 )
 from vrppc_cli.formats.tables.sheet import Sheet, Start, TextSheet, filled_rows
 from vrppc_cli.formats.tables.units import kind_of
@@ -67,14 +68,28 @@ def read_named_pairs(
     header = Header(titles, columns, context, sheet.file, start.line, obstacles)
     directed = complete(header, rows, network.nodes, network.notes, obstacles)
     measure = "distance" if "distance" in header.places else "duration"
+    beside = times_place(header, rows) if measure == "distance" else None
+    if beside is not None and network.measure == "times":
+        if "duration" not in header.places:
+            header.take("duration", beside)
+        header.dropped.add(header.places["distance"])
+        measure = "duration"
+    elif beside is not None and context.timed and not context.has_times:
+        context.roads_have_times = True
+        if "duration" not in header.places:
+            header.take("duration", beside)
     places = [header.places[name] for name in ("from", "to", measure)]
-    others = [p for p, title in enumerate(titles) if title and p not in {*places, *header.dropped}]
+    settled = {*places, *header.dropped, *([beside] if context.roads_have_times else [])}
+    others = [p for p, title in enumerate(titles) if title and p not in settled]
     width = max(place for place, title in enumerate(titles) if title or place in places) + 1
     values = [dict.fromkeys(row[p] for row in rows if row[p:]) for p in others]  # if `_read` fails
     with obstacles.step():
         values = _read(sheet, _Layout(start, skip, places, others, width), network)
     unread = {p: Unread(titles[p], list(seen)) for p, seen in zip(others, values, strict=True)}
-    network.notes += check_others(unread, header, rows, context.timed, obstacles)
+    timed = context.timed and not context.has_times and network.measure == "distance"
+    remarks = check_others(unread, header, rows, timed, obstacles)
+    if network.measure == "distance" or not context.roads_have_times:  # else they are noted
+        network.notes += remarks
     if not (directed or np.array_equal(network.matrix, network.matrix.T, equal_nan=True)):
         a, b = (titles[place] for place in places[:2])
         flags = f"{column_flag(b, 'from')} {column_flag(a, 'to')}"
@@ -90,7 +105,8 @@ def read_named_pairs(
 
 
 def read_bare_pairs(sheet: Sheet, start: Start, network: RoadTable) -> None:
-    network.notes.append("no header names the columns, so they are taken as from, to and distance")
+    taken = f"from, to and {network.noun}"
+    network.notes.append(f"no header names the columns, so they are taken as {taken}")
     _read(sheet, _Layout(start, 0, (0, 1, 2), (), 3), network)
 
 
@@ -123,7 +139,7 @@ def _enter(
         if clash.any():
             row = int(np.flatnonzero(used)[clash.argmax()])
             start, end = (quoted(network.ids[nodes[row]]) for nodes in (tails, heads))
-            cause = f"the road from {start} to {end} has two different distances"
+            cause = f"the road from {start} to {end} has two different {network.noun}s"
             raise InputError(cause, line=line_of(row))
         for seen, column in zip(values, others, strict=True):
             new = islice(dict.fromkeys(column), max(0, _JUDGED - len(seen)))

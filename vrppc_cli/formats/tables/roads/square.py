@@ -39,7 +39,9 @@ def fill_square(
     for line, (label, *cells) in chain(sample, rows):
         hint = _SECOND_TABLE if network.listed.all() else ""
         if len(cells) < len(labels) or any(cells[len(labels) :]):
-            cause = f"the row has {len(cells)} distances, but the header has {len(labels)} ids"
+            cause = (
+                f"the row has {len(cells)} {network.noun}s, but the header has {len(labels)} ids"
+            )
             raise InputError(cause + hint, line=line)
         if not label:
             raise InputError(f"the id is missing{hint}", line=line)
