@@ -37,6 +37,7 @@ EVENTS = {
     "recoveries from too many labels": "rollbacks",
     "recoveries from a failing LP": "restarts",
     "returns to the table": "returns_to_table",
+    "pools from the table": "enumerations_on_table",
     "branchings on the table": "branchings_on_table",
     "branchings on clusters": "branchings by ClusterRule",
 }
@@ -116,7 +117,12 @@ SETTINGS = {
     "cut-short": Setting(
         ("branchings",), cuts=1, pricing={"most_routes": 400}, options={"work_limit": 0.12}
     ),
-    "table": Setting(("branchings on the table",), cuts=3, tree=_ON_THE_TABLE),
+    "table": Setting(
+        ("branchings on the table",), cuts=3, tree=_ON_THE_TABLE, labelling={"pool_gap": 0}
+    ),
+    "table-pools": Setting(
+        ("pools from the table",), cuts=3, tree=_ON_THE_TABLE, labelling={"pool_gap": 3}
+    ),
     "clusters": Setting(("branchings on clusters",), cuts=1, tree=_ON_THE_TABLE, rules=_CLUSTERS),
     "clusters-pools": Setting(
         ("branchings on clusters", "pools"), cuts=1, pricing={"most_routes": 400}, rules=_CLUSTERS

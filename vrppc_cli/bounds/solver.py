@@ -1,7 +1,8 @@
 """Solves the LP of one subproblem: the whole problem, or a node of the tree."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -124,12 +125,18 @@ class SubproblemSolver:
 
     def use_ng_routes(self, size: int) -> None:
         """Price ng-routes from now on, with neighbourhoods that may grow to `size`."""
-        state, first = self.state, self.parameters.pricing.first_ng_size
-        tracked = tight_resources(state.problem, self.parameters.resources.tracked)
-        labeller = self._labeller(Neighbourhoods.of(state.problem.nearest(size), first), tracked)
-        labeller.learn(state.routes)
-        self.pricer = NgPricer(labeller, unlimited=self.persistent)
+        state, self.pricer = self.state, self._ng_pricer(size)
         state.keep(state.problem.fit(state.routes) & self.pricer.admits(state.routes))
+
+    @contextmanager
+    def labelling(self, size: int) -> Iterator[None]:
+        """Have labels for a while, to reduce a subproblem at the duals that the table has found."""
+        self.best_bound()
+        table, self.pricer = self.pricer, self._ng_pricer(size)
+        try:
+            yield
+        finally:
+            self.pricer = self.pricer if self.pooled else table
 
     def use_table(self) -> None:
         """Go back from ng-routes to q-routes, without the cuts that only labels can price."""
@@ -140,6 +147,7 @@ class SubproblemSolver:
 
     def use_pool(self, pooled: Subproblem) -> None:
         """Turn to this subproblem's form on a pool. That frees the tables and the labels."""
+        self.state.keep(self.pricer.admits(self.state.routes))
         self.pricer, self._tables = PoolPricer(self.parameters.pricing), None
         self.state.turn_to_pool(pooled)
 
@@ -206,6 +214,13 @@ class SubproblemSolver:
         return NgPricer(
             self._labeller(neighbourhoods, known.tracked, known.near), known, self.persistent
         )
+
+    def _ng_pricer(self, size: int) -> NgPricer:
+        problem, first = self.state.problem, self.parameters.pricing.first_ng_size
+        tracked = tight_resources(problem, self.parameters.resources.tracked)
+        labeller = self._labeller(Neighbourhoods.of(problem.nearest(size), first), tracked)
+        labeller.learn(self.state.routes)
+        return NgPricer(labeller, unlimited=self.persistent)
 
     def _labeller(
         self, neighbourhoods: Neighbourhoods, tracked: Tracked, near: Flags | None = None

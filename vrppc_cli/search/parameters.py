@@ -85,7 +85,12 @@ class LabellingParameters:
     # So does this strain before a branching, unless labelling has gained `gain` times the gap left.
     slow: float = 0.25
     gain: float = 1.0
-    again: float = 0.3  # of the gap at that time: from here labelling is tried again
+    again: float = 0.15  # of the gap at that time: from here labelling is tried again
+    # Labels are few at the duals of the table. So below this gap, in scales, a node on the table
+    # tries an enumeration of up to this size and work.
+    pool_gap: float = 0.6
+    pool_size: int = 400_000
+    pool_work: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -212,6 +212,10 @@ class NodeSolver:
         solver, state, parameters = self._solver, self._state, self._parameters
         if self._labelling_does_not_pay():
             self._back_to_table()
+        if solver.on_table and state.gap() < self._policy.pool_gap * state.problem.scale:
+            with solver.labelling(parameters.ng_size):
+                fix_and_enumerate(solver, self._policy.pool_size, self._policy.pool_work)
+            state.counts["enumerations_on_table"] += solver.pooled
         may_label = solver.on_table and state.gap() < self._labelling.next_gap
         if may_label and not (self._gap_is_wide() and self._node.depth < parameters.early_depth):
             return Stage.START_LABELLING
