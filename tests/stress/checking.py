@@ -21,7 +21,7 @@ BOUNDS = {
     "q": {"formulation": "sp", "routes": "q"},
     "q2": {"formulation": "sp", "routes": "q2"},
     "ng": {"formulation": "sp", "routes": "ng", "ng_size": 4},
-    "cuts": {"formulation": "sp", "routes": "ng", "cuts": True},
+    "cuts": {"formulation": "sp", "routes": "ng", "cuts": True, "work_limit": 0.25},
     "flow": {"formulation": "flow"},
 }
 _ROUNDING = 1e-14  # relative: the oracle and the solver add the same costs in different orders

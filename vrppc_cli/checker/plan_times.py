@@ -95,28 +95,31 @@ class Timetable:
         if starts is not None and len(starts) != stops:
             yield f"has {len(starts)} stated starts for {stops} stops"
             return
-        now, last_departure, busy = Fraction(self._opens[0]), math.inf, Fraction(0)
-        for place, stated in enumerate([departure, *(starts or [None] * stops), None]):
-            if place:
-                now = max(now + self._legs[place - 1], Fraction(self._opens[place]))
-                busy += self._legs[place - 1]
+        # A stated time may be rounded. `soonest` takes it at its lowest, and `now` as it stands.
+        now = soonest = Fraction(self._opens[0])
+        last_departure, busy = math.inf, Fraction(0)
+        times = [departure, *(starts or [None] * stops), None]
+        for place, (leg, stated) in enumerate(zip([0, *self._legs], times, strict=True)):
+            opens, busy = Fraction(self._opens[place]), busy + leg
+            now, soonest = max(now + leg, opens), max(soonest + leg, opens)
             low, high = (0.0, math.inf) if stated is None else _meant(stated)
-            if stated is not None and not (now <= high and low < math.inf):
-                what = f"start at {self._name(self._tour[place])}" if place else "leave"
-                why = f"the earliest is {self._shown(now)}"
-                if not self._opens[place] <= high < math.inf:
-                    why = f"that is outside {self._window(place, high)}"
-                yield f"cannot {what} at the stated {self._shown(stated)}: {why}"
-                return
-            now = max(now, Fraction(low))
-            if self._is_late(now, place):
-                when = f"it is there at {self._shown(now if stated is None else stated)}"
-                yield f"misses {self._window(place, now)}: by its stated times {when}"
+            if stated is not None:
+                if not soonest <= high < math.inf:
+                    what = f"start at {self._name(self._tour[place])}" if place else "leave"
+                    why = f"the earliest is {self._shown(now)}"
+                    if not opens <= high < math.inf:
+                        why = f"that is outside {self._window(place, high)}"
+                    yield f"cannot {what} at the stated {self._shown(stated)}: {why}"
+                    return
+                now, soonest = Fraction(float(stated)), max(soonest, Fraction(low))
+            if self._is_late(soonest, place):
+                when = f"by its stated times it is there at {self._shown(now)}"
+                yield f"misses {self._window(place, soonest)}: {when}"
                 return
             last_departure = min(last_departure, min(high, self._closes[place]) - float(busy))
-        if self._is_long(duration := float(now) * (1 - _PRINTING_ERROR) - last_departure):
+        if self._is_long(float(soonest) * (1 - _PRINTING_ERROR) - last_departure):
             most = self._vehicle._limits.max_duration
-            yield f"exceeds its max_duration of {most:.15g} at its stated times: {duration:.6g}"
+            yield f"exceeds its max_duration of {most:.15g} by its stated times"
 
     def _driven(self, departure: Fraction) -> list[Fraction]:
         """The time at each place, if every service starts as soon as it can."""
