@@ -122,7 +122,7 @@ def test_the_sample_of_version_2_verifies_with_no_code_of_the_solver():
         (gzip.compress(b" " * 2_000_000), "unpacks to more than"),
         (gzip.compress(b"{}")[:-3], "damaged"),
         (b'{"nodes": ' + b"[" * 100_000, "nested too deeply"),
-        (b'{"format": "vrppc-certificate", "version": 4}', "upgrade"),
+        (b'{"format": "vrppc-certificate", "version": 5}', "upgrade"),
     ],
     ids=["large", "cut off", "deep", "newer"],
 )
