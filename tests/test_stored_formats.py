@@ -15,6 +15,7 @@ import pytest
 from tests.cli.running import vrppc
 from vrppc_cli.campaign.task import Task
 from vrppc_cli.options import Options, SolveOptions
+from vrppc_cli.problem.depots import Depot
 from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.vehicles import VehicleType
@@ -24,6 +25,7 @@ VAN = VehicleType(count=2, capacity=20, fixed_cost=4)
 PLAIN = Instance(
     coordinates=[(0, 0), (3, 4), (6, -8.5)], demands=[0, 7, 5], prices=[0, 25, 2.5], fleet=[VAN]
 )
+EAST = Depot(id="east", coordinates=(9, 0))
 MATRIX = [[9, 1, 2], [3, 9, 4.5], [5, 6, 9]]
 MIXED = [
     VehicleType(count=None, capacity=1e15, fixed_cost=0.1, rate=1e-7),
@@ -88,6 +90,11 @@ DECISIONS = {
         "service_times": ([0, 1, 2], NEITHER),  # unless a limit counts them
         "volumes": ([0, 1, 2], NEITHER),
         "open_routes": (True, BOTH),
+        "earliest": ([0, 1, 0], BOTH),
+        "latest": ([99, 99, 99], BOTH),
+        "times": (MATRIX, NEITHER),  # unless time matters
+        "other_depots": ([EAST], KEY),  # and the fingerprint, once a vehicle starts there
+        "times_of_day": (True, NEITHER),
     },
     VehicleType: {
         "count": (1, BOTH),
@@ -99,6 +106,11 @@ DECISIONS = {
         "speed": (2, NEITHER),  # unless there is a max_duration
         "max_stops": (1, BOTH),
         "max_volume": (3, BOTH),
+        "earliest": (1, BOTH),
+        "latest": (99, BOTH),
+        "time_rate": (1, BOTH),
+        "depot": (1, BOTH),
+        "barred": ([1], BOTH),
         "name": ("Van", NEITHER),
         "_noisy_capacity": (20.000000000000004, NEITHER),
     },
@@ -144,7 +156,8 @@ def test_a_field_enters_the_hashes_as_decided(kind, name):
     def changed(original):
         return replace(original, **{name: value}) if isinstance(original, kind) else original
 
-    instance = changed(replace(PLAIN, fleet=[changed(VAN)]))
+    depots = [EAST] if name == "depot" else []
+    instance = changed(replace(PLAIN, fleet=[changed(VAN)], other_depots=depots))
     task = replace(TASK, instance=instance, bound=changed(TASK.bound), solve=changed(TASK.solve))
     assert (task.key != TASK.key) == ("key" in expected)
     assert (fingerprint(instance) != fingerprint(PLAIN)) == ("fingerprint" in expected)

@@ -91,6 +91,13 @@ def test_the_map_has_all_depots_and_each_route_from_its_own(best):
     assert legs == [[20, 0, 10], [30, 100, 30]]
     assert axes.lines[0].get_xdata().tolist() == [0, 100]
     assert {text.get_text() for text in axes.texts} == {*DAY.ids, "South"}
+    assert axes.get_legend().get_texts()[1].get_text() == "van from North"
+
+
+def test_ids_on_the_map_do_not_cover_each_other(best):
+    axes = Figure().add_subplot()
+    route_map._draw(axes, replace(DAY, coordinates=[(0, 0), (20, 0), (21, 0), (60, 0)]), best)
+    assert {text.get_text() for text in axes.texts} == {"North", "South", "Bakery", "Hotel"}
 
 
 def test_the_note_says_what_the_flow_model_leaves_out():

@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.stress import families
-from tests.stress.checking import STARTS, check
+from tests.stress.checking import BOUNDS, STARTS, check
 from tests.stress.oracle import optimum
 from tests.stress.proving import SETTINGS
+from tests.stress.timed_families import TIMED
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.vehicles import VehicleType
 
@@ -101,6 +102,17 @@ def test_pools_and_branching_occur_under_limits_on_a_route(family):
         counts += events({family: seed}, setting, STARTS[seed % 2])
     assert counts["branchings under limits on a route"] > counts["branchings on pools"] > 0
     assert counts["pools under limits on a route"]
+
+
+@pytest.mark.parametrize("family", TIMED)
+def test_windows_depots_access_and_wages(family):
+    """Each family meets two of the settings and two of the bounds."""
+    place = list(TIMED).index(family)
+    for turn in (2 * place, 2 * place + 1):
+        setting, bound = list(SETTINGS)[turn % len(SETTINGS)], list(BOUNDS)[turn % len(BOUNDS)]
+        case = make(family, turn, most_customers=11)
+        verdict = check(*case, setting, STARTS[place % 2], 1, 60, turn % 3 > 0, bound)
+        assert (verdict.faults, verdict.timed_out) == ([], False), (turn, setting, bound)
 
 
 @st.composite

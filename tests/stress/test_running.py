@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.stress import families, running
-from tests.stress.checking import Verdict, check, faults, just_above
+from tests.stress.checking import Verdict, bound_faults, check, faults, just_above
 from tests.stress.proving import EVENTS, Outcome
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.vehicles import VehicleType
@@ -53,6 +53,18 @@ def test_the_command_prints_its_totals():
     assert result.exit_code == 0
     assert " 2 runs\n" in result.output and " 0 wrong\n" in result.output
     assert all(f"with {event}\n" in result.output for event in EVENTS)
+
+
+def test_the_timed_families_are_counted_apart():
+    result = CliRunner().invoke(running.main, "--timed --runs 1 --seed 3 --certify true")
+    assert " 1 timed runs\n" in result.output and " 1 timed runs with a cert" in result.output
+    assert "timed runs that branch" in result.output and " 0 wrong\n" in result.output
+
+
+@pytest.mark.parametrize("bound", ["q2", "flow"])
+def test_a_bound_above_the_optimum_is_a_fault(bound):
+    instance, _ = families.make("windows", 0, most_customers=5)
+    assert "above the optimum" in next(bound_faults(instance, 1.0, bound))
 
 
 def test_a_wrong_run_fails_the_command_and_can_be_repeated(monkeypatch):

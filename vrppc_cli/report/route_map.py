@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, is_plain
 from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.phrases import counted, heading
 from vrppc_cli.report.plan import used_type, vehicle_label
 from vrppc_cli.report.text import printable
-from vrppc_cli.results import SolveResult
+from vrppc_cli.results import Route, SolveResult
 from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.runtime.files import check_writable, replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.transforms import Bbox
 
 _MAX_LABELS = 80  # with more customers their ids hide the routes
 _MAX_LABEL_LENGTH = 24
@@ -64,7 +65,7 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
     colours = _colours()
     for k, route in enumerate(result.routes):
         stops, colour = [node[name] for name in route.customers], colours[k % len(colours)]
-        label = _legend_entry(instance, route.vehicle) if len(result.routes) <= _MAX_LEGEND else ""
+        label = _legend_entry(instance, route) if len(result.routes) <= _MAX_LEGEND else ""
         x, y = points[stops].T
         axes.plot(x, y, "o-", color=colour, markersize=size, linewidth=size / 3, label=label)
         home = depots[used_type(instance, route.vehicle).depot]
@@ -75,6 +76,8 @@ def _draw(axes: "Axes", instance: Instance, result: SolveResult) -> None:
         for name, (x, y) in zip(instance.ids[1:], points[1:].tolist(), strict=False):
             text = _shortened(name, _MAX_LABEL_LENGTH)
             axes.annotate(text, (x, y), (4, 4), textcoords="offset points", fontsize=7, color="0.3")
+        if not is_plain(instance):  # the map of a plain instance stays as it was released
+            _remove_covering_labels(axes)
     summary = f"cost {format_cost(result.cost)}, {counted(len(result.routes), 'route')}"
     if result.gap is not None:
         summary += ", optimal" if result.status == "optimal" else f", gap {format_gap(result.gap)}%"
@@ -93,11 +96,25 @@ def _draw_depots(axes: "Axes", instance: Instance, points: Floats) -> None:
         axes.annotate(text, (x, y), (6, -12), textcoords="offset points", weight="bold", zorder=6)
 
 
-def _legend_entry(instance: Instance, vehicle: int) -> str:
+def _remove_covering_labels(axes: "Axes") -> None:
+    """Of ids that would be printed over each other, as in a town, only the first stays."""
+    axes.autoscale_view()
+    axes.apply_aspect()
+    kept: list[Bbox] = []
+    for label in list(axes.texts):
+        if (box := label.get_window_extent()).count_overlaps(kept):
+            label.remove()
+        else:
+            kept.append(box)
+
+
+def _legend_entry(instance: Instance, route: Route) -> str:
     """A single vehicle's name is enough, if it is a word. Matplotlib hides one like `_a`."""
-    kind = used_type(instance, vehicle)
+    kind = used_type(instance, route.vehicle)
     name = _shortened(kind.name, _MAX_LABEL_LENGTH)
-    return name if kind.count == 1 and name[:1].isalpha() else vehicle_label(vehicle, name)
+    if not (kind.count == 1 and name[:1].isalpha()):
+        name = vehicle_label(route.vehicle, name)
+    return f"{name} from {_shortened(route.depot, _MAX_LABEL_LENGTH)}" if route.depot else name
 
 
 def _shortened(text: str, length: int) -> str:
