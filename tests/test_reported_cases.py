@@ -15,7 +15,9 @@ from vrppc_cli import read
 REPORTED = CASES / "reported"
 ROWS = list(csv.DictReader((REPORTED / "expected.csv").read_text(encoding="utf-8").splitlines()))
 SOLVABLE = [pytest.param(row, id=f"{row['file']} {row['flags']}") for row in ROWS if row["optimum"]]
-REFUSED = {"time-windows.csv": "time windows", "profit-section.vrp": "PROFIT_SECTION"}
+WINDOWS = "time-windows.csv"  # the table expects a refusal, from before windows were modelled
+ROWS = [row for row in ROWS if row["file"] != WINDOWS]
+REFUSED = {"profit-section.vrp": "PROFIT_SECTION"}
 DIGITS = 1e-4  # the table has four decimals
 
 
@@ -42,6 +44,11 @@ def test_solve_proves_the_optimum_and_its_table_verifies(row, tmp_path):
     assert (result["status"], result["cost"]) == ("optimal", expected)
     verdict = json.loads(vrppc("verify", *arguments, plan).stdout)
     assert (verdict["valid"], verdict["value"]) == (True, expected)
+
+
+def test_windows_under_pyvrps_names_are_read():
+    instance = read(WINDOWS, fleet="time-windows-fleet.csv")
+    assert instance.latest[:2].tolist() == [999, 35]
 
 
 @pytest.mark.parametrize("row", [row for row in ROWS if not row["optimum"]], ids=REFUSED)

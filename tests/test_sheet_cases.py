@@ -16,8 +16,6 @@ ROWS = {
     for row in csv.DictReader((SHEETS / "expected.csv").read_text(encoding="utf-8").splitlines())
 }
 REFUSED = {
-    "times-beside-distances.csv": r"'duration \(min\)'.*travel times.*not modelled",
-    "times-sheet.xlsx": "'travel times'.*travel times beside distances are not modelled",
     "setup-time.csv": r"'setup_time \(min\)': if this is the service_time",
     "metres-beside-km.csv": r"roads are 1\d\d\d times as long as the great circles",
     "speed-without-unit.csv": "speed would be 2400 km/h",
@@ -48,11 +46,8 @@ def assert_optimum(done, file):
     assert (result["status"], result["cost"]) == ("optimal", pytest.approx(optimum, abs=1e-4))
 
 
-def test_only_travel_times_are_refused_without_leave():
-    assert {file for file in REFUSED if not ROWS[file]["may_refuse"]} == {
-        "times-beside-distances.csv",
-        "times-sheet.xlsx",
-    }
+def test_nothing_is_refused_without_leave():
+    assert all(ROWS[file]["may_refuse"] for file in REFUSED)
 
 
 @pytest.mark.parametrize("file", [file for file in ROWS if file not in REFUSED])
@@ -78,8 +73,11 @@ def test_the_flag_that_a_refusal_offers_gives_the_optimum(file):
     assert_optimum(solved(file, *shlex.split(flag)), file)
 
 
-@pytest.mark.parametrize("file", ["times-beside-distances.csv", "times-sheet.xlsx"])
-def test_travel_times_can_be_ignored(file):
-    message = solved(file).stderr
-    flags = shlex.split(message[message.index("--ignore") :])
-    assert solved(file, *flags).exit_code == 0
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [("times-beside-distances.csv", "duration"), ("times-sheet.xlsx", "travel times")],
+)
+def test_travel_times_can_be_ignored(file, name):
+    result = json.loads(solved(file, "--ignore", name).stdout)
+    assert result["cost"] < float(ROWS[file]["optimum"]) - 1
+    assert "starts" not in result["routes"][0]

@@ -21,7 +21,9 @@ from vrppc_cli.formats.geometry import degree_notes
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.plausibility import check_outcome
 from vrppc_cli.formats.tables.conversion import converted
+from vrppc_cli.formats.tables.duties import check_shifts, with_duties
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
+from vrppc_cli.formats.tables.travel import Scales
 from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, located, quoted, read_bytes
 from vrppc_cli.notes import Detail
 from vrppc_cli.options import DistanceRule, check_choice
@@ -51,10 +53,9 @@ def read(
     `distances` replaces the instance's own rule. `fleet`, a table's path or a list of vehicle
     types, replaces its fleet. `vehicles` allows at most so many of the fleet's only type.
     `matrix`, a table's path, replaces its distances, and `times` gives travel times likewise.
-    `ignore` names the columns, keywords and sections to leave out.
-    `column` reads a table's columns or a workbook's sheets under our
-    names: it is "HEADING=NAME", a list of those, or a mapping. With `open_routes` no vehicle
-    drives back to the depot.
+    `ignore` names the columns, keywords and sections to leave out. `column` reads a table's columns
+    or a workbook's sheets under our names: it is "HEADING=NAME", a list of those, or a mapping.
+    With `open_routes` no vehicle drives back to the depot.
 
     Raises `InputError` for whatever cannot be read without guessing. It names all the obstacles
     that can be seen.
@@ -79,13 +80,14 @@ def read(
         if obstacles:  # the headings that were read may be at odds too
             converted((), None, context.headings, notes)
     notes[:0] = instance.notes
-    chosen = _completed(instance.fleet if given is None else given, instance, context, notes)
-    chosen, changes, scales = converted(chosen, instance, context.headings, notes)
+    if not context.timed and (idle := context.headings.pop("times", None)):
+        notes.append(f"{idle.file}: travel times matter only with windows, wages or a max_duration")
+    instance, chosen, scales = _joined(instance, given, context, notes)
     if given is not None and context.limits:
         chosen = limited(chosen, context.limits)
         notes.append(f"the limits on a route in {name} also hold for the fleet that was given")
     if open_routes:
-        changes["open_routes"] = open_routes
+        instance = replace(instance, open_routes=open_routes)
     if vehicles is not None:
         chosen = _at_most(vehicles, chosen, name)
         notes = [note for note in notes if UNLIMITED not in note]
@@ -97,32 +99,35 @@ def read(
         for each in context.renamed.unused()
     ]
     notes += [f"nothing to ignore is named {quoted(each)}" for each in context.ignored.unused()]
-    same = (rule, tuple(notes)) == (instance.distances, instance.notes)
-    if changes or chosen is not instance.fleet or not same:
-        with located(context.roster.sheet.file if context.roster else name):
-            instance = replace(
-                instance, fleet=chosen, distances=rule, notes=tuple(notes), **changes
-            )
+    if chosen is not instance.fleet or (rule, tuple(notes)) != (instance.distances, instance.notes):
+        instance = replace(instance, fleet=chosen, distances=rule, notes=tuple(notes))
     own_data = instance.source == "file" or (given, roads, driving) != (None,) * 3
     if own_data and (oddities := check_outcome(instance, scales)):
         return replace(instance, notes=(*instance.notes, *oddities))
     return instance
 
 
-def _completed(fleet: Fleet, instance: Instance, context: Context, notes: list[str]) -> Fleet:
-    """The fleet with all that the tables say of it, now that the places are known.
+def _joined(
+    instance: Instance, given: Fleet | None, context: Context, notes: list[str]
+) -> tuple[Instance, Fleet, Scales]:
+    """The instance and its fleet in common units, with all that one's table says of the other.
 
-    Its table is read again if the instance has windows or travel times, which decide on speeds.
+    The fleet's table is read again if windows or travel times turned up, which decide on speeds.
     """
-    if not (context.roster or context.barred):
-        return fleet
-    from vrppc_cli.formats.tables.duties import with_duties
-    from vrppc_cli.formats.tables.fleet import parse_fleet
+    fleet = instance.fleet if given is None else given
+    if context.roster and context.roster.timing != context.timing:
+        from vrppc_cli.formats.tables.fleet import parse_fleet
 
-    if (roster := context.roster) and roster.timing != context.timing:
-        notes[:] = [note for note in notes if note not in roster.notes]
-        fleet = parse_fleet(roster.sheet, context, notes)
-    return with_duties(fleet, instance, context, notes)
+        notes[:] = [note for note in notes if note not in context.roster.notes]
+        fleet = parse_fleet(context.roster.sheet, context, notes)
+    fleet = with_duties(fleet, instance, context, notes)
+    fleet, changes, scales = converted(fleet, instance, context.headings, notes)
+    if changes:
+        with located(next(iter(context.headings.values())).file):
+            instance = replace(instance, fleet=(), **changes)
+    if context.roster:
+        check_shifts(fleet, instance, context.roster)
+    return instance, fleet, scales
 
 
 def _renamings(column: str | Iterable[str] | Mapping[str, str] | None) -> Renamed:
@@ -248,13 +253,12 @@ def _read_workbook(
             fleet = _fleet_in(sheet, context, notes, obstacles)
         matrix = matrix or sheets.optional("distances")
         roads, instance = matrix or sheets.guess_roads(customers), None
-        name, given = Path(book.file).stem, times or sheets.optional("times")
+        name, renamed = Path(book.file).stem, None if times else sheets.optional("times")
+        given = times or renamed
         with obstacles.step():
             instance = parse_customers(customers, name, fleet, roads, given, context)
         # Only the customers tell whether time matters, and what is a mere copy of the distances.
-        found = (
-            None if given and not times else sheets.travel_times(customers, bool(roads), instance)
-        )
+        found = None if renamed else sheets.travel_times(customers, bool(roads), instance)
         if found and not given:
             context.has_times, context.roads_have_times, instance = True, False, None
             with obstacles.step():

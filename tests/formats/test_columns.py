@@ -59,15 +59,15 @@ def test_what_may_be_the_missing_price(read, column):
 @pytest.mark.parametrize(
     "column",
     [
-        *("tw_start", "TW End", "READY TIME", "DueDate", "earliest", "close", "t_max", "bis", "e"),
-        *("Öffnungszeiten", "janela_inicio", "kdy=8-12|9-17", "wann=08:00|9:30", "q=8h00|9h30"),
+        *("release_time", "tw_start_2", "due date=45300|45301", "closed=12:00-13:00|", "bis", "e"),
+        *("Öffnungszeiten", "open=yes|no", "kdy=8-12|9-17", "wann=08:00|9:30", "q=8h00|9h30"),
         *("when=morning|afternoon", "pickup", "skills=a|b", "required=yes|no", "depot=A|B"),
         *("frequency=2|3", "max_wait"),
     ],
 )
 def test_constraints_on_customers(read, column):
     tables = widened(PRICED, column), FLEET
-    assert_refused_until_ignored(read, tables, (PRICED, FLEET), column, "not modelled")
+    assert_refused_until_ignored(read, tables, (PRICED, FLEET), column, "not modelled|access")
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,8 @@ def test_limits_under_other_names(read, column):
 
 
 @pytest.mark.parametrize(
-    "column", ["shift_end", "tw_early", "cost per hour", "start_depot=a|b", "min vehicles", "trips"]
+    "column",
+    ["break", "latest start", "overtime per hour", "start_depot=a|b", "min vehicles", "trips"],
 )
 def test_constraints_on_vehicles(read, column):
     tables = PRICED, widened(FLEET, column)

@@ -103,8 +103,8 @@ def test_a_header_that_is_not_understood_is_shown(tables):
     assert kilometres(tables(NUMBERED, FLEET, text, column=["p=from", "q=to", "r=distance"])) == KM
 
 
-@pytest.mark.parametrize("title", ["duration", "Czas", "t (s)", "Fahrzeit", "TravelTime"])
-def test_times_beside_distances_are_refused_where_time_is_limited(tables, title):
+@pytest.mark.parametrize("title", ["Czas", "t (s)", "Wartezeit"])
+def test_doubtful_times_beside_distances_are_refused_where_time_is_limited(tables, title):
     text = listed(f"from,to,distance,{title}", "{a},{b},{km},{s}")
     with pytest.raises(InputError, match="travel times") as caught:
         tables(NUMBERED, SHIFT, text)

@@ -197,7 +197,7 @@ def test_roads_under_another_name(book, rows):
         ("Czasy", square(MINUTES)),
         ("Czasy", pairs(MINUTES, "pqr")),
         ("Czasy", square(ROADS, corner="(min)")),
-        ("Fahrzeiten", MINUTES),
+        ("Wartezeiten", MINUTES),
     ],
 )
 def test_a_sheet_of_travel_times(book, roads, title, rows):

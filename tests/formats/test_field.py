@@ -30,7 +30,7 @@ def test_weight_types(weights, expected):
 @pytest.mark.parametrize(
     "lines",
     [
-        "TIME_WINDOW_SECTION\n1 0 10\n2 3 4",
+        "RELEASE_TIME_SECTION\n1 0\n2 3",
         "FOO : 3\nBAR_SECTION\n1 a b\n-1",
         "Foo Section\n1 2",
         "PRIZES\n1 2",

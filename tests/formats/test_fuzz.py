@@ -22,6 +22,8 @@ SCRAPS = [
     *("\nVEHICLE_KINDS : 0\n", "\nVEHICLES : 0\n", "\nEDGE_WEIGHT_SECTION\n", "\nCAPACITY : 5\n"),
     *("9223372036854775807", "(kg)", "(t)", " per 0 km", "=A1", "carrier", "penalty", "null", "{"),
     *("//", "2:30", " min", " kg", "(h:mm)", "#N/A", "location", "duration", "capacity_m3"),
+    *("8:30", "2 PM", "8-12", "25:00", "|", "earliest", "window", "cost_per_hour", "north", "(s)"),
+    *("\nTIME_WINDOW_SECTION\n", "\nVEHICLES_DEPOT_SECTION\n", "(ms)", "(days)", "1e15"),
     *(
         "(h)",
         " (km/h)",
@@ -76,10 +78,11 @@ def as_matrix(path):
     alone(REPORTED / "roads.csv", fleet=REPORTED / "roads-fleet.csv", matrix=path)
 
 
-def as_part(name, role):
-    """Reads one of the sheets' cases with this file in place of its customers, fleet or matrix."""
-    files = {"source": f"{name}.csv", "fleet": f"{name}-fleet.csv", "matrix": f"{name}-matrix.csv"}
-    paths = {key: SHEETS / file for key, file in files.items() if (SHEETS / file).exists()}
+def as_part(name, role, folder="sheets"):
+    """Reads a case with this file in place of its customers, fleet, matrix or times."""
+    files = {key: f"{folder}/{name}-{key}.csv" for key in ("fleet", "matrix", "times")}
+    files["source"] = f"{folder}/{name}.csv"
+    paths = {key: CASES / file for key, file in files.items() if (CASES / file).exists()}
 
     def reader(path):
         try:
@@ -87,7 +90,7 @@ def as_part(name, role):
         except InputError as error:  # the fault may show only in another of the files
             raise InputError(str(error), path.name) if error.file else error from None
 
-    return f"sheets/{files[role]}", reader
+    return files[role], reader
 
 
 READERS = {
@@ -97,6 +100,9 @@ READERS = {
     **dict(as_part(name, "matrix") for name in ("engine-pairs", "travel-time-pairs")),
     **dict(as_part(name, "matrix") for name in ("matrix-without-header", "null-roads")),
     **dict([as_part("times-beside-distances", "matrix")]),
+    **dict(as_part("everything", role, "windows") for role in ("source", "fleet", "times")),
+    **dict(as_part("day", role, "timed") for role in ("source", "fleet", "matrix")),
+    **dict.fromkeys(("timed/solomon.txt", "timed/cordeau.txt", "timed/pyvrp.vrp"), alone),
     **dict.fromkeys(("mixed-fleet.txt", "rows-out-of-order.vrp", "one-way.vrp"), alone),
     **dict.fromkeys(("half-distance.vrp", "reported/golden-taillard.txt"), alone),
     **dict.fromkeys(("reported/closed-roads-inf.vrp", "reported/service-time-only.vrp"), alone),

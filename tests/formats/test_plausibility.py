@@ -141,7 +141,7 @@ def test_ways_to_write_a_duration(tables, title, cells, minutes):
         ("service_time (min)", ("1 h", "2 h"), SHIFT, "cells that show 'h'"),
         ("service_time", ("0:40", "0:15"), "capacity,max_duration\n9,8", "name the unit of"),
         ("service_time", ("5", "5"), SHIFT.replace("40", ""), "the speed is missing"),
-        ("service_time", ("5", "5"), "capacity,working hours\n9,8-17", "time windows"),
+        ("service_time", ("5", "5"), "capacity,lunch\n9,12-13", "one time window is read"),
     ],
 )
 def test_durations_that_cannot_be_told(tables, title, cells, fleet, cause):

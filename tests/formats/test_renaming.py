@@ -94,7 +94,7 @@ def test_service_times_add_up(tables):
         ("price", "HEADING=NAME"),
         ("=price", "HEADING=NAME"),
         ("a=pirce", "did you mean price"),
-        ("a=earliest", "the names are id, x"),
+        ("a=colour", "the names are id, x"),
         (3, "must be a text"),
         (["x=price", "y=price"], "both give the price"),
     ],

@@ -62,7 +62,10 @@ def test_an_only_sheet_is_the_table_asked_for(saved):
         ({"customers": edited(CUSTOMERS, 2, 4, "=B3*2")}, "line 3: .* computes formulas"),
         ({"customers": edited(CUSTOMERS, 2, 4, "#N/A")}, "must be a number"),
         ({"customers": edited(CUSTOMERS, 2, 3, datetime.date(2024, 5, 1))}, "must be a number"),
-        ({"a": edited(edited(CUSTOMERS, 0, 5, "ab"), 2, 5, datetime.time(8))}, "time windows"),
+        (
+            {"a": edited(edited(CUSTOMERS, 0, 5, "Pause"), 2, 5, datetime.time(8))},
+            "one time window",
+        ),
     ],
 )
 def test_refusals(saved, sheets, cause):

@@ -71,7 +71,8 @@ def with_ways(instance: Instance, name: str, ways: Floats, **others: Any) -> Ins
     for place, depot in enumerate(instance.other_depots, size):
         both: dict[str, Any] = {_MATRICES[name]: [ways[place, 1:size], ways[1:size, place]]}
         depots.append(replace(depot, **both))
-    return replace(instance, other_depots=tuple(depots), **{name: ways[:size, :size]} | others)
+    others[name] = ways[:size, :size]
+    return replace(instance, other_depots=tuple(depots), **others)
 
 
 def _depot(label: str, arrays: dict[str, Any], place: int, customers: list[int]) -> Depot:

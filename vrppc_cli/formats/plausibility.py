@@ -191,7 +191,7 @@ def _reach_notes(instance: Instance, fleet: tuple[Vehicles, ...]) -> list[str]:
 
 
 def _exceeded(view: Instance, kind: Vehicles, nodes: Longs, distance: Floats) -> dict[str, Bools]:
-    """By rule, the nodes to which a trip breaks it. `view` and `distance` start at the kind's depot."""
+    """By rule, the nodes to which a trip breaks it. Node 0 of `view` is the kind's depot."""
     limits, duty, margin = kind.limits, kind.duty, 1 + 1e-9
     there, back = distance[0, 1:], distance[1:, 0]
     speed = duty.speed if limits.max_duration == math.inf else limits.speed

@@ -1,6 +1,7 @@
 """The headings that state a constraint which is not modelled, or not under that name."""
 
 import re
+from functools import partial
 
 from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_money
 from vrppc_cli.formats.tables.values import Unread
@@ -54,24 +55,36 @@ _LIMIT = r"max\w*|(?<!credit )limits?|^min(imum)?|at most"
 _SKILLS = r"skills?|qualifications?|(in)?compatib\w+|restrict\w+|allowed|forbidden|permitted"
 _OPEN = "open routes are not read by vehicle, but --open-routes opens all"
 
-_ONE_WINDOW = "one time window is read, from the columns earliest and latest or from window"
-_ACCESS = "which vehicles may serve a customer is read from the customers' allowed_vehicles"
-_WAGES = "a cost of time is read from time_rate, and other costs of time or stops are not modelled"
+_ACCESS = "access is read only as the names of vehicles, from the customers' allowed_vehicles"
+_window = partial(
+    ColumnRule,
+    "one time window is read, as earliest and latest or as window; more are not modelled",
+    names=("earliest", "latest", "window"),
+)
+_wage = partial(
+    ColumnRule,
+    "costs of time or of stops are not modelled, but for one rate on the whole route",
+    names=("time_rate",),
+)
 
 WINDOW_RULES = (
-    ColumnRule(_ONE_WINDOW, _WINDOWS),
-    ColumnRule(_ONE_WINDOW, r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
-    ColumnRule(_ONE_WINDOW, r"\w+", _times_of_day),
+    _window(_WINDOWS),
+    _window(r"^(from|to|after|before|von|bis|arrival|[abel]( ?i)?)$", _numeric),
+    _window(r"\w+", _times_of_day),
+)
+SHIFT_RULES = (
+    _window(rf"{_WINDOWS}|shift (start|begin|end)"),
+    _window(r"\w+", _times_of_day),
 )
 WAGE_RULES = (
-    ColumnRule(_WAGES, r"\w+", _per_time),
-    ColumnRule(_WAGES, r"hourly|overtime|wages?|(time|duration|stop) cost", _set),
-    ColumnRule(_WAGES, _WINDOWS, looks_like_money),
+    _wage(r"\w+", _per_time),
+    _wage(r"hourly|overtime|wages?|(time|duration|stop) cost", _set),
+    _wage(_WINDOWS, looks_like_money),
 )
 CUSTOMER_RULES = (
     *WINDOW_RULES,
     ColumnRule(
-        "pickups",
+        "pickups are not modelled",
         r"pick ?ups?|backhauls?|collect(ions?)?(?! point)|^returns?$|coleta|abholung",
         _set,
     ),
@@ -81,40 +94,50 @@ CUSTOMER_RULES = (
         r"|(required?|requires|assigned|needs?|only|fixed) (\w+ )?(vehicles?|trucks?|vans?|driver)"
         r"|(vehicles?|trucks?|vans?) (required|only)|refrigerat\w+|reefer",
         _set,
+        ("allowed_vehicles",),
     ),
     ColumnRule(
-        "rules on who may be outsourced",
+        "rules on who may be outsourced are not modelled",
         r"^(is )?(required|mandatory|compulsory)$|must|(fleet|carrier) only"
         r"|no (carrier|outsourc\w+)",
         _set,
     ),
     ColumnRule(
-        "rules on who may be outsourced",
+        "rules on who may be outsourced are not modelled",
         r"^(is )?optional$|outsource?able|(can|may|allow) (be )?outsourc\w+",
         _unset,
     ),
     ColumnRule(
-        "rules on the order of visits", r"preced\w+|predecessors?|successors?|same route", _set
+        "rules on the order of visits are not modelled",
+        r"preced\w+|predecessors?|successors?|same route",
+        _set,
     ),
-    ColumnRule("groups of customers", r"exclusive", _set),
+    ColumnRule("groups of customers are not modelled", r"exclusive", _set),
     ColumnRule(
-        "depots that go by customer",
+        "depots that go by customer are not modelled",
         r"^(is |assigned |home )?(depot|warehouse)( id| name)?$",
         _varied,
     ),
     ColumnRule(
-        "several days", r"^((delivery|visit|service) )?(week)?days?$|delivery date", _varied
+        "several days are not modelled",
+        r"^((delivery|visit|service) )?(week)?days?$|delivery date",
+        _varied,
     ),
-    ColumnRule("repeated visits", r"frequency|^visits$|visits per", _above_one),
-    ColumnRule("limits on a route that go by customer", _LIMIT),
+    ColumnRule("repeated visits are not modelled", r"frequency|^visits$|visits per", _above_one),
+    ColumnRule("limits on a route that go by customer are not modelled", _LIMIT),
 )
 FLEET_RULES = (
     *WAGE_RULES,
-    ColumnRule("breaks", r"breaks?"),
-    ColumnRule(_ONE_WINDOW, rf"{_WINDOWS}|shift (start|begin|end)"),
-    ColumnRule(_ONE_WINDOW, r"\w+", _times_of_day),
-    ColumnRule("least numbers of vehicles or loads", r"^min(imum)?|least|must|mandatory", _set),
-    ColumnRule("several trips by one vehicle", r"trips|reloads?|tours|routes", _above_one),
+    ColumnRule("breaks are not modelled", r"breaks?"),
+    *SHIFT_RULES,
+    ColumnRule(
+        "least numbers of vehicles or loads are not modelled",
+        r"^min(imum)?|least|must|mandatory",
+        _set,
+    ),
+    ColumnRule(
+        "several trips by one vehicle are not modelled", r"trips|reloads?|tours|routes", _above_one
+    ),
     ColumnRule(
         "limits on a route are read from the columns max_distance, max_duration, max_stops "
         "and max_volume",
@@ -131,20 +154,27 @@ FLEET_RULES = (
     ),
     ColumnRule(_ACCESS, rf"{_SKILLS}|zones?|territory", _set),
     ColumnRule(
-        "a vehicle's one depot is read from the column depot",
+        "depots are not modelled, but for the one where a vehicle starts and ends",
         r"depot|warehouse|^(home|base|origin)$",
         _varied,
+        ("depot",),
     ),
-    ColumnRule("other starts and ends than the depot", r"^(start|end)s? \w+"),
+    ColumnRule("other starts and ends than the depot are not modelled", r"^(start|end)s? \w+"),
     ColumnRule(_OPEN, r"open routes?|one way", _set),
     ColumnRule(_OPEN, r"returns?|round ?trip", _unset),
-    ColumnRule("vehicles that are out of service", r"^(is )?(active|in service|enabled)$", _unset),
+    ColumnRule(
+        "vehicles that are out of service are not modelled",
+        r"^(is )?(active|in service|enabled)$",
+        _unset,
+    ),
 )
 ROAD_RULES = (
     ColumnRule(
-        "flags for closed roads", r"closed|blocked|forbidden|one ?way|both ways|symmetric", _set
+        "flags for closed roads are not modelled",
+        r"closed|blocked|forbidden|one ?way|both ways|symmetric",
+        _set,
     ),
-    ColumnRule("flags for closed roads", r"open|allowed", _unset),
-    ColumnRule("costs of single roads", r"tolls?|costs?|price|fee", _numeric),
-    ColumnRule("limits on a road", _LIMIT),
+    ColumnRule("flags for closed roads are not modelled", r"open|allowed", _unset),
+    ColumnRule("costs of single roads are not modelled", r"tolls?|costs?|price|fee", _numeric),
+    ColumnRule("limits on a road are not modelled", _LIMIT),
 )

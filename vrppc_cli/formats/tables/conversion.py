@@ -1,4 +1,4 @@
-"""Converts a fleet to the units of the customers' table and of the distances, and all times to one."""
+"""Converts a fleet to the units of the other tables, and all times to one unit."""
 
 import math
 import re
@@ -65,6 +65,8 @@ def converted(
         if factor != 1 and (heading := headings.get(name))
     ]
     changes = _retimed(instance, units) if instance and units else {}
+    if units and units.times_of_day:
+        changes["times_of_day"] = True
     if not factors:
         return fleet, changes, scales
 

@@ -61,7 +61,12 @@ def _homes(table: InputTable, context: Context, own: list[int], unloaded: list[i
         if cell.text.casefold() == "depot" and own:
             row = own[0]
         nickname = row == STRANGER or (row not in unloaded and cell.text.isdecimal())
-        if nickname and len(named) == 1 and own and set(unloaded) <= set(own):
+        if (
+            nickname
+            and len(named) == 1
+            and own
+            and all(_is_priced(table, r) for r in unloaded if r not in own)
+        ):
             return []
         if row == STRANGER:
             raise unknown_depot(cell, context, f"no row of {table.file} has that id")
@@ -71,6 +76,10 @@ def _homes(table: InputTable, context: Context, own: list[int], unloaded: list[i
             raise InputError(f"{cause} of {demand.text}; it must be 0", line=demand.line)
         homes.append(row)
     return homes
+
+
+def _is_priced(table: InputTable, row: int) -> bool:
+    return "price" in table.columns and bool(re.search("[1-9]", table.columns["price"][row].text))
 
 
 def _is_unloaded(table: InputTable, row: int) -> bool:

@@ -11,11 +11,11 @@ from vrppc_cli.formats.headings import Heading, name_key, words
 from vrppc_cli.formats.notation import Cell, Notation, Stored, some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.roster import NO_SHIFT, Roster
-from vrppc_cli.formats.tables import windows
+from vrppc_cli.formats.tables import working_time
 from vrppc_cli.formats.tables.columns import Column, spellings
-from vrppc_cli.formats.tables.constraints import FLEET_RULES, WAGE_RULES
+from vrppc_cli.formats.tables.constraints import FLEET_RULES
 from vrppc_cli.formats.tables.duties import DEPOT
-from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits, read_speeds
+from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.times import is_shift, is_stop_time
@@ -34,7 +34,7 @@ from vrppc_cli.formats.tables.unread import (
 )
 from vrppc_cli.formats.tables.values import Unread, says_nothing
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.notes import Detail, about
+from vrppc_cli.notes import about
 from vrppc_cli.problem.vehicles import VehicleType
 
 _VEHICLE = (
@@ -99,14 +99,11 @@ COLUMNS = {
         ("number",), ("no", "nr", "num", "n", "nombre", "numero", "número"), label=True
     ),
     **FLEET_COLUMNS,
-    **windows.COLUMNS,
-    "time_rate": Column(("timerate", "costperhour"), kinds=("per time", "money")),
+    **working_time.COLUMNS,
     "depot": DEPOT,
 }
 NAMES = tuple(name for name in COLUMNS if name != "number")
 _DEFAULTS = {"fixed_cost": 0.0, "rate": 1.0}
-_WAGE = r"wages?|hourly|salary|pay|labou?r|driver|\w*lohn|stundensatz|salario|salaire"
-_OTHER_PAY = r"overtime|extra|wait\w*|idle|stop|visit|drop|late\w*|penalty|night|break|\w*load\w*"
 _NO_LIMIT = ("", "unlimited", "inf")
 
 
@@ -131,7 +128,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         with obstacles.step():
             notation = _prepare(table, context, obstacles)
             with obstacles.step():
-                shifts = _shifts(table, notation, context, remarks)
+                shifts = working_time.read_shifts(table, notation, context, remarks)
             fleet = _vehicles(table, notation, shifts, context, remarks, obstacles)
         context.limited.update(likely & {*LIMITS, "time_rate"} if obstacles else limit_names(fleet))
         remarks[:] = [about(sheet.file, remark) for remark in remarks]
@@ -163,29 +160,9 @@ def _find_columns(table: InputTable, remarks: list[str]) -> None:
     """Settle the columns that their headings alone do not tell."""
     table.drop([place for place, column in table.unread().items() if _is_second_name(column)])
     for name in table.columns.keys() & {"max_duration", "max_volume"}:
-        if _means_something_else(_as_unread(table, name)):
+        if _means_something_else(table.as_unread(name)):
             table.put_back(name)
-    windows.find_windows(table, remarks, of_vehicles=True)
-    if "time_rate" in table.columns and not _as_unread(table, "time_rate").set:
-        table.leave_out("time_rate")
-    wages = [place for place, column in table.unread().items() if _is_wage(column)]
-    if len(wages) == 1 and "time_rate" not in table.columns:
-        table.take("time_rate", wages[0])
-        remarks.append(
-            Detail(f"the column {quoted(table.title('time_rate'))} was read as time_rate")
-        )
-
-
-def _as_unread(table: InputTable, name: str) -> Unread:
-    return Unread(table.title(name), [cell.text for cell in table.columns[name]])
-
-
-def _is_wage(column: Unread) -> bool:
-    """Whether it is money for each hour or minute of the whole route. A mere `wage` may be a day's."""
-    per_time = column.kind == "per time" or column.named("hourly|time cost|duration cost")
-    paid = column.named(_WAGE) or looks_like_money(column)
-    stated = column.numeric and any(rule.applies(column) for rule in WAGE_RULES)
-    return per_time and paid and stated and not column.named(_OTHER_PAY)
+    working_time.find_columns(table, remarks)
 
 
 def _prepare(table: InputTable, context: Context, obstacles: Obstacles) -> Notation:
@@ -195,39 +172,8 @@ def _prepare(table: InputTable, context: Context, obstacles: Obstacles) -> Notat
     table.check_no_total("count", "capacity")
     _settle_labels(table, obstacles)
     numbers = "capacity", "fixed_cost", "rate", "max_distance", "max_duration", "max_volume"
-    speed = ["speed"] * _is_timed(table, context)
+    speed = ["speed"] * working_time.is_timed(table, context)
     return table.notation((*numbers, *speed, "time_rate", "earliest", "latest"))
-
-
-def _is_timed(table: InputTable, context: Context) -> bool:
-    own = table.columns.keys() & {"max_duration", "time_rate", *windows.COLUMNS}
-    return bool(own) or "window" in context.limited
-
-
-def _shifts(
-    table: InputTable, notation: Notation, context: Context, remarks: list[str]
-) -> list[tuple[float, float]]:
-    if not table.columns.keys() & windows.COLUMNS.keys():
-        return [NO_SHIFT] * len(table.lines)
-    context.limited.add("shift")
-    earliest, latest, context.headings["shift"] = windows.read_windows(table, notation, remarks)
-    return list(zip(earliest, latest, strict=True))
-
-
-def _speeds(
-    table: InputTable, notation: Notation, timed: list[bool], context: Context, remarks: list[str]
-) -> list[float]:
-    """`timed` are the rows whose own columns make their time matter."""
-    needed = [not context.has_times and (own or "window" in context.limited) for own in timed]
-    if any(needed):
-        return read_speeds(table, notation, needed)
-    if "speed" in table.columns and context.has_times:
-        remarks.append("the speed is not used, since there are travel times")
-    elif "speed" in table.columns:
-        remarks.append(
-            Detail("the speed is not used, since no route's time is limited or paid for")
-        )
-    return [1.0] * len(timed)
 
 
 def _vehicles(
@@ -250,15 +196,14 @@ def _vehicles(
                 notation, name, default, f"it is taken as {default:g}"
             )
     wages = values["time_rate"] = [0.0] * len(table.lines)
-    if "time_rate" in table.columns:
-        with obstacles.step():
-            wages[:] = table.optional_numbers(notation, "time_rate", 0.0, "it is taken as 0")
+    with obstacles.step():
+        wages[:] = working_time.read_wages(table, notation)
     with obstacles.step():
         rows = zip(limits, shifts, wages, strict=True)
         timed = [
             "max_duration" in own or shift != NO_SHIFT or wage > 0 for own, shift, wage in rows
         ]
-        values["speed"] = _speeds(table, notation, timed, context, remarks)
+        values["speed"] = working_time.read_speeds(table, notation, timed, context, remarks)
     with obstacles.step():
         counts = _stated_counts(table, remarks)
     obstacles.check()
@@ -294,16 +239,18 @@ def _check_unread(table: InputTable, context: Context, file: str) -> set[str]:
     ]
     if not table.columns.keys() & {"count", "name", "type", "number"}:
         wanted += [Missing("name", looks_like_name), Missing("type", looks_like_name)]
-    if _is_timed(table, context):
+    if working_time.is_timed(table, context):
         unit = context.headings.get("max_duration", Heading("", "", "")).unit
         rules.append(
             ColumnRule(
-                "times that go by vehicle",
+                "times that go by vehicle are not modelled",
                 r"\w+",
                 lambda column: is_stop_time(column, unit) or _is_working_day(column),
             )
         )
-    if not context.has_times and (_is_timed(table, context) or any(map(_is_working_day, unread))):
+    if not context.has_times and (
+        working_time.is_timed(table, context) or any(map(_is_working_day, unread))
+    ):
         wanted.append(Missing("speed", looks_like_speed))
     if "max_volume" not in table.columns:
         context.holds.extend(Heading(c.title, c.unit, file) for c in unread if looks_like_hold(c))

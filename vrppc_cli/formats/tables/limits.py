@@ -1,6 +1,6 @@
 """The columns that limit a route, and the customers' columns that count against them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from vrppc_cli.formats.notation import Cell, Notation, some_lines, whole_number
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.table import InputTable
-from vrppc_cli.formats.tables.units import SPACES, kind_of, time_unit, unit_in
+from vrppc_cli.formats.tables.units import SPACES, time_unit
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Floats
 
@@ -114,20 +114,6 @@ def read_limits(
             for place, value in _limits(name, table.columns[name], notation, remarks).items():
                 rows[place][name] = value
     return rows
-
-
-def read_speeds(table: InputTable, notation: Notation, needed: Sequence[bool]) -> list[float]:
-    """By row: its speed where that is `needed`, and otherwise 1."""
-    if "speed" in table.columns and kind_of(unit_in(table.title("speed"))) == "speed":
-        for cell, is_needed in zip(table.columns["speed"], needed, strict=True):
-            if is_needed and not cell.text:  # the default cannot be meant under `speed (km/h)`
-                raise InputError("the speed is missing, and this vehicle needs it", line=cell.line)
-    meaning = "a unit of distance takes one unit of time"
-    speeds = table.optional_numbers(notation, "speed", 1.0, meaning)
-    for speed, is_needed, line in zip(speeds, needed, table.lines, strict=True):
-        if is_needed and not speed:
-            raise InputError("the speed must be above 0", line=line)
-    return [speed if is_needed else 1.0 for speed, is_needed in zip(speeds, needed, strict=True)]
 
 
 def _limits(

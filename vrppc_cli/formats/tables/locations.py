@@ -50,9 +50,9 @@ class Locations:
     def read(
         self, matrix: Sheet | None, times: Sheet | None, notes: list[str], obstacles: Obstacles
     ) -> tuple[Floats | None, Floats | None]:
-        """The distances and the travel times, as far as they are given. Both go by the same places."""
+        """The distances and the travel times, where given. Both go by the same places."""
         if matrix is None:
-            return None, times and self._first(times, "times", notes, obstacles)
+            return None, self._first(times, "times", notes, obstacles) if times else None
         roads = self._first(matrix, "distance", notes, obstacles)
         driving = read_times(times, matrix, self._labels, self._context, notes)
         if driving is not None and len(self._labels) < len(self._nodes):

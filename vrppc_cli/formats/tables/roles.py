@@ -29,6 +29,9 @@ ROLES = {
     "distances": ("distances", "distance", "distancematrix", "matrix", "roads"),
     "times": (),  # a sheet of that name may hold other times; see `Sheets.travel_times`
 }
+_NOT_MODELLED = (
+    "is not modelled; windows, depots and limits are read from columns of the customers and fleet"
+)
 
 
 class Sheets:
@@ -124,7 +127,7 @@ class Sheets:
             sheet = self._book.peek(name)
             other, finding = OtherSheet(sheet, places, has_matrix), None
             if other.names_constraint:
-                self._refuse(f"the sheet {quoted(name)} is not modelled", [name])
+                self._refuse(f"the sheet {quoted(name)} {_NOT_MODELLED}", [name])
                 continue
             if name in unnamed:
                 finding = other.judge(instance, self._context, partial(self._book.sheet, name))

@@ -78,6 +78,10 @@ class InputTable:
     def heading(self, column: str) -> Heading:
         return self._header.headings[column]
 
+    def as_unread(self, column: str) -> Unread:
+        """One of our columns, to be judged by its cells as the others are."""
+        return Unread(self.title(column), [cell.text for cell in self.columns[column]])
+
     def take(self, column: str, place: int) -> None:
         """Read a place as this column after all. The caller notes that."""
         self._header.take(column, place)

@@ -52,17 +52,21 @@ _PLAUSIBLE = {
     "max_duration": (_HOUR / 2, 7 * _DAY),
     "window": (_HOUR / 2, 7 * _DAY),
     "shift": (_HOUR / 2, 7 * _DAY),
-    "times": (60, 5 * _HOUR),
+    "times": (60, 3 * _HOUR),
     "speed": (_HOUR / 200, math.inf),
     "time_rate": (_HOUR / 300, math.inf),
 }
 
 
 class TimeUnits(NamedTuple):
-    """The instance's unit of time, and by column the one that the values are in, or are per."""
+    """The instance's unit of time, and by column the one that the values are in, or are per.
+
+    With `times_of_day`, some windows were written like 8:30, and the unit is the minute.
+    """
 
     target: Unit
     columns: dict[str, Unit]
+    times_of_day: bool
 
     def factor(self, name: str) -> Fraction:
         """What converts a column's values."""
@@ -82,12 +86,13 @@ def time_units(
         return None
     if "duration" in names and "times" not in names and any(k.speed > _MOST_FACTOR for k in fleet):
         cause = f"a speed does not go with the travel times of {headings['duration'].file}"
-        raise InputError(f"{cause}: leave it out", headings["capacity"].file)
+        raise InputError(f"{cause}: leave it out", headings.get("speed", headings["duration"]).file)
     units = {name: _stated_unit(name, headings.get(name)) for name in names}
     named = {name: unit for name, unit in units.items() if unit}
     unnamed = [name for name in names if name not in named]
     guessed = _by_speed(instance, headings, length, notes) if "times" in unnamed else {}
-    unnamed = [name for name in unnamed if name not in guessed]
+    settled = {*guessed, *([] if "capacity" in headings else ["speed"])}  # if no table has it
+    unnamed = [name for name in unnamed if name not in settled]
     # Wages are by the hour and routing engines count seconds, whatever the other columns do.
     leading = {name: named[name] for name in named if name != "time_rate"} or guessed or named
     if not leading:
@@ -112,7 +117,7 @@ def time_units(
         if doubt and (length or set(leading) != {"time_rate"}):
             raise doubt
         notes += [f"{doubt.file}: {doubt.cause}"] if doubt else []
-    return TimeUnits(target, dict.fromkeys(names, target) | named | guessed)
+    return TimeUnits(target, dict.fromkeys(names, target) | named | guessed, bool(of_day))
 
 
 def kilometres_per_time(instance: Instance, length: Unit | None) -> float | None:
@@ -257,5 +262,6 @@ def _unit_needed(why: str, names: list[str], headings: Headings, beside: Heading
         unit_flag(name, headings[name]) if name in headings else f"a column {_EXAMPLES[name]!r}"
         for name in names
     ]
-    cause = f"{why}, so a heading must name the unit of the {' and the '.join(names)}"
+    spoken = " and the ".join("travel times" if name == "times" else name for name in names)
+    cause = f"{why}, so a heading must name the unit of the {spoken}"
     return InputError(f"{cause}, as with {' and '.join(ways)}", beside.file)

@@ -44,18 +44,15 @@ _SPOKEN = {"name": "vehicle's name", "type": "vehicle's type"}
 
 
 class ColumnRule(NamedTuple):
-    """A column states `what` if its name has the `pattern` as whole words, and it `binds`.
+    """A column is refused if its name has the `pattern` as whole words, and it `binds`.
 
-    `what` names things that are not modelled, or else says from which columns they "are read".
+    `names` are those of our columns for which it may be meant.
     """
 
-    what: str
+    refusal: str
     pattern: str
     binds: Callable[[Unread], object] = lambda column: column.stated
-
-    @property
-    def refusal(self) -> str:
-        return self.what if " read" in self.what else f"{self.what} are not modelled"
+    names: Sequence[str] = ()
 
     def applies(self, column: Unread) -> bool:
         return column.named(self.pattern) and bool(self.binds(column))
@@ -104,7 +101,7 @@ def check_unread(
             continue
         found.offered.update(names)
         if rule and not (names and column.kind and not column.times_of_day):  # the unit knows best
-            cause = f"{rule.refusal}; {cause}"
+            cause = f"{rule.refusal}; {offer(column.title, names or rule.names)}"
         obstacles.add(f"column {quoted(column.title)}: {cause}", line, [column.title])
     return found
 

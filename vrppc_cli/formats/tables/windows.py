@@ -12,7 +12,7 @@ from vrppc_cli.formats.headings import Heading, bracketed_unit, without_unit, wo
 from vrppc_cli.formats.lines import check_windows
 from vrppc_cli.formats.notation import Cell, Notation, some_lines
 from vrppc_cli.formats.tables.columns import Column
-from vrppc_cli.formats.tables.constraints import WINDOW_RULES
+from vrppc_cli.formats.tables.constraints import SHIFT_RULES, WINDOW_RULES
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.times_of_day import as_clock, is_time, seconds_of_day, split_range
 from vrppc_cli.formats.tables.units import is_clock_layout, seconds_in, unit_in
@@ -28,13 +28,13 @@ COLUMNS = {
 _ENDS = {
     "earliest": "earliest|early|ready|opens?|opening|notbefore|(tw?|window)min|fruhest(e[rs]?|ens)"
     "|abertura|apertura|ouverture|offnung",
-    "latest": "latest|late|due|deadline|closes?|closing|notafter|(tw?|window)max|spatest(e[rs]?|ens)"
-    "|fechamento|cierre|fermeture|chiusura|schluss",
+    "latest": "latest|late|due|deadline|closes?|closing|notafter|(tw?|window)max"
+    "|spatest(e[rs]?|ens)|fechamento|cierre|fermeture|chiusura|schluss",
 }
 # Above bare numbers these may as well name places, unless the heading has a word about time too.
 _VAGUE_ENDS = {
     "earliest": "start|begin|from|after|von|ab|beginn|anfang|inicio|inizio|debut|desde|van",
-    "latest": "end|finish|to|until|till|by|before|bis|ende|fim|fin|fine|hasta|ate|tot",
+    "latest": "end|finish|to|until|till|by|before|bis|ende|fim|fin|fine|hasta|tot",
 }
 _TIME = (
     "tws?|times?|windows?|hours?|slot|shift|zeit(en|punkt)?|uhrzeit|fenster|janelas?|ventanas?"
@@ -64,13 +64,14 @@ def find_windows(table: InputTable, notes: list[str], *, of_vehicles: bool = Fal
     A heading that may be a window and is not taken here is left to be refused.
     """
     other = f"{_OTHER}|{_OF_VEHICLES}" if of_vehicles else _OTHER
+    rules = SHIFT_RULES if of_vehicles else WINDOW_RULES
     for name in COLUMNS.keys() & table.columns.keys():
         if all(says_nothing(cell.text) for cell in table.columns[name]):
             table.leave_out(name)
     found: dict[str, list[int]] = {}
     for place, column in table.unread().items():
-        if any(rule.applies(column) for rule in WINDOW_RULES) and (name := _role(column, other)):
-            found.setdefault(name, []).append(place)
+        if any(rule.applies(column) for rule in rules) and (role := _role(column, other)):
+            found.setdefault(role, []).append(place)
     for name in COLUMNS:
         rivals = COLUMNS.keys() if name == "window" else {name, "window"}
         if len(found.get(name, ())) == 1 and not rivals & table.columns.keys():
@@ -94,8 +95,9 @@ def _role(column: Unread, other: str) -> str | None:
         return None  # a workbook's day since the year 2000, or one like 20240131
     for name, ends in _ENDS.items():
         if re.fullmatch(f"{rest}({ends}{f'|{_VAGUE_ENDS[name]}' if timed else ''}){rest}", key):
-            # In `opening until` and `latest start`, the first word that tells an end decides.
-            return "latest" if re.search(f"({_VAGUE_ENDS['latest']})$", key) else name
+            until = column.named(f"(?<!not )({_VAGUE_ENDS['latest']})$")  # as in `open until`
+            return "latest" if until else name
+    # A vehicle's latest start is not the end of its shift.
     starts = re.fullmatch(f"(earliest|latest){rest}(start|begin){rest}", key)
     return starts[1] if starts and (starts[1] == "earliest" or other == _OTHER) else None
 
@@ -217,7 +219,6 @@ def _like_clocks(texts: list[str], unit: str) -> list[str]:
             odd = [text for text, time in zip(stated, times, strict=True) if time[1]]
             if odd or (len(stated[0]) > 2 and not unit):
                 hours, minutes = times[stated.index(text := (odd or stated)[0])]
-                return [
-                    f"the time {text} is read as a number; for the clock, write {hours}:{minutes:02}"
-                ]
+                clock = f"{hours}:{minutes:02}"
+                return [f"the time {text} is read as a number; for a time of day, write {clock}"]
     return []

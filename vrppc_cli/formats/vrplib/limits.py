@@ -41,9 +41,7 @@ def service_times(
     if section is None:
         each = notation.column([common], "service time") if common else [0.0]
         return [0.0 if node in depots else each[0] for node in nodes]
-    rows = _by_node(
-        section, nodes, dict.fromkeys(depots, [Cell("0", section.line)]), "service time"
-    )
+    rows = _by_node(section, nodes, depots, ["0"], "service time")
     times = notation.column([rows[node][0] for node in nodes], "service time")
     served = {time for node, time in zip(nodes, times, strict=True) if node not in depots}
     if common and served != set(notation.column([common], "service time")):
@@ -56,8 +54,7 @@ def windows(
     section: Section, nodes: list[int], depots: list[int], notation: Notation
 ) -> tuple[list[float], list[float]]:
     """The earliest and the latest times. A depot that is not listed has no window."""
-    always = [Cell("0", section.line), Cell("inf", section.line)]
-    rows = _by_node(section, nodes, dict.fromkeys(depots, always), "earliest time", "latest time")
+    rows = _by_node(section, nodes, depots, ["0", "inf"], "earliest time", "latest time")
     opens, closes = ([rows[node][end] for node in nodes] for end in (0, 1))
     endless = [bool(re.fullmatch(r"(?i)inf|infinity|9223372036854775807", c.text)) for c in closes]
     finite = [cell for cell, none in zip(closes, endless, strict=True) if not none]
@@ -69,10 +66,11 @@ def windows(
 
 
 def _by_node(
-    section: Section, nodes: list[int], usual: dict[int, list[Cell]], *columns: str
+    section: Section, nodes: list[int], depots: list[int], usual: list[str], *columns: str
 ) -> dict[int, list[Cell]]:
-    """The rows of all nodes. Those with `usual` cells need not be listed."""
-    rows = usual | section.numbered("node", *columns)
+    """The rows of all nodes. A depot that is not listed has the `usual` one."""
+    rows = {depot: [Cell(text, section.line) for text in usual] for depot in depots}
+    rows |= section.numbered("node", *columns)
     if rows.keys() != set(nodes):
         node = min(rows.keys() ^ set(nodes))
         where = "is not in DEMAND_SECTION" if node in rows else f"is missing in {section.name}"

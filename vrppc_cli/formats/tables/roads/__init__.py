@@ -88,7 +88,7 @@ def read_roads(
 def read_times(
     times: Sheet | None, roads: Sheet | None, ids: Sequence[str], context: Context, notes: list[str]
 ) -> Floats | None:
-    """The travel times in `times`, or else beside the distances of `roads`, which have been read."""
+    """The travel times in `times`, or else beside the distances of `roads`, once those are read."""
     sheet = times or (roads if context.roads_have_times else None)
     return None if sheet is None else read_roads(sheet, ids, context, notes, "times")
 

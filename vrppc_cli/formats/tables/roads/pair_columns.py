@@ -126,7 +126,8 @@ def _is_driving_time(column: Unread) -> bool:
         r"(fahr|fahrt|reise)?(zeit|dauer)|(reis|rij)tijd|ti?empo|temps|duree|durac(ao|ion)|durata"
     )
     travel = r"(travel|driv(e|ing)) (min|minutes|sec|seconds|hours)"
-    rest = r"( (de|di) (viaje|viagem|viaggio|trajet|parcours))?( (in|en|em))?( (s|h|min\w*|se[ckg]\w*))?"
+    trip, unit = "viaje|viagem|viaggio|trajet|parcours", r"s|h|min\w*|se[ckg]\w*"
+    rest = f"( (de|di) ({trip}))?( (in|en|em))?( ({unit}))?"
     return column.named(f"^(?:(?:{driving}){rest}|{travel})$")
 
 
