@@ -103,8 +103,8 @@ def test_ids_on_the_map_do_not_cover_each_other(best):
 def test_the_note_says_what_the_flow_model_leaves_out():
     [note] = bound_notes(DAY, bound(DAY, formulation="flow"), None)
     assert note == (
-        "the flow model ignores the limits on a route, the time windows, the access rules and the "
-        "wages, and lets every vehicle use the nearest depot: its bound holds, but may be weak"
+        "the flow model ignores the limits on a route, the time windows and the wages, "
+        "and lets every vehicle use the nearest depot: its bound holds, but may be weak"
     )
     fleet = [VehicleType(count=1, capacity=9, depot=depot) for depot in (0, 1)]
     two = replace(TINY, fleet=fleet, other_depots=[Depot(id="far", coordinates=(9, 9))])

@@ -31,35 +31,39 @@ def why_infeasible(instance: Instance) -> str:
         return general
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     who = f"customer{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
-    rules = ["its capacity and limits", *_rules_of_time_and_access(instance)]
+    rules = {
+        "its capacity and limits": True,
+        "the time windows": _any_window(instance),
+        "the access rules": any(kind.duty.barred for kind in usable_fleet(instance)),
+    }
     return f"{general}: no vehicle can reach {who} within {_listed(rules)}"
 
 
 def flow_relaxation(instance: Instance) -> str | None:
-    """The note on what the flow model leaves out of this instance, if anything."""
+    """The note on what the flow model leaves out of this instance. It keeps the access rules."""
     duties = [kind.duty for kind in usable_fleet(instance)]
-    ignored = ["the limits on a route"] if has_limits(instance) else []
-    ignored += _rules_of_time_and_access(instance)
-    ignored += ["the wages"] if any(duty.time_rate for duty in duties) else []
-    ways = [f"ignores {_listed(ignored)}"] if ignored else []
+    rules = {
+        "the limits on a route": has_limits(instance),
+        "the time windows": _any_window(instance),
+        "the wages": any(duty.time_rate for duty in duties),
+    }
+    ways = [f"ignores {_listed(rules)}"] if any(rules.values()) else []
     if len({duty.depot for duty in duties}) > 1:
         ways.append("lets every vehicle use the nearest depot")
-    return (
-        f"the flow model {', and '.join(ways)}: its bound holds, but may be weak" if ways else None
-    )
+    if not ways:
+        return None
+    return f"the flow model {', and '.join(ways)}: its bound holds, but may be weak"
 
 
-def _rules_of_time_and_access(instance: Instance) -> list[str]:
-    duties = [kind.duty for kind in usable_fleet(instance)]
-    present = {
-        "the time windows": has_windows(instance) or any(d.latest < math.inf for d in duties),
-        "the access rules": any(duty.barred for duty in duties),
-    }
-    return [rule for rule in present if present[rule]]
+def _any_window(instance: Instance) -> bool:
+    """Whether a customer has a window, or a vehicle a time by which it must be back."""
+    return has_windows(instance) or any(k.duty.latest < math.inf for k in usable_fleet(instance))
 
 
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+def _listed(rules: dict[str, bool]) -> str:
+    """Those that are present, as in "a, b and c"."""
+    *others, last = (rule for rule, present in rules.items() if present)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def counted(number: int, noun: str) -> str:
