@@ -21,7 +21,6 @@ from vrppc_cli.formats.geometry import degree_notes
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.plausibility import check_outcome
 from vrppc_cli.formats.tables.conversion import converted
-from vrppc_cli.formats.tables.duties import check_shifts, with_duties
 from vrppc_cli.formats.tables.sheet import Sheet, TextSheet
 from vrppc_cli.formats.tables.travel import Scales
 from vrppc_cli.formats.text import MAX_FILE_BYTES, decode, located, quoted, read_bytes
@@ -115,18 +114,20 @@ def _joined(
     The fleet's table is read again if windows or travel times turned up, which decide on speeds.
     """
     fleet = instance.fleet if given is None else given
-    if context.roster and context.roster.timing != context.timing:
+    if context.roster or context.barred:
+        from vrppc_cli.formats.tables.duties import with_duties
         from vrppc_cli.formats.tables.fleet import parse_fleet
 
-        notes[:] = [note for note in notes if note not in context.roster.notes]
-        fleet = parse_fleet(context.roster.sheet, context, notes)
-    fleet = with_duties(fleet, instance, context, notes)
+        if context.roster and context.roster.timing != context.timing:
+            notes[:] = [note for note in notes if note not in context.roster.notes]
+            fleet = parse_fleet(context.roster.sheet, context, notes)
+        fleet = with_duties(fleet, instance, context, notes)
     fleet, changes, scales = converted(fleet, instance, context.headings, notes)
     if changes:
         with located(next(iter(context.headings.values())).file):
             instance = replace(instance, fleet=(), **changes)
     if context.roster:
-        check_shifts(fleet, instance, context.roster)
+        context.roster.check_shifts(fleet, instance)
     return instance, fleet, scales
 
 

@@ -121,7 +121,8 @@ READERS = {
 def test_instances_and_tables(file, tmp_path):
     text = case(file)
     path = tmp_path / file.rpartition("/")[2]
-    assert_read_or_refused(READERS[file], path, lambda rng: damaged(text, rng))
+    rounds = ROUNDS // 3 if file.startswith(("timed/", "windows/")) else ROUNDS  # they are slower
+    assert_read_or_refused(READERS[file], path, lambda rng: damaged(text, rng), rounds)
 
 
 def test_both_parsers_of_pairs_agree(tmp_path, monkeypatch):

@@ -84,9 +84,11 @@ def test_the_documented_examples_are_one_instance(tmp_path):
     pages = "".join(
         (docs / page).read_text(encoding="utf-8") for page in ("formats.md", "tables.md")
     )
-    *keyed, golden, customers, fleet, square, pairs = re.findall(r"```\w+\n(.*?)```", pages, re.S)
+    blocks = re.findall(r"```\w+\n(.*?)```", pages, re.S)
+    *keyed, golden, solomon, customers, fleet, square, pairs = blocks
     expected = numbers(parse(customers, fleet=fleet_of(fleet)))
     assert len(keyed) == 3
+    assert parse(solomon).distance.tolist() == expected[0][2]
     for text in keyed:
         assert numbers(parse(text))[:2] == expected[:2]
     assert (parse(golden).distance.tolist(), parse(golden).fleet) == (expected[0][2], expected[1])

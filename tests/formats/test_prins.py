@@ -77,5 +77,6 @@ def test_refusals(file, old, new, line, cause):
 
 def test_the_documented_examples_are_one_instance():
     page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    plane, roads = map(textwrap.dedent, re.findall(r"\n\n((?:    [0-9].*\n)+)", page))
+    plane, roads, cordeau = map(textwrap.dedent, re.findall(r"\n\n((?:    [0-9].*\n)+)", page))
     assert numbers(parse(plane)) == numbers(parse(roads))
+    assert parse(cordeau).distance.tolist() == parse(plane).distance.tolist()

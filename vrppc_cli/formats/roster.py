@@ -4,8 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from vrppc_cli.errors import InputError
+from vrppc_cli.formats.fleet import Fleet
 from vrppc_cli.formats.notation import Cell
 from vrppc_cli.formats.tables.sheet import Sheet
+from vrppc_cli.problem.instance import Instance
+
+NO_SHIFT = (0.0, math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,5 +37,13 @@ class Roster:
         """The first cell with each id."""
         return {cell.text: cell for cell in reversed(self.depots) if cell.text}
 
-
-NO_SHIFT = (0.0, math.inf)
+    def check_shifts(self, fleet: Fleet, instance: Instance) -> None:
+        """Refuse a vehicle that works only while its depot is closed. All times are in one unit."""
+        hours = [(instance.earliest[0], instance.latest[0])]
+        hours += [(depot.earliest, depot.latest) for depot in instance.other_depots]
+        for kind, (_, line) in zip(fleet, self.depots, strict=True):
+            opens, closes = hours[kind.depot]
+            ends_early = kind.latest is not None and kind.latest < opens
+            if kind.count != 0 and (ends_early or kind.earliest > closes):
+                cause = "the windows of this vehicle and of its depot have no time in common"
+                raise InputError(cause, self.sheet.file, line)

@@ -186,7 +186,7 @@ def _values(
     for depot in depots if "volume" in values else ():
         if values["volume"][depot]:
             obstacles.add("the depot has a volume; it must be 0", table.lines[depot])
-    if "service_time" in values:
+    if "service_time" in values and depots:
         notes += service_notes([max(values["service_time"][depot] for depot in depots)])
     if table.columns.keys() & windows.COLUMNS.keys():
         with obstacles.step():

@@ -86,18 +86,6 @@ def with_duties(fleet: Fleet, instance: Instance, context: Context, notes: list[
     )
 
 
-def check_shifts(fleet: Fleet, instance: Instance, roster: Roster) -> None:
-    """Refuse a vehicle that works only while its depot is closed. All times are in one unit."""
-    hours = [(instance.earliest[0], instance.latest[0])]
-    hours += [(depot.earliest, depot.latest) for depot in instance.other_depots]
-    for kind, (_, line) in zip(fleet, roster.depots, strict=True):
-        opens, closes = hours[kind.depot]
-        ends_early = kind.latest is not None and kind.latest < opens
-        if kind.count != 0 and (ends_early or kind.earliest > closes):
-            cause = "the windows of this vehicle and of its depot have no time in common"
-            raise InputError(cause, roster.sheet.file, line)
-
-
 def _depots(roster: Roster, instance: Instance, context: Context, notes: list[str]) -> list[int]:
     """By row, the number of its depot. All may call an only depot by another name than its id."""
     ids = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
