@@ -24,7 +24,6 @@ from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.times import is_stop_time, looks_like_time
 from vrppc_cli.formats.tables.units import LOADS
 from vrppc_cli.formats.tables.unread import Missing, looks_like_money, looks_like_space, offer
-from vrppc_cli.formats.tables.values import says_nothing
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail, about
 from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance
@@ -156,9 +155,7 @@ def _table(
             notes.clear()
             return _table(sheet, has_roads, context, notes, obstacles)
     notes += found
-    if (cells := table.columns.get("allowed_vehicles")) and all(
-        says_nothing(c.text) for c in cells
-    ):
+    if "allowed_vehicles" in table.columns and not table.as_unread("allowed_vehicles").set:
         table.leave_out("allowed_vehicles")
     return table
 

@@ -130,7 +130,7 @@ def kilometres_per_time(instance: Instance, length: Unit | None) -> float | None
     roads = None if instance.geographic or instance.matrix is None else instance.matrix[pairs]
     lengths = distance_matrix(points, roads, instance.geographic, "exact") * float(size)
     times = instance.times[pairs]
-    known = (lengths > 0.05) & (times > 0) & np.isfinite(lengths + times)
+    known = (lengths > 0.05) & (times > 1e-9) & np.isfinite(lengths + times)
     return float(np.median(lengths[known] / times[known])) if known.any() else None
 
 

@@ -77,6 +77,11 @@ def find_windows(table: InputTable, notes: list[str], *, of_vehicles: bool = Fal
         if len(found.get(name, ())) == 1 and not rivals & table.columns.keys():
             table.take(name, found[name][0])
             notes.append(f"the column {quoted(table.title(name))} was read as {name}")
+    if (
+        COLUMNS.keys() & table.columns.keys() == {"earliest"}
+        and not table.as_unread("earliest").set
+    ):
+        table.leave_out("earliest")
     return bool(COLUMNS.keys() & table.columns.keys())
 
 
