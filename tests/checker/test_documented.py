@@ -6,13 +6,14 @@ import random
 import re
 import struct
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
 from tests.bounds.cuts.solutions import awkward_instance
 from tests.checker.test_steps import CUSTOMERS, data_of, random_knapsack
-from vrppc_cli import Instance, VehicleType
+from vrppc_cli import Depot, Instance, VehicleType
 from vrppc_cli.checker.rows import derive
 from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import exact_loads
@@ -69,3 +70,25 @@ def test_the_final_form_of_a_knapsack(seed):
     row = derive(data, cut)
     derived = [Fraction(x, row.divisor) for x in (*row.weights, *row.carrier.values(), row.rhs)]
     assert derived == [Fraction(min(x, b), rho) for x in (*a, b)]
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_a_fingerprint_with_duties(timed):
+    inf, times, ways = math.inf, [[0, 1, 2], [3, 0, math.inf], [4, 5, 0]], [[6, 7], [8, 9]]
+    depot = Depot(id="b", coordinates=(1, 2), times=ways if timed else None, service_time=3)
+    fleet = [
+        VehicleType(count=2, capacity=6, earliest=1, speed=2, barred=[2, 1]),
+        VehicleType(count=1, capacity=9, latest=70, time_rate=0.5, depot=1),
+    ]
+    extras = {"earliest": [2, 10, 0], "latest": [90, inf, 30], "service_times": [1, 2, 3]}
+    instance = Instance(
+        **DATA, **extras, fleet=fleet, other_depots=[depot], times=times if timed else None
+    )
+    lists = [(1, 0, 70, 0.5, 1), (0, 2, 90, 0, 1 if timed else 2, 1, 2)]
+    lists += [(10, 0), (inf, 30), (1, 2, 3), [*chain(*times)] * timed]
+    lists += [(3,), (1, 2), [*chain(*ways)] * timed]
+    content = doubles(0, 7, 5, 0, 25, 12.5, 0, 0, 3, 4, 6, 8)
+    content += b"(False, 'exact', [Vehicles(number=1, capacity=9.0, fixed_cost=0.0, rate=1.0), "
+    content += b"Vehicles(number=2, capacity=6.0, fixed_cost=0.0, rate=1.0)])"
+    content += b"duties" + b"".join(doubles(len(each), *each) for each in lists)
+    assert hashlib.sha256(content).hexdigest() == fingerprint(instance)

@@ -77,7 +77,10 @@ TRAPS = {
     "tenths": (pair(matrix=[[0, 3.17, 4], [3.17, 0, 5], [4, 5, 0]], distances="dimacs"), 12.1),
     "a detour in time": (pair(times=TIMES, latest=[3, INF, 2]), 12),
     "a detour in a shift": (pair(times=TIMES, fleet=[replace(VAN, max_duration=3)]), 12),
-    "a longer order": (pair(matrix=[[0, 9, 1], [1, 0, 9], [9, 1, 0]], times=TIMES, latest=[3] * 3), 27),
+    "a longer order": (
+        pair(matrix=[[0, 9, 1], [1, 0, 9], [9, 1, 0]], times=TIMES, latest=[3] * 3),
+        27,
+    ),
     "exactly in time": (pair(times=np.array(TIMES) / 10, latest=[0.3, 0.1, 0.2]), 12),
     "exactly a shift": (pair(**HOURS, fleet=[replace(VAN, max_duration=1004)]), 12),
     "waiting ends a shift": (pair(**HOURS, fleet=[replace(VAN, count=2, max_duration=1003)]), 14),
@@ -238,3 +241,10 @@ def test_a_certificate_proves_nothing_false_of_an_easier_instance(run):
         document = json.loads(text) | {"fingerprint": fingerprint(other), "version": 3}
         refused.append(true_or_refused(other, optimum(other), document))
     assert any(refused)
+
+
+def test_the_sample_of_version_4_verifies():
+    files = {"fleet": SAMPLES / "hours-fleet.csv", "times": SAMPLES / "hours-times.csv"}
+    instance = vrppc_cli.read(SAMPLES / "hours.csv", **files)
+    verdict = vrppc_cli.verify(instance, SAMPLES / "certificate-4.json")
+    assert verdict.valid and verdict.value == pytest.approx(optimum(instance), abs=1e-3)

@@ -143,7 +143,9 @@ def test_a_search_finds_the_least_reduced_cost_and_each_sets_cheapest_order(seed
     memory = memories(duals, [some(rng) for _ in EVERYONE] if remembering else ())
     elementary = memories(duals, [EVERYONE] * CUSTOMERS)
     for kind, (day, routes) in enumerate(types):
-        reduced = {route: cost - sum(prizes[i - 1] for i in route) for route, cost in routes.items()}
+        reduced = {
+            route: cost - sum(prizes[i - 1] for i in route) for route, cost in routes.items()
+        }
         for (row, dual), route in itertools.product(zip(rows, weights, strict=True), routes):
             if row.cut:
                 reduced[route] += dual * count(row, route)

@@ -6,8 +6,8 @@ For any duals β, and v_t at most the reduced cost c_r − Σ a_ir β_i of every
 
 is at most the cost of every plan. v_t is taken over all q- or q2-routes on the certificate's load
 grid, so the checker first proves that every real route is one of them. L is summed in fractions,
-and v_t is found in 64-bit integers. Each type drives from its own depot. Limits, windows, access and
-wages are left out, which can only lower L.
+and v_t is found in 64-bit integers. Each type drives from its own depot. Limits, windows, access
+and wages are left out, which can only lower L.
 """
 
 import math

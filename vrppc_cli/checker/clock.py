@@ -53,7 +53,8 @@ class Times(NamedTuple):
         """
         legs = np.minimum(self.service + self.travel.max(axis=1), longest_leg)
         horizon = self.earliest.max() + min(legs.sum(), self.longest)
-        return np.minimum(self.latest, horizon * (1 + _SUMMING_ERROR * (len(legs) + 8)))
+        horizon *= 1 + _SUMMING_ERROR * (len(legs) + 8)
+        return np.minimum(self.latest, float(horizon))
 
     def in_ticks(self) -> Timetable:
         """Legs are rounded down, and windows outwards.

@@ -121,7 +121,9 @@ class Data:
     def summed_limits(self, kind: int) -> list[StatedLimit]:
         """The limits that a search adds up. A timetable takes the place of that on the duration."""
         limits = type_limits(self.instance, self.fleet[kind])
-        return [each for each in limits if each.name != "duration" or not has_windows(self.instance)]
+        return [
+            each for each in limits if each.name != "duration" or not has_windows(self.instance)
+        ]
 
     def limit_uses(self, kind: int) -> Longs:
         """What each arc and its head use of each summed limit, as (tail, head, limit).

@@ -46,7 +46,7 @@ def scaled_amounts(amounts: Floats, slack: float, rate: float, exponent: int) ->
     lowered[closed] = math.inf
     with np.errstate(over="ignore"):
         scaled = np.floor(np.clip(np.ldexp(lowered, exponent), 0, CLOSED)).astype(np.int64)
-    return np.maximum(scaled - 1, 0)  # one unit covers any underflow
+    return np.asarray(np.maximum(scaled - 1, 0))  # one unit covers any underflow
 
 
 def length_slack(instance: Instance) -> float:
