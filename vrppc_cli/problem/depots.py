@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from vrppc_cli.errors import InputError
-from vrppc_cli.problem.validation import check_window, checked_array
+from vrppc_cli.problem.validation import check_window, checked_array, checked_ways
 from vrppc_cli.runtime.arrays import Floats
 
 
@@ -42,8 +40,7 @@ class Depot:
             object.__setattr__(self, "coordinates", point)
         for name in ("distances", "times"):
             if (ways := getattr(self, name)) is not None:
-                shape = 2, np.array(ways, object).size // 2
-                checked = checked_array(f"the {name} of {owner}", ways, shape, infinite=True)
+                checked = checked_ways(f"the {name} of {owner}", ways)
                 object.__setattr__(self, name, checked)
 
     def check_shape(self, customers: int, **present: bool) -> None:

@@ -128,8 +128,8 @@ class Instance:
         points = None
         if coordinates is not None:
             points = checked_array("coordinates", coordinates, (size, 2), signed=True)
-            if geographic and (np.abs(points) > (90, 360)).any():
-                raise InputError("latitudes must be within ±90 and longitudes within ±360")
+            if geographic:
+                _check_degrees(points)
         services, room = (
             _amounts("service times", service_times, size),
             _amounts("volumes", volumes, size),
@@ -172,6 +172,8 @@ class Instance:
             if not isinstance(depot, Depot):
                 raise InputError("the other depots must be a list of Depot")
             depot.check_shape(self.customers, **{k: v is not None for k, v in arrays.items()})
+            if self.geographic and depot.coordinates is not None:
+                _check_degrees(depot.coordinates)
         if self.other_depots:
             names = [*self.ids, *(depot.id for depot in self.other_depots)]
             checked_ids(names, len(names))
@@ -267,7 +269,7 @@ def merged_fleet(instance: Instance, kinds: Iterable[Traits]) -> tuple[Vehicles,
 
 def traits(instance: Instance, vehicle: VehicleType) -> Traits:
     earliest, latest = _window(instance, vehicle)
-    timed = instance._has_windows or latest < math.inf or vehicle.time_rate > 0
+    timed = instance._has_windows or (earliest, latest) != (0, math.inf) or vehicle.time_rate > 0
     speed = vehicle.speed if timed and instance.times is None else 1.0
     duty = Duty(vehicle.depot, earliest, latest, vehicle.time_rate, speed, vehicle.barred)
     limits = vehicle._limits if instance.times is None else vehicle._limits._replace(speed=1.0)
@@ -333,6 +335,11 @@ def vehicle_type(instance: Instance, number: int) -> VehicleType | None:
 
 def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
     return instance if rule == instance.distances else replace(instance, distances=rule)
+
+
+def _check_degrees(points: Floats) -> None:
+    if (np.abs(points) > (90, 360)).any():
+        raise InputError("latitudes must be within ±90 and longitudes within ±360")
 
 
 def _window(instance: Instance, vehicle: VehicleType) -> tuple[float, float]:

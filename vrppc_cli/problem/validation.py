@@ -74,6 +74,17 @@ def checked_matrix(values: ArrayLike, size: int, name: str = "distances") -> Flo
     return matrix
 
 
+def checked_ways(name: str, values: ArrayLike) -> Floats:
+    """Two rows of a matrix, checked and read-only, with `inf` for each closed road."""
+    try:
+        cells = np.array(values, dtype=object)
+        ways = np.where(np.equal(cells, np.array(None)), math.inf, cells).astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be numeric") from None
+    ways[marks_closed_road(ways)] = math.inf
+    return checked_array(name, ways, (2, ways.size // 2), infinite=True)
+
+
 def _is_float_array(values: ArrayLike) -> bool:
     return isinstance(values, np.ndarray) and values.dtype.kind == "f"
 

@@ -26,7 +26,7 @@ class Duty(NamedTuple):
     """Where, when and for whom a vehicle works, and at what wage.
 
     The window is what its own and its depot's have in common. `speed` is 1 unless the vehicle has
-    a `latest` or a wage, or a customer has a window, and always where times have their own matrix.
+    a window or a wage, or a customer has a window, and always where times have their own matrix.
     """
 
     depot: int = 0

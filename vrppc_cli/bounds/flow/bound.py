@@ -92,12 +92,12 @@ def flow_bound(
 
 
 def _add_starting_arcs(model: FlowModel, budget: Budget) -> None:
-    arcs: dict[int, Longs] = {}  # blocks with equally many members have the same members
+    arcs: dict[bytes, Longs] = {}
     for index, block in enumerate(model.network.blocks):
         budget.check()
-        if len(block.members) not in arcs:
-            arcs[len(block.members)] = starting_arcs(model, block, budget)
-        model.add_arcs(index, arcs[len(block.members)])
+        if (members := block.members.tobytes()) not in arcs:
+            arcs[members] = starting_arcs(model, block, budget)
+        model.add_arcs(index, arcs[members])
 
 
 def _rounds(

@@ -157,6 +157,7 @@ def weighted_sum(
         both = ways.times.arcs + per_length / per_time * ways.distance.arcs
         lengths, per_length = Lengths(both, ways.times.symmetric), per_time
     carried = use % 1 / 2 * (per_length > 0)
+    weights = {name: float(weight) for name, weight in weights.items()}
     return MainResource(weights, use.astype(np.int32), per_length * NUDGE, carried, lengths), top
 
 
