@@ -1,7 +1,9 @@
 """Wording that several reports share."""
 
+import math
+
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, has_limits, has_windows, usable_fleet
 from vrppc_cli.report.text import printable
 
 DISTANCES: dict[DistanceRule, str] = {
@@ -9,8 +11,8 @@ DISTANCES: dict[DistanceRule, str] = {
     "floor": "distances truncated to integers (floor)",
     "round": "distances rounded to integers (round)",
     "ceil": "distances rounded up to integers (ceil)",
+    "dimacs": "distances truncated to one decimal (dimacs)",
 }
-FLOW_RELAXES = "the flow model ignores the limits on a route: its bound holds, but may be weak"
 _MOST_NAMED = 5
 
 
@@ -29,7 +31,39 @@ def why_infeasible(instance: Instance) -> str:
         return general
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     who = f"customer{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMED])}{more}"
-    return f"{general}: no vehicle can reach {who} within its capacity and limits"
+    rules = {
+        "its capacity and limits": True,
+        "the time windows": _any_window(instance),
+        "the access rules": any(kind.duty.barred for kind in usable_fleet(instance)),
+    }
+    return f"{general}: no vehicle can reach {who} within {_listed(rules)}"
+
+
+def flow_relaxation(instance: Instance) -> str | None:
+    """The note on what the flow model leaves out of this instance. It keeps the access rules."""
+    duties = [kind.duty for kind in usable_fleet(instance)]
+    rules = {
+        "the limits on a route": has_limits(instance),
+        "the time windows": _any_window(instance),
+        "the wages": any(duty.time_rate for duty in duties),
+    }
+    ways = [f"ignores {_listed(rules)}"] if any(rules.values()) else []
+    if len({duty.depot for duty in duties}) > 1:
+        ways.append("lets every vehicle use the nearest depot")
+    if not ways:
+        return None
+    return f"the flow model {', and '.join(ways)}: its bound holds, but may be weak"
+
+
+def _any_window(instance: Instance) -> bool:
+    """Whether a customer has a window, or a vehicle a time by which it must be back."""
+    return has_windows(instance) or any(k.duty.latest < math.inf for k in usable_fleet(instance))
+
+
+def _listed(rules: dict[str, bool]) -> str:
+    """Those that are present, as in "a, b and c"."""
+    *others, last = (rule for rule, present in rules.items() if present)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def counted(number: int, noun: str) -> str:
