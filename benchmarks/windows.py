@@ -26,7 +26,7 @@ from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_pla
 from vrppc_cli.runtime import processes
 from vrppc_cli.runtime.files import write_atomically
 
-# Gehring and Homberger's, with 200 customers: one from each of five classes. None served for tuning.
+# Gehring and Homberger's, with 200 customers: one from each of five classes. None was tuned on.
 NAMES = ("C1_2_4", "R1_2_5", "R2_2_3", "RC1_2_2", "RC2_2_4")
 _WHEEL_FOLDER = "VRPSolverEasy/demos/data/CVRPTW"
 

@@ -142,3 +142,68 @@ def test_the_kernel_keeps_count_of_costs_through_its_moves(seed):
     for temperature in (10, 3, 1, 0.1):
         kernel.anneal(500, temperature, True)
         assert kernel.best_cost == pytest.approx(make_plan(instance, kernel.best_routes()).cost)
+
+
+def test_a_service_that_starts_exactly_at_the_end_of_its_window_fits():
+    """In doubles, 0.1 + 0.2 is more than 0.3."""
+    times = [[0, 0.1, 9], [9, 0, 0.2], [0.4, 9, 0]]
+    fleet = [VehicleType(count=1, capacity=2, max_duration=0.7)]
+    instance = Instance(
+        demands=[0, 1, 1], matrix=np.ones((3, 3)), times=times, latest=[0.7, 0.1, 0.3], fleet=fleet
+    )
+    assert Heuristic(instance, 0).run(Budget()).routes == ((0, (1, 2)),)
+    assert Heuristic(replace(instance, latest=[0.7, 0.1, 0.3 - 1e-9]), 0).run(Budget()) is None
+
+
+def test_a_dear_stop_stays_if_the_route_is_late_without_it():
+    instance = Instance(
+        demands=[0, 1, 1],
+        prices=[0, 0, math.inf],
+        matrix=[[0, 50, 1], [50, 0, 50], [1, 50, 0]],
+        times=[[0, 1, 9], [1, 0, 1], [1, 1, 0]],
+        latest=[20, 20, 2],
+        fleet=[VehicleType(count=1, capacity=2)],
+    )
+    assert Heuristic(instance, 0).run(Budget()).routes == ((0, (1, 2)),)
+
+
+def planted(seed, vehicles=5, stops=10):
+    """Narrow windows around a hidden plan that fills each vehicle, and no carrier."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 50, (vehicles * stops + 1, 2))
+    starts = [0.0]
+    for route in points[1:].reshape(vehicles, stops, 2):
+        legs = np.linalg.norm(np.diff(np.vstack([points[0], route]), axis=0), axis=1)
+        starts += np.cumsum(legs).tolist()
+    earliest = np.maximum(0, starts - rng.uniform(0, 15, len(points)))
+    return Instance(
+        demands=np.r_[0, np.ones(vehicles * stops)],
+        coordinates=points,
+        earliest=earliest,
+        latest=np.r_[math.inf, earliest[1:] + 15],
+        fleet=[VehicleType(count=vehicles, capacity=stops)],
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_it_finds_a_plan_for_a_tight_fleet(seed):
+    assert Heuristic(planted(seed), seed).run(Budget()) is not None
+
+
+def test_a_search_repeats_itself_and_is_charged_for_its_times():
+    def searched(instance):
+        budget = Budget()
+        return Heuristic(instance, 1).run(budget, 3000), budget.ticks
+
+    instance = planted(0)
+    assert searched(instance) == searched(instance)
+    assert searched(instance)[1] > 1.3 * searched(replace(instance, earliest=None, latest=None))[1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_start_that_breaks_every_rule_is_repaired(seed):
+    instance, rng = replace(mixed(seed, 12), prices=np.full(13, 30.0)), np.random.default_rng(seed)
+    kinds = rng.integers(len(route_models(instance)), size=8).tolist()
+    start = [(kind, tuple(rng.integers(1, 13, 5).tolist())) for kind in kinds]
+    plan = Heuristic(instance, seed).run(Budget(), start=start)
+    assert Heuristic(instance, 0).run(Budget(), 100, plan.routes).cost <= plan.cost * (1 + 1e-12)

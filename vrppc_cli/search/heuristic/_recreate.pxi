@@ -38,6 +38,7 @@ cdef class Recreate(TimedRoutes):
     cdef int64_t[::1] tried  # by node: the last search that tried the place after it
     cdef uint64_t random_state
     cdef bint has_closed_roads
+    cdef bint has_duties  # times or access
     cdef int reach  # the routed neighbours beside which a customer is tried
     cdef double closed_road_violation  # in units of load
     cdef bint thorough  # in this move, a customer that fits at no near place is tried at all
@@ -50,6 +51,7 @@ cdef class Recreate(TimedRoutes):
         self.inbound, self.neighbours = data.inbound, data.neighbours
         self.remoteness, self.partners = data.remoteness, data.partners
         self.pending, self.key = np.zeros(self.n, np.int32), np.zeros(self.n)
+        self.has_duties = self.timed or self.has_barred
         self.tried = np.zeros(len(self.node), np.int64)
         self.random_state, self.has_closed_roads = random_seed, data.open_road_share < 1
         self.reach = round(self.recreating.insertion_neighbours / data.open_road_share)
@@ -104,7 +106,7 @@ cdef class Recreate(TimedRoutes):
             self.pending[self.waiting] = c
             self.waiting += 1
 
-    cdef inline void sort_pending(self) noexcept nogil:
+    cdef void sort_pending(self) noexcept nogil:
         """By a rule drawn at random. The lists are short, so this is an insertion sort."""
         cdef int k, at, c
         cdef double key, rule = self.uniform()
@@ -169,8 +171,11 @@ cdef class Recreate(TimedRoutes):
 
     cdef inline Insertion best_insertion(self, int c, double limit, double penalty) noexcept nogil:
         """The cheapest place below `limit`: by a neighbour, or at an end of a changed route."""
-        if self.timed or self.has_barred:
+        if self.has_duties:
             return self.best_insertion_on_duty(c, limit, penalty)
+        return self.best_plain_insertion(c, limit, penalty)
+
+    cdef Insertion best_plain_insertion(self, int c, double limit, double penalty) noexcept nogil:
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
         for k in range(self.neighbours.shape[1]):
@@ -192,7 +197,7 @@ cdef class Recreate(TimedRoutes):
         return best
 
     cdef Insertion best_insertion_on_duty(self, int c, double limit, double penalty) noexcept nogil:
-        """`best_insertion` with times and access, which would slow it down where there are none."""
+        """With times and access, which would slow the plain search down."""
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
         cdef double blink = self.blink
@@ -244,7 +249,7 @@ cdef class Recreate(TimedRoutes):
                     best[0] = Insertion(cost, i)
             i = node.after
 
-    cdef inline bint fits(self, int c, int predecessor) noexcept nogil:
+    cdef bint fits(self, int c, int predecessor) noexcept nogil:
         """Whether c can follow that node with no further violation."""
         if predecessor == NONE or self.added_overload(self.node[predecessor].route, self.demand[c]):
             return False
@@ -314,14 +319,24 @@ cdef class Recreate(TimedRoutes):
                 left += 1
         self.waiting = left
 
-    cdef inline bint eject(self, int r) noexcept nogil:
+    cdef double saved_on_duty(self, int c) noexcept nogil:
+        """What times and access add to the gain when c leaves its fresh route."""
+        cdef double saved = self.saved_time_cost(c, self.penalty) if self.timed else 0
+        if self.is_barred(self.route[self.node[c].route].kind, c):
+            saved += self.penalty * self.closed_road_violation
+        return saved
+
+    cdef bint eject(self, int r) noexcept nogil:
         """Release the customer of an infeasible route whose outsourcing gains most, if any."""
         cdef int c = self.node[self.depot(r)].after, best = NONE
         cdef double gain, most = 0, rate = self.fleet[self.route[r].kind].rate
+        cdef int64_t excess = self.route[r].load - self.fleet[self.route[r].kind].capacity
+        cdef double overload = self.overload(excess)
         cdef LinkedNode* node
         while c <= self.n:
             node = &self.node[c]
-            gain = -self.penalty * self.added_overload(r, -self.demand[c]) - self.price[c]
+            gain = self.penalty * (overload - self.overload(excess - self.demand[c]))
+            gain -= self.price[c]
             gain += self.exchange_cost(
                 rate, self.penalty, self.node[node.before].leg, node.leg, 0, 0
             )
@@ -330,10 +345,8 @@ cdef class Recreate(TimedRoutes):
                     r, c, -1, self.node[node.before].leg, node.leg,
                     self.arc(node.before, node.after)
                 )
-            if self.is_barred(self.route[r].kind, c):
-                gain += self.penalty * self.closed_road_violation
-            if self.timed and self.price[c] < INFINITY:
-                gain += self.saved_time_cost(c, self.penalty)
+            if self.has_duties and self.price[c] < INFINITY:
+                gain += self.saved_on_duty(c)
             if gain > most:
                 gain -= self.exchange_cost(
                     rate, self.penalty, self.arc(node.before, node.after), 0, 0, 0

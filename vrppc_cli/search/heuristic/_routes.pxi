@@ -19,6 +19,7 @@ cdef struct RouteTotals:
     int32_t size  # customers
     int32_t kind  # an index into the fleet, or NONE
     int32_t forbidden  # closed roads, and customers that the type may not serve
+    int32_t fresh  # whether its times were worked out after its last change
     double sums[MOST_LIMITS]  # by limit, over the customers
     double wages, lateness  # see `TimedRoutes`
 
@@ -36,7 +37,7 @@ cdef struct FleetEntry:
     int64_t home  # the location of its depot
 
 LINKED_NODE = np.dtype("f8, i4, i4, i4, i4")
-ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4, (4,)f8, f8, f8", align=True)
+ROUTE_TOTALS = np.dtype("f8, i8, i4, i4, i4, i4, (4,)f8, f8, f8", align=True)
 FLEET_ENTRY = np.dtype("f8, f8, i8, i4, i4, i8")
 
 
@@ -80,7 +81,6 @@ cdef class LinkedRoutes:
     cdef double overload_offset  # in units of load
     cdef LinkedNode[::1] node, old_node  # (n + 1 + slots,)
     cdef RouteTotals[::1] route, old_route  # (slots,)
-    cdef uint8_t[::1] stale  # (slots,): the route has changed since its times were worked out
     cdef int64_t move  # the number of the current move
     cdef int changed_nodes, changed_routes  # the entries in use of the two journals
     cdef int32_t[::1] node_journal, route_journal  # (n + 1 + slots,): what this move changed
@@ -101,7 +101,6 @@ cdef class LinkedRoutes:
         nodes = self.n + 1 + self.slots
         self.node, self.old_node = np.zeros((2, nodes), LINKED_NODE)
         self.route, self.old_route = np.zeros((2, self.slots), ROUTE_TOTALS)
-        self.stale = np.ones(self.slots, np.uint8)
         self.node_journal, self.route_journal = np.zeros((2, nodes), np.int32)
         self.node_stamp, self.route_stamp = np.zeros((2, nodes), np.int64)
 
@@ -113,7 +112,7 @@ cdef class LinkedRoutes:
             self.node[i] = LinkedNode(0, i, i, CARRIER, i)
         for i in range(self.slots):
             self.node[self.depot(i)] = LinkedNode(0, self.depot(i), self.depot(i), i, 0)
-            self.route[i], self.stale[i] = empty_route(NONE), True
+            self.route[i] = empty_route(NONE)
         for i in range(self.kinds):
             self.fleet[i].used = 0
 
@@ -153,7 +152,8 @@ cdef class LinkedRoutes:
         cdef int k
         route.load += sign * self.demand[c]
         route.size += sign
-        route.forbidden += sign * self.is_barred(route.kind, c)
+        if self.has_barred:
+            route.forbidden += sign * self.barred[route.kind, c]
         for k in range(self.limits):
             route.sums[k] += sign * self.per_stop[c, k]
 
@@ -181,7 +181,7 @@ cdef class LinkedRoutes:
             self.old_route[r] = self.route[r]
             self.route_journal[self.changed_routes] = r
             self.changed_routes += 1
-        self.stale[r] = True
+        self.route[r].fresh = False
         return &self.route[r]
 
     cdef inline void undo(self) noexcept nogil:
@@ -193,6 +193,7 @@ cdef class LinkedRoutes:
             i = self.route_journal[k]
             self.book(i, self.old_route[i].kind)
             self.route[i] = self.old_route[i]
+            self.route[i].fresh = False
 
     cdef inline void set_kind(self, int r, int kind) noexcept nogil:
         """Give route r a vehicle of this type, and with it that type's depot."""
@@ -290,7 +291,7 @@ cdef class LinkedRoutes:
             total.forbidden += is_closed(self.node[i].leg)
             self.count(&total, i, 1)
             i = self.node[i].after
-        self.route[r], self.stale[r] = total, True
+        self.route[r] = total
 
     cdef list feasible_tours(self, LinkedNode[::1] node, RouteTotals[::1] route):
         """The feasible routes of a copy of `self.node` and `self.route`."""

@@ -104,7 +104,7 @@ cdef class RuinAndRecreate(Recreate):
                 self.release(c)
             c = following
 
-    cdef inline void change_type(self, int r) noexcept nogil:
+    cdef void change_type(self, int r) noexcept nogil:
         """Give route r a free vehicle of another type, or else that of another route."""
         cdef int kind = self.below(self.kinds)
         cdef int other = self.node[1 + self.below(self.n)].route
@@ -115,7 +115,7 @@ cdef class RuinAndRecreate(Recreate):
             self.set_kind(other, self.route[r].kind)
         self.set_kind(r, kind)
 
-    cdef inline void open_at(self, int seed) noexcept nogil:
+    cdef void open_at(self, int seed) noexcept nogil:
         """Start a route at `seed`, whatever it costs, and offer it a load of its neighbours."""
         cdef int k, c, kind = self.below(self.kinds)
         cdef int64_t room = self.fleet[kind].capacity - self.demand[seed]
@@ -132,7 +132,7 @@ cdef class RuinAndRecreate(Recreate):
                 self.release(c)
                 room -= self.demand[c]
 
-    cdef inline void split_at(self, int c) noexcept nogil:
+    cdef void split_at(self, int c) noexcept nogil:
         """Hand the customers from c onward to a free vehicle."""
         cdef int r = self.node[c].route, kind = self.below(self.kinds)
         cdef int first = self.node[self.depot(r)].after
@@ -183,7 +183,7 @@ cdef class RuinAndRecreate(Recreate):
                 return i
         return seed
 
-    cdef inline void reverse_between(self, int i, int j) noexcept nogil:
+    cdef void reverse_between(self, int i, int j) noexcept nogil:
         """2-opt: reverse what lies between the arcs that leave nodes i and j of one route."""
         cdef int k, r = self.node[i].route, start = 0, end = 0
         cdef int size = self.copy_path(self.node[self.depot(r)].after, True, self.path, 0)
@@ -193,7 +193,7 @@ cdef class RuinAndRecreate(Recreate):
         self.flip(start, end)
         self.rewrite(r, self.path, 0, size)
 
-    cdef inline void swap_tails(
+    cdef void swap_tails(
         self, int i, int a, bint a_follows, int j, int b, bint b_follows
     ) noexcept nogil:
         """2-opt*: replace the edges i-a and j-b of two routes with i-j and a-b."""
@@ -207,7 +207,7 @@ cdef class RuinAndRecreate(Recreate):
 
     cdef inline bint differ(self, int kind, int other) noexcept nogil:
         """Whether a route that suits one of these types may well not suit the other."""
-        if self.timed or self.has_depots or self.has_barred:
+        if self.has_duties or self.has_depots:
             return kind != other
         return self.fleet[kind].capacity != self.fleet[other].capacity
 

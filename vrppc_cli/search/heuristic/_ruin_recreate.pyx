@@ -84,7 +84,7 @@ cdef class Annealer(RuinAndRecreate):
                     self.place_first(order[k], eager)
             self.evaluate()
 
-    cdef inline void place_first(self, int c, bint eager) noexcept nogil:
+    cdef void place_first(self, int c, bint eager) noexcept nogil:
         cdef double penalty = self.penalising.highest * self.first_penalty
         cdef Insertion best = self.best_insertion(c, self.price[c], penalty)
         cdef int kind = NONE

@@ -49,7 +49,7 @@ cdef inline Stretch followed_by(Stretch first, double travel, Stretch second) no
 cdef class TimedRoutes(LinkedRoutes):
     """Routes with timetables, if the instance is `timed`. Otherwise nothing here may be called.
 
-    A change to a route makes it stale. Its `times`, `wages` and `lateness` are then wrong until
+    A route that has changed is not fresh. Its `times`, `wages` and `lateness` are wrong until
     `refresh`, so that a ruin pays for one pass over each route however much it removes.
     """
 
@@ -91,10 +91,10 @@ cdef class TimedRoutes(LinkedRoutes):
         return self.route[r].wages + penalty * self.delay(self.route[r].lateness)
 
     cdef inline void refresh(self, int r) noexcept nogil:
-        if self.stale[r]:
+        if not self.route[r].fresh:
             self.retime(r, self.depot(r), self.depot(r))
 
-    cdef inline void refresh_changed(self) noexcept nogil:
+    cdef void refresh_changed(self) noexcept nogil:
         cdef int k
         for k in range(self.changed_routes):
             self.refresh(self.route_journal[k])
@@ -102,7 +102,7 @@ cdef class TimedRoutes(LinkedRoutes):
     cdef void retime(self, int r, int i, int j) noexcept nogil:
         """Work out the prefixes after node i, the suffixes before node j, and the totals."""
         cdef RouteTotals* route = &self.route[r]
-        self.stale[r] = False
+        route.fresh = True
         if route.kind == NONE:
             route.wages = route.lateness = 0
             return
@@ -128,7 +128,7 @@ cdef class TimedRoutes(LinkedRoutes):
     cdef inline void insert_on_time(self, int c, int predecessor) noexcept nogil:
         """Insert c, and keep what is still right of the route's times."""
         cdef int r = self.node[predecessor].route
-        cdef bint fresh = self.timed and not self.stale[r]
+        cdef bint fresh = self.timed and self.route[r].fresh
         self.insert(c, predecessor)
         if fresh:
             self.retime(r, predecessor, self.node[c].after)

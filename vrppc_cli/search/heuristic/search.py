@@ -190,7 +190,9 @@ class Heuristic:
         if (cost := self._annealer.best_cost) != self._last_check.cost:
             before, parameters = budget.spent, self._parameters
             if self._data.timing is not None:
-                budget.charge(work.FIRST_PLAN, parameters.plans_per_check * self._instance.customers)
+                budget.charge(
+                    work.FIRST_PLAN, parameters.plans_per_check * self._instance.customers
+                )
             next_due = before + (budget.spent - before) / parameters.checking_share
             plan = make_plan(self._instance, self._annealer.best_routes())
             self._last_check = _Check(cost, plan, next_due)
