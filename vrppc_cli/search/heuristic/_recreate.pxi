@@ -106,6 +106,7 @@ cdef class Recreate(TimedRoutes):
             self.pending[self.waiting] = c
             self.waiting += 1
 
+    @cython.final
     cdef void sort_pending(self) noexcept nogil:
         """By a rule drawn at random. The lists are short, so this is an insertion sort."""
         cdef int k, at, c
@@ -175,6 +176,7 @@ cdef class Recreate(TimedRoutes):
             return self.best_insertion_on_duty(c, limit, penalty)
         return self.best_plain_insertion(c, limit, penalty)
 
+    @cython.final
     cdef Insertion best_plain_insertion(self, int c, double limit, double penalty) noexcept nogil:
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
@@ -249,6 +251,7 @@ cdef class Recreate(TimedRoutes):
                     best[0] = Insertion(cost, i)
             i = node.after
 
+    @cython.final
     cdef bint fits(self, int c, int predecessor) noexcept nogil:
         """Whether c can follow that node with no further violation."""
         if predecessor == NONE or self.added_overload(self.node[predecessor].route, self.demand[c]):
@@ -319,6 +322,7 @@ cdef class Recreate(TimedRoutes):
                 left += 1
         self.waiting = left
 
+    @cython.final
     cdef double saved_on_duty(self, int c) noexcept nogil:
         """What times and access add to the gain when c leaves its fresh route."""
         cdef double saved = self.saved_time_cost(c, self.penalty) if self.timed else 0
@@ -326,6 +330,7 @@ cdef class Recreate(TimedRoutes):
             saved += self.penalty * self.closed_road_violation
         return saved
 
+    @cython.final
     cdef bint eject(self, int r) noexcept nogil:
         """Release the customer of an infeasible route whose outsourcing gains most, if any."""
         cdef int c = self.node[self.depot(r)].after, best = NONE

@@ -171,7 +171,7 @@ cdef class TimedRoutes(LinkedRoutes):
         return cost - self.present_time_cost(r, penalty)
 
     cdef bint adds_lateness(self, int c, int i) noexcept nogil:
-        """Whether the fresh route of node i would be later than it is, were c to follow that node."""
+        """Whether the fresh route of node i would be later, were c to follow that node."""
         cdef RouteTotals* route = &self.route[self.node[i].route]
         return self.lateness(&self.shift[route.kind], self.with_visit(c, i)) > route.lateness
 

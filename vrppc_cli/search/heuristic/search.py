@@ -94,11 +94,12 @@ class Heuristic:
             return self.best
         parameters = self._parameters
         cold = parameters.end_temperature
-        hot = max(parameters.start_temperature * heat * (1 if start else self._first_heat), cold)
+        heat *= 1 if start else self._first_heat
+        hot = max(parameters.start_temperature * heat, cold)
         self._build(start or ())
         budget.charge(work.FIRST_PLAN, self._instance.customers * (3 if start else 1))
-        if steps := self._annealer.take_steps():
-            budget.charge(work.ANNEALING, steps / parameters.slowing_steps)
+        if steps := self._annealer.take_steps() / parameters.slowing_steps:
+            budget.charge(work.ANNEALING, steps)
         self._last_check = _NO_CHECK
         self._publish(budget)
         for batch, progress in self._schedule(budget, self.usual_moves if moves is None else moves):
