@@ -199,6 +199,28 @@ def test_a_unit_that_cannot_be_meant_is_not_assumed(tables, places, fleet, cause
     assert not is_plain(tables(places, fleet, column=offered(caught.value)))
 
 
+@pytest.mark.parametrize(
+    ("title", "cell", "column"),
+    [
+        ("rate (EUR/h)", "24", None),
+        ("wage", "24 €/h", None),
+        ("cost_per_hour", "24 €/h", None),
+        ("Lohn", "€24", "Lohn=cost_per_hour"),
+    ],
+)
+def test_other_ways_to_write_a_wage(tmp_path, title, cell, column):
+    fleet = f"capacity,rate,{title}\n9,2,{cell}"
+    (kind,) = read_tables(tmp_path, more(PLACES, "service (min)=5"), fleet, column=column).fleet
+    assert (kind.rate, kind.time_rate) == (2, 0.4)
+
+
+def test_the_unit_that_is_offered_suits_the_values(tables):
+    columns = ["service=600", "latest=9:00"]
+    with pytest.raises(InputError, match="'service' would be 600 min") as caught:
+        tables(columns)
+    assert tables(columns, column=offered(caught.value)).service_times[1] == 10
+
+
 def test_an_hourly_wage_alone_sets_the_unit_aloud(tables):
     instance = tables(["service=0/15/15"], ["cost_per_hour=24"])
     assert instance.fleet[0].time_rate == 24

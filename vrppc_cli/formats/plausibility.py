@@ -89,7 +89,7 @@ def _travel_time_notes(instance: Instance, scales: Scales) -> list[str]:
         return []
     return [
         f"{heading.file}: these travel times mean {kmh:.3g} km/h: check the unit of the distances, "
-        f"and theirs, which {unit_flag('times', heading)} would set to seconds"
+        f"and theirs, which {unit_flag(heading, 'times', 's')} would set to seconds"
     ]
 
 

@@ -13,6 +13,7 @@ from vrppc_cli.formats.tables.units import (
     currency,
     is_clock_layout,
     kind_of,
+    same_period,
     same_unit,
     time_unit,
     unit_in,
@@ -92,7 +93,8 @@ def _with_shown_unit(heading: Heading, unit: str, line: int) -> Heading:
     own = unit_in(heading.title)
     if not kind_of(own):
         return heading.in_unit(unit)
-    if not same_unit(own, unit):
+    wages = kind_of(own) == "per time" and same_period(own, unit)  # `cost per hour` above 24 €/h
+    if not (wages or same_unit(own, unit)):
         cause = f"the column {quoted(heading.title)} has cells that show {quoted(unit)}"
         raise InputError(f"{cause}: give both the same unit", line=line)
     return heading

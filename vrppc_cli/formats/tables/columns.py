@@ -28,7 +28,7 @@ class Column(NamedTuple):
         label: Whether several headings may fit, such as an id and a name. The one with the
             earliest name is read.
         kinds: Those of the units that its amounts can be in, as `kind_of` calls them.
-        second: The column that gets a second heading of this one, if that is in a unit of space.
+        second: The column that gets a second heading of this one, if that is in its unit.
         adds_up: Whether a heading that `--column` gives this name adds to the table's own.
         verbatim: Whether its cells keep their units, since its reader tells them itself.
     """
@@ -121,12 +121,12 @@ class Header:
             self._refuse_rivals(name, others)
 
     def _match_second(self, column: Column, second: Column, titles: Mapping[int, str]) -> None:
-        """Tell two loads apart by their units, as `capacity_kg` and `capacity_m3`."""
+        """Tell two headings apart by their units, as `capacity_kg` and `capacity_m3`."""
         if any(map(second.fits, titles.values())):
             return
         loads = [place for place, title in titles.items() if column.fits(title)]
         kinds = {p: kind_of(unit_in(titles[p])) or words(titles[p])[-1] for p in loads}
-        spaces = [place for place in loads if kinds[place] in second.kinds]
+        spaces = [place for place in loads if kinds[place] in {*second.kinds} - {"money"}]
         if len(spaces) == 1 < len(loads):
             self.take(column.second, spaces[0])
 

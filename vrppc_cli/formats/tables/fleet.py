@@ -89,6 +89,7 @@ COLUMNS = {
             *("variablecosts", "costperunitdistance"),
         ),
         kinds=("rate", "money"),
+        second="time_rate",
     ),
     "name": Column(("name",), _NAMES, label=True),
     "type": Column(

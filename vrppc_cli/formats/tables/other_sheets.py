@@ -62,23 +62,30 @@ class OtherSheet:
     @property
     def holds_missing_roads(self) -> bool:
         """Whether its name says that it has the roads, or it has them and nothing else does."""
-        axes = {axis: customers.COLUMNS[axis] for axis in ("x", "y", "latitude", "longitude")}
-        located = find_header(self._places, axes)[1] >= 2
         return self._named(_LIKE_DISTANCES) or (
-            not (located or self._says_times) and self._is_network
+            not (self._located or self._says_times) and self._is_network
         )
 
     def holds_travel_times(
         self, instance: Instance | None, context: Context, whole: Callable[[], GridSheet]
     ) -> bool:
         """Whether it is named for travel times that matter. The arguments are those of `judge`."""
-        if not (context.timed and pair_columns.names_times(self.name)) or self._named(_AT_STOPS):
+        named = pair_columns.names_times(self.name) and not self._named(_AT_STOPS)
+        if not (named and context.timed and (self._has_matrix or self._located)):
             return False
         return self.judge(instance, context, whole) == self._as_times
 
     @property
     def _as_times(self) -> Finding:
-        return Finding(pair_columns.times_refusal(self.name, "times"), refuses=True)
+        """Where nothing else gives distances, travel times can serve as those."""
+        role = "times" if self._has_matrix or self._located else "distances"
+        return Finding(pair_columns.times_refusal(self.name, role), refuses=True)
+
+    @cached_property
+    def _located(self) -> bool:
+        """Whether the customers have coordinates."""
+        axes = {axis: customers.COLUMNS[axis] for axis in ("x", "y", "latitude", "longitude")}
+        return find_header(self._places, axes)[1] >= 2
 
     def judge(
         self, instance: Instance | None, context: Context, whole: Callable[[], GridSheet]

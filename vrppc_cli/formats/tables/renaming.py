@@ -15,6 +15,7 @@ _NAMES = {
     name_key(name): name
     for name in (*customers.NAMES, *fleet.NAMES, *pair_columns.COLUMNS, "duration", *ROLES)
 } | {"lat": "latitude", "lon": "longitude", "vehicle": "name", "locationindex": "location"}
+_NAMES["costperhour"] = "time_rate"
 
 
 def parse_renamings(column: str | Iterable[str] | Mapping[str, str] | None) -> Renamed:
@@ -39,4 +40,5 @@ def _renaming(text: str) -> Renaming:
         raise InputError(
             f"--column {quoted(text)}: we have no column or sheet of that name; {hint}"
         )
-    return Renaming(heading, _NAMES[key], bracketed_unit(name))
+    unit = bracketed_unit(name)
+    return Renaming(heading, _NAMES[key], f"{unit}/h" if key == "costperhour" else unit)

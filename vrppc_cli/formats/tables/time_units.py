@@ -31,18 +31,18 @@ _MOST_FACTOR = 5  # beside travel times, a higher "speed" is no factor on them
 _SAMPLE = 200  # nodes whose roads are looked at
 _HOUR, _DAY = 3600, 86400
 _MINUTE = Unit("time", Fraction(60))
-_SPOKEN = {1: "s", 60: "min", _HOUR: "h"}
-# The columns with a unit of time. The first that names one sets the instance's. "window" is that
-# of the places and "shift" that of the vehicles; "duration" is a matrix that serves as distances.
+_SPOKEN = {60: "min", _HOUR: "h", 1: "s"}
+# The columns with a unit of time, and a likely one. The first that names one sets the instance's.
+# "window" is that of the places and "shift" of the vehicles. "duration" serves as the distances.
 _EXAMPLES = {
-    "service_time": "service_time (min)",
-    "max_duration": "max_duration (h)",
-    "duration": "duration (min)",
-    "window": "(h)",
-    "shift": "(h)",
-    "times": "duration (s)",
-    "speed": "speed (km/h)",
-    "time_rate": "time_rate (per hour)",
+    "service_time": "min",
+    "max_duration": "h",
+    "duration": "min",
+    "window": "h",
+    "shift": "h",
+    "times": "s",
+    "speed": "km/h",
+    "time_rate": "per hour",
 }
 _PER_TIME = ("speed", "time_rate")
 # The seconds that a column's typical value may stand for if its unit is assumed. For a speed and
@@ -53,6 +53,7 @@ _PLAUSIBLE = {
     "window": (_HOUR / 2, 7 * _DAY),
     "shift": (_HOUR / 2, 7 * _DAY),
     "times": (60, 3 * _HOUR),
+    "duration": (60, 3 * _HOUR),
     "speed": (_HOUR / 200, math.inf),
     "time_rate": (_HOUR / 300, math.inf),
 }
@@ -134,13 +135,13 @@ def kilometres_per_time(instance: Instance, length: Unit | None) -> float | None
     return float(np.median(lengths[known] / times[known])) if known.any() else None
 
 
-def unit_flag(name: str, heading: Heading) -> str:
-    """The flag that gives a column of this name a unit, for example."""
-    example = _EXAMPLES[name]
-    example = f"{heading.name} {example}" if example.startswith("(") else example
-    if name == "times" and heading.name == "times":
-        example = "times (s)"
-    return column_flag(without_unit(heading.title) or "distance", example)
+def unit_flag(heading: Heading, name: str, unit: str) -> str:
+    """The flag that gives a unit to the column with this name in `_EXAMPLES`."""
+    if name in ("window", "shift") or heading.name == "times":
+        name = heading.name
+    elif name == "times":
+        name = "duration"
+    return column_flag(without_unit(heading.title) or "distance", f"{name} ({unit})")
 
 
 def timed_columns(fleet: Fleet, instance: Instance, headings: Headings) -> list[str]:
@@ -217,33 +218,38 @@ def _by_speed(
 
 
 def _check_one_unit(named: dict[str, Unit], unnamed: list[str], headings: Headings) -> None:
+    likely = {name: _EXAMPLES[name] for name in unnamed}
     if unnamed and len(set(named.values())) > 1:
         first = headings[next(iter(named))]
-        raise _unit_needed("times come in different units", unnamed, headings, first)
+        raise _unit_needed("times come in different units", likely, headings, first)
     if unnamed and (clock := next((headings[n] for n in named if headings[n].clock), None)):
         why = f"the column {quoted(clock.title)} has hours and minutes"
-        raise _unit_needed(why, unnamed, headings, clock)
+        raise _unit_needed(why, likely, headings, clock)
 
 
 def _implausible(
     assumed: dict[str, Unit], fleet: Fleet, instance: Instance, headings: Headings
 ) -> InputError | None:
     """The refusal of the columns whose values do not suit the unit that is assumed for them."""
-    odd = {}
+    causes, likely = [], {}
     for name in (name for name in assumed if name in _PLAUSIBLE and name in headings):
         values = np.asarray(_values(name, fleet, instance), np.float64)
-        if len(values := values[(values > 0) & np.isfinite(values)]):
-            typical = float(values.max() if name in ("window", "shift") else np.median(values))
-            size = float(assumed[name].size)
-            least, most = _PLAUSIBLE[name]
-            if not least <= (size / typical if name in _PER_TIME else size * typical) <= most:
-                unit = (
-                    f"{'per ' * (name in _PER_TIME)}{_SPOKEN.get(int(size), f'times {size:g} s')}"
-                )
-                odd[name] = f"{quoted(headings[name].title)} would be {typical:.6g} {unit}"
-    if not odd:
+        if not len(values := values[(values > 0) & np.isfinite(values)]):
+            continue
+        typical = float(values.max() if name in ("window", "shift") else np.median(values))
+        if not _suits(name, typical, size := float(assumed[name].size)):
+            unit = "per " * (name in _PER_TIME) + _SPOKEN.get(int(size), f"times {size:g} s")
+            causes.append(f"{quoted(headings[name].title)} would be {typical:.6g} {unit}")
+            better = [unit for size, unit in _SPOKEN.items() if _suits(name, typical, size)]
+            likely[name] = better[0] if better and name not in _PER_TIME else _EXAMPLES[name]
+    if not likely:
         return None
-    return _unit_needed(" and ".join(odd.values()), list(odd), headings, headings[next(iter(odd))])
+    return _unit_needed(" and ".join(causes), likely, headings, headings[next(iter(likely))])
+
+
+def _suits(name: str, typical: float, seconds: float) -> bool:
+    least, most = _PLAUSIBLE[name]
+    return least <= (seconds / typical if name in _PER_TIME else seconds * typical) <= most
 
 
 def _values(name: str, fleet: Fleet, instance: Instance) -> object:
@@ -251,16 +257,19 @@ def _values(name: str, fleet: Fleet, instance: Instance) -> object:
         return instance.service_times[1:]
     if name == "window":
         return [instance.earliest, instance.latest]
-    if name == "times":
-        return np.asarray(instance.times)[:_SAMPLE]
+    if name in ("times", "duration"):
+        return np.asarray(instance.times if name == "times" else instance.matrix)[:_SAMPLE]
     fields = ("earliest", "latest") if name == "shift" else (name,)
     return [getattr(kind, field) or 0.0 for kind in fleet for field in fields]
 
 
-def _unit_needed(why: str, names: list[str], headings: Headings, beside: Heading) -> InputError:
+def _unit_needed(
+    why: str, names: dict[str, str], headings: Headings, beside: Heading
+) -> InputError:
+    """`names` has the columns without a unit, and the one to offer for each."""
     ways = [
-        unit_flag(name, headings[name]) if name in headings else f"a column {_EXAMPLES[name]!r}"
-        for name in names
+        unit_flag(headings[name], name, unit) if name in headings else f"a column '{name} ({unit})'"
+        for name, unit in names.items()
     ]
     spoken = " and the ".join("travel times" if name == "times" else name for name in names)
     cause = f"{why}, so a heading must name the unit of the {spoken}"

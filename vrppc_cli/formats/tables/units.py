@@ -163,6 +163,11 @@ def same_unit(a: str, b: str) -> bool:
     return _meaning(a) == _meaning(b)
 
 
+def same_period(a: str, b: str) -> bool:
+    """Whether two units are per the same time."""
+    return _meaning(a)[1:] == _meaning(b)[1:]
+
+
 def _meaning(text: str) -> list[object]:
     parts = _PER.split(_REMARKS.sub("", _spelled_out(text)))
     return [currency(part) or seconds_in(part) or unit_of(part) for part in parts]
