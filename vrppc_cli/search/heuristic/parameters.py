@@ -5,7 +5,7 @@ A name that ends in `chance` or `share` is from 0 to 1. The kernel copies `RuinP
 declared there too. It does not check their ranges.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,9 +68,9 @@ class RecreateParameters:
     order_far: float = 0.95
     # Under windows, this is the chance of an order by those instead.
     window_order_chance: float = 0.3
-    # Where times matter, a customer that has no carrier and fits beside no neighbour may still fit
-    # elsewhere. The chance that a move tries every place for it is this over the customers.
-    thorough_places: float = 20
+    # Where times matter, a customer that fits beside no neighbour may well fit elsewhere. The
+    # chance that a move tries every place for it is this over the customers.
+    thorough_places: float = 40
     # Prices per demand are raised by up to this share, so that their order varies.
     price_noise: float = 0.3
     # The chance that customers who were outsourced go last, so that the others keep their room.
@@ -152,6 +152,28 @@ class PopulationParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WindowParameters:
+    """What differs where customers have windows."""
+
+    # A customer is inserted beside those that are near in time as well. The least waiting and the
+    # least lateness between two count for so much of the way between them.
+    waiting_weight: float = 0.2
+    lateness_weight: float = 1.0
+    # Windows force arcs that are longer than the short ones, so a run from nothing starts hotter.
+    first_heat: float = 2.5
+    # Making room for an outsourced customer takes long detours. Where all have a carrier, the start
+    # temperature's unit is therefore at least this share of what a customer costs.
+    start_unit_share: float = 0.7
+    # The rest replace the parameters of the same names. Swapping tails matters more, since it keeps
+    # the times, and the loads no longer say how many routes are best.
+    two_opt_chance: float = 0.5
+    change_routes_chance: float = 0.1
+    # Runs differ more, so there are more and shorter ones to recombine.
+    moves_per_pair: int = 5
+    offspring_share: float = 0.15
+
+
+@dataclass(frozen=True, kw_only=True)
 class HeuristicParameters:
     """An annealing run's length and cooling, and the parameters of the heuristic's parts."""
 
@@ -169,7 +191,12 @@ class HeuristicParameters:
     # distances outgrow the cache. Its counted work grows in proportion.
     slowing_types: int = 100
     slowing_customers: int = 3000
-    timed_slowness: float = 2
+    # Times and access add steps that the kernel counts; see `take_steps`. So many take as long
+    # as a move without them, and checking a plan's times as long as building so many plans.
+    slowing_steps: int = 900
+    plans_per_check: int = 75
+    # While a run keeps finding better plans, such checks get about this share of its work.
+    checking_share: float = 0.1
     # The temperature falls only at a look, so a short run still gets this many looks, unless that
     # leaves fewer than `min_moves_per_poll` moves between them.
     min_polls: int = 20
@@ -181,10 +208,6 @@ class HeuristicParameters:
     demand_noise: float = 0.5
     # The nearest customers that are listed for each; at least 1. Moves look no further.
     neighbours: int = 64
-    # Under windows, a customer is inserted beside those that are near in time as well. The least
-    # waiting and the least lateness between two count for so much of the way between them.
-    waiting_weight: float = 0.2
-    lateness_weight: float = 1.0
     # The temperature's unit is the cost of a typical arc to one of this many nearest customers.
     # Where such arcs are all but free, it is this share of what a customer costs.
     short_arcs: int = 4
@@ -194,3 +217,31 @@ class HeuristicParameters:
     recreate: RecreateParameters = RecreateParameters()
     penalty: PenaltyParameters = PenaltyParameters()
     population: PopulationParameters = PopulationParameters()
+    windows: WindowParameters = WindowParameters()
+
+    def under_windows(self, carrier_share: float, customer_cost: float) -> "HeuristicParameters":
+        """The tuning for an instance with windows.
+
+        Args:
+            carrier_share: Of the customers, those that have a carrier. Only they can be ejected, so
+                without them it does not pay to insert too eagerly.
+            customer_cost: In units of the temperature.
+        """
+        windows, recreate = self.windows, self.recreate
+        hotter = max(1.0, carrier_share * windows.start_unit_share * customer_cost)
+        return replace(
+            self,
+            start_temperature=hotter * self.start_temperature,
+            moves_per_pair=windows.moves_per_pair,
+            ruin=replace(
+                self.ruin,
+                two_opt_chance=windows.two_opt_chance,
+                change_routes_chance=windows.change_routes_chance,
+            ),
+            recreate=replace(
+                recreate,
+                discount_chance=carrier_share * recreate.discount_chance,
+                load_price_chance=carrier_share * recreate.load_price_chance,
+            ),
+            population=replace(self.population, offspring_share=windows.offspring_share),
+        )

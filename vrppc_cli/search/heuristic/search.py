@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, has_windows
 from vrppc_cli.runtime import work
 from vrppc_cli.runtime.work import TICKS_PER_UNIT, Budget
 from vrppc_cli.search.heuristic._ruin_recreate import Annealer
@@ -15,10 +16,21 @@ from vrppc_cli.search.heuristic.recombine import Population, crossover
 from vrppc_cli.search.plan import Plan, Tour, make_plan
 
 
+class _Check(NamedTuple):
+    """The last plan of a run that was checked, and the work at which the next one may be."""
+
+    cost: float  # by the kernel
+    plan: Plan | None
+    next_due: float
+
+
+_NO_CHECK = _Check(math.inf, None, 0.0)
+
+
 class Heuristic:
     """A seeded search, for one thread at a time.
 
-    `best` is the cheapest plan of all runs so far, and `found` is called with each new one at once.
+    `best` is the cheapest plan of all runs so far, and `found` is called with each new one soon.
     Every plan that leaves this class has passed `make_plan`. `usual_moves` is the length of a run
     that suits the instance's size.
 
@@ -41,19 +53,25 @@ class Heuristic:
         self.found: Callable[[Plan], None] | None = None
         self._hurry = hurry
         self._instance = instance
-        self._parameters = parameters = parameters or HeuristicParameters()
+        parameters, self._first_heat = parameters or HeuristicParameters(), 1.0
+        self._data = data = data or prepare(instance, parameters)
+        if has_windows(instance):
+            carrier_share = float(np.isfinite(instance.prices[1:]).mean())
+            customer_cost = data.customer_cost / data.temperature_unit
+            parameters = parameters.under_windows(carrier_share, customer_cost)
+            self._first_heat = parameters.windows.first_heat
+        self._parameters = parameters
         self._random = np.random.default_rng(seed)
         self._population = Population(parameters.population)
-        self._data = data = data or prepare(instance, parameters)
         self._annealer = Annealer(data, parameters, int(self._random.integers(2**63)))
         n = instance.customers
         fewest, most = parameters.moves_per_customer
         self.usual_moves = n * min(max(parameters.moves_per_pair * n, fewest), most)
-        self._slowness = 1 + len(data.fleet) / parameters.slowing_types
-        self._slowness += n / parameters.slowing_customers
-        if data.timing is not None:
-            self._slowness *= parameters.timed_slowness
-        self._published = math.inf  # the kernel's cost of the last plan that it offered
+        self._plain_slowness = 1 + len(data.fleet) / parameters.slowing_types
+        self._plain_slowness += n / parameters.slowing_customers
+        # The work of a move, in plain moves on a small instance. With times it starts as a guess.
+        self._slowness = self._plain_slowness * (1 if data.timing is None else 2)
+        self._last_check = _NO_CHECK
         fits = data.demands[1:] <= max((kind.capacity for kind in data.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
         self._searchable = bool(fits.any() and (fits | np.isfinite(data.prices[1:])).all())
@@ -68,24 +86,31 @@ class Heuristic:
         """One annealing run, cooled over `moves`, which by default are `usual_moves`.
 
         Returns the best plan of this run, which is no worse than `start` if that is a plan.
-        `start` may also omit or repeat customers, exceed capacities or the fleet, and use closed
-        roads. `heat` multiplies the start temperature: about 0.2 polishes `start`.
+        `start` may also omit or repeat customers, exceed the fleet, and break any rule of a
+        route. `heat` multiplies the start temperature: about 0.2 polishes `start`.
         """
         if not self._searchable:
             budget.charge(work.FIRST_PLAN, self._instance.customers)
             return self.best
         parameters = self._parameters
         cold = parameters.end_temperature
-        hot = max(parameters.start_temperature * heat, cold)
+        hot = max(parameters.start_temperature * heat * (1 if start else self._first_heat), cold)
         self._build(start or ())
         budget.charge(work.FIRST_PLAN, self._instance.customers * (3 if start else 1))
-        self._publish()
+        if steps := self._annealer.take_steps():
+            budget.charge(work.ANNEALING, steps / parameters.slowing_steps)
+        self._last_check = _NO_CHECK
+        self._publish(budget)
         for batch, progress in self._schedule(budget, self.usual_moves if moves is None else moves):
             temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
             self._annealer.anneal(batch, temperature, progress > parameters.settled_share)
+            steps = self._annealer.take_steps() / parameters.slowing_steps
+            self._slowness = self._plain_slowness * (1 + steps / batch)
             budget.charge(work.ANNEALING, batch * self._slowness)
-            self._publish()
-        return self._checked()
+            if budget.spent >= self._last_check.next_due:
+                self._publish(budget)
+        self._publish(budget)
+        return self._checked(budget)
 
     def adopt(self, plan: Plan | None) -> None:
         """Let a plan from `run`, or from elsewhere, join the population."""
@@ -160,20 +185,24 @@ class Heuristic:
             if eager_cost < annealer.cost:
                 annealer.build(start, order, True)
 
-    def _checked(self) -> Plan | None:
-        if self._annealer.best_cost == math.inf:
-            return None
-        return make_plan(self._instance, self._annealer.best_routes())
+    def _checked(self, budget: Budget) -> Plan | None:
+        """The run's best plan. Times are checked exactly, which takes long enough to count."""
+        if (cost := self._annealer.best_cost) != self._last_check.cost:
+            before, parameters = budget.spent, self._parameters
+            if self._data.timing is not None:
+                budget.charge(work.FIRST_PLAN, parameters.plans_per_check * self._instance.customers)
+            next_due = before + (budget.spent - before) / parameters.checking_share
+            plan = make_plan(self._instance, self._annealer.best_routes())
+            self._last_check = _Check(cost, plan, next_due)
+        return self._last_check.plan
 
-    def _publish(self) -> None:
+    def _publish(self, budget: Budget) -> None:
         """Take over the run's best plan if it beats `best` by more than a rounding error."""
         record = math.inf if self.best is None else self.best.cost
         if self._annealer.best_cost >= record * (1 - 1e-13):
             return
-        if self._annealer.best_cost == self._published:  # the kernel's wages are a little low
-            return
-        self._published = self._annealer.best_cost
-        if (plan := self._checked()) is not None and plan.cost < record:
+        # The kernel's windows are a little wide, so its wages for waiting are a little low.
+        if (plan := self._checked(budget)) is not None and plan.cost < record:
             self.best = plan
             if self.found is not None:
                 self.found(plan)
