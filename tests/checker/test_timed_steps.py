@@ -15,6 +15,7 @@ from tests.checker.test_limits_and_twins import EVERYONE, arcs_of, random_balanc
 from tests.checker.test_steps import CUSTOMERS, count, data_of, random_rank1, some
 from tests.stress.orders import day_of, drive
 from tests.stress.timed_families import MIXED
+from vrppc_cli import Depot, Instance, VehicleType
 from vrppc_cli.checker.clock import times_of
 from vrppc_cli.checker.data import Unproven
 from vrppc_cli.checker.duals import Duals
@@ -66,6 +67,11 @@ def with_any_levels(instance, rng):
     if rng.random() < 0.8:
         data.main_resources = [weights(kind) for kind in range(len(data.fleet))]
     return data
+
+
+def listed(pool, data):
+    costs = (math.ldexp(cost, -data.exponent) for cost in pool.costs.tolist())
+    return dict(zip(map(frozenset, _sets(pool)), costs, strict=True))
 
 
 def used(row, day, route):
@@ -156,9 +162,63 @@ def test_a_search_finds_the_least_reduced_cost_and_each_sets_cheapest_order(seed
             if reduced[route] < least + gap - 1e-6:
                 expected[frozenset(route)] = routes[route]
         pool = search(duals, memory, (), kind, duals.scaled(least - 1e-6), duals.scaled(gap))
-        costs = (math.ldexp(cost, -data.exponent) for cost in pool.costs.tolist())
-        assert dict(zip(map(frozenset, _sets(pool)), costs, strict=True)) == pytest.approx(expected)
+        assert listed(pool, data) == pytest.approx(expected)
         search(duals, elementary, (), kind, duals.scaled(least - 1e-6), 0)
         for listing in (0, duals.scaled(gap)) if routes else ():
             with pytest.raises(Unproven, match="below the stated minimum"):
                 search(duals, memory, (), kind, duals.scaled(least + 1e-6), listing)
+
+
+def rivalry(rng, shift):
+    """Many orders of a set fit, and the cheapest so far is often not the one that goes on best."""
+    size = CUSTOMERS + 1
+    earliest = rng.integers(0, 120, size) * (rng.random(size) < 0.7)
+    latest = earliest + rng.choice([15, 60, 200], size)
+    earliest[0], latest[0] = 0, 300
+    vehicle = VehicleType(count=1, capacity=9, max_duration=shift, time_rate=0 if shift else 1.5)
+    instance = Instance(
+        demands=[0] + [1] * CUSTOMERS,
+        matrix=rng.integers(1, 12, (size, size)),
+        times=rng.integers(1, 20, (size, size)),
+        earliest=earliest,
+        latest=latest,
+        fleet=[vehicle],
+    )
+    return instance, real_routes(instance, vehicle)
+
+
+@pytest.mark.parametrize("seed", range(0, 40, 20))
+@pytest.mark.parametrize("shift", [None, 75])
+def test_no_walk_is_dropped_for_one_that_waits_longer_later(seed, shift):
+    for rng in map(np.random.default_rng, range(seed, seed + 20)):
+        instance, routes = rivalry(rng, shift)
+        data, expected = data_of(instance), {}
+        data.main_resources = [{"time": rng.choice([0, 0.02, 0.3])}]
+        for route in sorted(routes, key=routes.get, reverse=True):
+            expected[frozenset(route)] = routes[route]
+        for _ in range(4):
+            prizes = rng.uniform(0, 80, CUSTOMERS + 1).tolist()
+            duals = Duals(data, StatedStep("bound", prizes[1:], (), (), (), None), [])
+            least = min(cost - sum(prizes[i] for i in each) for each, cost in expected.items())
+            memory = memories(duals, [EVERYONE] * CUSTOMERS)
+            with pytest.raises(Unproven, match="below the stated minimum"):
+                search(duals, memory, (), 0, duals.scaled(least + 1e-6), 0)
+        pool = search(duals, memory, (), 0, duals.scaled(least - 1e-6), duals.cutoff)
+        assert listed(pool, data) == pytest.approx(expected)
+
+
+def test_a_long_leg_that_is_rounded_down_adds_no_waiting():
+    times, vehicle = [[0, 0, 0], [0, 0, 1000.1], [0, 0, 0]], VehicleType(count=1, capacity=2)
+    hours = {"earliest": [0, 0, 2000], "latest": [math.inf, 0, math.inf]}
+    instance = Instance(demands=[0, 1, 1], matrix=times, **hours, fleet=[vehicle])
+    legs, opens, closes, _, exponent = times_of(instance, data_of(instance).fleet[0]).in_ticks()
+    ticks = waiting(legs.item, opens.tolist(), closes.tolist(), (1, 2))
+    assert 999.8999 < ticks / Fraction(2) ** exponent <= Fraction("999.9")
+
+
+def test_a_cargo_counts_the_shortest_arc_from_any_depot():
+    van = VehicleType(count=1, capacity=1, max_distance=20)
+    near = Depot(id="near", distances=[[2], [2]])
+    fleet = [van, replace(van, depot=1)]
+    instance = Instance(demands=[0, 1], matrix=[[0, 9], [9, 0]], other_depots=[near], fleet=fleet)
+    assert _cargo(data_of(instance), "distance", Fraction(1)) == ([0, 2], [20, 20])
