@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.cli.running import vrppc
+from tests.formats.helpers import CASES
 from tests.stress import families, orders
 from tests.stress.timed_families import TIMED
-from vrppc_cli import Depot, InputError, Instance, VehicleType, checker, solve
+from vrppc_cli import Depot, InputError, Instance, VehicleType, checker, read, solve
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.problem.instance import vehicle_type
 from vrppc_cli.report.plan_file import write_solution
@@ -157,6 +159,19 @@ def test_written_plans_verify_and_serve_as_a_start(suffix, tmp_path):
         verdict = checker.check(instance, checker.read_plan(path))
         assert (verdict.problems, verdict.value) == ((), pytest.approx(best))
         assert solve(instance, start=path, work_limit=1e-9).cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize("name", ["solomon.txt", "cordeau.txt"])
+def test_sol_files_for_the_benchmark_formats(name, tmp_path):
+    path, plan = CASES / "timed" / name, tmp_path / "plan.sol"
+    assert vrppc("solve", path, "--distances", "dimacs", "--out", plan).exit_code == 0
+    verdict = json.loads(vrppc("verify", path, plan, "--json").stdout)
+    best = orders.optimum(read(path, distances="dimacs"))
+    assert (verdict["valid"], verdict["cost"]) == (True, pytest.approx(best))
+    plan.write_text("Route #1: 1 2\nRoute #2: 3 4\n")
+    assert (
+        "vehicle 1 misses the window of customer 2, 10 to 40" in vrppc("verify", path, plan).output
+    )
 
 
 def test_the_stored_plan_of_version_2_verifies():

@@ -146,13 +146,14 @@ class _Checker:
         """The vehicles that may serve a customer: by name where that is clear, else by number."""
         fleet = [kind for kind in self.instance.fleet if kind.count != 0]
         unclear = {"", *(kind.name for kind in fleet if node in kind.barred)}
-        allowed, last = {}, 0
+        allowed: list[str] = []
+        last = 0
         for kind in fleet:
             first, last = last + 1, last + (kind.count or self.instance.customers)
             numbers = f"vehicle {first}" if first == last else f"vehicles {first} to {last}"
             if node not in kind.barred:
-                allowed[numbers if kind.name in unclear else quoted(kind.name)] = None
-        names = list(allowed)
+                allowed.append(numbers if kind.name in unclear else quoted(kind.name))
+        names = list(dict.fromkeys(allowed))
         more = " and others" if names[_MOST_NAMED:] else ""
         return f"only {', '.join(names[:_MOST_NAMED])}{more}" if names else "no vehicle"
 

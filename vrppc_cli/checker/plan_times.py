@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate, repeat
 
 import numpy as np
 
@@ -53,8 +54,8 @@ class Timetable:
             travel = np.where(np.diff(tour), view.times[tour[:-1], tour[1:]], 0.0).tolist()
             travel[-1] = 0.0 if instance.open_routes else travel[-1]
         legs = zip(view.service_times[tour[:-1]].tolist(), travel, strict=True)
-        # From the start of a service to the arrival at the next place.
-        self._legs = [Fraction(service) + Fraction(drive) for service, drive in legs]
+        # By place: from the start of the last service to the arrival there.
+        self._legs = [Fraction(0), *(Fraction(stay) + Fraction(drive) for stay, drive in legs)]
 
     def missed_windows(self) -> Iterator[str]:
         """The windows that the route misses even if it leaves as early as it may."""
@@ -66,11 +67,10 @@ class Timetable:
 
     def duration(self) -> float:
         """The least of a route that keeps its windows: it leaves as late as they allow."""
-        departure, remaining = Fraction(self._last_opening), sum(self._legs)
-        for closes, leg in zip(self._closes[::-1], [0, *self._legs[::-1]], strict=True):
-            remaining -= leg
+        departure = Fraction(self._last_opening)
+        for closes, busy in zip(self._closes, accumulate(self._legs), strict=True):
             if closes < math.inf:
-                departure = min(departure, Fraction(closes) - remaining)
+                departure = min(departure, Fraction(closes) - busy)
         return float(self._driven(departure)[-1] - departure)
 
     def long_shift(self) -> Iterator[str]:
@@ -98,8 +98,8 @@ class Timetable:
         # A stated time may be rounded. `soonest` takes it at its lowest, and `now` as it stands.
         now = soonest = Fraction(self._opens[0])
         last_departure, busy = math.inf, Fraction(0)
-        times = [departure, *(starts or [None] * stops), None]
-        for place, (leg, stated) in enumerate(zip([0, *self._legs], times, strict=True)):
+        times = [departure, *(repeat(None, stops) if starts is None else starts), None]
+        for place, (leg, stated) in enumerate(zip(self._legs, times, strict=True)):
             opens, busy = Fraction(self._opens[place]), busy + leg
             now, soonest = max(now + leg, opens), max(soonest + leg, opens)
             low, high = (0.0, math.inf) if stated is None else _meant(stated)
@@ -124,7 +124,7 @@ class Timetable:
     def _driven(self, departure: Fraction) -> list[Fraction]:
         """The time at each place, if every service starts as soon as it can."""
         times = [departure]
-        for leg, opens in zip(self._legs, self._opens[1:], strict=True):
+        for leg, opens in zip(self._legs[1:], self._opens[1:], strict=True):
             times.append(max(times[-1] + leg, Fraction(opens)))
         return times
 
