@@ -58,7 +58,7 @@ def test_the_table_has_the_depot_and_the_times(best):
 def test_a_depots_id_stays_text(best):
     result = replace(best, routes=(replace(best.routes[0], depot="=1\x1b"),))
     assert ",'=1\\x1b," in format_plan_table(DAY, result)
-    assert "from =1\\x1b:" in format_plan(DAY, result)
+    assert "from depot =1\\x1b:" in format_plan(DAY, result)
 
 
 def test_only_plans_that_need_it_have_version_2(best):

@@ -41,7 +41,7 @@ def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
     for route in result.routes:
         kind = used_type(instance, route.vehicle)
         label = vehicle_label(route.vehicle, printable(kind.name))
-        label += "" if route.depot is None else f" from {_shown(route.depot)}"
+        label += "" if route.depot is None else f" {from_depot(_shown(route.depot))}"
         yield f"{label}: {', '.join(_uses(instance, route))}, cost {format_cost(route.cost)}"
         yield from _stops(instance, route)
     if result.outsourced:
@@ -114,6 +114,11 @@ def used_type(instance: Instance, vehicle: int) -> VehicleType:
 def vehicle_label(vehicle: int, name: str) -> str:
     """The number stays, since plan files and `verify` go by it."""
     return f"vehicle {vehicle} ({name})" if name else f"vehicle {vehicle}"
+
+
+def from_depot(name: str) -> str:
+    """An id that is no word, such as 51, does not show by itself that it is a depot's."""
+    return f"from {name}" if name.lstrip('"')[:1].isalpha() else f"from depot {name}"
 
 
 def _shown(name: str) -> str:

@@ -11,7 +11,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.problem.instance import Instance, is_plain
 from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.phrases import counted, heading
-from vrppc_cli.report.plan import used_type, vehicle_label
+from vrppc_cli.report.plan import from_depot, used_type, vehicle_label
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import Route, SolveResult
 from vrppc_cli.runtime.arrays import Floats
@@ -114,7 +114,9 @@ def _legend_entry(instance: Instance, route: Route) -> str:
     name = _shortened(kind.name, _MAX_LABEL_LENGTH)
     if not (kind.count == 1 and name[:1].isalpha()):
         name = vehicle_label(route.vehicle, name)
-    return f"{name} from {_shortened(route.depot, _MAX_LABEL_LENGTH)}" if route.depot else name
+    if route.depot is None:
+        return name
+    return f"{name} {from_depot(_shortened(route.depot, _MAX_LABEL_LENGTH))}"
 
 
 def _shortened(text: str, length: int) -> str:
