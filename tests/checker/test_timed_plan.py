@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -178,3 +179,18 @@ def test_the_stored_plan_of_version_2_verifies():
     plan = checker.read_plan(Path(__file__).parents[1] / "samples" / "solution-2.json")
     assert plan.routes[0].starts == (510, 570)
     assert checker.check(DAY, plan).problems == ()
+
+
+def test_the_walk_through_shows_what_a_broken_plan_gets(tmp_path, monkeypatch):
+    root = Path(__file__).parents[2]
+    monkeypatch.chdir(root / "examples" / "wholesaler")
+    edited = (
+        Path("saved-plan.csv").read_text().replace("Alder-school,carrier,", "Alder-school,5,13")
+    )
+    (plan := tmp_path / "plan.csv").write_text(edited)
+    files = "--fleet", "trucks.csv", "--matrix", "km.csv", "--times", "minutes.csv"
+    result = vrppc("verify", "orders.csv", plan, *files)
+    [shown] = re.findall(
+        r"(?s)```text\n(.*?)```", (root / "docs" / "planners.md").read_text("utf-8")
+    )
+    assert result.exit_code == 1 and result.stdout.endswith(shown)
