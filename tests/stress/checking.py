@@ -14,6 +14,7 @@ from tests.stress.orders import day_of
 from tests.stress.plans import plan_faults
 from tests.stress.proving import prove
 from vrppc_cli import api, checker
+from vrppc_cli.formats.solution import format_solution
 
 STARTS = ("no-plan", "incumbent")
 # The arguments of `bound` for each bound that a run can check beside the proof.
@@ -43,7 +44,11 @@ def check(instance, best, setting, start, threads=1, time_limit=30.0, certify=Fa
     try:
         outcome = prove(instance, setting, incumbent, threads, time_limit, certify)
         elapsed = time.monotonic() - started
-        others = list(plan_faults(instance, outcome.result)) if outcome.result else []
+        others = []
+        if outcome.result:
+            others += plan_faults(instance, outcome.result)
+            written = checker.parse_claim(format_solution(instance, outcome.result), "the plan")
+            others += checker.check(instance, written).problems
         if certify:
             others += certificate_faults(instance, outcome.certificate, outcome.lower_bound, best)
         if bound in BOUNDS:

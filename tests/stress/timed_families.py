@@ -301,7 +301,7 @@ def _mixture(*features, depots=(1, 1, 2, 3), places=None):
 
 ALONE = {
     "windows": _family(_services, _windows),
-    "working_hours": _family(_services, _hours),
+    "working_hours": _family(_speeds, _services, _hours),
     "travel_times": _family(_travel_times, _shifts),
     "depots": _family(depots=(2, 3)),
     "access": _family(_access),
