@@ -20,7 +20,7 @@ class ResourceParameters:
     raised_share: float = 0.04  # of the top, that visits which are raised to one level may add
     most_levels: float = 1000.0  # to that end
     time_levels_per_stop: float = 8.0  # of the time of day, where waiting undoes the rounding
-    time_preferred: float = 1.3  # it is the main resource if it lasts at most so many times as long
+    time_preferred: float = 3.0  # it is the main resource if it lasts at most so many times as long
     tracked: float = 1.3  # labels begin with the resources that last at most so many times as long
 
 
@@ -78,6 +78,7 @@ class PricingParameters:
     labels_per_state: tuple[int, ...] = (3, 12, 32)  # in each of the heuristic efforts
     sparse_efforts: int = 1  # so many of those keep to near arcs; the others find the far ones
     routes_per_node: int = 4  # that one labelling run returns
+    meeting_step: float = 0.012  # of the main resource, for each doubling of one side's labels
     first_ng_size: int = 4  # neighbourhoods grow from here, where the LP has cycles
     most_labels: int = 4_000_000  # in one direction, at about 100 bytes each
     shared_labels: int = 3000  # candidates of one level, from which idle threads are worth waking

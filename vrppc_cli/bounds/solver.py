@@ -25,7 +25,6 @@ from vrppc_cli.bounds.pricing.q_routes import QRoutePricer, TableMemory, Tables
 from vrppc_cli.bounds.pricing.tracking import Tracked, tight_resources
 from vrppc_cli.results import Listener
 from vrppc_cli.runtime import work
-from vrppc_cli.runtime.arrays import Flags
 from vrppc_cli.runtime.threads import ThreadTeam
 from vrppc_cli.runtime.work import Budget
 
@@ -213,7 +212,7 @@ class SubproblemSolver:
         members = problem.nearest(known.neighbourhoods.active.shape[1])
         neighbourhoods = Neighbourhoods(members, known.neighbourhoods)
         return NgPricer(
-            self._labeller(neighbourhoods, known.tracked, known.near), known, self.persistent
+            self._labeller(neighbourhoods, known.tracked, known), known, self.persistent
         )
 
     def _ng_pricer(self, size: int) -> NgPricer:
@@ -224,7 +223,7 @@ class SubproblemSolver:
         return NgPricer(labeller, unlimited=self.persistent)
 
     def _labeller(
-        self, neighbourhoods: Neighbourhoods, tracked: Tracked, near: Flags | None = None
+        self, neighbourhoods: Neighbourhoods, tracked: Tracked, known: NgMemory | None = None
     ) -> Labeller:
         """Set up labelling on the solver's tables.
 
@@ -232,9 +231,10 @@ class SubproblemSolver:
         """
         assert self._tables is not None
         self.budget.charge(work.SET_UP, self.state.problem.distance.size / 4)
+        near, meeting = (None, None) if known is None else (known.near, known.meeting)
         pricing, team = self.parameters.pricing, self._setup.team
         return Labeller(
-            self._tables, neighbourhoods, not self.has_cuts, pricing, team, near, tracked
+            self._tables, neighbourhoods, not self.has_cuts, pricing, team, near, tracked, meeting
         )
 
     def _roll_back(self) -> None:

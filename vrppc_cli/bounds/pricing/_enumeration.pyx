@@ -441,7 +441,7 @@ cdef class Concatenation:
         cdef const Arc* arcs = <Arc*> self.forward.labels.arcs.items
         cdef const double* amounts = &self.forward.counters.amounts[0, 0]
         cdef uint64_t padded[PLANES * MOST_WORDS]
-        cdef int i = ahead.node, level = self.forward.level(ahead), half = self.forward.labels.half
+        cdef int i = ahead.node, level = self.forward.level(ahead), half = self.backward.labels.half
         cdef int a, j, q, k, word, set_words = self.forward.set_words
         cdef int words = self.forward.counters.words
         cdef size_t stride = self.forward.stride
@@ -456,7 +456,7 @@ cdef class Concatenation:
         pad_for_join(self.forward.counters, _visited(ahead) + set_words, 0, 0, padded)
         for a in range(self.forward.labels.arc_starts[i], self.forward.labels.arc_starts[i + 1]):
             j = arcs[a].head
-            if j != 0 and level <= half:  # it was extended, so here it only goes home
+            if j != 0 and level <= self.forward.labels.half:  # it was extended, so here it only goes home
                 break
             finds.work += 1
             if _visited(ahead)[j // 64] >> j % 64 & 1:

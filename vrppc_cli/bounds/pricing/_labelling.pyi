@@ -37,6 +37,7 @@ class Labels:
         prizes: Floats,
         completions: Floats,
         top: int,
+        half: int,
         heaviest: int,
         per_state: int,
         most: int,

@@ -162,15 +162,17 @@ cdef class Labels:
         if resources.waits:
             self.longest_step = self.capacity
 
-    def run(self, const double[::1] prizes, double[:, ::1] completions,
-            int top, long long heaviest, int per_state, long long most, budget, int dominance=2):
-        """Make all labels up to half of level `top`. False if that takes more than `most` labels.
+    def run(self, const double[::1] prizes, double[:, ::1] completions, int top, int half,
+            long long heaviest, int per_state, long long most, budget, int dominance=2):
+        """Make all labels up to level `half` of `top`. False if that takes more than `most` labels.
+
+        The halves of the two directions must add up to at least `top` − 1.
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
         `per_state` labels of one level, which makes the run heuristic. So does a `dominance`
         below 2: at 1 it sees the counters only in the charged cost, and at 0 it ignores memories.
         """
-        cdef int i, half = top // 2
+        cdef int i
         cdef Draft root
         self.prizes, self.completions = prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most

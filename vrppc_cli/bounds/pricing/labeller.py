@@ -15,7 +15,7 @@ from vrppc_cli.bounds.pricing.pricer import Group, RouteCosts, TooManyLabels
 from vrppc_cli.bounds.pricing.q_routes import Tables
 from vrppc_cli.bounds.pricing.tracking import Tracked, all_resources
 from vrppc_cli.runtime import work
-from vrppc_cli.runtime.arrays import Flags, Floats
+from vrppc_cli.runtime.arrays import Flags, Floats, Longs
 from vrppc_cli.runtime.threads import ThreadTeam
 from vrppc_cli.runtime.work import Budget
 
@@ -28,6 +28,7 @@ class Labeller:
             that it also drops some ng-routes, which is valid and quicker.
         tracked: By type, the resources that labels keep count of. By default all.
         near: The packed result of `near_arcs` to go on from. By default, each node's nearest.
+        meeting: By type, the share of the main resource at which the two directions meet.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Labeller:
         team: ThreadTeam | None = None,
         near: Flags | None = None,
         tracked: Tracked | None = None,
+        meeting: Floats | None = None,
     ) -> None:
         problem = tables.problem
         size, capacity = problem.customers + 1, int(problem.tops.max())
@@ -53,6 +55,7 @@ class Labeller:
             self.backward = Labels(size, capacity, team, parameters.shared_labels)
         self.counters: Counters | None = None
         self.tracked = tracked or all_resources(problem)
+        self.meeting = np.full(problem.types, 0.5) if meeting is None else meeting.copy()
         self._kept: dict[object, list[tuple[Resources, RouteLimits]]] = {}
         self._two_cycles = two_cycles
         self._completions = np.full((capacity + 1, size), np.inf)
@@ -89,11 +92,11 @@ class Labeller:
     ) -> int:
         """Make the labels of the walks that may cost less than their type's limit, and count them.
 
-        They go one stop past half of the main resource, or with `whole` all the way, both ways.
+        They go one stop past the meeting point, or with `whole` all the way, both ways.
         """
         tables, capacities = self.tables, self.tables.problem.tops[group.types]
         top, limits = int(capacities.max()), limits[group.types]
-        half, sparse = top // 2, self.is_sparse(effort)
+        halves, sparse = self._halves(group.types[0], top), self.is_sparse(effort)
         per_state = (*self.parameters.labels_per_state, 2**30)[effort]
         dominance = max(0, 2 + effort - self.exact)
         tables.fill(costs.penalised(group), True, self._two_cycles, not sparse, budget)
@@ -104,16 +107,30 @@ class Labeller:
         heaviest = int(self.heaviest[group.types].max())
         # Where arc fixing has left few arcs, heuristic runs can afford them all.
         few = np.count_nonzero(group.arcs < np.inf) < np.count_nonzero(self._near)
-        rows = min(top, half + tables.longest_step) + 1
-        for (labels, _, arcs, table), counted in zip(sides, self._resources(group), strict=True):
+        for (labels, _, arcs, table), counted, half in zip(
+            sides, self._resources(group), halves, strict=False
+        ):
+            rows = min(top, half + tables.longest_step) + 1
             table.completions(capacities, limits, completions[:rows])
             labels.set_arcs(*counted, arcs, group.rate, self._near if sparse and not few else None)
             budget.charge(work.LABEL_SET_UP, arcs.size + rows * len(arcs) * len(capacities))
             if not labels.run(
-                group.prizes, completions, top, heaviest, per_state, most_labels, budget, dominance
+                group.prizes,
+                completions,
+                top,
+                half,
+                heaviest,
+                per_state,
+                most_labels,
+                budget,
+                dominance,
             ):
                 raise TooManyLabels
-        for labels, opposite, _, _ in sides if whole else sides[:1]:
+        if len(sides) > 1 and not sparse and not whole:
+            self._move_meeting_point(group.types)
+        for (labels, opposite, _, _), half in zip(
+            sides, halves if whole else halves[:1], strict=False
+        ):
             reach = top if whole else half
             if half < top and not labels.cross(opposite, capacities, limits, reach, budget):
                 raise TooManyLabels
@@ -131,6 +148,19 @@ class Labeller:
             used,
             budget,
         )
+
+    def _halves(self, kind: int, top: int) -> tuple[int, int]:
+        """The levels up to which labels go from the start of a route, and from its end."""
+        if self.backward is self.forward:
+            return top // 2, top // 2
+        ahead = int(self.meeting[kind] * top)
+        return ahead, max(0, top - 1 - ahead)
+
+    def _move_meeting_point(self, types: Longs) -> None:
+        """Towards the side with more labels, since they multiply with each stop."""
+        excess = np.clip(np.log2((self.forward.count + 10) / (self.backward.count + 10)), -3, 3)
+        moved = self.meeting[types[0]] - self.parameters.meeting_step * excess
+        self.meeting[types] = np.clip(moved, 0.1, 0.9)
 
     def _resources(self, group: Group) -> list[tuple[Resources, RouteLimits]]:
         """What the group's labels keep count of, for each direction."""

@@ -28,6 +28,7 @@ class NgMemory(NamedTuple):
     neighbourhoods: NeighbourhoodMemory
     near: Flags
     tracked: Tracked
+    meeting: Floats
     labels: int
     strain: float
 
@@ -51,8 +52,9 @@ class NgPricer(Pricer):
         self._parameters, self._neighbourhoods = labeller.parameters, labeller.neighbourhoods
 
     def memory(self) -> NgMemory:
-        near, tracked = self.labeller.near_arcs(), self.labeller.tracked
-        return NgMemory(self._neighbourhoods.memory(), near, tracked, self.labels, self.strain)
+        labeller = self.labeller
+        learnt = labeller.near_arcs(), labeller.tracked, labeller.meeting.copy()
+        return NgMemory(self._neighbourhoods.memory(), *learnt, self.labels, self.strain)
 
     def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:
         before, most = budget.spent, self._parameters.most_work
