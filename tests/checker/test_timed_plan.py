@@ -2,15 +2,18 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.cli.running import vrppc
+from tests.formats.helpers import CASES
 from tests.stress import families, orders
 from tests.stress.timed_families import TIMED
-from vrppc_cli import Depot, InputError, Instance, VehicleType, checker, solve
+from vrppc_cli import Depot, InputError, Instance, VehicleType, checker, read, solve
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.problem.instance import vehicle_type
 from vrppc_cli.report.plan_file import write_solution
@@ -159,7 +162,35 @@ def test_written_plans_verify_and_serve_as_a_start(suffix, tmp_path):
         assert solve(instance, start=path, work_limit=1e-9).cost == pytest.approx(best)
 
 
+@pytest.mark.parametrize("name", ["solomon.txt", "cordeau.txt"])
+def test_sol_files_for_the_benchmark_formats(name, tmp_path):
+    path, plan = CASES / "timed" / name, tmp_path / "plan.sol"
+    assert vrppc("solve", path, "--distances", "dimacs", "--out", plan).exit_code == 0
+    verdict = json.loads(vrppc("verify", path, plan, "--json").stdout)
+    best = orders.optimum(read(path, distances="dimacs"))
+    assert (verdict["valid"], verdict["cost"]) == (True, pytest.approx(best))
+    plan.write_text("Route #1: 1 2\nRoute #2: 3 4\n")
+    assert (
+        "vehicle 1 misses the window of customer 2, 10 to 40" in vrppc("verify", path, plan).output
+    )
+
+
 def test_the_stored_plan_of_version_2_verifies():
     plan = checker.read_plan(Path(__file__).parents[1] / "samples" / "solution-2.json")
     assert plan.routes[0].starts == (510, 570)
     assert checker.check(DAY, plan).problems == ()
+
+
+def test_the_walk_through_shows_what_a_broken_plan_gets(tmp_path, monkeypatch):
+    root = Path(__file__).parents[2]
+    monkeypatch.chdir(root / "examples" / "wholesaler")
+    edited = (
+        Path("saved-plan.csv").read_text().replace("Alder-school,carrier,", "Alder-school,5,13")
+    )
+    (plan := tmp_path / "plan.csv").write_text(edited)
+    files = "--fleet", "trucks.csv", "--matrix", "km.csv", "--times", "minutes.csv"
+    result = vrppc("verify", "orders.csv", plan, *files)
+    [shown] = re.findall(
+        r"(?s)```text\n(.*?)```", (root / "docs" / "planners.md").read_text("utf-8")
+    )
+    assert result.exit_code == 1 and result.stdout.endswith(shown)
