@@ -157,6 +157,10 @@ cdef class Annealer(RuinAndRecreate):
         cdef double step = 1 + max(p.step, p.acceleration * abs(self.streak))
         if feasible < p.feasible_share * p.period:
             step = step if self.calibrated else p.first_factor
+            if self.timed and self.best_cost == INFINITY and (
+                self.penalty >= p.highest * self.first_penalty
+            ):  # the search is frozen short of a first plan, and a low penalty thaws it
+                self.penalty = self.first_penalty
             self.penalty = min(self.penalty * step, p.highest * self.first_penalty)
         else:
             self.calibrated = True
