@@ -79,9 +79,10 @@ optima: install ## Verify the certificates of the optima in results/proofs/
 published: install ## Prove 24 published optima, beside VRPSolverEasy's times from other hardware
 	$(BIN)/python -m benchmarks.proofs published
 
-windows: install ## Prove Solomon's and Cordeau's instances, beside times from other hardware
+windows: install $(VENV)/has-bench ## Prove Solomon's and Cordeau's instances; plan Homberger's
 	$(BIN)/python -m benchmarks.proofs solomon --resume
 	$(BIN)/python -m benchmarks.proofs cordeau --resume
+	$(BIN)/python -m benchmarks.windows --resume
 
 tune: install ## Compare the work of solve with a saved run; see TUNE=--help
 	$(BIN)/python -m benchmarks.tune $(TUNE)

@@ -48,6 +48,7 @@ def argument_fields(
         "coarse_unit": str(problem.grid.unit),
         "fine_unit": str(problem.true_grid.unit),
         **_without_empty({"main_resources": writer.main_resources(), "twins": problem.twins}),
+        **_without_empty({"loans": writer.loans()}),
         "rows": list(map(writer.row, writer.rows.places)),
         "neighbourhoods": list(writer.neighbourhoods.places),
         "nodes": nodes,
@@ -80,6 +81,12 @@ class _Writer:
         """The weights of each type, or nothing if all go by the load."""
         problem = self._problem
         return [] if problem.by_load else [problem.main[kind].weights for kind in self._order]
+
+    def loans(self) -> list[list[float]]:
+        """By type and customer, or nothing if no visit has one."""
+        mains = [self._problem.main[kind] for kind in self._order]
+        loans = [main.loans[1:].tolist() for main in mains if main.loans is not None]
+        return loans if any(map(any, loans)) else []
 
     def provable(self, root: ProofTree) -> float:
         """The highest cutoff that the steps bear out."""

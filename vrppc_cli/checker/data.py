@@ -77,6 +77,11 @@ class Data:
             if max(grid.capacities, default=0) >> bits:
                 raise OverflowError(f"the {name} load grid has too many states")
         self.main_resources, self.twins = argument.main_resources, argument.twins
+        self.loans = argument.loans
+        shaped = len(self.loans) in (0, len(fleet)) and all(
+            len(each) == self.customers for each in self.loans
+        )
+        require(shaped, "there are too many loans, or too few")
         counted = len(self.main_resources) in (0, len(fleet))
         require(counted, "there are too many main resources, or too few")
         # What knapsack cuts count, by resource and unit: the demands and the capacities.

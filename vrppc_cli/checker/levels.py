@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.checker.clock import times_of
+from vrppc_cli.checker.clock import times_of, ways_of
 from vrppc_cli.checker.data import Data, require
 from vrppc_cli.problem.instance import has_windows
 from vrppc_cli.runtime.arrays import Floats, Ints, Longs
@@ -67,16 +67,32 @@ def _weighted(data: Data, kind: int) -> Levels:
         per_length[timed] += weight * of_length
         room += weight * max(0.0, 1 - of_stop[0])
     served[0] = False
-    raised = float(np.maximum(0, 1 - use[served]).sum())
-    top = math.floor(room + raised + _TOP_MARGIN * (sum(weights.values()) + raised))
-    use = np.where(served, np.maximum(1, use) * _NUDGE, top + 1)
-    use[0] = 0
-    carried = use % 1 / 2 * any(per_length.values())
-    steps = carried[:, None] + carried
+    steps = np.zeros((len(served), len(served)))
     for timed, rate in per_length.items():
         if rate:
             steps += data.lengths(kind, timed) * (rate * _NUDGE)
-    return Levels.without_waits(use.astype(np.int64), steps.clip(max=top + 1).astype(np.int32), top)
+    loans = _loans(data, kind, use, steps) * served
+    raised = float((np.maximum(0, 1 - use) - loans)[served].sum())
+    top = math.floor(room + raised + _TOP_MARGIN * (sum(weights.values()) + raised))
+    use = np.where(served, np.maximum(1, use) * _NUDGE, top + 1)
+    use[0] = 0
+    carried = (use % 1 - loans) / 2 * any(per_length.values())
+    steps += carried[:, None] + carried
+    return Levels.without_waits(use.astype(np.int64), steps.clip(0, top + 1).astype(np.int32), top)
+
+
+def _loans(data: Data, kind: int, use: Floats, steps: Floats) -> Floats:
+    """What each visit takes off the arcs into and out of it, half from each, to reach one level.
+
+    No loan exceeds the `steps` of an open arc at its customer, so no arc is left with less than 0.
+    """
+    if not data.loans:
+        return np.zeros(len(use))
+    data.allowance.spend(200_000 + 20 * steps.size)
+    is_open = np.isfinite(ways_of(data.instance, data.fleet[kind].duty.depot, False))
+    np.fill_diagonal(is_open, False)
+    least = [steps.min(axis, where=is_open, initial=1.0) for axis in (0, 1)]
+    return np.asarray(np.min([[0.0, *data.loans[kind]], 1 - use, *least], axis=0).clip(min=0))
 
 
 def _time_of_day(data: Data, kind: int) -> Levels:
@@ -94,16 +110,18 @@ def _time_of_day(data: Data, kind: int) -> Levels:
     span = max(0.0, float(end - begin))
     require(0 <= per_time <= _MOST_PER_TIME and per_time * span <= _MOST_WEIGHT, _IMPROPER)
     use, day = per_time * times.service.clip(max=2 * span), per_time * span
-    raised = float(np.maximum(0, 1 - use[served]).sum())
+    steps = times.travel * (per_time * _NUDGE)
+    loans = _loans(data, kind, use, steps) * served
+    raised = float((np.maximum(0, 1 - use) - loans)[served].sum())
     top = math.floor(day + raised + _DAY_MARGIN * (day + raised))
     use = np.where(served, np.maximum(1, use) * _NUDGE, top + 1)
     use[0] = 0
-    carried = use % 1 / 2
+    carried = (use % 1 - loans) / 2
 
     def waits(time: Floats) -> Longs:
         levels = per_time * time.clip(0, 2 * span) + (_NUDGE - 1) * day + carried
-        return np.asarray(levels.astype(np.int64) * served)
+        return np.asarray(levels.clip(min=0).astype(np.int64) * served)
 
-    steps = times.travel * (per_time * _NUDGE) + (carried[:, None] + carried)
-    whole = use.astype(np.int64), steps.clip(max=top + 1).astype(np.int32)
+    steps += carried[:, None] + carried
+    whole = use.astype(np.int64), steps.clip(0, top + 1).astype(np.int32)
     return Levels(*whole, top, waits(opens - begin), waits(end - leaves))

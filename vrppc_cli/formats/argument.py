@@ -108,6 +108,7 @@ class StatedArgument:
     neighbourhoods: tuple[tuple[Numbers, ...], ...]  # each has a list for each customer
     nodes: tuple[StatedNode, ...]  # the root first
     main_resources: tuple[dict[str, float], ...] = ()  # by type: the weights of its resources
+    loans: tuple[tuple[float, ...], ...] = ()  # by type and customer
     twins: tuple[Numbers, ...] = ()
 
 
@@ -126,6 +127,7 @@ def read_argument(document: doc.Document) -> StatedArgument:
         neighbourhoods=doc.field(document, "neighbourhoods", doc.list_of(doc.list_of(_numbers))),
         nodes=doc.field(document, "nodes", _objects(_node)),
         main_resources=doc.optional(document, "main_resources", _objects(_weights)) or (),
+        loans=doc.optional(document, "loans", doc.list_of(doc.list_of(doc.number))) or (),
         twins=doc.optional(document, "twins", doc.list_of(_numbers)) or (),
     )
 

@@ -92,9 +92,10 @@ def read_certificate(document: doc.Document) -> StatedDuals | StatedArgument:
 def format_argument(instance: Instance, fields: doc.Document, plan: SolveResult | None) -> str:
     """`fields` are those of the argument. Each row and each node gets a line.
 
-    The file has version 3 if that knows all of the instance's rules, so older checkers read it.
+    The file has version 3 if that knows all of its rules and fields, so older checkers read it.
     """
-    version = 3 if is_plain(instance) and instance.distances != "dimacs" else VERSION
+    known = is_plain(instance) and instance.distances != "dimacs" and "loans" not in fields
+    version = 3 if known else VERSION
     document = {**_header(instance, version), **fields}
     if plan is not None and plan.cost is not None:
         document["plan"] = solution_document(instance, plan)

@@ -39,9 +39,10 @@ class MainResource:
     weights: dict[str, float] | None  # by the name of a resource; None for the load on its `Grid`
     levels: Ints
     per_length: float
-    carried: Floats  # half of what rounding has taken off each node's use
+    carried: Floats  # half of what each node's use has lost to rounding, less half of its loan
     lengths: Lengths | None = None  # if arcs take levels
     waits: tuple[Ints, Ints] | None = None
+    loans: Floats | None = None  # see `Visits`
 
     @staticmethod
     def of(grid: Grid) -> "MainResource":
@@ -53,6 +54,29 @@ class MainResource:
         """As a walk from the end of a route uses it."""
         lengths, waits = self.lengths and self.lengths.reversed, self.waits and self.waits[::-1]
         return replace(self, lengths=lengths, waits=waits)
+
+
+class Visits(NamedTuple):
+    """A visit takes at least one level. What it lacks is a *loan* from the arcs into and out of it.
+
+    If the shortest of those has too little, the rest is `raised`, which the top level must gain.
+    """
+
+    use: Floats  # in levels, by node
+    loans: Floats
+    raised: float
+
+    @staticmethod
+    def of(use: Floats, shortest_arcs: Floats | float, served: Bools) -> "Visits":
+        lacking = np.maximum(0, 1 - use) * served
+        loans = np.minimum(lacking, shortest_arcs)
+        return Visits(np.maximum(1, use) * NUDGE, loans, float((lacking - loans)[served].sum()))
+
+    @property
+    def carried(self) -> Floats:
+        carried = (self.use % 1 - self.loans) / 2
+        carried[0] = 0.0
+        return carried
 
 
 class Use(NamedTuple):
@@ -126,39 +150,46 @@ def weighted_sum(
 ) -> tuple[MainResource, int]:
     """The main resource with these `shares`, for routes of so many `stops`, and its top level.
 
-    A visit that would take less than one level is raised to that, and the top gains as much. A
-    customer whom not even the shortest trip reaches within all limits gets more than the top.
+    A customer whom not even the shortest trip reaches within all limits gets more than the top.
     """
     uses = uses_of(model)
     served = routed & _fits(uses, None)
+    nearest = {name: uses[name].driving(ways, lambda way: way.nearest) for name in shares}
 
     def at_nodes(weights: dict[str, float]) -> Floats:
         terms = (weight * uses[name].per_stop for name, weight in weights.items())
         return sum(terms, np.zeros(len(routed)))
 
+    def on_shortest_arcs(weights: dict[str, float]) -> Floats | float:
+        nearest = (
+            w * uses[name].driving(ways, lambda way: way.nearest) for name, w in weights.items()
+        )
+        return sum(nearest, 0.0)
+
     finer = np.clip(math.sqrt(parameters.few_customers / len(routed)), 1, 2)
     total = finer * parameters.levels_per_stop * min(stops, max(1, served.sum()))
-    light = np.count_nonzero(total * at_nodes(shares)[served] < 1)
+    light = np.count_nonzero(total * (at_nodes(shares) + on_shortest_arcs(shares))[served] < 1)
     total = max(total, min(light / parameters.raised_share, parameters.most_levels))
     total = min(total, _MOST_LEVELS, MAX_STATES / len(routed) / 2)
     weights = {name: _aligned(share * total, uses[name].unit) for name, share in shares.items()}
     if len(weights) == 1 and not light:
         ((name, weight),) = weights.items()
         weights[name] = min(weight, 1 / uses[name].unit) if uses[name].unit else weight
-    use = at_nodes(weights)
+    visits = Visits.of(at_nodes(weights), on_shortest_arcs(weights), served)
     room = sum(weight * uses[name].room for name, weight in weights.items())
-    raised = np.maximum(0, 1 - use[served]).sum()
-    top = math.floor(room + raised + TOP_MARGIN * (sum(weights.values()) + raised))
-    use = np.where(served & _fits(uses, ways), np.maximum(1, use) * NUDGE, routed * (top + 1))
+    top = math.floor(room + visits.raised + TOP_MARGIN * (sum(weights.values()) + visits.raised))
+    levels = np.where(served & _fits(uses, ways), visits.use, routed * (top + 1)).astype(np.int32)
     per_length = sum(weight * uses[name].per_length for name, weight in weights.items())
     per_time = sum(weight * uses[name].per_time for name, weight in weights.items())
     lengths = ways.distance if per_length else None
     if per_time and ways.times is not None:
         both = ways.times.arcs + per_length / per_time * ways.distance.arcs
         lengths, per_length = Lengths(both, ways.times.symmetric), per_time
-    carried = use % 1 / 2 * (per_length > 0)
+    carried = visits.carried * (per_length > 0)
     weights = {name: float(weight) for name, weight in weights.items()}
-    return MainResource(weights, use.astype(np.int32), per_length * NUDGE, carried, lengths), top
+    return MainResource(
+        weights, levels, per_length * NUDGE, carried, lengths, None, visits.loans
+    ), top
 
 
 def _fits(uses: dict[str, Use], ways: Ways | None) -> Bools:

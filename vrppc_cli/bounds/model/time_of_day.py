@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from vrppc_cli.bounds.model.grid import MAX_STATES
-from vrppc_cli.bounds.model.main_resource import NUDGE, TOP_MARGIN, MainResource
+from vrppc_cli.bounds.model.main_resource import NUDGE, TOP_MARGIN, MainResource, Visits
 from vrppc_cli.bounds.model.ways import Lengths, Timetable
 from vrppc_cli.bounds.parameters import ResourceParameters
 from vrppc_cli.problem.clock import Clock
@@ -36,17 +36,16 @@ class Day:
         return max(1.0, self._stops(parameters) * math.sqrt(widths[self._routed].mean()))
 
     def as_resource(self, parameters: ResourceParameters) -> tuple[MainResource, int]:
-        """The main resource, and its top level. Visits are raised as in `weighted_sum`."""
+        """The main resource, and its top level."""
         clock, routed, span = self._clock, self._routed, self.end - self.begin
         total = parameters.time_levels_per_stop * min(self._stops(parameters), routed.sum())
         per_time = min(total, parameters.most_levels, MAX_STATES / len(routed) / 2) / span
         use = per_time * clock.service.clip(max=2 * span)
-        raised, day = np.maximum(0, 1 - use[routed]).sum(), per_time * span
-        top = math.floor(day + raised + TOP_MARGIN * (day + raised))
-        use = routed * np.maximum(1, use) * NUDGE
-        carried = use % 1 / 2
+        visits = Visits.of(use, per_time * clock.pace * self._roads.nearest, routed)
+        day, carried = per_time * span, visits.carried
+        top = math.floor(day + visits.raised + TOP_MARGIN * (day + visits.raised))
         before, after = (
-            np.floor(per_time * time.clip(0, 2 * span) + (NUDGE - 1) * day + carried)
+            np.floor(per_time * time.clip(0, 2 * span) + (NUDGE - 1) * day + carried).clip(min=0)
             for time in (
                 self._timetable.opens - self.begin,
                 self.end - self._timetable.closes - clock.service,
@@ -54,11 +53,12 @@ class Day:
         )
         main = MainResource(
             {"time": per_time},
-            use.astype(np.int32),
+            (visits.use * routed).astype(np.int32),
             per_time * clock.pace * NUDGE,
             carried,
             self._roads,
             ((before * routed).astype(np.int32), (after * routed).astype(np.int32)),
+            visits.loans,
         )
         return main, top
 

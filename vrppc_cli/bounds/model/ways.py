@@ -49,6 +49,11 @@ class Lengths:
         return shortest_arcs_in(self.arcs)
 
     @cached_property
+    def nearest(self) -> Floats:
+        """By node: the shortest arc into it or out of it."""
+        return np.minimum(self.shortest_in, self.reversed.shortest_in)
+
+    @cached_property
     def longest_in(self) -> Floats:
         return np.asarray(self.arcs.max(axis=0))
 
