@@ -92,7 +92,8 @@ def _loans(data: Data, kind: int, use: Floats, steps: Floats) -> Floats:
     is_open = np.isfinite(ways_of(data.instance, data.fleet[kind].duty.depot, False))
     np.fill_diagonal(is_open, False)
     least = [steps.min(axis, where=is_open, initial=1.0) for axis in (0, 1)]
-    return np.asarray(np.min([[0.0, *data.loans[kind]], 1 - use, *least], axis=0).clip(min=0))
+    most = np.min([1 - use, *least], axis=0)
+    return np.asarray(np.minimum([0.0, *data.loans[kind]], most).clip(min=0))
 
 
 def _time_of_day(data: Data, kind: int) -> Levels:

@@ -161,10 +161,7 @@ def weighted_sum(
         return sum(terms, np.zeros(len(routed)))
 
     def on_shortest_arcs(weights: dict[str, float]) -> Floats | float:
-        nearest = (
-            w * uses[name].driving(ways, lambda way: way.nearest) for name, w in weights.items()
-        )
-        return sum(nearest, 0.0)
+        return sum((weight * nearest[name] for name, weight in weights.items()), 0.0)
 
     finer = np.clip(math.sqrt(parameters.few_customers / len(routed)), 1, 2)
     total = finer * parameters.levels_per_stop * min(stops, max(1, served.sum()))
