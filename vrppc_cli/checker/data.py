@@ -82,6 +82,7 @@ class Data:
             len(each) == self.customers for each in self.loans
         )
         require(shaped, "there are too many loans, or too few")
+        require(all(0 <= x <= 1 for each in self.loans for x in each), "a loan is out of range")
         counted = len(self.main_resources) in (0, len(fleet))
         require(counted, "there are too many main resources, or too few")
         # What knapsack cuts count, by resource and unit: the demands and the capacities.

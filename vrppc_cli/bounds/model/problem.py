@@ -211,7 +211,9 @@ class Problem:
         """A first estimate by node: the way in, and its share of a trip there and back."""
         share = np.full(self.customers + 1, np.inf)
         for kind, (main, top) in enumerate(zip(self.main, self.tops.clip(min=1), strict=True)):
-            trips = self.rates[kind] * self.ways[kind].distance.usual_trips
+            ways = self.ways[kind]
+            trips = self.rates[kind] * ways.distance.usual_trips
+            trips += 0 if ways.times is None else self.time_rates[kind] * ways.times.usual_trips
             cost = trips * main.levels / self._room_at_stops(kind) + self.visit_costs.get(kind, 0)
             share = np.minimum(share, np.where(main.levels <= top, cost, np.inf))
         return np.asarray(np.minimum(self.prices, self.floor_duals + 0.8 * share))

@@ -52,7 +52,7 @@ class Day:
             )
         )
         main = MainResource(
-            {"time": per_time},
+            {"time": float(per_time)},
             (visits.use * routed).astype(np.int32),
             per_time * clock.pace * NUDGE,
             carried,
