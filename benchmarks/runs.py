@@ -15,6 +15,7 @@ import vrppc_cli
 from benchmarks.days import day
 from benchmarks.hardware import commit, processor
 from benchmarks.synthetic import random_instance
+from tools.rebuild import download_wheel, open_wheel
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.campaign.task import digest
 from vrppc_cli.cli import common
@@ -51,6 +52,19 @@ def load(name: str) -> vrppc_cli.Instance:
         return random_instance(*map(int, sizes.groups()))
     fleet = Path(name).with_name(f"{Path(name).stem}-fleet.csv")
     return vrppc_cli.read(name, fleet=fleet if fleet.exists() else None)
+
+
+def unpacked(names: Sequence[str], folder: Path) -> dict[str, str]:
+    """The files of these instances, from the wheel that the benchmarks are rebuilt from."""
+    make_folder(folder)
+    wheel = open_wheel(download_wheel())
+    members = {Path(member).stem: member for member in wheel.namelist() if "/data/" in member}
+    if unknown := [name for name in names if name not in members]:
+        raise click.UsageError(f"the wheel has no instance {unknown[0]}")
+    files = {name: folder / Path(members[name]).name for name in names}
+    for name, file in files.items():
+        write_atomically(file, wheel.read(members[name]))
+    return {name: str(file) for name, file in files.items()}
 
 
 def changed(parameters: Any, changes: Mapping[str, object]) -> Any:

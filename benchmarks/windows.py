@@ -16,8 +16,7 @@ import click
 import vrppc_cli
 from benchmarks import pyvrp_baseline
 from benchmarks.hardware import processor
-from benchmarks.runs import Record, commits, reused, stamp
-from tools.rebuild import download_wheel, open_wheel
+from benchmarks.runs import Record, commits, reused, stamp, unpacked
 from vrppc_cli.campaign.store import make_folder
 from vrppc_cli.cli import common
 from vrppc_cli.report.numbers import format_cost, format_gap
@@ -28,7 +27,6 @@ from vrppc_cli.runtime.files import write_atomically
 
 # Gehring and Homberger's, with 200 customers: one from each of five classes. None was tuned on.
 NAMES = ("C1_2_4", "R1_2_5", "R2_2_3", "RC1_2_2", "RC2_2_4")
-_WHEEL_FOLDER = "VRPSolverEasy/demos/data/CVRPTW"
 
 
 @click.command(epilog="Example: python -m benchmarks.windows --resume")
@@ -42,7 +40,7 @@ def main(names: list[str], out: Path, saved: Path, resume: bool, seconds: float,
     """Solve Solomon's or Homberger's instances NAMES with both, and write a table to --out."""
     make_folder(out)
     make_folder(saved)
-    files = [_unpacked(name, saved) for name in names or NAMES]
+    files = list(map(Path, unpacked(names or NAMES, saved).values()))
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(jobs, context, max_tasks_per_child=1) as workers:
         running = [workers.submit(_compare, file, seconds, resume) for file in files]
@@ -51,15 +49,6 @@ def main(names: list[str], out: Path, saved: Path, resume: bool, seconds: float,
     write_table(out / "windows", ("md", "csv"), table, records)
     common.echo(as_plain(table))
     common.finish([], failed=any(record["above_pyvrp"] is None for record in records))
-
-
-def _unpacked(name: str, folder: Path) -> Path:
-    """The instance's file, from the wheel that the benchmarks are rebuilt from."""
-    wheel, file = open_wheel(download_wheel()), folder / f"{name}.txt"
-    if (member := f"{_WHEEL_FOLDER}/{file.name}") not in wheel.namelist():
-        raise click.UsageError(f"{name} is none of Solomon's or Homberger's instances in the wheel")
-    write_atomically(file, wheel.read(member))
-    return file
 
 
 def _compare(file: Path, seconds: float, resume: bool) -> Record:

@@ -132,14 +132,6 @@ def typical_stops(model: RouteModel, routed: Bools, ways: Ways, leg: float) -> d
     return stops
 
 
-def choose_weights(stops: dict[str, float], parameters: ResourceParameters) -> dict[str, float]:
-    """Shares that add up to 1: the sooner a resource ends a route, the larger its share."""
-    fewest = min(stops.values(), default=1.0)
-    weights = {name: (fewest / count) ** parameters.sharpness for name, count in stops.items()}
-    weights = {name: each for name, each in weights.items() if each >= parameters.least_weight}
-    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
-
-
 def weighted_sum(
     model: RouteModel,
     routed: Bools,

@@ -1,32 +1,26 @@
 """An instance as column generation sees it: arrays by node and by vehicle type."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, reduce
-from typing import TypeVar
+from functools import cached_property
 
 import numpy as np
 
 from vrppc_cli.bounds.model._columns import route_lengths, route_timing
+from vrppc_cli.bounds.model.choice import choose
 from vrppc_cli.bounds.model.clusters import Clusters, find_clusters
 from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_fits, table_grid
 from vrppc_cli.bounds.model.main_resource import (
     MainResource,
-    choose_weights,
-    typical_stops,
-    weighted_sum,
 )
 from vrppc_cli.bounds.model.routes import Routes
-from vrppc_cli.bounds.model.time_of_day import Day
 from vrppc_cli.bounds.model.twins import find_twins, without_skipping
-from vrppc_cli.bounds.model.ways import Lengths, Ways, finite_roads, ways_by_type
+from vrppc_cli.bounds.model.ways import Lengths, longest_trips, ways_by_type, ways_of_any_type
 from vrppc_cli.bounds.parameters import ResourceParameters
 from vrppc_cli.problem.distances import nearest_customers
 from vrppc_cli.problem.instance import Instance, exact_loads, is_plain
 from vrppc_cli.problem.route_model import cost_of_length, route_models, unreachable
 from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs
 
-Shared = TypeVar("Shared")
 BY_ORDER = frozenset({"distance", "duration", "time"})  # the resources that driving uses
 _FINEST_GRID = 2**60  # true loads are added in 64 bits
 
@@ -75,7 +69,7 @@ class Problem:
         self.has_limits = any(model.limits or model.waits for model in fleet)
         self.plain = is_plain(instance)
         self.ways = ways_by_type(instance, self.symmetric)
-        self._roads, self.open_arcs = _of_any_type(instance, self.ways)
+        self._roads, self.open_arcs = ways_of_any_type(instance, self.ways)
         self.distance = self._roads.arcs
         self.twins = find_twins(instance, self.shortest_arcs) if twins else ()
         self.open_arcs = without_skipping(self.open_arcs, self.twins, len(self.distance))
@@ -88,7 +82,9 @@ class Problem:
         # By type and resource: after how many stops the resource would end a typical route.
         self.lasting: list[dict[str, float]] = [{} for _ in fleet]
         if resources is not None and self.has_limits and len(self.routed):
-            self._choose_main_resources(resources)
+            self.lasting, chosen = choose(fleet, self.ways, self.grid.loads > 0, resources)
+            for kind, (main, top) in enumerate(chosen):
+                self.main[kind], self.tops[kind] = main, top
 
     @property
     def by_load(self) -> bool:
@@ -250,13 +246,13 @@ class Problem:
     @cached_property
     def ceiling(self) -> float:
         """A cost that no plan reaches: each customer at its dearest, on a vehicle of its own."""
-        driven = _longest_trips([self._roads, *(ways.distance for ways in self.ways)])
+        driven = longest_trips([self._roads, *(ways.distance for ways in self.ways)])
         served = cost_of_length(self.fixed_costs.max(initial=0), self.rates.max(initial=0), driven)
         if wage := max((model.time_rate for model in self.models), default=0):
             waiting = max(
                 self.instance.earliest.max(), *(m.traits.duty.earliest for m in self.models)
             )
-            times = _longest_trips([ways.times for ways in self.ways if ways.times])
+            times = longest_trips([ways.times for ways in self.ways if ways.times])
             served = served + wage * (self.instance.service_times + waiting + times)
         dearest = np.maximum(served, np.where(np.isinf(self.prices), 0, self.prices))
         return 2 * float(dearest.sum()) + self.scale
@@ -277,7 +273,7 @@ class Problem:
     def _timing(self, routes: Routes) -> tuple[Floats, Bools]:
         """How long each route waits, and whether it breaks a window or lasts too long."""
         waiting, late = np.zeros(len(routes)), np.zeros(len(routes), bool)
-        for timetable, chosen, part in _parts([ways.timetable for ways in self.ways], routes):
+        for timetable, chosen, part in routes.by_shared([ways.timetable for ways in self.ways]):
             waiting[chosen], late[chosen] = route_timing(part.starts, part.nodes, timetable)
         return waiting, late
 
@@ -289,58 +285,9 @@ class Problem:
                 rates = self.rates if model.times is None else self.time_rates
                 rates[kind] += model.time_rate * model.clock.pace
 
-    def _choose_main_resources(self, parameters: ResourceParameters) -> None:
-        """If only the load matters, all types stay on its grid, where they can share a table."""
-        routed, days = self.grid.loads > 0, {}
-        for kind, (model, ways) in enumerate(zip(self.models, self.ways, strict=True)):
-            self.lasting[kind] = stops = typical_stops(model, routed, ways, parameters.leg)
-            if ways.timetable and model.clock:
-                day = Day(model.clock, ways.timetable, routed)
-                fewest, by_time = min(stops.values(), default=1e9), day.typical_stops(parameters)
-                if by_time <= parameters.time_preferred * fewest:
-                    days[kind], stops["time"] = day, by_time
-        chosen = [choose_weights(stops, parameters) for stops in self.lasting]
-        if days or any(shares.keys() - {"load"} for shares in chosen):
-            known: dict[object, MainResource] = {}
-            for kind, (model, ways) in enumerate(zip(self.models, self.ways, strict=True)):
-                fewest = min(self.lasting[kind].values(), default=1.0)
-                main, self.tops[kind] = (
-                    days[kind].as_resource(parameters)
-                    if kind in days
-                    else weighted_sum(model, routed, ways, chosen[kind], fewest, parameters)
-                )
-                key = repr(main.weights), main.levels.tobytes(), model.traits.limits, id(ways)
-                self.main[kind] = known.setdefault(key, main)
-
-
-def _of_any_type(instance: Instance, ways: list[Ways]) -> tuple[Lengths, Bools | None]:
-    """The least distances, and the arcs that are open to some type."""
-    if not ways:
-        return finite_roads(instance, instance.distance, instance._symmetric)
-    roads, *others = dict.fromkeys(each.distance for each in ways)
-    if others:
-        roads = Lengths(reduce(np.minimum, (each.arcs for each in others), roads.arcs), False)
-    masks = {id(each.open_arcs): each.open_arcs for each in ways if each.open_arcs is not None}
-    all_open = any(each.open_arcs is None for each in ways)
-    return roads, None if all_open else reduce(np.logical_or, masks.values())
-
-
-def _longest_trips(matrices: list[Lengths]) -> Floats:
-    """By node: the longest arc into it, and the way to the depot, in any of the matrices."""
-    trips = (each.longest_in + each.arcs[:, 0] for each in dict.fromkeys(matrices))
-    return reduce(np.maximum, trips, np.zeros(1))
-
-
-def _parts(by_type: list[Shared | None], routes: Routes) -> Iterator[tuple[Shared, Longs, Routes]]:
-    """For each object that some types share: it, and the places and the routes of those types."""
-    for shared in {id(each): each for each in by_type if each is not None}.values():
-        own = np.array([each is shared for each in by_type])
-        chosen = np.flatnonzero(own[routes.types])
-        yield shared, chosen, routes if len(chosen) == len(routes) else routes.take(chosen)
-
 
 def _summed(by_type: list[Lengths | None], routes: Routes) -> Floats:
     sums = np.zeros(len(routes))
-    for lengths, chosen, part in _parts(by_type, routes):
+    for lengths, chosen, part in routes.by_shared(by_type):
         sums[chosen] = route_lengths(part.starts, part.nodes, lengths.arcs)
     return sums

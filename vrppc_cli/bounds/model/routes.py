@@ -1,12 +1,15 @@
 """Many routes in three flat arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from vrppc_cli.runtime._sparse import take
 from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs, joined_starts
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,13 @@ class Routes:
         starts, nodes = take(self.starts, chosen, self.nodes)
         waiting = None if self.waiting is None else self.waiting[chosen]
         return Routes(starts, nodes, self.types[chosen], waiting)
+
+    def by_shared(self, by_type: Sequence[T | None]) -> Iterator[tuple[T, Longs, "Routes"]]:
+        """For each object that some types share: it, and the places and routes of those types."""
+        for shared in {id(each): each for each in by_type if each is not None}.values():
+            own = np.array([each is shared for each in by_type])
+            chosen = np.flatnonzero(own[self.types])
+            yield shared, chosen, self if len(chosen) == len(self) else self.take(chosen)
 
     def wages(self) -> Floats:
         """`waiting`, or zeros."""

@@ -1,7 +1,7 @@
 """The arcs that a vehicle type may drive, and how long they are from its own depot."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -99,14 +99,14 @@ def ways_by_type(instance: Instance, symmetric: bool) -> list[Ways]:
     for model in route_models(instance):
         duty = model.traits.duty
         if duty.depot not in roads:
-            roads[duty.depot] = finite_roads(instance, model.distance, symmetric)
+            roads[duty.depot] = _finite_roads(instance, model.distance, symmetric)
         if (key := () if plain else (duty, model.traits.limits)) not in known:
             known[key] = _ways(model, *roads[duty.depot])
         listed.append(known[key])
     return listed
 
 
-def finite_roads(
+def _finite_roads(
     instance: Instance, distance: Floats, symmetric: bool
 ) -> tuple[Lengths, Bools | None]:
     """The distances with a stand-in for each closed road, and the open arcs if some are not."""
@@ -130,3 +130,21 @@ def _ways(model: RouteModel, distance: Lengths, open_arcs: Bools | None) -> Ways
         timetable = Timetable(Lengths(legs, symmetric=False), *clock.windows)
         arcs &= timetable.opens[:, None] + legs <= timetable.closes
     return Ways(distance, times, timetable, arcs)
+
+
+def ways_of_any_type(instance: Instance, ways: list[Ways]) -> tuple[Lengths, Bools | None]:
+    """The least distances, and the arcs that are open to some type."""
+    if not ways:
+        return _finite_roads(instance, instance.distance, instance._symmetric)
+    roads, *others = dict.fromkeys(each.distance for each in ways)
+    if others:
+        roads = Lengths(reduce(np.minimum, (each.arcs for each in others), roads.arcs), False)
+    masks = {id(each.open_arcs): each.open_arcs for each in ways if each.open_arcs is not None}
+    all_open = any(each.open_arcs is None for each in ways)
+    return roads, None if all_open else reduce(np.logical_or, masks.values())
+
+
+def longest_trips(matrices: list[Lengths]) -> Floats:
+    """By node: the longest arc into it, and the way to the depot, in any of the matrices."""
+    trips = (each.longest_in + each.arcs[:, 0] for each in dict.fromkeys(matrices))
+    return reduce(np.maximum, trips, np.zeros(1))

@@ -456,7 +456,7 @@ cdef class Concatenation:
         pad_for_join(self.forward.counters, _visited(ahead) + set_words, 0, 0, padded)
         for a in range(self.forward.labels.arc_starts[i], self.forward.labels.arc_starts[i + 1]):
             j = arcs[a].head
-            if j != 0 and level <= self.forward.labels.half:  # it was extended, so here it only goes home
+            if j != 0 and level <= self.forward.labels.half:  # it was extended, and only goes home
                 break
             finds.work += 1
             if _visited(ahead)[j // 64] >> j % 64 & 1:
