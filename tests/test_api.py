@@ -19,7 +19,7 @@ DATA = {
 
 def test_the_public_names():
     assert [getattr(vrppc_cli, name).__name__ for name in vrppc_cli.__all__] == [
-        *("BoundResult", "FlowBound", "InputError", "Instance", "Progress", "Route"),
+        *("BoundResult", "Depot", "FlowBound", "InputError", "Instance", "Progress", "Route"),
         *("SetPartitioningBound", "SolveResult", "SolverError", "VehicleType", "Verdict"),
         *("bound", "read", "solve", "verify"),
     ]

@@ -5,8 +5,9 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import psutil
 import pytest
 
 from tests.cli.running import (
@@ -74,7 +75,12 @@ def worker(tmp_path_factory, address):
 
 def computing(worker):
     """The process that computes the Dask worker's row, once it is past its imports."""
-    return until(lambda: [child for child in children(worker) if child.cpu_times().user > 0.8])[0]
+
+    def busy(child):
+        with suppress(psutil.NoSuchProcess):  # a worker's start has short-lived children
+            return child.cpu_times().user > 0.8
+
+    return until(lambda: list(filter(busy, children(worker))))[0]
 
 
 def test_table_is_complete_although_a_worker_is_killed(tmp_path, address, worker):

@@ -16,7 +16,12 @@ from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search import scheduler
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.heuristic.schedule import HeuristicSchedule
-from vrppc_cli.search.parameters import ScheduleParameters, SearchParameters, TreeParameters
+from vrppc_cli.search.parameters import (
+    LabellingParameters,
+    ScheduleParameters,
+    SearchParameters,
+    TreeParameters,
+)
 from vrppc_cli.search.tree.solver import NodeSolver
 
 
@@ -59,6 +64,7 @@ def test_the_bounds_of_a_sample_are_never_published(monkeypatch, threads):
     parameters = replace(
         tree_alone(10**5, small_pool=0, pool_per_label=0, last_pool_per_label=0, wide_gap=0.0),
         schedule=ScheduleParameters(report_seconds=0.0, sample_share=1e6, sample_total=1e6),
+        labelling=LabellingParameters(pool_gap=0.0),
     )
     beyond = 0
     for case in CASES:

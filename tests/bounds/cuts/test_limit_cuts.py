@@ -70,7 +70,7 @@ def test_pricing_charges_balance_cuts_as_the_master_does(seed):
     costs, wanted = RouteCosts(state.formulation, duals), state.columns.reduced_costs(duals)
     groups = {kind: group for group in costs.groups() for kind in group.types}
     for (kind, stops), reduced in zip(state.routes.listed(), wanted, strict=True):
-        _, rate, arcs, prizes = groups[kind]
+        _, rate, arcs, prizes, _ = groups[kind]
         if (length := oracles.length(arcs, stops)) < np.inf:
             walk = rate * length - prizes[list(stops)].sum()
             assert walk - costs.break_even[kind] == pytest.approx(reduced)
