@@ -1,4 +1,4 @@
-"""Turns the record of a run into a certificate of version 3; see `docs/certificates.md`.
+"""Turns the record of a run into a certificate; see `docs/certificates.md`.
 
 The checker rounds every number against the claim. So each step is stated a little weaker than the
 solver found it, by a margin that covers the rounding of both.
@@ -27,6 +27,7 @@ Entry = dict[str, object]
 Key = TypeVar("Key", bound=Hashable)
 _CLOSING = ("bound", "infeasible", "exhaust")
 _SHORTFALL = 5e-4  # by which the claim may exceed the cutoff; the checker allows twice as much
+_TICK = 2.0**-58  # the checker's unit of time is at most this share of the last window's end
 
 
 def argument_fields(
@@ -76,6 +77,10 @@ class _Writer:
         self._problem = problem
         self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
         self.slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
+        timetables = zip(fleet, (ways.timetable for ways in problem.ways), strict=True)
+        days = (kind.time_rate * times.closes.max() for kind, times in timetables if times)
+        # The checker counts a wait short by two ticks for each node, however early in the day.
+        self._lost_wages = (2 * problem.customers + 8) * _TICK * float(max(days, default=0))
 
     def main_resources(self) -> list[dict[str, float] | None]:
         """The weights of each type, or nothing if all go by the load."""
@@ -189,8 +194,9 @@ class _Writer:
 
     def _error(self, step: Step) -> float:
         """More than the solver and the checker can differ by in one route's reduced cost."""
-        stops, slack = self._problem.most_stops + 1, 0 if step.kind == "infeasible" else self.slack
-        return float(stops * slack + SP_ROUNDING * (stops + 16) * step.size)
+        stops = self._problem.most_stops + 1
+        in_costs = 0 if step.kind == "infeasible" else stops * self.slack + self._lost_wages
+        return float(in_costs + SP_ROUNDING * (stops + 16) * step.size)
 
     def _dual_margin(self, step: Step) -> float:
         """What each customer's dual is lowered by.

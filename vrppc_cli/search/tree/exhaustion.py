@@ -44,7 +44,7 @@ def exhaust(
     if best is None:
         return complete
     driven = best[items.types[best] >= 0].astype(np.int64)
-    plan = make_plan(problem.instance, items.take(driven).listed())
-    incumbent.offer(plan)
-    # The pool may have a route that is overloaded by less than 64 bits can tell.
-    return complete and plan is not None
+    incumbent.offer(make_plan(problem.instance, items.take(driven).listed()))
+    # The search has only shown that no plan is cheaper than this one seemed. It may really cost
+    # more, since waiting is rounded down, or be overloaded by less than 64 bits can tell.
+    return complete and bool(costs[order][best].sum() >= incumbent.cutoff)
