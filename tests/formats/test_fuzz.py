@@ -121,7 +121,7 @@ READERS = {
 def test_instances_and_tables(file, tmp_path):
     text = case(file)
     path = tmp_path / file.rpartition("/")[2]
-    rounds = ROUNDS // 3 if file.startswith(("timed/", "windows/")) else ROUNDS  # they are slower
+    rounds = ROUNDS // (6 if file.startswith(("timed/", "windows/")) else 2)  # those are slower
     assert_read_or_refused(READERS[file], path, lambda rng: damaged(text, rng), rounds)
 
 

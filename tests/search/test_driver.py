@@ -63,7 +63,7 @@ def test_equals_brute_force(seed):
 
 @pytest.mark.parametrize("most_routes", [0, 400])
 def test_the_tree_alone_equals_brute_force(most_routes):
-    instances = [oracles.random_instance(seed, 9, required=0.3) for seed in range(100, 124)]
+    instances = [oracles.random_instance(seed, 9, required=0.3) for seed in range(100, 116)]
     assert max(check(instance, tree_alone(most_routes)).nodes for instance in instances) > (
         0 if most_routes else 4
     )

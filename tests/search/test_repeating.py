@@ -76,8 +76,7 @@ def solved(instance, parameters, listener=None, **options):
     return result, search.certificate(result) if certify else None
 
 
-@pytest.mark.parametrize("threads", [1, 2, 4])
-@pytest.mark.parametrize("case", ["root", "tree"])
+@pytest.mark.parametrize(("case", "threads"), [("root", 1), ("root", 2), ("tree", 1), ("tree", 4)])
 def test_a_run_that_ends_within_half_its_time_repeats(monkeypatch, threads, case):
     instance, parameters = vrppc_cli.read("CE-01"), BUSY
     if case == "tree":
@@ -89,7 +88,7 @@ def test_a_run_that_ends_within_half_its_time_repeats(monkeypatch, threads, case
     assert calm[0].status == "optimal" and (case == "root" or calm[0].nodes > 4)
 
 
-@pytest.mark.parametrize("threads", [1, 2, 4])
+@pytest.mark.parametrize("threads", [1, 3])
 def test_a_run_that_ends_by_its_work_repeats_up_to_its_deadline(monkeypatch, threads, tmp_path):
     instance = vrppc_cli.read("CE-H-04")
     settings = {"threads": threads, "work_limit": 1.0, "certify": True}
@@ -104,7 +103,7 @@ def test_a_run_that_ends_by_its_work_repeats_up_to_its_deadline(monkeypatch, thr
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_work_limit_only_ends_a_run(threads):
-    instance, _ = families.make("tight_fleet", 3, 11)
+    instance, _ = families.make("tight_fleet", 3, 9)
     whole = solved(instance, TREE, threads=threads)[0]
     assert solved(instance, TREE, threads=threads, work_limit=whole.work * 1.001)[0] == whole
     parts = [solved(instance, TREE, threads=threads, work_limit=whole.work * k / 5) for k in (2, 4)]

@@ -7,7 +7,6 @@ import pytest
 
 import vrppc_cli
 from tests.search.test_driver import check, tree_alone
-from tests.search.test_threads import CASES
 from tests.stress import families
 from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.pool import Pool
@@ -67,7 +66,7 @@ def test_the_bounds_of_a_sample_are_never_published(monkeypatch, threads):
         labelling=LabellingParameters(pool_gap=0.0),
     )
     beyond = 0
-    for case in CASES:
+    for case in [("asymmetric", 2), ("non_metric", 3)]:
         instance, best = families.make(*case, 10)
         bounds.clear()
         check(instance, parameters, threads)

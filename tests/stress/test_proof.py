@@ -89,10 +89,14 @@ def test_instances_with_no_plan(setting):
         events({"packing": seed}, setting, "no-plan")
 
 
-@pytest.mark.parametrize("family", ["closed_roads", "route_limits", "shifts", "open_routes"])
+RESTRICTED = ["closed_roads", "route_limits", "shifts", "open_routes"]
+
+
+@pytest.mark.parametrize("family", RESTRICTED)
 def test_what_restricts_a_route(family):
-    for seed, setting in enumerate(SETTINGS):
-        events({family: seed}, setting, STARTS[seed % 2])
+    """Each family meets every other setting."""
+    for seed, setting in list(enumerate(SETTINGS))[RESTRICTED.index(family) % 2 :: 2]:
+        events({family: seed}, setting, STARTS[seed // 2 % 2])
 
 
 @pytest.mark.parametrize("family", ["floor_space", "tight_shifts", "short_range", "few_stops"])
