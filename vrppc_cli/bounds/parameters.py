@@ -20,7 +20,7 @@ class ResourceParameters:
     raised_share: float = 0.04  # of the top, that visits which are raised to one level may add
     most_levels: float = 1000.0  # to that end
     time_levels_per_stop: float = 8.0  # of the time of day, where waiting undoes the rounding
-    time_preferred: float = 3.0  # it is the main resource if it lasts at most so many times as long
+    time_preferred: float = 1.5  # it is the main resource if it lasts at most so many times as long
     tracked: float = 1.3  # labels begin with the resources that last at most so many times as long
 
 
