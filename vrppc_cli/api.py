@@ -14,7 +14,7 @@ from vrppc_cli.lp.base import model_format
 from vrppc_cli.options import USUAL_TIME_LIMIT, BoundChoice, Options, RouteSet, SolveOptions, Solver
 from vrppc_cli.problem.instance import Instance, check_instance
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
-from vrppc_cli.runtime.files import check_writable
+from vrppc_cli.runtime.files import check_distinct, check_writable
 from vrppc_cli.runtime.outputs import Outputs
 from vrppc_cli.runtime.stop import Stop, interruptible
 
@@ -125,13 +125,14 @@ def solve(
     threads: int | None = None,
     start: str | os.PathLike[str] | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     progress: Listener | None = None,
 ) -> SolveResult:
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
 
     A run that a limit or Ctrl-C stops returns what it has, with that status. The time limit is
-    60 seconds by default, unless there is a `work_limit`. If the certificate cannot be written in
-    the end, the error has the plan and the bound as its `result`.
+    60 seconds by default, unless there is a `work_limit`. If a file cannot be written in the end,
+    the error has the plan and the bound as its `result`.
     """
     check_instance(instance)
     options = SolveOptions(
@@ -144,15 +145,22 @@ def solve(
     )
     if certificate is not None:
         check_writable(Path(certificate))
+    check_distinct([Path(file) for file in (certificate, checkpoint) if file is not None], [])
     with interruptible() as stop:
         from vrppc_cli.formats.certificate import write_certificate
         from vrppc_cli.search.driver import Search
+        from vrppc_cli.search.saving.checkpoint import saving_to
         from vrppc_cli.search.start import read_start
 
         plan = None if start is None else read_start(instance, start)
         certify = certificate is not None
-        search = Search(instance, options, stop, progress, start=plan, certify=certify)
+        saving = None if checkpoint is None else saving_to(checkpoint, instance)
+        search = Search(
+            instance, options, stop, progress, start=plan, certify=certify, saving=saving
+        )
         result, outputs = search.run(), Outputs()
+        with outputs.attempt(checkpoint):
+            search.save()
         if certificate is not None:
             with outputs.attempt(certificate):
                 write_certificate(Path(certificate), search.certificate(result))

@@ -10,7 +10,7 @@ from vrppc_cli.bounds.dual.state import Proven, Subproblem
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.search.tree.node import Node, Stage
-from vrppc_cli.search.tree.queue import NodeQueue
+from vrppc_cli.search.tree.queue import NodeQueue, SavedTree
 from vrppc_cli.search.tree.turn import Outcome
 
 
@@ -21,7 +21,10 @@ def node(bound, pooled=False):
 
 
 def test_begun_nodes_go_first_then_pools_then_the_best_bound_then_the_newest():
-    queue, nodes = NodeQueue(node(0)), [node(3), node(1), node(9, True), node(3), node(7, True)]
+    queue, nodes = (
+        NodeQueue(SavedTree.of(node(0))),
+        [node(3), node(1), node(9, True), node(3), node(7, True)],
+    )
     queue.settle(queue.lease(), Outcome(children=tuple(nodes)))
     queue.settle(queue.lease(), Outcome(rest=(rest := node(20, True))))
     taken = [queue.lease().node for _ in range(5)]
@@ -31,7 +34,7 @@ def test_begun_nodes_go_first_then_pools_then_the_best_bound_then_the_newest():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_bound_is_the_least_of_all_that_is_open(seed):
-    rng, queue = random.Random(seed), NodeQueue(node(0))
+    rng, queue = random.Random(seed), NodeQueue(SavedTree.of(node(0)))
     waiting, leased, given_up = [0], {}, []
     for turn in range(400):
         choice = rng.random()
@@ -60,7 +63,7 @@ def test_the_bound_is_the_least_of_all_that_is_open(seed):
 
 
 def test_only_the_root_bounds_all_plans_and_only_up_to_its_reduction():
-    queue = NodeQueue(node(0))
+    queue = NodeQueue(SavedTree.of(node(0)))
     root = queue.lease()
     queue.publish(root, Proven(5))
     assert queue.root_bound == 5

@@ -34,7 +34,9 @@ class Verdict(NamedTuple):
     counts: dict[str, int]
 
 
-def check(instance, best, setting, start, threads=1, time_limit=30.0, certify=False, bound=None):
+def check(
+    instance, best, setting, start, threads=1, time_limit=30.0, certify=False, bound=None, stops=0
+):
     """Prove `instance`, whose optimal cost is `best`, and compute the named one of `BOUNDS`.
 
     An exception is a fault like any other.
@@ -42,7 +44,7 @@ def check(instance, best, setting, start, threads=1, time_limit=30.0, certify=Fa
     incumbent = just_above(instance, best) if start == "incumbent" else None
     started = time.monotonic()
     try:
-        outcome = prove(instance, setting, incumbent, threads, time_limit, certify)
+        outcome = prove(instance, setting, incumbent, threads, time_limit, certify, stops)
         elapsed = time.monotonic() - started
         others = []
         if outcome.result:

@@ -6,8 +6,12 @@ A heuristic would hide faulty pruning, by finding the optimum before the proof l
 import itertools
 import json
 import math
+import random
+import tempfile
 import threading
+from collections import Counter
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -18,6 +22,7 @@ from vrppc_cli.bounds.model import grid
 from vrppc_cli.bounds.pricing.labeller import Labeller
 from vrppc_cli.errors import SolverError
 from vrppc_cli.options import SolveOptions
+from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import has_limits
 from vrppc_cli.results import SolveResult
 from vrppc_cli.runtime.stop import Stop
@@ -25,6 +30,7 @@ from vrppc_cli.search.branching.clusters import ClusterRule
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import RULES, ScheduleParameters, SearchParameters
 from vrppc_cli.search.plan import Plan
+from vrppc_cli.search.saving.checkpoint import saving_to
 from vrppc_cli.search.tree.solver import NodeSolver
 
 # Each with its name in `Search.counts`.
@@ -41,6 +47,8 @@ EVENTS = {
     "pools from the table": "enumerations_on_table",
     "branchings on the table": "branchings_on_table",
     "branchings on clusters": "branchings by ClusterRule",
+    "stops in the root": "stops in the root",
+    "stops in the tree": "stops in the tree",
 }
 UNDER_LIMITS = ("branchings", "pools")  # these are also counted apart where routes have limits
 
@@ -157,28 +165,50 @@ class Outcome(NamedTuple):
     result: SolveResult | None = None  # if the solver found the plan itself
 
 
-def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, certify=False):
-    """Solve under the named setting, as if a plan of `incumbent_cost` were known."""
+def prove(
+    instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, certify=False, stops=0
+):
+    """Solve under the named setting, as if a plan of `incumbent_cost` were known.
+
+    The run is first stopped up to so many times, and goes on from a checkpoint.
+    """
     bounds, chosen = [], SETTINGS[setting]
     options = SolveOptions(time_limit=time_limit, threads=threads, **chosen.options)
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryDirectory() as folder:
         if chosen.most_labels is not None:
             patch.setattr(Labeller, "label", _starved(chosen.most_labels))
         if chosen.failing_lps:
             _fail_lps(patch)
         if "levels" in chosen.tree:
             patch.setattr(grid, "_LEVELS_PER_STOP", 1)
-        search = Search(
-            instance,
-            options,
-            Stop(),
-            lambda line: bounds.append(line.lower_bound),
-            start=None if incumbent_cost is None else Plan((), incumbent_cost),
-            parameters=_parameters(chosen),
-            certify=certify,
-        )
-        result = search.run()
-    counts = {event: search.counts[name] for event, name in EVENTS.items()}
+        totals, file = Counter(), Path(folder, "checkpoint")
+        for limits, lines in [*_early_ends(options, stops, instance), (options, math.inf)]:
+            stop, last = Stop(), len(bounds) + lines
+
+            def listen(line, stop=stop, last=last):
+                bounds.append(line.lower_bound)
+                if len(bounds) >= last:
+                    stop.interrupt()
+
+            search = Search(
+                instance,
+                limits,
+                stop,
+                listen,
+                start=None if incumbent_cost is None else Plan((), incumbent_cost),
+                parameters=_parameters(chosen),
+                certify=certify,
+                saving=saving_to(file, instance) if stops else None,
+            )
+            result = search.run()
+            search.save()
+            totals += search.counts
+            assert not any("checkpoint" in note for note in result.notes)
+            if limits is options or result.status in ("optimal", "infeasible"):
+                break
+            bounds.append(result.lower_bound)
+            totals["stops in the tree" if result.nodes > 1 else "stops in the root"] += 1
+    counts = {event: totals[name] for event, name in EVENTS.items()}
     for event in UNDER_LIMITS:
         counts[f"{event} under limits on a route"] = counts[event] if has_limits(instance) else 0
     certificate = search.certificate(replace(result, cost=None)) if certify else None
@@ -191,6 +221,17 @@ def prove(instance, setting, incumbent_cost=None, threads=1, time_limit=30.0, ce
         ] = 1
     own = None if result.cost in (None, incumbent_cost) else result
     return Outcome(result.status, result.cost, result.lower_bound, bounds, counts, certificate, own)
+
+
+def _early_ends(options, stops, instance):
+    """Options for runs that end at random, each with the line of the log that interrupts it."""
+    rng = random.Random(fingerprint(instance))
+    for _ in range(stops):
+        limits = replace(options, threads=rng.choice([1, 1, 2]), gap=rng.choice([0, 0, 0, 0, 2]))
+        if rng.random() < 0.3:
+            yield limits, rng.randint(1, 60)
+        else:
+            yield replace(limits, work_limit=10 ** rng.uniform(-2.5, -1)), math.inf
 
 
 def _parameters(setting):

@@ -36,6 +36,7 @@ class Run(NamedTuple):
     threads: int
     certify: bool
     bound: str
+    stops: int
 
     def command(self, time_limit):
         flags = " ".join(f"--{name} {value}" for name, value in self._asdict().items())
@@ -57,7 +58,8 @@ def schedule(first_seed, skip=(), timed=False, family=None, setting=None, start=
             cores, certified = rng.choice([1, 1, 1, 1, 1, 2, 2, 4]), rng.random() < 0.55
             bound = list(BOUNDS)[(seed // len(rotation) + turn) % len(BOUNDS)]
             bound = bound if chosen in families.TIMED else _NO_BOUND
-            yield Run(seed, chosen, *way, cores, certified, bound)._replace(**fixed)
+            stops = 8 * ((seed + turn) % _RUNS_PER_INSTANCE == 0)
+            yield Run(seed, chosen, *way, cores, certified, bound, stops)._replace(**fixed)
 
 
 _make = lru_cache(maxsize=4)(families.make)
@@ -65,7 +67,7 @@ _make = lru_cache(maxsize=4)(families.make)
 
 def _check(run, time_limit):
     instance, best = _make(run.family, run.seed)
-    how = run.setting, run.start, run.threads, time_limit, run.certify, run.bound
+    how = run.setting, run.start, run.threads, time_limit, run.certify, run.bound, run.stops
     return check(instance, best, *how)
 
 
@@ -119,6 +121,11 @@ def _timed_totals(run, verdict):
     "--bound",
     type=click.Choice([*BOUNDS, _NO_BOUND]),
     help="Also check this bound. By default each in turn, in the timed families.",
+)
+@click.option(
+    "--stops",
+    type=click.IntRange(0),
+    help="Stop so often at random, and go on from a checkpoint. By default 8 times or never.",
 )
 def main(runs, seconds, seed, jobs, time_limit, **fixed):
     if set(fixed["skip"]) >= set(families.TIMED if fixed["timed"] else families.FAMILIES):

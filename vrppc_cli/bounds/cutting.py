@@ -5,6 +5,7 @@ then. So a round of cuts is followed by a few proximal steps with heuristic pric
 make a *series*, which ends with a *polish*: ever shorter steps, and then a bound.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -27,12 +28,22 @@ class CuttingLoop:
         stage: The name of this part of the run, for the log.
         labelling: Whether ng-routes are priced, now or later. Then only small instances get cuts
             that tell vehicle types apart, since each type needs a labelling run of its own.
+        done: The steps of the next series or polish that an earlier run has made. A step is a
+            round of cuts, or an exact pricing of a polish.
+        stepped: Is told how many are done, after each.
     """
 
     def __init__(
-        self, solver: SubproblemSolver, goal: CuttingGoal, stage: str, labelling: bool = True
+        self,
+        solver: SubproblemSolver,
+        goal: CuttingGoal,
+        stage: str,
+        labelling: bool = True,
+        done: int = 0,
+        stepped: Callable[[int], None] = lambda _: None,
     ) -> None:
         self._solver, self._goal, self._stage = solver, goal, stage
+        self._done, self._stepped = done, stepped
         self._parameters = solver.parameters.cutting
         self._step = goal.step * self._parameters.step
         few = solver.state.problem.customers <= solver.parameters.cuts.typed_customers
@@ -66,23 +77,24 @@ class CuttingLoop:
         admitted = slow and solver.cuts.admit_costlier()
         return Cutting(value, before.series + 1, finished=gain < goal.least_gain and not admitted)
 
-    def polish(self, pricings: int | None = None) -> float:
+    def polish(self, pricings: int | None = None, before: int = 0) -> float:
         """Shrink the proximal step until the duals settle, and prove their bound. Adds no cuts.
 
-        It makes so many exact `pricings`. Returns an estimate of the LP's value.
+        It makes so many exact `pricings`, which count on from the steps `before`. Returns an
+        estimate of the LP's value.
         """
         solver, length, exact = self._solver, self._step, self._solver.pricer.exact
-        left, extra = pricings or self._parameters.short_polish, self._goal.extra_pricings
+        usual, extra = pricings or self._parameters.short_polish, self._goal.extra_pricings
+        done, self._done = max(0, self._done - before), 0
         rough = min(1, exact - 1)
         efforts = [0, 0, rough, 0, rough, 0, rough, exact - 1, rough, exact - 1, exact]
-        decay = self._parameters.last_step ** (1 / (left * len(efforts)))
-        while left:
-            if solver.step(efforts, length, decay):
+        decay = self._parameters.last_step ** (1 / (usual * len(efforts)))
+        while done < usual or (done < usual + extra and self._unsettled()):
+            shrunk = math.prod([decay ** len(efforts)] * min(done, usual), start=length)
+            if solver.step(efforts, shrunk, decay if done < usual else 1.0):
                 solver.lagrangian().report(self._stage)
-                length *= decay ** len(efforts)
-                left -= 1
-            if not left and extra and self._unsettled():
-                left, extra, decay = 1, extra - 1, 1.0
+                done += 1
+                self._stepped(before + done)
         return self._estimate()
 
     def _proximal_series(self) -> float:
@@ -92,7 +104,7 @@ class CuttingLoop:
         smaller than the noise in that bound, so it returns the estimate of the LP's value.
         """
         solver, parameters, exact = self._solver, self._parameters, self._solver.pricer.exact
-        for turn in range(parameters.rounds_per_series):
+        for turn in range(self._done, parameters.rounds_per_series):
             if not solver.separate(self.by_type):
                 break
             checked = turn % 2 == 0
@@ -101,8 +113,10 @@ class CuttingLoop:
                 solver.lagrangian().report(self._stage)
                 if checked and self.too_costly:
                     break
-        solver.cuts.drop_slack()
-        estimate = self.polish()
+            self._stepped(turn + 1)
+        if self._done <= parameters.rounds_per_series:
+            solver.cuts.drop_slack()
+        estimate = self.polish(before=parameters.rounds_per_series)
         return solver.state.bound if self._goal.of_gap else estimate
 
     def _unsettled(self) -> bool:

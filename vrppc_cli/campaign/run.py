@@ -32,6 +32,10 @@ def run_campaign(
         for line in other_versions(outcomes.values()):
             note(f"{line}; without --resume, all rows are computed afresh")
     todo = sorted((tasks[key] for key in tasks if key not in outcomes), key=_size, reverse=True)
+    if store is not None:
+        todo = [_saving(task, store if resume else None) for task in todo]
+    if continued := sum(task.checkpoint is not None for task in todo):
+        note(f"going on with {continued} of the others")
     bar = tqdm(total=len(tasks), initial=len(outcomes), unit="row", leave=False, disable=None)
     with bar, closing(executor.run(todo, stop)) as finished:
         for task, outcome in finished:
@@ -46,14 +50,21 @@ def run_campaign(
     ]
 
 
+def _saving(task: Task, earlier: Store | None) -> Task:
+    """The task with a search that can be continued, and that continues an `earlier` one."""
+    if task.solve is None:
+        return task
+    return replace(task, saving=True, checkpoint=earlier and earlier.checkpoint(task))
+
+
 def _saved(task: Task, outcome: Outcome, store: Store | None) -> Outcome:
     """A full disk fails the row, but its values still reach the table."""
     try:
         if store is not None and outcome != Outcome():
             store.save(task, outcome)
     except InputError as error:
-        return replace(outcome, error=outcome.error or str(error))
-    return outcome
+        outcome = replace(outcome, error=outcome.error or str(error))
+    return replace(outcome, checkpoint=None)
 
 
 def _size(task: Task) -> float:

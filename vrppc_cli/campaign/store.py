@@ -1,12 +1,13 @@
 """Saved rows: one JSON file for each task, written when it ends.
 
 A row's file holds its plan and certificate too, so a row is saved whole or not at all. The
-copies in `plans/` and `certificates/` are for `vrppc verify`, and are never read back.
+copies in `plans/` and `certificates/` are for `vrppc verify`, and are never read back. A row whose
+search was interrupted also has a file in `checkpoints/`, until it is complete.
 """
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -23,6 +24,7 @@ from vrppc_cli.version import version
 FORMAT = "vrppc-row"
 VERSION = 1
 
+_CHECKPOINTS = "checkpoints"
 _LISTS = {"customers", "starts"}  # the fields of a route that hold several values
 
 
@@ -59,7 +61,27 @@ class Store:
             with suppress(_Unusable):
                 if _complete(path, task) is not None:
                     return
-        self._write(path, {"rows": _encode(task, outcome), **_copies(task, outcome)})
+        files: dict[str, str | bytes] = {"rows": _encode(task, outcome), **_copies(task, outcome)}
+        if outcome.checkpoint is not None:
+            files[_CHECKPOINTS] = outcome.checkpoint
+        self._write(path, files)
+        if outcome.completes(task):
+            with suppress(OSError):
+                self._file(_CHECKPOINTS, path).unlink()
+
+    def checkpoint(self, task: Task) -> bytes | None:
+        """That of the task's search, if it was interrupted."""
+        from vrppc_cli.search.saving.checkpoint import decode
+
+        file = self._file(_CHECKPOINTS, self._path(task))
+        try:
+            decode(data := file.read_bytes(), task.instance)
+        except FileNotFoundError:
+            return None
+        except (OSError, InputError) as error:
+            self._note(f"{file}: {error}; solving {task.instance.name} from the start")
+            return None
+        return data
 
     def _without_leading_zeros(self, task: Task) -> Outcome | None:
         """The row that was saved when a workbook's id 007 was still read as 7."""
@@ -84,7 +106,11 @@ class Store:
         name = re.sub(r"[^A-Za-z0-9_-]+", "_", task.instance.name)[:40].strip("_-") or "instance"
         return next(rows.glob(f"*-{task.key}.json"), rows / f"{name}-{task.key}.json")
 
-    def _write(self, row: Path, texts: dict[str, str]) -> None:
+    def _file(self, kind: str, row: Path) -> Path:
+        file = self._folder / kind / row.name
+        return file.with_suffix(".checkpoint") if kind == _CHECKPOINTS else file
+
+    def _write(self, row: Path, texts: Mapping[str, str | bytes]) -> None:
         """Write each text to the folder that is its key, under the row's name.
 
         One that fails does not stop the others, so a disk with no room for a certificate still
@@ -94,7 +120,7 @@ class Store:
         for kind, text in texts.items():
             with outputs.attempt(self._folder / kind):
                 make_folder(self._folder / kind)
-                write_atomically(self._folder / kind / row.name, text)
+                write_atomically(self._file(kind, row), text)
         outputs.finish()
 
 
@@ -114,7 +140,7 @@ class _Unusable(Exception):
 
 def _encode(task: Task, outcome: Outcome) -> str:
     result = asdict(outcome)
-    del result["other_version"]
+    del result["other_version"], result["checkpoint"]
     if outcome.sp is not None:
         del result["sp"]["_proof"]
     if outcome.solve is not None:

@@ -24,6 +24,9 @@ class Task:
     bound: Options | None
     solve: SolveOptions | None
     certify: bool = False  # whether to keep a certificate of the best bound, whatever it takes
+    # Neither of these is a setting of the row.
+    saving: bool = False  # whether a search that is interrupted returns a checkpoint
+    checkpoint: bytes | None = None  # that the search goes on from
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -81,6 +84,7 @@ class Outcome:
     sp: SetPartitioningBound | None = None
     solve: SolveResult | None = None
     certificate: str | None = None
+    checkpoint: bytes | None = None  # of a search that was interrupted
     error: str | None = None
     processor: str | None = None
     peak_megabytes: float | None = None

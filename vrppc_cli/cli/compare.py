@@ -61,7 +61,9 @@ if TYPE_CHECKING:
     is_flag=True,
     help="Keep a certificate of each row in --out: of its solve, or else of its sp bound.",
 )
-@click.option("--resume", is_flag=True, help="Reuse the complete rows that --out holds.")
+@click.option(
+    "--resume", is_flag=True, help="Reuse the rows that --out holds, and continue those cut off."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @common.instance_options
 @common.details_option

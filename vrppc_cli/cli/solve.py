@@ -58,6 +58,12 @@ from vrppc_cli.runtime.stop import interruptible
     metavar="FILE",
     help="Write the plan and the proof of its bound, for 'vrppc verify'. A .gz file is packed.",
 )
+@click.option(
+    "--checkpoint",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="Go on from this file if it exists, and write it twice a minute and at the end.",
+)
 @common.instance_options
 @common.json_option
 @common.verbose_option
@@ -86,7 +92,8 @@ def solve(
     if settings["time_limit"] is None:
         settings["time_limit"] = USUAL_TIME_LIMIT
     instance = common.read_instance(source, reading)
-    check_distinct([out, plot, settings["certificate"]], [source, *reading.files])
+    written = [out, plot, settings["certificate"], settings["checkpoint"]]
+    check_distinct(written, [source, *reading.files])
     if out is not None:
         check_solution_path(out)
     if plot is not None:

@@ -119,6 +119,10 @@ class Timeline(Generic[Message]):
     def free_threads(self) -> int:
         return self._threads - len(self._running)
 
+    def spent_by(self, task: Task[Message]) -> float:
+        """The work of a running task up to `now`."""
+        return (self._now - task.origin) / TICKS_PER_UNIT
+
     def start(
         self,
         function: Callable[[Task[Message]], None],

@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.dual.state import whole_problem
 from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.errors import InputError
 from vrppc_cli.formats.certificate import format_argument
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.problem.instance import Instance
@@ -21,12 +23,16 @@ from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.log import SearchLog
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Plan, describe, make_plan
+from vrppc_cli.search.saving.checkpoint import Saving, relaxation_of
+from vrppc_cli.search.saving.state import SavedRun
 from vrppc_cli.search.scheduler import Message, Scheduler, Shared
 from vrppc_cli.search.tree.memory import MemoryBudget
 from vrppc_cli.search.tree.node import Node, Stage
-from vrppc_cli.search.tree.queue import NodeQueue
+from vrppc_cli.search.tree.queue import NodeQueue, SavedTree
 from vrppc_cli.search.tree.turn import Tree
 from vrppc_cli.version import version
+
+_OTHER_ROUNDING = 1e-14  # by which another machine's cost of the same plan may differ
 
 
 class Search:
@@ -37,6 +43,7 @@ class Search:
     Args:
         start: A plan to begin with.
         certify: Whether to keep what `certificate` needs.
+        saving: Is needed to go on from a checkpoint, or for `saved_run`.
     """
 
     def __init__(
@@ -49,6 +56,7 @@ class Search:
         start: Plan | None = None,
         parameters: SearchParameters | None = None,
         certify: bool = False,
+        saving: Saving | None = None,
     ) -> None:
         parameters = parameters or SearchParameters()
         self.counts: Counter[str] = Counter()
@@ -65,22 +73,29 @@ class Search:
             twins=True,
         )
         self._problem = problem
-        self._incumbent = Incumbent(problem, options.gap)
+        earlier, self._write, any_options = saving or Saving()
+        self._incumbent = Incumbent(problem, 0.0 if any_options else options.gap)
         self._incumbent.offer(make_plan(instance, ()))
         self._incumbent.offer(start)
-        seed = int(np.random.default_rng([options.seed, 1]).integers(2**30))
-        root = Node(whole_problem(problem, certify), Stage.Q_ROUTES, seed)
-        self._queue = NodeQueue(root)
-        # No plan costs less. If no vehicle can serve anyone, the only possible plan is known.
-        self._bound = root.bound if len(problem.routed) else math.inf
+        self._save_seconds, self._saved_at = parameters.schedule.save_seconds, 0.0
+        if earlier is not None and earlier.plan is not None:
+            self._incumbent.offer_routes(earlier.plan)
+        self._certify = certify or any_options
+        self._restarted = earlier is not None and not self._holds(earlier)
+        saved = self._first_run() if earlier is None or self._restarted else earlier
+        self._earlier_seconds = saved.seconds
+        self._queue, self._bound = NodeQueue(saved.tree), saved.bound  # no plan costs less
         self._memory = MemoryBudget(options.memory_limit, problem, parameters.bounds.pricing)
-        self._memory.store(root)
+        for entry in self._queue.waiting():
+            self._memory.store(entry.node)
         timed, counted = (_is_set(limit) for limit in (options.time_limit, options.work_limit))
         heuristic = None
         if parameters.schedule.heuristic:
             # A run that is to end by its work must repeat, so the clock does not hurry it.
             hurry = (options.time_limit or 0.0) / 2 if timed and not counted else 0.0
-            heuristic = HeuristicSchedule(instance, options.seed, parameters, hurry)
+            heuristic = HeuristicSchedule(
+                instance, options.seed, parameters, hurry, saved.heuristic
+            )
         tree = Tree(
             problem=problem,
             parameters=parameters,
@@ -93,6 +108,8 @@ class Search:
             queue=self._queue,
             memory=self._memory,
             heuristic=heuristic,
+            earlier=saved.effort,
+            saving=saving is not None,
         )
         noted = None if self._log is None else self._log.note
         self._scheduler = Scheduler(shared, self._timeline, timed or counted, noted)
@@ -118,19 +135,61 @@ class Search:
         fields = argument_fields(self._problem, record, claim, self._incumbent.rounded)
         return format_argument(self._instance, fields, result)
 
+    def saved_run(self) -> SavedRun:
+        """All that a later run needs to go on from here."""
+        plan, scheduler = self._incumbent.plan, self._scheduler
+        return SavedRun(
+            plan=None if plan is None else plan.routes,
+            bound=self._bound,
+            cutoff=self._incumbent.cutoff,
+            relaxation=relaxation_of(self._problem),
+            recorded=self._certify,
+            tree=self._queue.saved(),
+            effort=scheduler.effort(),
+            seconds=self._earlier_seconds + self._stop.elapsed,
+            heuristic=scheduler.heuristic_memory(),
+        )
+
+    def save(self) -> None:
+        """Write the checkpoint, if there is one. The caller does so after `run`."""
+        if self._write is not None:
+            self._write(self.saved_run())
+
+    def _first_run(self) -> SavedRun:
+        seed = int(np.random.default_rng([self._options.seed, 1]).integers(2**30))
+        root = Node(whole_problem(self._problem, self._certify), Stage.Q_ROUTES, seed)
+        # If no vehicle can serve anyone, the only possible plan is known.
+        bound = root.bound if len(self._problem.routed) else math.inf
+        return SavedRun(SavedTree.of(root), bound)
+
+    def _holds(self, saved: SavedRun) -> bool:
+        """Whether this run can build on the saved proof."""
+        covered = self._incumbent.cutoff <= saved.cutoff + _OTHER_ROUNDING * abs(saved.cutoff)
+        recorded = saved.recorded == self._certify
+        return covered and recorded and saved.relaxation == relaxation_of(self._problem)
+
+    @property
+    def _enough(self) -> bool:
+        """Whether the bound is all that was asked for."""
+        return self._bound >= self._incumbent.within(self._options.gap)
+
     def _coordinate(self) -> None:
-        """Tasks are started only in answer to events, and never to lines of the log."""
+        """Tasks are started only in answer to events, and never to those for a log or a file."""
         timeline, scheduler, answer = self._timeline, self._scheduler, True
-        while timeline.ending is None and self._bound < self._incumbent.cutoff:
+        while timeline.ending is None and not self._enough:
             if answer:
                 scheduler.start_tasks()
             if not timeline.running:
                 return
             if (event := timeline.next()) is not None:
                 self._merge(event)
-            answer = event is not None and not isinstance(event.message, Progress)
+            answer = event is not None and not isinstance(event.message, Progress | Node)
             if self._log is not None and self._log.due:
                 self._write_log()
+            if self._stop.elapsed >= self._saved_at + self._save_seconds:
+                self._saved_at = self._stop.elapsed
+                with suppress(InputError, MemoryError):  # the last attempt reports what is wrong
+                    self.save()
 
     def _merge(self, event: Event[Message]) -> None:
         """Keep the highest bound: a better plan lowers the cutoff, but undoes no proof."""
@@ -148,13 +207,17 @@ class Search:
         ending = self._timeline.ending
         if bound >= self._incumbent.optimal_from:
             return "infeasible" if self._incumbent.plan is None else "optimal"
-        if bound >= self._incumbent.cutoff:
+        if self._enough:
             return "gap_limit"
         if self._scheduler.out_of_memory and ending != "interrupted":
             return "memory_limit"
         return ending or "gap_limit"
 
     def _notes(self) -> Iterator[str]:
+        if self._restarted:
+            yield "the checkpoint's proof does not suit this run, so only its plan was used"
+        if self._enough:
+            return
         for cause, count in self._queue.failures.items():
             nodes = "1 node was" if count == 1 else f"{count} nodes were"
             yield f"{nodes} given up, which limits the bound: {cause}"
@@ -181,7 +244,7 @@ class Search:
             seed=int(self._options.seed),
             threads=self._threads,
             version=version(),
-            notes=tuple(self._notes()) if bound < self._incumbent.cutoff else (),
+            notes=tuple(self._notes()),
         )
 
 

@@ -54,10 +54,14 @@ class Incumbent:
 
     @property
     def cutoff(self) -> float:
-        """A bound from here up is all that was asked for. It never rises."""
-        if self.plan is None or self._gap == 0:
+        """Plans from here up are of no interest. It never rises."""
+        return self.within(self._gap)
+
+    def within(self, gap: float) -> float:
+        """A bound from here up proves the plan to be within so many percent of the optimum."""
+        if self.plan is None or gap == 0:
             return self.optimal_from
-        return min(self.optimal_from, self.plan.cost * (1 - self._gap / 100 * (1 - 1e-9)))
+        return min(self.optimal_from, self.plan.cost * (1 - gap / 100 * (1 - 1e-9)))
 
     def rounded(self, bound: float) -> float:
         """The bound, raised to the next cost that a plan can have."""

@@ -73,6 +73,7 @@ class TreeParameters:
     last_exhaustion: int = 400_000_000  # likewise, at a node that cannot be split
     table_rounding: float = 0.25  # the share of the table's LP solutions that are made into plans
     kept_routes: int = 2  # for each row, in a node that waits
+    most_stops: int = 2  # runs from a checkpoint that may end at one step, before it is cut short
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +137,7 @@ class ScheduleParameters:
     least_turn: float = 0.3
     turn_share: float = 0.05
     report_seconds: float = 1.0  # between two lines of the tree's log, which steers nothing
+    save_seconds: float = 30.0  # between two checkpoints, likewise
 
 
 @dataclass(frozen=True, kw_only=True)

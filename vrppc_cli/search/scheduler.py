@@ -10,20 +10,30 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from vrppc_cli.bounds.dual.state import Proven, Subproblem
 from vrppc_cli.results import Progress
 from vrppc_cli.runtime.timeline import Ended, Event, Paused, Task, Timeline
-from vrppc_cli.search.heuristic.schedule import HeuristicSchedule
+from vrppc_cli.search.heuristic.schedule import HeuristicMemory, HeuristicSchedule
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.plan import Plan
 from vrppc_cli.search.tree.memory import MemoryBudget
+from vrppc_cli.search.tree.node import Node
 from vrppc_cli.search.tree.queue import NodeQueue, OpenNode
 from vrppc_cli.search.tree.sampling import search_sample
 from vrppc_cli.search.tree.solver import MEMORY_FAILURES, solve_node
 from vrppc_cli.search.tree.turn import Outcome, Tree, Turn
 
-Message = Plan | Proven | Progress | Outcome | MemoryError
+Message = Plan | Proven | Node | Progress | Outcome | MemoryError
+
+
+class Effort(NamedTuple):
+    """The work of all runs on a proof, by which its tasks get their shares."""
+
+    work: float = 0.0
+    time: float = 0.0  # the work time
+    sampled: float = 0.0  # the weighted work of the searches among samples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +45,8 @@ class Shared:
     queue: NodeQueue
     memory: MemoryBudget
     heuristic: HeuristicSchedule | None
+    earlier: Effort  # of the runs that this one goes on from
+    saving: bool  # whether checkpoints are written
 
 
 class Scheduler:
@@ -64,7 +76,7 @@ class Scheduler:
         self._paused: Task[Message] | None = None
         self._samples: deque[tuple[Subproblem, int]] = deque()  # each with a seed
         self._sampling: dict[Task[Message], float] = {}  # each with the weight of its work
-        self._sampled = 0.0  # the weighted work of those that have ended
+        self._sampled = shared.earlier.sampled  # the weighted work of those that have ended
 
     @property
     def out_of_memory(self) -> bool:
@@ -76,6 +88,24 @@ class Scheduler:
         """Of all turns so far. It is read while they count, so it is for the log only."""
         running = sum(counts["iterations"] for _, counts in self._turns.values())
         return self._counts["iterations"] + running
+
+    @property
+    def _work(self) -> float:
+        return self._shared.earlier.work + self._timeline.work
+
+    @property
+    def _now(self) -> float:
+        return self._shared.earlier.time + self._timeline.now
+
+    def effort(self) -> Effort:
+        spent_by = self._timeline.spent_by
+        running = sum(weight * spent_by(task) for task, weight in self._sampling.items())
+        return Effort(self._work, self._now, self._sampled + running)
+
+    def heuristic_memory(self) -> HeuristicMemory:
+        heuristic, task = self._shared.heuristic, self._annealing
+        running = 0.0 if task is None else self._timeline.spent_by(task)
+        return HeuristicMemory() if heuristic is None else heuristic.memory(running)
 
     def start_tasks(self) -> None:
         """Give work to as many free threads as it pays to."""
@@ -90,7 +120,7 @@ class Scheduler:
             idle = heuristic is not None and self._annealing is None
             if self._samples:
                 self._start_sample(*self._samples.popleft())
-            elif heuristic and idle and heuristic.is_due(timeline.work) and self._proof_goes_on():
+            elif heuristic and idle and heuristic.is_due(self._work) and self._proof_goes_on():
                 self._start_heuristic(heuristic)
             elif self._paused is not None:
                 timeline.resume(self._paused)
@@ -108,6 +138,8 @@ class Scheduler:
             self._merge_plan(task, message, event.spent)
         elif isinstance(message, Proven):
             queue.publish(self._turns[task][0], message)
+        elif isinstance(message, Node):
+            self._turns[task][0].latest = message
         elif isinstance(message, Outcome):
             self._merge_outcome(self._turns[task][0], message)
         elif isinstance(message, Progress) and self._noted is not None:
@@ -138,11 +170,11 @@ class Scheduler:
 
     def _turn_work(self) -> float:
         parameters = self._parameters
-        return max(parameters.least_turn, parameters.turn_share * self._timeline.now)
+        return max(parameters.least_turn, parameters.turn_share * self._now)
 
     def _start_turn(self, entry: OpenNode) -> None:
         shared, work, counts = self._shared, self._turn_work(), Counter[str]()
-        allowed = self._parameters.sample_total * self._timeline.work
+        allowed = self._parameters.sample_total * self._work
         sampling = shared.heuristic is not None and not self._sampling and self._sampled < allowed
         share, logged = shared.memory.lend(entry, entry.node), self._noted is not None
         known = shared.incumbent.fork()
@@ -156,6 +188,7 @@ class Scheduler:
                 memory_share=share,
                 sampling=sampling,
                 publish=task.post,
+                save=task.post if shared.saving else None,
                 listener=task.post if logged else None,
             )
             task.post(solve_node(shared.tree, entry.node, turn))
@@ -165,7 +198,7 @@ class Scheduler:
 
     def _start_sample(self, sample: Subproblem, seed: int) -> None:
         search = partial(search_sample, self._shared.tree, sample, seed)
-        known, work = self._shared.incumbent.fork(), self._timeline.now
+        known, work = self._shared.incumbent.fork(), self._now
         work *= self._parameters.sample_share
 
         def seek_plans(task: Task[Message]) -> None:
@@ -175,7 +208,7 @@ class Scheduler:
         self._sampling[self._timeline.start(seek_plans)] = self._parameters.sample_failure
 
     def _start_heuristic(self, heuristic: HeuristicSchedule) -> None:
-        best, worked = self._shared.incumbent.plan, self._timeline.work
+        best, worked = self._shared.incumbent.plan, self._work
 
         def anneal(task: Task[Message]) -> None:
             try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,15 @@ from vrppc_cli.search.heuristic.data import AnnealingData, prepare
 from vrppc_cli.search.heuristic.search import Heuristic
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.parameters import SearchParameters
-from vrppc_cli.search.plan import Plan, Tour
+from vrppc_cli.search.plan import Plan, Tour, make_plan
+
+
+class HeuristicMemory(NamedTuple):
+    """What the main search hands on to a later run."""
+
+    spent: float = 0.0  # its work in all
+    useful: float = 0.0  # and up to the last better plan
+    population: tuple[tuple[Tour, ...], ...] = ()
 
 
 class HeuristicSchedule:
@@ -22,11 +31,17 @@ class HeuristicSchedule:
     """
 
     def __init__(
-        self, instance: Instance, seed: int, parameters: SearchParameters, hurry: float = 0.0
+        self,
+        instance: Instance,
+        seed: int,
+        parameters: SearchParameters,
+        hurry: float = 0.0,
+        memory: HeuristicMemory | None = None,
     ) -> None:
         self._instance, self._seed, self._hurry = instance, seed, hurry
         self._tuning, self._parameters = parameters.heuristic, parameters.schedule
-        self._spent = self._useful = 0.0  # work: in all, and up to the last better plan
+        self._spent, self._useful, self._population = memory or HeuristicMemory()
+        self._seed += round(self._spent * work.TICKS_PER_UNIT)  # so that no run is made again
         schedule = parameters.schedule
         self._share = float(
             np.interp(instance.customers, schedule.share_customers, schedule.shares)
@@ -50,6 +65,12 @@ class HeuristicSchedule:
     def note_end(self, spent: float) -> None:
         """The present run has ended, after so much work."""
         self._spent += spent
+        if "_main" in vars(self):
+            self._population = tuple(plan.routes for plan in self._main.population)
+
+    def memory(self, running: float) -> HeuristicMemory:
+        """`running` is the work of a run that has not ended."""
+        return HeuristicMemory(self._spent + running, self._useful, self._population)
 
     def run(
         self, budget: Budget, best: Plan | None, worked: float, found: Callable[[Plan], None]
@@ -82,6 +103,8 @@ class HeuristicSchedule:
 
     @cached_property
     def _main(self) -> Heuristic:
-        return Heuristic(
-            self._instance, self._seed, self._tuning, data=self._data, hurry=self._hurry
-        )
+        instance = self._instance
+        search = Heuristic(instance, self._seed, self._tuning, data=self._data, hurry=self._hurry)
+        for routes in self._population:
+            search.adopt(make_plan(instance, routes))
+        return search

@@ -113,6 +113,10 @@ class Heuristic:
         self._publish(budget)
         return self._checked(budget)
 
+    @property
+    def population(self) -> tuple[Plan, ...]:
+        return tuple(self._population.plans)
+
     def adopt(self, plan: Plan | None) -> None:
         """Let a plan from `run`, or from elsewhere, join the population."""
         if plan is not None and plan.routes and plan not in self._population.plans:

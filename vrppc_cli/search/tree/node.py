@@ -53,6 +53,9 @@ class Node(NamedTuple):
     fixing: Fixing = Fixing()
     labelling: Labelling = Labelling()
     promise: float = 0.0  # what strong branching expects a new child to gain
+    # In a checkpoint: the steps of the stage that are done, and the runs that ended there.
+    steps: int = 0
+    stops: int = 0
 
     @property
     def bound(self) -> float:

@@ -5,21 +5,45 @@ import itertools
 import math
 from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from vrppc_cli.bounds.dual.state import Proven
-from vrppc_cli.bounds.dual.steps import ProofTree
+from vrppc_cli.bounds.dual.steps import ProofTree, Steps
+from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.search.tree.node import Node
 from vrppc_cli.search.tree.turn import Outcome
 
 
 @dataclass(eq=False)
 class OpenNode:
-    """A node as it was last put back, and the highest `bound` that was published for it."""
+    """A node as it was last put back, and the highest `bound` that was published for it.
+
+    `latest` is how far a turn on it has come, where that is saved.
+    """
 
     node: Node
     bound: float
     record: ProofTree
     begun: bool = False
+    latest: Node | None = None
+
+
+class SavedNode(NamedTuple):
+    """A `ProofTree` without its children, of which it has one for each decision."""
+
+    steps: Steps
+    decisions: tuple[Row, ...]
+    rest: Node | None  # if it is open
+    begun: bool
+
+
+class SavedTree(NamedTuple):
+    nodes: tuple[SavedNode, ...]  # breadth first
+    root_bound: float
+
+    @staticmethod
+    def of(root: Node) -> "SavedTree":
+        return SavedTree((SavedNode((), (), root, begun=False),), root.bound)
 
 
 class NodeQueue:
@@ -27,26 +51,47 @@ class NodeQueue:
 
     Nodes with a pool go first, to free their memory, and then the others, each by least
     bound. Every plan below the cutoff is in an open node, or costs at least
-    the bound of a node that was given up.
+    the bound of a node that was given up. In a saved tree, those are open again.
     """
 
-    def __init__(self, root: Node) -> None:
-        self.begun = 0  # nodes
+    def __init__(self, tree: SavedTree) -> None:
+        self.begun = sum(node.begun for node in tree.nodes)
         self.failures: Counter[str] = Counter()  # the nodes that were given up, by cause
-        self.record = ProofTree(root.subproblem.proven.steps or ())
-        self.root_bound = root.bound  # this holds for all plans, whatever the cutoff
+        self.root_bound = tree.root_bound  # this holds for all plans, whatever the cutoff
         self._pooled: list[tuple[float, int, OpenNode]] = []
         self._others: list[tuple[float, int, OpenNode]] = []
         self._leased: list[OpenNode] = []
         self._serials = itertools.count()
-        self._given_up = math.inf
-        self._push(OpenNode(root, root.bound, self.record))
+        self._given_up: list[OpenNode] = []
+        self._resumed: dict[ProofTree, Node] = {}  # the open nodes as this run has got them
+        records = [ProofTree(node.steps, node.decisions) for node in tree.nodes]
+        self.record, children = records[0], iter(records[1:])
+        for record, (_, decisions, rest, begun) in zip(records, tree.nodes, strict=True):
+            record.children = tuple(itertools.islice(children, len(decisions)))
+            if rest is not None:
+                record.steps = rest.subproblem.proven.steps or ()
+                self._push(OpenNode(rest, rest.bound, record, begun))
+                self._resumed[record] = rest
 
     @property
     def bound(self) -> float:
         """No plan costs less than this and less than the cutoff."""
         waiting = [heap[0][0] for heap in (self._pooled, self._others) if heap]
-        return min([self._given_up, *waiting, *(entry.bound for entry in self._leased)])
+        return min([math.inf, *waiting, *(entry.bound for entry in self._leased + self._given_up)])
+
+    def waiting(self) -> list[OpenNode]:
+        return [entry for _, _, entry in self._pooled + self._others]
+
+    def saved(self) -> SavedTree:
+        """The tree as it is now, with each leased node as far as its turn has come."""
+        rests = {entry.record: entry for entry in self.waiting() + self._leased + self._given_up}
+        records, nodes = [self.record], []
+        for record in records:
+            records += record.children
+            entry = rests.get(record)
+            rest = None if entry is None else self._rest(entry)
+            nodes.append(SavedNode(record.steps, record.decisions, rest, not entry or entry.begun))
+        return SavedTree(tuple(nodes), self.root_bound)
 
     def peek(self) -> OpenNode | None:
         """The node that `lease` would return."""
@@ -56,6 +101,7 @@ class NodeQueue:
     def lease(self) -> OpenNode:
         entry = heapq.heappop(self._pooled or self._others)[2]
         self.begun += not entry.begun
+        entry.begun = True
         self._leased.append(entry)
         return entry
 
@@ -68,11 +114,12 @@ class NodeQueue:
     def settle(self, entry: OpenNode, outcome: Outcome) -> list[OpenNode]:
         """End a lease with the outcome of its turn. Returns the nodes that take its place."""
         self._leased.remove(entry)
+        self._resumed.pop(entry.record, None)
         if outcome.rest is not None:
             self._push(rest := OpenNode(outcome.rest, entry.bound, entry.record, begun=True))
             return [rest]
         if outcome.failure is not None:
-            self._given_up = min(self._given_up, entry.bound)
+            self._given_up.append(entry)
             self.failures[outcome.failure] += 1
         if outcome.proven is not None:
             self.publish(entry, outcome.proven)
@@ -82,6 +129,12 @@ class NodeQueue:
         for child in children:
             self._push(child)
         return children
+
+    def _rest(self, entry: OpenNode) -> Node:
+        """It counts one more stop if this run has not got it past the step that it came with."""
+        node, first = entry.latest or entry.node, self._resumed.get(entry.record)
+        stuck = first is not None and (first.stage, first.steps) == (node.stage, node.steps)
+        return node._replace(stops=node.stops + 1) if stuck and entry in self._leased else node
 
     def _push(self, entry: OpenNode) -> None:
         """Among equal bounds the newest goes first, which dives when there is no plan yet."""

@@ -1,19 +1,22 @@
 """Works on one node of the tree: cuts, reduces, and then closes or splits it."""
 
 import math
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from vrppc_cli.bounds.cutting import Cutting, CuttingLoop, start_labelling
-from vrppc_cli.bounds.dual.state import CutOff, Subproblem, SubproblemState
+from vrppc_cli.bounds.dual.state import CutOff, Proven, Subproblem, SubproblemState
 from vrppc_cli.bounds.model.grid import TableTooLarge
 from vrppc_cli.bounds.parameters import CuttingGoal
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.reduction import Excesses, fix_and_enumerate, sample_routes, thin_pool
 from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
+from vrppc_cli.results import Progress
 from vrppc_cli.search.branching.fleet import FleetRule
 from vrppc_cli.search.branching.interface import Branch, fractional
 from vrppc_cli.search.branching.strong import Choice, StrongBranching
@@ -49,17 +52,19 @@ class NodeSolver:
     """Takes one node through its stages. The method of each stage returns what comes next."""
 
     def __init__(self, tree: Tree, node: Node, turn: Turn) -> None:
-        incumbent = turn.incumbent  # a cycle through `self` would keep the pool alive
+        # A cycle through `self` would keep the pool alive.
+        incumbent, own = turn.incumbent, weakref.proxy(self)
         self._state = SubproblemState(
             tree.problem,
             node.subproblem,
             cutoff=lambda: incumbent.cutoff,
-            publish=turn.publish,
+            publish=turn.publish and (lambda proven: own._publish(proven)),
             counts=turn.counts,
         )
         self._state.gap()
         setup = setup_for(tree, turn.memory_share, node.seed)
-        self._solver = SubproblemSolver(self._state, turn.budget, setup, node.learnt, turn.listener)
+        listener = turn.listener if turn.save is None else lambda line: own._report(line)
+        self._solver = SubproblemSolver(self._state, turn.budget, setup, node.learnt, listener)
         self._tree, self._node, self._turn = tree, node, turn
         self._parameters = tree.parameters.tree
         self._rules = [rule(tree.problem) for rule in tree.parameters.branching_rules]
@@ -67,6 +72,7 @@ class NodeSolver:
         self._cutting, self._fixing = node.cutting, node.fixing
         self._labelling, self._policy = node.labelling, tree.parameters.labelling
         self._sample: Subproblem | None = None
+        self._stage, self._steps, self._stops = node.stage, node.steps, node.stops
 
     def run(self) -> Outcome:
         """A failing LP gets one more try."""
@@ -83,11 +89,11 @@ class NodeSolver:
             Stage.REDUCE: self._reduce,
             Stage.BRANCH: self._branch,
         }
-        stage, restarted, turn = self._node.stage, False, self._turn
+        restarted, turn = False, self._turn
         until = turn.budget.spent + turn.work
         while True:
             try:
-                following = stages[stage]()
+                following = stages[self._stage]()
             except SolverError:
                 if restarted:
                     raise
@@ -100,22 +106,49 @@ class NodeSolver:
                 following = self._back_to_table()
             if isinstance(following, Outcome):
                 return following
-            stage = following
+            self._stage, self._steps, self._stops = following, 0, 0
             if self._sample is not None or turn.budget.spent >= until:
-                return Outcome(rest=self._as_node(stage), sample=self._sample)
+                return Outcome(rest=self._as_node(following, self._new_seed()), sample=self._sample)
+            self._save()
+
+    @property
+    def _hurried(self) -> bool:
+        """Whether runs keep ending at this step. All that no proof needs is then left out of it."""
+        return self._stops >= self._parameters.most_stops
+
+    def _save(self) -> None:
+        if self._turn.save is not None:
+            node = self._as_node(self._stage, self._node.seed + 1)
+            self._turn.save(node._replace(steps=self._steps, stops=self._stops))
+
+    def _publish(self, proven: Proven) -> None:
+        """The node goes first, so that a checkpoint can prove all that was reported."""
+        assert self._turn.publish is not None
+        self._save()
+        self._turn.publish(proven)
+
+    def _report(self, line: Progress) -> None:
+        self._save()
+        if self._turn.listener is not None:
+            self._turn.listener(line)
+
+    def _stepped(self, steps: int) -> None:
+        self._steps, self._stops = steps, 0
+        self._save()
 
     def _solve_q_routes(self) -> Stage:
         solver = self._solver
-        solver.solve_q_routes()
-        most_sets = solver.parameters.pricing.most_routes // self._tree.problem.types
-        fix_and_enumerate(solver, min(self._parameters.tiny_sets, most_sets))
+        if not self._hurried:
+            solver.solve_q_routes()
+            most_sets = solver.parameters.pricing.most_routes // self._tree.problem.types
+            fix_and_enumerate(solver, min(self._parameters.tiny_sets, most_sets))
         self._cutting = Cutting(self._state.bound)
         return Stage.BRANCH if solver.pooled else Stage.FIRST_CUTS
 
     def _cut_q_routes(self) -> Stage:
         solver, parameters = self._solver, self._parameters
         goal = parameters.first_cuts if self._provable else solver.parameters.cutting.goal
-        self._cutting = CuttingLoop(solver, goal, "cuts").advance(self._cutting)
+        self._cutting = self._series(self._loop(goal, "cuts"))
         if not self._cutting.finished:
             return Stage.FIRST_CUTS
         return Stage.BRANCH if self._gap_is_wide() else Stage.START_LABELLING
@@ -142,7 +175,7 @@ class NodeSolver:
 
     def _cut_deeply(self) -> Stage:
         goal = self._solver.parameters.cutting.goal
-        self._cutting = CuttingLoop(self._solver, goal, "ng+cuts").advance(self._cutting)
+        self._cutting = self._series(self._loop(goal, "ng+cuts"))
         if not self._cutting.finished:
             return Stage.DEEP_CUTS
         self._cutting = Cutting(-math.inf)
@@ -158,7 +191,7 @@ class NodeSolver:
 
     def _cut(self) -> Stage:
         proximal = self._labelling.fresh or self._pricing_is_slow()
-        self._cutting = self._loop().advance(self._cutting, None if proximal else self._lp_series)
+        self._cutting = self._series(self._loop(), None if proximal else self._lp_series)
         return Stage.ROUND
 
     def _round(self) -> Stage:
@@ -174,7 +207,8 @@ class NodeSolver:
         solver, state, parameters = self._solver, self._state, self._parameters
         rules = [rule for rule in self._rules if isinstance(rule, FleetRule)]
         fractions = (branch.fraction for branch in fractional(rules, state.point(), False))
-        if self._gap_is_wide() and max(fractions, default=0) > parameters.early_fraction:
+        promising = self._gap_is_wide() and max(fractions, default=0) > parameters.early_fraction
+        if promising and not self._hurried:
             value = self._solve()
             if branches := fractional(rules, state.point(), False):
                 branching = StrongBranching(solver, self._tree.parameters.branching)
@@ -212,7 +246,8 @@ class NodeSolver:
         solver, state, parameters = self._solver, self._state, self._parameters
         if self._labelling_does_not_pay():
             self._back_to_table()
-        if solver.on_table and state.gap() < self._policy.pool_gap * state.problem.scale:
+        narrow = state.gap() < self._policy.pool_gap * state.problem.scale
+        if solver.on_table and narrow and not self._hurried:
             with solver.labelling(parameters.ng_size):
                 fix_and_enumerate(solver, self._policy.pool_size, self._policy.pool_work)
             state.counts["enumerations_on_table"] += solver.pooled
@@ -221,7 +256,7 @@ class NodeSolver:
             return Stage.START_LABELLING
         value = self._solve()
         if solver.pooled:
-            value = self._cut_on_pool(value)
+            value = value if self._hurried else self._cut_on_pool(value)
             self._make_plans()
         elif solver.on_table:
             solver.cuts.drop_slack(patience=0)
@@ -235,7 +270,9 @@ class NodeSolver:
                 self._last_resort()
                 return Outcome(failure=_UNSPLITTABLE)
             value = self._solve()
-        choice = StrongBranching(solver, self._tree.parameters.branching).choose(branches, value)
+        tuning = self._tree.parameters.branching
+        tuning = replace(tuning, priced_branches=1) if self._hurried else tuning
+        choice = StrongBranching(solver, tuning).choose(branches, value)
         if may_label and choice.mean_gain < parameters.early_gain * state.gap():
             return Stage.START_LABELLING
         return self._split(choice, fresh=False)
@@ -257,7 +294,8 @@ class NodeSolver:
         """A child that was tried out starts from the routes, duals and basis of its trial."""
         kept = self._parameters.kept_routes * len(self._state.duals)
         self._state.trim(kept)
-        parent, children = self._as_node(Stage.EVALUATE)._replace(depth=self._node.depth + 1), []
+        parent, children = self._as_node(Stage.EVALUATE, self._new_seed()), []
+        parent = parent._replace(depth=self._node.depth + 1)
         labelling = self._labelling._replace(fresh=fresh)
         parts = choice.branch.children(parent.subproblem)
         for part, gain, trial in zip(parts, choice.gains, choice.trials, strict=True):
@@ -270,11 +308,11 @@ class NodeSolver:
             children.append(child._replace(seed=self._new_seed(), labelling=labelling))
         return tuple(children)
 
-    def _as_node(self, stage: Stage) -> Node:
+    def _as_node(self, stage: Stage, seed: int) -> Node:
         return Node(
             subproblem=self._state.subproblem(),
             stage=stage,
-            seed=self._new_seed(),
+            seed=seed,
             depth=self._node.depth,
             labelling=self._labelling,
             learnt=self._solver.learnt(),
@@ -282,11 +320,18 @@ class NodeSolver:
             fixing=self._fixing,
         )
 
-    def _loop(self, goal: CuttingGoal | None = None) -> CuttingLoop:
+    def _loop(self, goal: CuttingGoal | None = None, stage: str = "tree") -> CuttingLoop:
         parameters = self._parameters
         usual = parameters.root_cuts if self._labelling.fresh else parameters.node_cuts
         usual = parameters.table_cuts if self._solver.on_table else usual
-        return CuttingLoop(self._solver, goal or usual, "tree")
+        return CuttingLoop(
+            self._solver, goal or usual, stage, done=self._steps, stepped=self._stepped
+        )
+
+    def _series(self, loop: CuttingLoop, series: Callable[[], float] | None = None) -> Cutting:
+        if self._hurried:
+            return Cutting(self._state.bound, finished=True)
+        return loop.advance(self._cutting, series)
 
     def _lp_series(self) -> float:
         """A series whose rounds are followed by LPs, for a node at which pricing is quick."""
@@ -344,6 +389,8 @@ class NodeSolver:
 
     def _spare_work(self) -> float:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
+        if self._hurried:
+            return 0.0
         solver, state, parameters = self._solver, self._state, self._parameters
         runs = parameters.wide_runs * solver.pricer.strain * solver.parameters.pricing.most_work
         slow = self._provable and state.gap() > parameters.slow_gap * state.problem.scale

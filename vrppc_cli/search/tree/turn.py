@@ -41,6 +41,7 @@ class Turn:
     memory_share: float = 1.0  # of the usual limits on labels and pools
     sampling: bool = False  # whether a sample of the routes is wanted
     publish: Callable[[Proven], None] | None = None  # gets each rise of the node's bound
+    save: Callable[[Node], None] | None = None  # gets the node whenever a run could go on from it
     listener: Listener | None = None
 
 
