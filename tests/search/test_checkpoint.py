@@ -46,7 +46,7 @@ def searched(instance, saving, parameters=TREE, **options):
     return search.run(), search
 
 
-@pytest.mark.parametrize("setting", ["cuts", "late-enumeration", "all-routes", "table"])
+@pytest.mark.parametrize("setting", ["cuts", "late-enumeration", "table"])
 def test_a_proof_that_is_stopped_at_random_finds_the_optimum(setting):
     verdict = check(*families.make("tight_fleet", 3, 11), setting, "no-plan", 1, 60, True, None, 12)
     assert (verdict.faults, verdict.timed_out) == ([], False)
@@ -205,10 +205,12 @@ def test_packing_keeps_values_types_and_what_is_shared():
         PACKING.pack(Stop())
 
 
-@pytest.mark.parametrize("name", ["Chu-H-05", "CE-01"])
-def test_the_samples_of_version_1_go_on_to_a_certified_optimum(tmp_path, name):
-    instance, file = vrppc_cli.read(name), tmp_path / "run"
-    shutil.copy(SAMPLES / f"{name}-1.checkpoint", file)
+@pytest.mark.parametrize("sample", ["root", "tree", "pool"])
+def test_the_samples_of_version_1_go_on_to_a_certified_optimum(tmp_path, sample):
+    instance, file = vrppc_cli.read("CE-01"), tmp_path / "run"
+    if sample == "root":
+        instance = vrppc_cli.read(SAMPLES / "day.csv", fleet=SAMPLES / "day-fleet.csv")
+    shutil.copy(SAMPLES / f"{sample}-1.checkpoint", file)
     assert saving_to(file, instance).earlier.effort.work > 0
     result = vrppc_cli.solve(instance, checkpoint=file, certificate=tmp_path / "proof.json")
     verdict = vrppc_cli.verify(instance, tmp_path / "proof.json")

@@ -54,7 +54,7 @@ def _saving(task: Task, earlier: Store | None) -> Task:
     """The task with a search that can be continued, and that continues an `earlier` one."""
     if task.solve is None:
         return task
-    return replace(task, saving=True, checkpoint=earlier and earlier.checkpoint(task))
+    return replace(task, saving=True, checkpoint=earlier.checkpoint(task) if earlier else None)
 
 
 def _saved(task: Task, outcome: Outcome, store: Store | None) -> Outcome:

@@ -15,6 +15,7 @@ from vrppc_cli.tolerances import optimality_gap
 
 _MARGINS = 1.01  # a certificate gives away a little more for rounding than `solve` does
 _LAST_BIT = 2.0**-52  # a proven 823.1 is held as the double below it
+_LEAST_MARGIN = 2.0**-70  # a smaller one would print as a line of zeros
 
 
 def verdict_record(instance: Instance, verdict: Verdict) -> dict[str, object]:
@@ -83,7 +84,7 @@ def _proven(bound: float, cost: float | None) -> str:
         return floor
     if cost - bound <= _MARGINS * optimality_gap(cost):
         if digits != format_cost(cost):
-            short = max(cost - bound, _LAST_BIT * cost)
+            short = max(cost - bound, _LAST_BIT * cost, _LEAST_MARGIN)
             margin = Context(prec=1, rounding=ROUND_UP).create_decimal(short)
             floor = f"no plan is cheaper by more than {margin:f}"
         return f"its plan is optimal: it costs {format_cost(cost)}, and {floor}"

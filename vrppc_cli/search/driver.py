@@ -144,7 +144,7 @@ class Search:
             cutoff=self._incumbent.cutoff,
             relaxation=relaxation_of(self._problem),
             recorded=self._certify,
-            tree=self._queue.saved(),
+            tree=self._queue.saved(self._incumbent.cutoff),
             effort=scheduler.effort(),
             seconds=self._earlier_seconds + self._stop.elapsed,
             heuristic=scheduler.heuristic_memory(),

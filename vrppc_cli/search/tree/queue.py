@@ -82,14 +82,14 @@ class NodeQueue:
     def waiting(self) -> list[OpenNode]:
         return [entry for _, _, entry in self._pooled + self._others]
 
-    def saved(self) -> SavedTree:
+    def saved(self, cutoff: float) -> SavedTree:
         """The tree as it is now, with each leased node as far as its turn has come."""
         rests = {entry.record: entry for entry in self.waiting() + self._leased + self._given_up}
         records, nodes = [self.record], []
         for record in records:
             records += record.children
             entry = rests.get(record)
-            rest = None if entry is None else self._rest(entry)
+            rest = None if entry is None or entry.bound >= cutoff else self._rest(entry)
             nodes.append(SavedNode(record.steps, record.decisions, rest, not entry or entry.begun))
         return SavedTree(tuple(nodes), self.root_bound)
 
