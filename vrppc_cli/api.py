@@ -2,6 +2,7 @@
 
 import math
 import os
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -126,6 +127,7 @@ def solve(
     start: str | os.PathLike[str] | None = None,
     certificate: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> SolveResult:
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
@@ -146,8 +148,9 @@ def solve(
     if certificate is not None:
         check_writable(Path(certificate))
     check_distinct([Path(file) for file in (certificate, checkpoint) if file is not None], [])
-    with interruptible() as stop:
+    with interruptible() as stop, ExitStack() as connection:
         from vrppc_cli.formats.certificate import write_certificate
+        from vrppc_cli.runtime.cluster import Cluster
         from vrppc_cli.search.driver import Search
         from vrppc_cli.search.saving.checkpoint import saving_to
         from vrppc_cli.search.start import read_start
@@ -155,10 +158,21 @@ def solve(
         plan = None if start is None else read_start(instance, start)
         certify = certificate is not None
         saving = None if checkpoint is None else saving_to(checkpoint, instance)
+        notes, cluster = list[str](), None
+        if scheduler is not None:
+            cluster = connection.enter_context(closing(Cluster(scheduler, notes.append)))
         search = Search(
-            instance, options, stop, progress, start=plan, certify=certify, saving=saving
+            instance,
+            options,
+            stop,
+            progress,
+            start=plan,
+            certify=certify,
+            saving=saving,
+            cluster=cluster,
         )
         result, outputs = search.run(), Outputs()
+        result = replace(result, notes=(*notes, *result.notes))
         with outputs.attempt(checkpoint):
             search.save()
         if certificate is not None:

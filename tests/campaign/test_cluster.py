@@ -21,7 +21,7 @@ from tests.cli.running import (
     values,
     vrppc,
 )
-from vrppc_cli.campaign import cluster
+from vrppc_cli.runtime import cluster
 
 pytest.importorskip("distributed")
 
@@ -157,7 +157,7 @@ def test_worker_of_another_version_is_refused(monkeypatch, address, worker):
 
 
 def test_each_task_checks_the_version_too():
-    assert "but this is 9.9" in cluster._entry_point("9.9")(b"a task")
+    assert "but this is 9.9" in cluster._entry_point("9.9")("a:task")
 
 
 def test_silent_scheduler(monkeypatch):

@@ -64,6 +64,7 @@ from vrppc_cli.runtime.stop import interruptible
     metavar="FILE",
     help="Go on from this file if it exists, and write it twice a minute and at the end.",
 )
+@click.option("--scheduler", metavar="ADDRESS", help="Let this Dask cluster solve nodes too.")
 @common.instance_options
 @common.json_option
 @common.verbose_option

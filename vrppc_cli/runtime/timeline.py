@@ -119,6 +119,12 @@ class Timeline(Generic[Message]):
     def free_threads(self) -> int:
         return self._threads - len(self._running)
 
+    def add_work(self, units: float) -> None:
+        """Count work that was done elsewhere."""
+        self._ticks += int(units * TICKS_PER_UNIT)
+        if self._most_ticks is not None and self._ticks >= self._most_ticks and units:
+            self.ending = self.ending or "work_limit"
+
     def spent_by(self, task: Task[Message]) -> float:
         """The work of a running task up to `now`."""
         return (self._now - task.origin) / TICKS_PER_UNIT
@@ -152,7 +158,7 @@ class Timeline(Generic[Message]):
             self._changed.notify_all()
 
     def next(self) -> Event[Message] | None:
-        """The next event, or None if there is none within a moment. Some task must be running.
+        """The next event, or None if there is none within a moment.
 
         An exception of a task is raised here, in place of its end.
         """
@@ -192,6 +198,8 @@ class Timeline(Generic[Message]):
         """Needs the lock, so that no task posts while its work is read."""
         if self._stop.due():
             self.ending = self._stop.reason
+            return None
+        if not self._running:
             return None
         posting = [task for task in self._running if task.messages]
         first = min(posting, key=lambda task: task.origin + task.messages[0][0], default=None)

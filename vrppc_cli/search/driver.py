@@ -9,27 +9,28 @@ import numpy as np
 
 from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.dual.state import whole_problem
-from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.certificate import format_argument
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener, Progress, SolveResult, Status, gap_percent
+from vrppc_cli.runtime.cluster import Cluster
 from vrppc_cli.runtime.machine import cores
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.timeline import Event, Timeline
+from vrppc_cli.search.cluster.farm import Farm
 from vrppc_cli.search.heuristic.schedule import HeuristicSchedule
 from vrppc_cli.search.incumbent import Incumbent
 from vrppc_cli.search.log import SearchLog
 from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.plan import Plan, describe, make_plan
-from vrppc_cli.search.saving.checkpoint import Saving, relaxation_of
+from vrppc_cli.search.saving.checkpoint import Saving
 from vrppc_cli.search.saving.state import SavedRun
 from vrppc_cli.search.scheduler import Message, Scheduler, Shared
 from vrppc_cli.search.tree.memory import MemoryBudget
 from vrppc_cli.search.tree.node import Node, Stage
 from vrppc_cli.search.tree.queue import NodeQueue, SavedTree
-from vrppc_cli.search.tree.turn import Tree
+from vrppc_cli.search.tree.turn import Tree, problem_for
 from vrppc_cli.version import version
 
 _OTHER_ROUNDING = 1e-14  # by which another machine's cost of the same plan may differ
@@ -44,6 +45,7 @@ class Search:
         start: A plan to begin with.
         certify: Whether to keep what `certificate` needs.
         saving: Is needed to go on from a checkpoint, or for `saved_run`.
+        cluster: Its workers solve open nodes too. Such a run does not repeat.
     """
 
     def __init__(
@@ -57,6 +59,7 @@ class Search:
         parameters: SearchParameters | None = None,
         certify: bool = False,
         saving: Saving | None = None,
+        cluster: Cluster | None = None,
     ) -> None:
         parameters = parameters or SearchParameters()
         self.counts: Counter[str] = Counter()
@@ -66,15 +69,10 @@ class Search:
         self._log = None if listener is None else SearchLog(listener, self._stop, pause)
         self._threads = int(options.threads or cores())
         self._timeline: Timeline[Message] = Timeline(self._stop, self._threads, options.work_limit)
-        problem = Problem(
-            instance,
-            levels=parameters.tree.levels,
-            resources=parameters.bounds.resources,
-            twins=True,
-        )
-        self._problem = problem
+        self._problem = problem = problem_for(instance, parameters)
         earlier, self._write, any_options = saving or Saving()
-        self._incumbent = Incumbent(problem, 0.0 if any_options else options.gap)
+        gap = 0.0 if any_options else options.gap
+        self._incumbent = Incumbent(problem, gap)
         self._incumbent.offer(make_plan(instance, ()))
         self._incumbent.offer(start)
         self._save_seconds, self._saved_at = parameters.schedule.save_seconds, 0.0
@@ -113,6 +111,7 @@ class Search:
         )
         noted = None if self._log is None else self._log.note
         self._scheduler = Scheduler(shared, self._timeline, timed or counted, noted)
+        self._farm = None if cluster is None else Farm(cluster, shared, gap)
 
     def run(self) -> SolveResult:
         timeline, scheduler = self._timeline, self._scheduler
@@ -121,9 +120,11 @@ class Search:
                 self._coordinate()
             finally:
                 timeline.close()
+                if self._farm is not None:
+                    self._farm.close()
         for event in timeline.last_events():
             self._merge(event)
-        self.counts = scheduler.total_counts()
+        self.counts = scheduler.total_counts() + (self._farm.counts if self._farm else Counter())
         self._write_log()
         return self._result()
 
@@ -142,7 +143,7 @@ class Search:
             plan=None if plan is None else plan.routes,
             bound=self._bound,
             cutoff=self._incumbent.cutoff,
-            relaxation=relaxation_of(self._problem),
+            relaxation=self._problem.relaxation,
             recorded=self._certify,
             tree=self._queue.saved(self._incumbent.cutoff),
             effort=scheduler.effort(),
@@ -166,7 +167,7 @@ class Search:
         """Whether this run can build on the saved proof."""
         covered = self._incumbent.cutoff <= saved.cutoff + _OTHER_ROUNDING * abs(saved.cutoff)
         recorded = saved.recorded == self._certify
-        return covered and recorded and saved.relaxation == relaxation_of(self._problem)
+        return covered and recorded and saved.relaxation == self._problem.relaxation
 
     @property
     def _enough(self) -> bool:
@@ -175,15 +176,19 @@ class Search:
 
     def _coordinate(self) -> None:
         """Tasks are started only in answer to events, and never to those for a log or a file."""
-        timeline, scheduler, answer = self._timeline, self._scheduler, True
+        timeline, scheduler, farm, answer = self._timeline, self._scheduler, self._farm, True
         while timeline.ending is None and not self._enough:
             if answer:
                 scheduler.start_tasks()
-            if not timeline.running:
+            if farm is not None:
+                farm.hand_out()
+            if not (timeline.running or (farm and farm.busy)):
                 return
             if (event := timeline.next()) is not None:
                 self._merge(event)
             answer = event is not None and not isinstance(event.message, Progress | Node)
+            if farm is not None:
+                answer |= self._collect(farm)
             if self._log is not None and self._log.due:
                 self._write_log()
             if self._stop.elapsed >= self._saved_at + self._save_seconds:
@@ -192,8 +197,18 @@ class Search:
                     self.save()
 
     def _merge(self, event: Event[Message]) -> None:
-        """Keep the highest bound: a better plan lowers the cutoff, but undoes no proof."""
         self._scheduler.merge(event)
+        self._raise_bound()
+
+    def _collect(self, farm: Farm) -> bool:
+        """Whether the open nodes have changed."""
+        before, changed = farm.work, farm.collect()
+        self._timeline.add_work(farm.work - before)
+        self._raise_bound()
+        return changed
+
+    def _raise_bound(self) -> None:
+        """Keep the highest bound: a better plan lowers the cutoff, but undoes no proof."""
         below_cutoff = min(self._queue.bound, self._incumbent.cutoff)
         self._bound = max(self._bound, self._queue.root_bound, below_cutoff)
 
@@ -216,6 +231,7 @@ class Search:
     def _notes(self) -> Iterator[str]:
         if self._restarted:
             yield "the checkpoint's proof does not suit this run, so only its plan was used"
+        yield from self._farm.notes() if self._farm else ()
         if self._enough:
             return
         for cause, count in self._queue.failures.items():

@@ -136,6 +136,8 @@ class ScheduleParameters:
     # of the work time so far. A longer turn lets the heuristic in after each twice that much.
     least_turn: float = 0.3
     turn_share: float = 0.05
+    remote_work: float = 2.0  # after which a worker of a cluster begins no further turn
+    remote_failures: int = 20  # of its tasks in a row, after which the cluster is left alone
     report_seconds: float = 1.0  # between two lines of the tree's log, which steers nothing
     save_seconds: float = 30.0  # between two checkpoints, likewise
 

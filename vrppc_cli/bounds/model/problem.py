@@ -1,5 +1,7 @@
 """An instance as column generation sees it: arrays by node and by vehicle type."""
 
+import hashlib
+import json
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,9 +11,7 @@ from vrppc_cli.bounds.model._columns import route_lengths, route_timing
 from vrppc_cli.bounds.model.choice import choose
 from vrppc_cli.bounds.model.clusters import Clusters, find_clusters
 from vrppc_cli.bounds.model.grid import Grid, load_grid, search_grid, table_fits, table_grid
-from vrppc_cli.bounds.model.main_resource import (
-    MainResource,
-)
+from vrppc_cli.bounds.model.main_resource import MainResource
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.twins import find_twins, without_skipping
 from vrppc_cli.bounds.model.ways import Lengths, longest_trips, ways_by_type, ways_of_any_type
@@ -172,6 +172,14 @@ class Problem:
         room = sum(int(m) * q for m, q in zip(self.counts, self.loads.capacities, strict=True))
         too_much = sum(self.loads.demands[node] for node in required) > room
         return too_much or not self.grid.loads[required].all()
+
+    @cached_property
+    def relaxation(self) -> str:
+        """A hash of the levels and the twins. Parts of a proof fit together only if it is equal."""
+        levels = [main.levels.tolist() for main in self.main]
+        units = str(self.grid.unit), str(self.true_grid.unit)
+        chosen = levels, self.tops.tolist(), units, self.twins
+        return hashlib.sha256(json.dumps(chosen).encode()).hexdigest()
 
     @cached_property
     def true_grid(self) -> Grid:

@@ -12,7 +12,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
-from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.checker.verdict import other_data
 from vrppc_cli.errors import InputError
 from vrppc_cli.options import DistanceRule
@@ -88,14 +87,6 @@ def decode(data: bytes, instance: Instance) -> SavedRun:
     if not isinstance(run, SavedRun):
         raise InputError(_DAMAGED)
     return run
-
-
-def relaxation_of(problem: Problem) -> str:
-    """A hash of the choices that a proof's steps hold under, which a release may change."""
-    levels = [main.levels.tolist() for main in problem.main]
-    units = str(problem.grid.unit), str(problem.true_grid.unit)
-    chosen = levels, problem.tops.tolist(), units, problem.twins
-    return hashlib.sha256(json.dumps(chosen).encode()).hexdigest()
 
 
 def _header(line: bytes) -> dict[str, Any]:

@@ -42,7 +42,7 @@ class SavedRun(NamedTuple):
     bound: float
     plan: tuple[Tour, ...] | None = None
     cutoff: float = math.inf  # the tree says nothing of plans from here up
-    relaxation: str = ""  # a hash of the levels and twins, which the tree's steps depend on
+    relaxation: str = ""  # see `Problem.relaxation`
     recorded: bool = False  # whether the tree has those steps, which a certificate needs
     effort: Effort = Effort()
     seconds: float = 0.0  # of all runs

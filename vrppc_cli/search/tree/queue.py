@@ -55,7 +55,7 @@ class NodeQueue:
     """
 
     def __init__(self, tree: SavedTree) -> None:
-        self.begun = sum(node.begun for node in tree.nodes)
+        self.begun = 0  # nodes
         self.failures: Counter[str] = Counter()  # the nodes that were given up, by cause
         self.root_bound = tree.root_bound  # this holds for all plans, whatever the cutoff
         self._pooled: list[tuple[float, int, OpenNode]] = []
@@ -63,21 +63,19 @@ class NodeQueue:
         self._leased: list[OpenNode] = []
         self._serials = itertools.count()
         self._given_up: list[OpenNode] = []
-        self._resumed: dict[ProofTree, Node] = {}  # the open nodes as this run has got them
-        records = [ProofTree(node.steps, node.decisions) for node in tree.nodes]
-        self.record, children = records[0], iter(records[1:])
-        for record, (_, decisions, rest, begun) in zip(records, tree.nodes, strict=True):
-            record.children = tuple(itertools.islice(children, len(decisions)))
-            if rest is not None:
-                record.steps = rest.subproblem.proven.steps or ()
-                self._push(OpenNode(rest, rest.bound, record, begun))
-                self._resumed[record] = rest
+        self.record = ProofTree()
+        # The open nodes as this run has got them.
+        self._resumed = {entry.record: entry.node for entry in self._grow(self.record, tree)}
 
     @property
     def bound(self) -> float:
         """No plan costs less than this and less than the cutoff."""
         waiting = [heap[0][0] for heap in (self._pooled, self._others) if heap]
         return min([math.inf, *waiting, *(entry.bound for entry in self._leased + self._given_up)])
+
+    def __len__(self) -> int:
+        """The nodes that wait."""
+        return len(self._pooled) + len(self._others)
 
     def waiting(self) -> list[OpenNode]:
         return [entry for _, _, entry in self._pooled + self._others]
@@ -129,6 +127,31 @@ class NodeQueue:
         for child in children:
             self._push(child)
         return children
+
+    def release(self, entry: OpenNode) -> None:
+        """End a lease with nothing done."""
+        self._leased.remove(entry)
+        self._push(entry)
+
+    def graft(self, entry: OpenNode, tree: SavedTree) -> list[OpenNode]:
+        """End a lease with the tree that has grown from its node. Returns its open nodes."""
+        self._leased.remove(entry)
+        self._resumed.pop(entry.record, None)
+        self.begun -= 1
+        return self._grow(entry.record, tree)
+
+    def _grow(self, root: ProofTree, tree: SavedTree) -> list[OpenNode]:
+        records, entries = [root, *(ProofTree() for _ in tree.nodes[1:])], []
+        children = iter(records[1:])
+        for record, node in zip(records, tree.nodes, strict=True):
+            self.begun += node.begun
+            record.steps, record.decisions = node.steps, node.decisions
+            record.children = tuple(itertools.islice(children, len(node.decisions)))
+            if (rest := node.rest) is not None:
+                record.steps = rest.subproblem.proven.steps or ()
+                entries.append(OpenNode(rest, rest.bound, record, node.begun))
+                self._push(entries[-1])
+        return entries
 
     def _rest(self, entry: OpenNode) -> Node:
         """It counts one more stop if this run has not got it past the step that it came with."""

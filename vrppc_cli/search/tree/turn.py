@@ -10,6 +10,7 @@ from vrppc_cli.bounds.dual.state import Proven, Subproblem
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.solver import Setup
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener
 from vrppc_cli.runtime.threads import ThreadTeam
 from vrppc_cli.runtime.work import Budget
@@ -54,6 +55,11 @@ class Outcome(NamedTuple):
     decisions: tuple[Row, ...] = ()  # that lead to them
     proven: Proven | None = None  # of the node, when it was split
     failure: str | None = None  # why the node is given up
+
+
+def problem_for(instance: Instance, parameters: SearchParameters) -> Problem:
+    levels, resources = parameters.tree.levels, parameters.bounds.resources
+    return Problem(instance, levels=levels, resources=resources, twins=True)
 
 
 def setup_for(tree: Tree, memory_share: float, seed: int) -> Setup:

@@ -1,0 +1,1 @@
+"""`solve --scheduler`: Dask workers solve open nodes beside the run's own threads."""
