@@ -45,9 +45,11 @@ _DAYS = (  # what binds, the land, the customers and the trucks
     "stops-towns-80-8",
     "pallets-roads-100-12",
 )
+_HOURS = "towns-25-2", "rural-30-3", "roads-40-4", "rural-60-6", "roads-80-5", "towns-80-5"
 
 SAMPLES = {
     "days": Sample(tuple(f"day-{name}" for name in _DAYS), 1, 60),
+    "hours": Sample(tuple(f"day-hours-{name}" for name in _HOURS), 1, 60),
     "quick": Sample(("CE-H-03", "CE-H-02", "CE-H-07", "CE-03", "CE-07", "CE-12"), 3, 100),
     "proofs": Sample(_benchmarks(8, 12, 3, 2, 7, 14), 3, 300),  # all with 75 and 100 customers
     "large": Sample(_benchmarks(11, 13), 1, 1800),  # all with 120
