@@ -31,7 +31,7 @@ kernels: $(VENV)/has-cython build/current
 	$(COMPILE)
 
 test: ## Lint, then run the tests on kernels with bounds checks
-	VRPPC_CHECKED=1 $(MAKE) $(TOGETHER) lint kernels && $(BIN)/python -m pytest -n auto $(PYTEST_ARGS); \
+	VRPPC_CHECKED=1 $(MAKE) $(TOGETHER) lint kernels && $(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_ARGS); \
 	status=$$?; if [ -d build/fast ]; then VRPPC_CHECKED=0 $(COMPILE); fi && exit $$status
 
 # The tests import a fresh copy of the package, so the kernels in vrppc_cli/ are never replaced.

@@ -157,7 +157,7 @@ def solve(
 
         plan = None if start is None else read_start(instance, start)
         certify = certificate is not None
-        saving = None if checkpoint is None else saving_to(checkpoint, instance)
+        saving = None if checkpoint is None else saving_to(checkpoint, instance, certify)
         notes, cluster = list[str](), None
         if scheduler is not None:
             cluster = connection.enter_context(closing(Cluster(scheduler, notes.append)))

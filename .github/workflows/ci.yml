@@ -34,7 +34,7 @@ jobs:
           VRPPC_CHECKED: "1"
         run: |
           python -m pip install --editable ".[test,cluster]"
-          python -m pytest -n auto
+          python -m pytest -n auto --dist worksteal
 
   wheels:
     strategy:

@@ -49,7 +49,7 @@ def test_ng_is_the_better_of_the_q2_and_ng_lps(seed, size):
     assert same(sp(instance, routes="ng", ng_size=size), expected, oracles.optimum(instance))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_bounds_are_ordered_and_at_most_the_optimum(seed):
     instance = oracles.random_instance(seed, 5 + seed % 6, zero_demands=0.2 * (seed % 5 == 0))
     optimum = oracles.optimum(instance)

@@ -14,6 +14,7 @@ import pytest
 
 import vrppc_cli
 from tests.cli.running import started, until, vrppc
+from tests.search.test_driver import tree_alone
 from tests.search.test_repeating import TREE
 from tests.stress import families
 from tests.stress.checking import check
@@ -24,6 +25,7 @@ from vrppc_cli.campaign.task import Task
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.search.driver import Search
+from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.saving.checkpoint import Saving, decode, encode, saving_to
 from vrppc_cli.search.saving.state import PACKING
 from vrppc_cli.search.tree.node import Stage
@@ -81,10 +83,29 @@ def test_a_proof_that_has_ruled_out_too_much_is_begun_anew():
     instance, best = families.make("tight_fleet", 3, 9)
     rough = searched(instance, Saving(), gap=20, threads=1)[1].saved_run()
     finished = searched(instance, Saving(), threads=1)[1].saved_run()
-    for earlier in (rough, finished._replace(relaxation="other"), finished._replace(recorded=True)):
+    for earlier in (rough, finished._replace(relaxation="other")):
         result, _ = searched(instance, Saving(earlier), threads=1)
         assert (result.status, result.cost) == ("optimal", pytest.approx(best))
         assert "only its plan was used" in result.notes[0] and result.work > 0
+
+
+def test_a_proof_without_steps_goes_on_but_cannot_be_certified(tmp_path):
+    instance, file = vrppc_cli.read("Chu-H-04"), tmp_path / "run"
+    first, search = searched(instance, Saving(), SearchParameters(), threads=1)
+    file.write_bytes(encode(search.saved_run(), instance))
+    with pytest.raises(vrppc_cli.InputError, match="no steps for a certificate"):
+        vrppc_cli.solve(instance, checkpoint=file, certificate=tmp_path / "proof.json")
+    again = vrppc_cli.solve(instance, checkpoint=file)
+    assert (again.cost, again.work, again.notes) == (first.cost, 0, ())
+
+
+def test_calls_on_a_finished_proof_add_no_nodes():
+    instance, saving, counts = families.make("tight_fleet", 3, 10)[0], Saving(), set()
+    for _ in range(3):
+        result, search = searched(instance, saving, tree_alone(0), threads=1)
+        saving = Saving(search.saved_run())
+        counts.add(result.nodes)
+    assert len(counts) == 1 and not all(node.begun for node in saving.earlier.tree.nodes)
 
 
 def test_a_node_that_was_given_up_is_tried_again(monkeypatch):
@@ -214,7 +235,8 @@ def test_the_samples_of_version_1_go_on_to_a_certified_optimum(tmp_path, sample)
     assert saving_to(file, instance).earlier.effort.work > 0
     result = vrppc_cli.solve(instance, checkpoint=file, certificate=tmp_path / "proof.json")
     verdict = vrppc_cli.verify(instance, tmp_path / "proof.json")
-    assert (result.status, result.notes, verdict.valid) == ("optimal", (), True)
+    assert (result.status, verdict.valid) == ("optimal", True)
+    assert result.notes == ("a part of the proof is from another version of vrppc",)
     assert verdict.value == pytest.approx(result.cost, abs=1e-3)
 
 

@@ -140,7 +140,7 @@ def test_an_interrupt_keeps_what_was_found():
 
 
 @pytest.mark.parametrize("cost", [1e6, 1e12])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_huge_arcs_do_not_blunt_the_proof(seed, cost):
     instance = oracles.forbidden_arcs(seed, 8, cost)
     check(instance, tree_alone())

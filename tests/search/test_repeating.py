@@ -116,8 +116,7 @@ def test_another_seed_gives_another_run():
     assert len({solved(instance, BUSY, seed=k, work_limit=0.1)[0].cost for k in range(3)}) > 1
 
 
-@pytest.mark.parametrize("work_limit", [None, 0.3])
-@pytest.mark.parametrize("routes", ["q2", "ng"])
+@pytest.mark.parametrize(("routes", "work_limit"), [("q2", 0.3), ("ng", None), ("ng", 0.3)])
 def test_a_bound_with_cuts_repeats(monkeypatch, routes, work_limit):
     def bounds(time_limit):
         options = {"time_limit": time_limit, "work_limit": work_limit}

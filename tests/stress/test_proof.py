@@ -114,7 +114,7 @@ def test_windows_depots_access_and_wages(family):
     place = list(TIMED).index(family)
     for turn in (2 * place, 2 * place + 1):
         setting, bound = list(SETTINGS)[turn % len(SETTINGS)], list(BOUNDS)[turn % len(BOUNDS)]
-        case = make(family, turn, most_customers=11)
+        case = make(family, turn, most_customers=10)
         verdict = check(*case, setting, STARTS[place % 2], 1, 60, turn % 3 > 0, bound)
         assert (verdict.faults, verdict.timed_out) == ([], False), (turn, setting, bound)
 

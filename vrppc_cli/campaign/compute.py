@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,12 +37,13 @@ def compute(task: Task, stop: Stop) -> Iterator[Outcome]:
             return
         try:
             outcome, files = _PARTS[part](task, stop, outcome)
+            if files.checkpoint is not None:
+                yield outcome
+                with suppress(MemoryError):
+                    outcome = replace(outcome, checkpoint=files.checkpoint())
             if files.certificate is not None:
                 yield replace(outcome, error=outcome.error or f"{part}: {_UNFINISHED}")
                 outcome = replace(outcome, certificate=files.certificate())
-            if files.checkpoint is not None:
-                yield outcome
-                outcome = replace(outcome, checkpoint=files.checkpoint())
         except Exception as error:
             outcome = replace(outcome, error=outcome.error or f"{part}: {_cause(error)}")
         files = _Files()  # those may hold the whole search

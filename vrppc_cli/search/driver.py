@@ -34,6 +34,8 @@ from vrppc_cli.search.tree.turn import Tree, problem_for
 from vrppc_cli.version import version
 
 _OTHER_ROUNDING = 1e-14  # by which another machine's cost of the same plan may differ
+_UNSUITABLE = "the checkpoint's proof does not suit this run, so only its plan was used"
+_OTHER_VERSION = "a part of the proof is from another version of vrppc"
 
 
 class Search:
@@ -78,10 +80,13 @@ class Search:
         self._save_seconds, self._saved_at = parameters.schedule.save_seconds, 0.0
         if earlier is not None and earlier.plan is not None:
             self._incumbent.offer_routes(earlier.plan)
-        self._certify = certify or any_options
-        self._restarted = earlier is not None and not self._holds(earlier)
-        saved = self._first_run() if earlier is None or self._restarted else earlier
-        self._earlier_seconds = saved.seconds
+        saved, self._checkpoint_notes = self._first_run(certify or any_options), list[str]()
+        if earlier is not None and not self._holds(earlier, certify):
+            self._checkpoint_notes.append(_UNSUITABLE)
+        elif earlier is not None:
+            saved = earlier
+            self._checkpoint_notes += [_OTHER_VERSION] * (earlier.vrppc != version())
+        self._recorded, self._earlier_seconds = saved.recorded, saved.seconds
         self._queue, self._bound = NodeQueue(saved.tree), saved.bound  # no plan costs less
         self._memory = MemoryBudget(options.memory_limit, problem, parameters.bounds.pricing)
         for entry in self._queue.waiting():
@@ -144,7 +149,8 @@ class Search:
             bound=self._bound,
             cutoff=self._incumbent.cutoff,
             relaxation=self._problem.relaxation,
-            recorded=self._certify,
+            recorded=self._recorded,
+            vrppc=version(),
             tree=self._queue.saved(self._incumbent.cutoff),
             effort=scheduler.effort(),
             seconds=self._earlier_seconds + self._stop.elapsed,
@@ -156,17 +162,17 @@ class Search:
         if self._write is not None:
             self._write(self.saved_run())
 
-    def _first_run(self) -> SavedRun:
+    def _first_run(self, recorded: bool) -> SavedRun:
         seed = int(np.random.default_rng([self._options.seed, 1]).integers(2**30))
-        root = Node(whole_problem(self._problem, self._certify), Stage.Q_ROUTES, seed)
+        root = Node(whole_problem(self._problem, recorded), Stage.Q_ROUTES, seed)
         # If no vehicle can serve anyone, the only possible plan is known.
         bound = root.bound if len(self._problem.routed) else math.inf
-        return SavedRun(SavedTree.of(root), bound)
+        return SavedRun(SavedTree.of(root), bound, recorded=recorded)
 
-    def _holds(self, saved: SavedRun) -> bool:
+    def _holds(self, saved: SavedRun, certify: bool) -> bool:
         """Whether this run can build on the saved proof."""
         covered = self._incumbent.cutoff <= saved.cutoff + _OTHER_ROUNDING * abs(saved.cutoff)
-        recorded = saved.recorded == self._certify
+        recorded = saved.recorded or not certify
         return covered and recorded and saved.relaxation == self._problem.relaxation
 
     @property
@@ -229,8 +235,7 @@ class Search:
         return ending or "gap_limit"
 
     def _notes(self) -> Iterator[str]:
-        if self._restarted:
-            yield "the checkpoint's proof does not suit this run, so only its plan was used"
+        yield from self._checkpoint_notes
         yield from self._farm.notes() if self._farm else ()
         if self._enough:
             return

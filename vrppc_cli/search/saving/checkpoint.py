@@ -38,12 +38,14 @@ class Saving(NamedTuple):
     any_options: bool = False
 
 
-def saving_to(path: str | os.PathLike[str], instance: Instance) -> Saving:
-    """Raises `InputError` if the file cannot be written, or is no checkpoint of this instance."""
+def saving_to(path: str | os.PathLike[str], instance: Instance, certify: bool = False) -> Saving:
+    """Raises `InputError` if the file cannot be written, or is no checkpoint for this run."""
     file = Path(path)
     check_writable(file)
     try:
         earlier = decode(file.read_bytes(), instance)
+        if certify and not earlier.recorded:
+            raise InputError("the checkpoint is of a campaign that kept no steps for a certificate")
     except FileNotFoundError:
         earlier = None
     except OSError as error:

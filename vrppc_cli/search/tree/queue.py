@@ -63,6 +63,7 @@ class NodeQueue:
         self._leased: list[OpenNode] = []
         self._serials = itertools.count()
         self._given_up: list[OpenNode] = []
+        self._needless: set[ProofTree] = set()  # closed by a better plan before they were begun
         self.record = ProofTree()
         # The open nodes as this run has got them.
         self._resumed = {entry.record: entry.node for entry in self._grow(self.record, tree)}
@@ -88,7 +89,8 @@ class NodeQueue:
             records += record.children
             entry = rests.get(record)
             rest = None if entry is None or entry.bound >= cutoff else self._rest(entry)
-            nodes.append(SavedNode(record.steps, record.decisions, rest, not entry or entry.begun))
+            begun = record not in self._needless if entry is None else entry.begun
+            nodes.append(SavedNode(record.steps, record.decisions, rest, begun))
         return SavedTree(tuple(nodes), self.root_bound)
 
     def peek(self) -> OpenNode | None:
@@ -151,6 +153,8 @@ class NodeQueue:
                 record.steps = rest.subproblem.proven.steps or ()
                 entries.append(OpenNode(rest, rest.bound, record, node.begun))
                 self._push(entries[-1])
+            elif not node.begun:
+                self._needless.add(record)
         return entries
 
     def _rest(self, entry: OpenNode) -> Node:
