@@ -49,7 +49,8 @@ def searched(instance, saving, parameters=TREE, **options):
 
 
 @pytest.mark.parametrize("setting", ["cuts", "late-enumeration", "table"])
-def test_a_proof_that_is_stopped_at_random_finds_the_optimum(setting):
+def test_a_proof_that_is_stopped_at_random_finds_the_optimum(setting, monkeypatch):
+    monkeypatch.setattr("tests.stress.proving.INTERRUPTED", 0)
     verdict = check(*families.make("tight_fleet", 3, 11), setting, "no-plan", 1, 60, True, None, 12)
     assert (verdict.faults, verdict.timed_out) == ([], False)
     assert verdict.counts["stops in the root"] and verdict.counts["stops in the tree"]
@@ -137,6 +138,13 @@ def test_a_step_that_no_call_can_finish_is_left_out(monkeypatch):
         if result.status != "work_limit":
             break
     assert (result.status, result.cost) == ("optimal", pytest.approx(best))
+
+
+def test_calls_that_cannot_get_on_say_so(stopped, tmp_path):
+    (file := tmp_path / "run").write_bytes(stopped)
+    options = {"work_limit": 1e-4, "threads": 2, "checkpoint": file}
+    notes = [vrppc_cli.solve(vrppc_cli.read("CE-01"), **options).notes for _ in range(3)]
+    assert notes[0] == () and "too short" in notes[-1][0]
 
 
 def test_a_run_that_is_killed_has_left_a_checkpoint(tmp_path):

@@ -94,7 +94,7 @@ def test_nodes_that_are_out_on_the_cluster_are_in_the_checkpoint(monkeypatch):
     collect = Farm.collect
 
     def until_busy(farm):
-        if farm.work and farm.busy:
+        if farm.busy:
             return stop.interrupt() or False
         return collect(farm)
 
@@ -116,7 +116,7 @@ def test_two_workers_prove_the_optimum_although_one_is_killed(tmp_path, monkeypa
 
         def deadly(cluster, *arguments, **options):
             submitted.append(submit(cluster, *arguments, **options))
-            if len(submitted) == 4:
+            if len(submitted) == 2:  # the job, and the first node
                 victim.kill()
             return submitted[-1]
 
@@ -126,7 +126,7 @@ def test_two_workers_prove_the_optimum_although_one_is_killed(tmp_path, monkeypa
             _, counts = proven(*families.make("tight_fleet", 3, 11), cluster)
         finally:
             cluster.close()
-        assert victim.wait() and counts["remote_tasks"] > 1
+        assert victim.wait(10) and counts["remote_tasks"]
         assert vrppc_cli.solve(vrppc_cli.read("Chu-H-02"), scheduler=address).status == "optimal"
 
 

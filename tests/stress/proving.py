@@ -50,6 +50,7 @@ EVENTS = {
     "stops in the root": "stops in the root",
     "stops in the tree": "stops in the tree",
 }
+INTERRUPTED = 0.3  # the share of early ends that come by Ctrl-C, and so depend on timing
 UNDER_LIMITS = ("branchings", "pools")  # these are also counted apart where routes have limits
 
 
@@ -228,7 +229,7 @@ def _early_ends(options, stops, instance):
     rng = random.Random(fingerprint(instance))
     for _ in range(stops):
         limits = replace(options, threads=rng.choice([1, 1, 2]), gap=rng.choice([0, 0, 0, 0, 2]))
-        if rng.random() < 0.3:
+        if rng.random() < INTERRUPTED:
             yield limits, rng.randint(1, 60)
         else:
             yield replace(limits, work_limit=10 ** rng.uniform(-2.5, -1)), math.inf

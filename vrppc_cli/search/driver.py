@@ -77,6 +77,7 @@ class Search:
         self._incumbent = Incumbent(problem, gap)
         self._incumbent.offer(make_plan(instance, ()))
         self._incumbent.offer(start)
+        self._most_stops = parameters.tree.most_stops
         self._save_seconds, self._saved_at = parameters.schedule.save_seconds, 0.0
         if earlier is not None and earlier.plan is not None:
             self._incumbent.offer_routes(earlier.plan)
@@ -242,6 +243,8 @@ class Search:
         for cause, count in self._queue.failures.items():
             nodes = "1 node was" if count == 1 else f"{count} nodes were"
             yield f"{nodes} given up, which limits the bound: {cause}"
+        if self._queue.stops > self._most_stops:
+            yield "these runs are too short for the proof's next step, so give them a higher limit"
         if self._memory.exhausted:
             yield "the proof was ended, since its open nodes reached the memory limit"
 

@@ -93,6 +93,11 @@ class NodeQueue:
             nodes.append(SavedNode(record.steps, record.decisions, rest, begun))
         return SavedTree(tuple(nodes), self.root_bound)
 
+    @property
+    def stops(self) -> int:
+        """The most runs in a row, this one included, that have not got a node one step further."""
+        return max((self._rest(entry).stops for entry in self._leased), default=0)
+
     def peek(self) -> OpenNode | None:
         """The node that `lease` would return."""
         heap = self._pooled or self._others
