@@ -19,8 +19,10 @@ from vrppc_cli.bounds.dual.steps import ProofTree, Step
 from vrppc_cli.bounds.model.coefficients import ArcFlow, Entries, PerVehicle, Serves
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.model.ways import Timetable
 from vrppc_cli.errors import SolverError
 from vrppc_cli.problem.instance import coordinate_slack
+from vrppc_cli.problem.route_model import RouteModel
 from vrppc_cli.tolerances import SP_ROUNDING
 
 Entry = dict[str, object]
@@ -28,6 +30,7 @@ Key = TypeVar("Key", bound=Hashable)
 _CLOSING = ("bound", "infeasible", "exhaust")
 _SHORTFALL = 5e-4  # by which the claim may exceed the cutoff; the checker allows twice as much
 _TICK = 2.0**-58  # the checker's unit of time is at most this share of the last window's end
+_LONGEST_LEG = 2**8  # that the checker counts, in multiples of the last time that matters
 
 
 def argument_fields(
@@ -78,9 +81,8 @@ class _Writer:
         self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
         self.slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
         timetables = zip(fleet, (ways.timetable for ways in problem.ways), strict=True)
-        days = (kind.time_rate * times.closes.max() for kind, times in timetables if times)
-        # The checker counts a wait short by two ticks for each node, however early in the day.
-        self._lost_wages = (2 * problem.customers + 8) * _TICK * float(max(days, default=0))
+        lost = (kind.time_rate * _lost_wait(kind, times) for kind, times in timetables if times)
+        self._lost_wages = max(lost, default=0.0)
 
     def main_resources(self) -> list[dict[str, float] | None]:
         """The weights of each type, or nothing if all go by the load."""
@@ -211,6 +213,16 @@ class _Writer:
             return math.inf
         errors = (float(self._problem.counts.sum()) + 2) * self._error(step)
         return step.value - errors - self._problem.customers * self._dual_margin(step)
+
+
+def _lost_wait(model: RouteModel, timetable: Timetable) -> float:
+    """By how much the checker may count a wait short: two ticks for each node, however early."""
+    assert model.clock is not None
+    latest, (_, opens, closes, longest) = model.clock.latest, timetable
+    last = max(opens.max(), latest[latest <= closes].max(initial=0))
+    last = max(last, longest if longest < 2 * closes.max() else 0)
+    end = min(closes.max(), last * (1 + _LONGEST_LEG * len(closes)))
+    return float((2 * len(closes) + 6) * _TICK * end)
 
 
 def _without_empty(entry: Entry) -> Entry:
