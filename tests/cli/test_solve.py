@@ -36,6 +36,7 @@ def test_the_written_plan_verifies(search, tmp_path, name):
     unset = dict.fromkeys(
         ["work_limit", "memory_limit", "threads", "start", "certificate", "progress"]
     )
+    unset |= {"checkpoint": None, "scheduler": None}
     assert calls == [{"time_limit": 60, "gap": 1, "seed": 7, **unset}]
     verdict = json.loads(vrppc("verify", FLEET, tmp_path / name, "--json").stdout)
     assert verdict["problems"] == []
