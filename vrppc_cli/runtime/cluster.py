@@ -1,6 +1,5 @@
 """A connection to a Dask cluster whose workers have this version of the package."""
 
-import asyncio
 import logging
 import pickle
 import time
@@ -77,6 +76,8 @@ class Cluster:
 
 
 def _connect(address: str) -> Any:
+    import asyncio  # here, since every run of `solve` loads this module
+
     try:
         import distributed
     except ImportError:

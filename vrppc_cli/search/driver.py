@@ -79,14 +79,8 @@ class Search:
         self._incumbent.offer(start)
         self._most_stops = parameters.tree.most_stops
         self._save_seconds, self._saved_at = parameters.schedule.save_seconds, 0.0
-        if earlier is not None and earlier.plan is not None:
-            self._incumbent.offer_routes(earlier.plan)
-        saved, self._checkpoint_notes = self._first_run(certify or any_options), list[str]()
-        if earlier is not None and not self._holds(earlier, certify):
-            self._checkpoint_notes.append(_UNSUITABLE)
-        elif earlier is not None:
-            saved = earlier
-            self._checkpoint_notes += [_OTHER_VERSION] * (earlier.vrppc != version())
+        self._checkpoint_notes: list[str] = []
+        saved = self._take_over(earlier, certify) or self._first_run(certify or any_options)
         self._recorded, self._earlier_seconds = saved.recorded, saved.seconds
         self._queue, self._bound = NodeQueue(saved.tree), saved.bound  # no plan costs less
         self._memory = MemoryBudget(options.memory_limit, problem, parameters.bounds.pricing)
@@ -170,11 +164,20 @@ class Search:
         bound = root.bound if len(self._problem.routed) else math.inf
         return SavedRun(SavedTree.of(root), bound, recorded=recorded)
 
-    def _holds(self, saved: SavedRun, certify: bool) -> bool:
-        """Whether this run can build on the saved proof."""
+    def _take_over(self, saved: SavedRun | None, certify: bool) -> SavedRun | None:
+        """Adopt the saved plan. Returns the saved run if this one can build on its proof too."""
+        if saved is None:
+            return None
+        if saved.plan is not None:
+            self._incumbent.offer_routes(saved.plan)
         covered = self._incumbent.cutoff <= saved.cutoff + _OTHER_ROUNDING * abs(saved.cutoff)
         recorded = saved.recorded or not certify
-        return covered and recorded and saved.relaxation == self._problem.relaxation
+        if not (covered and recorded and saved.relaxation == self._problem.relaxation):
+            self._checkpoint_notes.append(_UNSUITABLE)
+            return None
+        if saved.vrppc != version():
+            self._checkpoint_notes.append(_OTHER_VERSION)
+        return saved
 
     @property
     def _enough(self) -> bool:
