@@ -129,3 +129,8 @@ def test_open_routes_end_anywhere():
 def test_the_classic_format_cannot_hold_them():
     with pytest.raises(InputError, match="holds no times"):
         format_classic(parse(case(SOLOMON)))
+
+
+def test_a_remark_may_follow_solomons_headings():
+    remarked = case("timed/solomon.txt", "SERVICE   TIME", "SERVICE   TIME (minutes)")
+    assert parse(remarked).latest.tolist() == parse(case("timed/solomon.txt")).latest.tolist()

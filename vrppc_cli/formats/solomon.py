@@ -24,7 +24,7 @@ from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.vehicles import VehicleType
 
 _NODE = ("node", "x coordinate", "y coordinate", "demand", "ready time", "due date", "service time")
-_NODE_HEADING = re.compile(r"(?i)CUST.*X.*Y.*DEMAND.*READY.*DUE.*SERVICE[\W_]*(TIME)?")
+_NODE_HEADING = re.compile(r"(?i)CUST.*X.*Y.*DEMAND.*READY.*DUE.*SERVICE.*")
 _FLEET_HEADING = re.compile(r"(?i)(VEHICLES?\W+)?NUMBER\W+CAPACITY")
 _CAPTION = re.compile(r"(?i)(VEHICLE|CUSTOMER)S?")
 

@@ -62,7 +62,8 @@ def read_named_pairs(
     """Fill the network, and return the heading of the distances."""
     titles, *rows = [row for _, row in islice(filled_rows(sheet, start), _FIRST)] or [[]]
     skip = 1
-    if rows and is_row_of_units(rows[0]) and not all(rows[0]):  # places may be called m and s
+    dashes = bool(rows) and not "".join(rows[0]).strip(" -")
+    if dashes or (rows and is_row_of_units(rows[0]) and not all(rows[0])):  # m may be a place
         titles, skip = with_units(titles, rows.pop(0)), 2
     columns = COLUMNS | {"duration": Column((), kinds=DURATION.kinds)}  # only if `--column` says so
     header = Header(titles, columns, context, sheet.file, start.line, obstacles)

@@ -9,12 +9,13 @@ import numpy as np
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Notation
-from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable
+from vrppc_cli.formats.tables.roads.network import SAMPLE, STRANGER, RoadTable, loosely
 from vrppc_cli.formats.tables.roads.pair_columns import starts_with_target
 from vrppc_cli.formats.tables.sheet import Sheet, SheetRow, Start, filled_rows
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.runtime.arrays import Floats
 
+_FIRST = 3  # rows by which the column of ids is found
 _SECOND_TABLE = "; the table is whole above this line, so if a second one follows, remove it"
 
 
@@ -74,6 +75,24 @@ def _places(labels: list[str], network: RoadTable, line: int) -> list[int]:
     return list(wanted[np.argsort(nodes[wanted])].tolist())
 
 
+def _ids_first(
+    header: list[str], rows: Iterator[SheetRow], network: RoadTable
+) -> tuple[list[str], Iterator[SheetRow]]:
+    """The table with its column of ids moved to the front, if the first rows show it elsewhere."""
+    top = list(islice(rows, _FIRST))
+    labels = set(map(loosely, filter(None, header)))
+
+    def has_ids(place: int) -> bool:
+        return len({loosely(row[place]) for _, row in top if row[place:]} & labels) == len(top)
+
+    def moved(row: list[str], place: int) -> list[str]:
+        return [*(row[place : place + 1] or [""]), *row[:place], *row[place + 1 :]]
+
+    others = (p for p, title in enumerate([*header, ""]) if network.nodes.find(title) == STRANGER)
+    place = next(filter(has_ids, chain([0], others)), 0)
+    return moved(header, place), ((line, moved(row, place)) for line, row in chain(top, rows))
+
+
 def _labelled(
     rows: Iterator[SheetRow], network: RoadTable, line: int
 ) -> tuple[str, list[str], Iterator[SheetRow]]:
@@ -88,6 +107,7 @@ def _labelled(
     margin = min(next((p for p, c in enumerate(row) if c), 0) for _, row in [*top, (0, header)])
     header = header[margin:]  # a table need not start in the first column
     rows = ((number, row[margin:] or [""]) for number, row in chain(top, rows))
+    header, rows = _ids_first(header, rows, network)
     nodes = [network.nodes.find(label) for label in header]
     if nodes[0] == STRANGER or nodes[0] in nodes[1:]:
         return header[0], header[1:], rows
