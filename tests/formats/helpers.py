@@ -66,6 +66,13 @@ def advised(error):
     return shlex.split(error.cause[error.cause.index("--ignore") :])[1::2]
 
 
+def assert_left_out(instance, title, use=""):
+    """A warning names the column or sheet, and the flags that `use` it and that ignore it."""
+    warnings = [note for note in instance.notes if type(note) is str and "WHICH MAY CHANGE" in note]
+    (warning,) = [note for note in warnings if repr(title) in note]
+    assert use in warning and shlex.split(warning.rpartition("--ignore")[2]) == [title]
+
+
 def numbers(instance):
     arrays = (instance.demands, instance.prices, instance.distance)
     return [array.tolist() for array in arrays], instance.fleet, instance.distances

@@ -103,7 +103,7 @@ def test_a_header_that_is_not_understood_is_shown(tables):
     assert kilometres(tables(NUMBERED, FLEET, text, column=["p=from", "q=to", "r=distance"])) == KM
 
 
-@pytest.mark.parametrize("title", ["Czas", "t (s)", "Wartezeit"])
+@pytest.mark.parametrize("title", ["t (s)", "Wartezeit"])
 def test_doubtful_times_beside_distances_are_refused_where_time_is_limited(tables, title):
     text = listed(f"from,to,distance,{title}", "{a},{b},{km},{s}")
     with pytest.raises(InputError, match="travel times") as caught:
@@ -227,7 +227,8 @@ def test_a_column_that_may_name_the_places(tables, ids, title, labels):
 
 
 @pytest.mark.parametrize(
-    ("ids", "title"), [("wxyz", "Miejsce"), ("0123", "zone index"), ("0123", "location")]
+    ("ids", "title"),
+    [("wxyz", "Miejsce"), *(("0123", t) for t in ("zone index", "location", "stop index"))],
 )
 def test_a_column_that_repeats_some_ids_gets_a_note(tables, ids, title):
     rows = "".join(f"{name},{min(k, 1)},{ids[int('0313'[k])]}\n" for k, name in enumerate(ids))
@@ -238,9 +239,27 @@ def test_a_column_that_repeats_some_ids_gets_a_note(tables, ids, title):
     assert tables(*texts, column=f"{title}=location").distance[1].tolist() == [4, 0, 11, 0]
 
 
-def test_roads_with_more_places_than_orders_are_looked_up_by_location(tables):
-    customers = "id,demand,location\n0,0,0\n1,1,3\n2,1,3\n"
-    assert tables(customers, FLEET, square("0123", ["", *"0123"])).distance[0, 1] == 7
+@pytest.mark.parametrize(("title", "road"), [("location", 1), ("location_id", 3)])
+def test_roads_with_more_places_than_orders(tables, title, road):
+    """Numbers that rows share under a mere `location` may be zones."""
+    customers = f"id,demand,{title}\n0,0,0\n1,1,3\n2,1,3\n"
+    instance = tables(customers, FLEET, square("0123", ["", *"0123"]))
+    assert instance.distance[0, 1] == KM[0][road]
+
+
+@pytest.mark.parametrize("place", [1, 2, 4])
+@pytest.mark.parametrize("corner", ["", "id"])
+@pytest.mark.parametrize("ids", ["0123", "wxyz"])
+def test_a_square_whose_ids_are_not_first(tables, place, corner, ids):
+    rows = [[corner, *ids], *([name, *map(str, row)] for name, row in zip(ids, KM, strict=True))]
+    text = "".join(",".join([*r[1 : place + 1], r[0], *r[place + 1 :]]) + "\n" for r in rows)
+    customers = "id,demand\n" + "".join(f"{name},{min(k, 1)}\n" for k, name in enumerate(ids))
+    assert tables(customers, FLEET, text).distance.tolist() == KM
+
+
+def test_a_row_of_dashes_below_the_header(tables):
+    text = listed("from,to,distance\n----,--,--------", "{a},{b},{km}")
+    assert tables(NUMBERED, FLEET, text).distance.tolist() == KM
 
 
 @pytest.mark.parametrize("between", ["", "\n", "\nMinutes\n"])

@@ -1,11 +1,11 @@
-"""What is not read is refused if it would evidently change the problem, and else gets a note."""
+"""What is not read is refused if it surely changes the problem, and else gets a warning."""
 
 import datetime
 from itertools import permutations
 
 import pytest
 
-from tests.formats.helpers import advised, numbers, read_tables, save_workbook
+from tests.formats.helpers import advised, assert_left_out, numbers, read_tables, save_workbook
 from vrppc_cli import InputError, read
 
 IDS = ["depot", "a", "b", "c"]
@@ -83,6 +83,9 @@ def assert_refused(reader, title):
         ("temp min (°C)", 3, 5, 2),
         ("HR", 1, 2, 3),
         ("waiting list", 1, 2, 3),
+        ("stock min", 5, 12, 8),
+        ("Postój (h)", "0.125", "0.25", "0.125"),
+        ("Postój", "5 min", "12 min", "8 min"),
     ],
 )
 def test_what_merely_may_be_a_time_at_a_stop(tables, customers, column):
@@ -93,9 +96,7 @@ def test_what_merely_may_be_a_time_at_a_stop(tables, customers, column):
 @pytest.mark.parametrize(
     "column",
     [
-        *((title, 5, 12, 8) for title in ("Rüsten (min)", "parking_min", "setup", "setup_time")),
-        ("Postój (h)", "0.125", "0.25", "0.125"),
-        ("Postój", "5 min", "12 min", "8 min"),
+        *((title, 5, 12, 8) for title in ("Rüsten (min)", "parking_min", "setup_time")),
         ("Postój", "0:05", "0:12", "0:08"),
         ("Rüstzeit", "90 s", "60 s", "30 s"),
     ],
@@ -104,12 +105,11 @@ def test_what_evidently_is_a_time_at_a_stop(tables, column):
     assert_refused(lambda **flags: tables(beside(SERVED, *column), TIMED, **flags), column[0])
 
 
-def test_bare_times_are_weak_evidence_only_beside_times_with_a_unit(tables):
-    column = "Rüstzeit", 5, 12, 8
-    assert_noted(tables(beside(SERVED, *column), TIMED), tables(SERVED, TIMED), "Rüstzeit=")
-    for customers in (CUSTOMERS, beside(CUSTOMERS, "service_time", 5, 6, 7)):
-        with pytest.raises(InputError, match="Rüstzeit=service_time"):
-            tables(beside(customers, *column), TIMED)
+def test_any_heading_for_a_time_is_refused_without_service_times(tables):
+    column = "Vorlaufzeit", 5, 12, 8
+    assert_noted(tables(beside(SERVED, *column), TIMED), tables(SERVED, TIMED), "Vorlaufzeit=")
+    with pytest.raises(InputError, match="Vorlaufzeit=service_time"):
+        tables(beside(CUSTOMERS, *column), TIMED)
 
 
 @pytest.mark.parametrize("fleet", [FLEET, TIMED])
@@ -118,6 +118,10 @@ def test_bare_times_are_weak_evidence_only_beside_times_with_a_unit(tables):
     [
         ("size", "4 s", "6 s"),
         ("Wochenstunden", 38, 40),
+        ("charging (h)", 6, 8),
+        ("Ladezeit (min)", 35, 45),
+        ("to garage (km)", 12, 30),
+        ("Verbrauch (l/Std)", "6.5", "9"),
         ("updated", "08:00:00", "09:05:00"),
         ("gefahrene km", 1850, 2400),
         ("Laderaum (m3)", "5.9", "7.2"),
@@ -127,17 +131,30 @@ def test_what_merely_may_be_a_limit(tables, fleet, column):
     assert_noted(tables(SERVED, beside(fleet, *column)), tables(SERVED, fleet), column[0])
 
 
-@pytest.mark.parametrize("title", ["volume", "Objętość (m3)"])
-def test_the_room_for_cargo_matters_once_customers_have_volumes(tables, title):
-    with pytest.raises(InputError, match=r"Laderaum \(m3\)=max_volume") as caught:
-        tables(beside(CUSTOMERS, title, 1, 2, 3), beside(FLEET, "Laderaum (m3)", 5, 7))
-    assert (f"{title}=volume" in caught.value.cause) == (title != "volume")
+@pytest.mark.parametrize("title", ["fuel min", "wait", "service"])
+def test_a_time_of_a_vehicle_beside_its_shift(tables, title):
+    assert_left_out(tables(SERVED, beside(TIMED, title, 35, 45)), title, "--column")
+
+
+def test_volumes_and_the_room_for_cargo(tables):
+    customers = beside(CUSTOMERS, "volume", 1, 2, 3)
+    instance = tables(customers, beside(FLEET, "Laderaum (m3)", 5, 7))
+    assert_left_out(instance, "Laderaum (m3)", "=max_volume")
+
+
+def test_boxes_need_not_be_the_volume(tables):
+    fleet = beside(FLEET, "max_volume", 5, 7)
+    assert_left_out(tables(beside(CUSTOMERS, "boxes", 1, 2, 3), fleet), "boxes", "=volume")
+    with pytest.raises(InputError, match="=volume"):
+        tables(beside(CUSTOMERS, "Objętość (m3)", 1, 2, 3), fleet)
 
 
 @pytest.mark.parametrize(
     ("title", "values"),
     [
         ("lanes", TOGETHER),
+        ("CO2", MINUTES),
+        ("delay (min)", TOGETHER),
         ("copy", ROADS),
         ("via", [["A9", "B2"] * 2] * 4),
         ("updated", [["9:15", "9:16"] * 2] * 4),
@@ -149,9 +166,9 @@ def test_what_merely_may_be_the_time_of_a_road(tables, title, values):
     assert_noted(tables(SERVED, TIMED, roads), tables(SERVED, TIMED, pairs(ROADS)), title)
 
 
-def test_numbers_that_grow_with_the_roads_are_taken_for_times(tables):
-    roads = beside(pairs(ROADS), "Aika", *(row[2] for row in pairs(MINUTES)[1:]))
-    assert_refused(lambda **flags: tables(SERVED, TIMED, roads, **flags), "Aika")
+def test_minutes_that_grow_with_the_roads_are_taken_for_times(tables):
+    roads = beside(pairs(ROADS), "Aika (min)", *(row[2] for row in pairs(MINUTES)[1:]))
+    assert_refused(lambda **flags: tables(SERVED, TIMED, roads, **flags), "Aika (min)")
 
 
 @pytest.mark.parametrize(
@@ -187,15 +204,24 @@ def test_tolls_are_no_roads(book):
 
 @pytest.mark.parametrize("rows", [square(ROADS), square(ROADS, 1000), pairs(ROADS, "pqr")])
 def test_roads_under_another_name(book, rows):
-    assert_refused(lambda **flags: book(fleet=FLEET, Trasy=rows, **flags), "Trasy")
+    assert_left_out(book(fleet=FLEET, Trasy=rows), "Trasy", "Trasy=distances")
+
+
+@pytest.mark.parametrize("roads", [{}, {"distances": square(ROADS)}])
+@pytest.mark.parametrize("rows", [square(MINUTES), pairs(MINUTES, "pqr")])
+def test_a_sheet_that_merely_grows_with_the_roads(book, roads, rows):
+    assert_left_out(book(**roads, CO2=rows), "CO2", "CO2=times")
+
+
+def test_a_timesheet_is_no_matrix(book):
+    rows = [["week", *"MTWTFSS"], *([week, 8, 8, 8, 7, 6, 0, 0] for week in range(1, 6))]
+    assert_left_out(book(Arbeitszeiten=rows), "Arbeitszeiten")
 
 
 @pytest.mark.parametrize("roads", [{}, {"distances": square(ROADS)}])
 @pytest.mark.parametrize(
     ("title", "rows"),
     [
-        ("Czasy", square(MINUTES)),
-        ("Czasy", pairs(MINUTES, "pqr")),
         ("Czasy", square(ROADS, corner="(min)")),
         ("Wartezeiten", MINUTES),
     ],
@@ -212,17 +238,9 @@ def test_a_sheet_of_travel_times(book, roads, title, rows):
         [["id", "Minuten"], *([name, 9] for name in IDS[1:] * 2)],
         [["column", "unit"], ["demand", "kg"], ["service", "min"], ["version", 1]],
         [["driver", "hours"], ["Al", 8]],
+        [["id", "Czas (min)"], ["a", 5]],
         [["route", "stops", "duration (min)"], [1, 2, 95], [2, 7, 85], [3, 4, 60]],
     ],
 )
 def test_a_log_of_times(book, customers, rows):
-    assert_noted(book(customers, Other=rows), book(customers), "'Other'", "times do not count")
-
-
-@pytest.mark.parametrize(
-    "rows", [[["id", "Czas (min)"], ["a", 5]], [["Art", "Minuten"], ["Markt", 20]]]
-)
-def test_a_sheet_with_one_time_for_each_customer_or_class(book, rows):
-    bare, served = (beside(each, "Art", "Markt", "Kiosk", "Markt") for each in (CUSTOMERS, SERVED))
-    assert_refused(lambda **flags: book(bare, Postoje=rows, **flags), "Postoje")
-    assert_noted(book(served, Postoje=rows), book(served), "'Postoje'", "service_time")
+    assert_noted(book(customers, Other=rows), book(customers), "'Other'", "service_time")

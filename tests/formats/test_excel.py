@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.formats.helpers import save_workbook
+from tests.formats.helpers import assert_left_out, save_workbook
 from vrppc_cli import InputError, read
 
 CUSTOMERS = [
@@ -115,21 +115,46 @@ def test_units_in_number_formats(book, code, capacity):
 @pytest.mark.parametrize(
     ("cells", "code", "cause"),
     [
-        ("E2:E3", '0" h"', "cells that show 'h'"),
-        ("B3:B3", '0" kg"', "mixes units"),
-        ("C2:C3", "[$$-409]0.00", "one currency"),
-        ("D2:D3", '0.00" €/h"', None),
+        ("E2:E3", '0" h"', "shows 'h', which was not taken"),
+        ("B3:B3", '0" l"', "shows 't' and 'l', which was not taken"),
+        ("C2:C3", "[$$-409]0.00", "one currency; only a number format says so"),
+        ("D2:D3", '0.00" €/h"', "shows '€/h', which was not taken"),
     ],
 )
 def test_number_formats_that_are_at_odds(book, cells, code, cause):
+    plain = book.read().fleet
     formatted(book["fleet"]["B2:B3"], '0" t"')
     formatted(book["customers"]["E3:E4"], "0.00\\ [$€-407]")
     formatted(book["fleet"][cells], code)
-    if cause is None:
-        assert "shows '€/h', which was not taken" in " ".join(book.read().notes)
-    else:
-        with pytest.raises(InputError, match=cause):
-            book.read()
+    instance = book.read()
+    assert instance.fleet == plain and cause in " ".join(instance.notes)
+
+
+def test_two_currencies_in_the_formats_of_one_column(book):
+    formatted(book["customers"]["E3:E3"], '0" €"')
+    formatted(book["customers"]["E4:E4"], "[$£-809]0")
+    instance = book.read()
+    assert instance.prices[1:].tolist() == [90, 80] and "'€' and '£'" in " ".join(instance.notes)
+
+
+def test_tonnes_among_kilograms_are_refused_once(book):
+    book["customers"]["D2"] = 0
+    formatted(book["customers"]["D3:D3"], '0" t"')
+    formatted(book["customers"]["D4:D4"], '0" kg"')
+    with pytest.raises(InputError, match=r"mixes units: kg and t$"):
+        book.read()
+
+
+def test_a_rate_whose_format_repeats_its_heading(book):
+    book["fleet"]["D1"] = "cost per km"
+    formatted(book["fleet"]["D2:D3"], '0.00" €/km"')
+    assert [kind.rate for kind in book.read().fleet] == [1, 2]
+
+
+def test_a_currency_format_does_not_make_a_price(book):
+    book["customers"]["E1"] = "Umsatz"
+    formatted(book["customers"]["E3:E4"], '0" €"')
+    assert_left_out(book.read(), "Umsatz", "Umsatz=price")
 
 
 def test_a_number_format_gives_the_roads_their_unit(book):

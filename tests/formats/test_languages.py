@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from tests.formats.helpers import advised, read_tables
+from tests.formats.helpers import advised, assert_left_out, read_tables
 from vrppc_cli import InputError
 
 CUSTOMERS = "id;x;y;demand;price\ndepot;0;0;0;\na;3,5;4;7,5;90\nb;6;8;5;90\n"
@@ -28,15 +28,13 @@ def beside(text, *column):
         ("Einsatzstunden", "8,5", "max_duration"),
         ("Std./Tag", "8,5", "max_duration"),
         ("h/jour", "8,5", "max_duration"),
-        ("Durée max en heures", "8,5", "max_duration"),
         ("Tageskilometer", "200", "max_distance"),
         ("Km por dia", "200", "max_distance"),
     ],
 )
 def test_a_limit_is_known_by_its_unit(tables, title, value, name):
     fleet = beside(FLEET, title, value)
-    with pytest.raises(InputError, match=f"'{title}': if this is the {name},"):
-        tables(CUSTOMERS, fleet)
+    assert_left_out(tables(CUSTOMERS, fleet), title, f"{title}={name}")
     (kind,) = tables(CUSTOMERS, fleet, column=f"{title}={name}").fleet
     assert getattr(kind, name) == float(value.replace(",", "."))
 

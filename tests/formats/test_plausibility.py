@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from tests.formats.helpers import advised, read_tables
+from tests.formats.helpers import assert_left_out, read_tables
 from vrppc_cli import InputError
 from vrppc_cli.notes import Detail
 
@@ -39,17 +39,16 @@ def roads(factor, corner=""):
     ("title", "cell"),
     [
         *[(title, "12") for title in ("Przygotowanie [min]", "ожидание, мин", "准备（分钟）")],
-        *[(title, "12") for title in ("parking_minutes", "Minuten pro Stopp", "setup", "x2 (s)")],
-        *[("Odotus", cell) for cell in ("0:12", "00:12:00", "12 min", "1 h 5 min")],
+        *[(title, "12") for title in ("stock min", "Minuten pro Stopp", "setup", "x2 (s)")],
+        *[("Odotus", cell) for cell in ("12 min", "1 h 5 min")],
     ],
 )
-def test_no_time_is_left_out_where_time_is_limited(tables, title, cell):
+def test_no_time_is_left_out_in_silence_where_time_is_limited(tables, title, cell):
     timed = with_column(PLANE, "service_time (min)", "5", "5")
-    with pytest.raises(InputError, match="if this is the service_time") as caught:
-        tables(with_column(timed, title, cell, cell), SHIFT)
-    assert advised(caught.value) == [title]
-    if ":" not in cell:  # which may be a time of day
-        assert tables(with_column(timed, title, cell, cell), FLEET).customers == 2
+    customers = with_column(timed, title, cell, cell)
+    assert_left_out(tables(customers, SHIFT), title, "=service_time")
+    assert title not in warnings(tables(customers, SHIFT, ignore=title))
+    assert "service_time" not in warnings(tables(customers, FLEET))
 
 
 @pytest.mark.parametrize(
@@ -99,13 +98,11 @@ def test_a_depot_may_be_called_like_a_unit(tables):
     ("title", "cell", "name"),
     [
         ("Työaika (h)", "8", "max_duration"),
-        ("Turno", "7:30", "max_duration"),
         ("Zasięg [km]", "250", "max_distance"),
     ],
 )
 def test_a_limit_is_known_by_its_unit(tables, title, cell, name):
-    with pytest.raises(InputError, match=f'={name}"'):
-        tables(PLANE, with_column(FLEET, title, cell))
+    assert_left_out(tables(PLANE, with_column(FLEET, title, cell)), title, f"={name}")
 
 
 @pytest.mark.parametrize(

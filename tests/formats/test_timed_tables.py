@@ -310,8 +310,14 @@ def test_travel_times_beside_the_distances(tables, title, cell):
     assert tables(matrix=roads).times is None
 
 
+@pytest.mark.parametrize("town", ["Mainz", "a"])
+def test_one_depot_may_go_by_its_town(tables, town):
+    instance = tables(fleet=[f"depot={town}"], base=f"{PLACES}idle,1,1,0,\n")
+    assert not instance.other_depots and noted(instance, "is taken to be the only one")
+
+
 def test_travel_times_under_another_name(tables):
-    options = {"fleet": ["latest (min)=90"], "matrix": pairs("from,to,km,Czas", "{km},{t}")}
+    options = {"fleet": ["latest (min)=90"], "matrix": pairs("from,to,km,Czas (min)", "{km},{t}")}
     with pytest.raises(InputError, match="travel times") as caught:
         tables(**options)
     assert tables(**options, column=offered(caught.value)).times.tolist() == MINUTES

@@ -70,8 +70,6 @@ class Context:
         limits: Those that an instance's file sets for any vehicle, named as in `VehicleType`.
         limited: The names of the limits that some vehicle has, or may have in a refused table.
             It also has "shift" and "time_rate" for those, and "window" if a place has one.
-        holds: The fleet's unread columns that may be the `max_volume`. They matter only if the
-            customers turn out to have volumes.
         spare_places: The labels in the table of roads that no customer has.
         roster: The rest of the fleet's table, if there is one.
         barred: By entry of the fleet, the nodes whose rows do not allow it; or empty.
@@ -84,7 +82,6 @@ class Context:
     headings: dict[str, Heading] = field(default_factory=dict)
     limits: dict[str, float] = field(default_factory=dict)
     limited: set[str] = field(default_factory=set)
-    holds: list[Heading] = field(default_factory=list)
     spare_places: set[str] = field(default_factory=set)
     roster: Roster | None = None
     barred: list[list[int]] = field(default_factory=list)

@@ -16,6 +16,7 @@ class Heading(NamedTuple):
         name: Our name of the column.
         renamed: Whether `--column` gave it that name.
         clock: Whether its cells were like 2:30, so that the unit is ours and not the user's.
+        formatted: Whether only a workbook's number format gives the unit.
     """
 
     title: str
@@ -24,6 +25,7 @@ class Heading(NamedTuple):
     name: str = ""
     renamed: bool = False
     clock: bool = False
+    formatted: bool = False
 
     def in_unit(self, unit: str) -> "Heading":
         """The heading as if it had been written with this unit."""

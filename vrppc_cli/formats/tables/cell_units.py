@@ -60,7 +60,9 @@ def bare_numbers(
 ) -> tuple[list[Cell], Heading]:
     """The cells without their units, and the heading with the unit that they are then all in.
 
-    `kinds` are those of the units that the column can have.
+    `kinds` are those of the units that the column can have. A number format may be left from other
+    data, so one that is at odds with the heading or with other formats only gets a warning. But
+    tonnes among kilograms are refused.
     """
     if "time" in kinds and _has_clocks(cells, heading):
         return _durations(cells, heading, notes)
@@ -74,30 +76,39 @@ def bare_numbers(
         if unit and number.strip("0.,"):
             shown.setdefault(unit, cell.line)
     if odd := [unit for unit in shown if kind_of(unit) not in kinds]:
-        notes.append(
-            f"the number format of {quoted(heading.title)} shows {quoted(odd[0])}, "
-            "which was not taken for its unit"
-        )
+        notes.append(format_warning(heading, odd[0]))
     known = [(unit, line) for unit, line in shown.items() if unit not in odd]
-    for unit, line in known:
-        if not same_unit(unit, known[0][0]):
-            what = "currencies" if kind_of(unit) == "money" else "units"
-            mixed = " and ".join(sorted((known[0][0], unit)))
-            raise InputError(f"the column {quoted(heading.title)} mixes {what}: {mixed}", line=line)
-    return bare, _with_shown_unit(heading, *known[0]) if known else heading
-
-
-def _with_shown_unit(heading: Heading, unit: str, line: int) -> Heading:
-    if kind_of(unit) == "money":
-        return heading._replace(unit=heading.unit or unit)
+    if not known:
+        return bare, heading
+    first, line = known[0]
+    formatted = not any(split_unit(text)[1] for text, _ in cells if not isinstance(text, Stored))
+    if other := next((each for each in known if not same_unit(each[0], first)), None):
+        money = kind_of(first) == "money"
+        if formatted and (money or kind_of(first) != kind_of(other[0])):
+            notes.append(format_warning(heading, first, other[0]))
+            return bare, heading
+        mixed = f"{'currencies' if money else 'units'}: {' and '.join(sorted((first, other[0])))}"
+        raise InputError(f"the column {quoted(heading.title)} mixes {mixed}", line=other[1])
     own = unit_in(heading.title)
+    if kind_of(first) == "money":
+        return bare, heading if heading.unit else heading._replace(unit=first, formatted=formatted)
     if not kind_of(own):
-        return heading.in_unit(unit)
-    wages = kind_of(own) == "per time" and same_period(own, unit)  # `cost per hour` above 24 €/h
-    if not (wages or same_unit(own, unit)):
-        cause = f"the column {quoted(heading.title)} has cells that show {quoted(unit)}"
-        raise InputError(f"{cause}: give both the same unit", line=line)
-    return heading
+        return bare, heading.in_unit(first)._replace(formatted=formatted)
+    per = kind_of(own) in ("per time", "rate")  # as `cost per hour` is, above 24 €/h
+    if not (same_period(own, first) if per else same_unit(own, first)):
+        if not formatted:
+            cause = f"the column {quoted(heading.title)} has cells that show {quoted(first)}"
+            raise InputError(f"{cause}: give both the same unit", line=line)
+        notes.append(format_warning(heading, first))
+    return bare, heading
+
+
+def format_warning(heading: Heading, *units: str) -> str:
+    """The warning that the `units` in a column's number formats were left out."""
+    return (
+        f"the number format of {quoted(heading.title)} shows {' and '.join(map(quoted, units))}, "
+        "which was not taken for its unit: the numbers are read as they stand, so check them"
+    )
 
 
 def _has_clocks(cells: Sequence[Cell], heading: Heading) -> bool:

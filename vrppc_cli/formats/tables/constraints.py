@@ -3,6 +3,7 @@
 import re
 from functools import partial
 
+from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.tables.unread import ColumnRule, looks_like_money
 from vrppc_cli.formats.tables.values import Unread
 
@@ -35,7 +36,15 @@ def _times_of_day(column: Unread) -> bool:
 
 
 def _per_time(column: Unread) -> bool:
-    return column.set and (column.kind == "per time" or column.named(r"per (stop|visit|drop)"))
+    """Whether it is paid for each hour or stop. What else is per hour may be the fuel."""
+    english = re.search(r"\bper (hour|hr|h|minute|min)\b", " ".join(words(column.title)))
+    paid = column.kind == "per time" and (english or is_pay(column))
+    return column.set and bool(paid or column.named(r"per (stop|visit|drop)"))
+
+
+def is_pay(column: Unread) -> bool:
+    wage = r"wages?|hourly|salary|pay|labou?r|driver|\w*lohn|stundensatz|salario|salaire"
+    return column.named(wage) or looks_like_money(column)
 
 
 _WINDOWS = (

@@ -40,7 +40,7 @@ def converted(
     factors: dict[str, Fraction] = {}
     with Obstacles() as obstacles:
         with obstacles.step():
-            _check_currencies(headings)
+            _check_currencies(headings, notes)
         for column in ("price", "fixed_cost"):
             with obstacles.step():
                 _check_lump_sum(headings.get(column))
@@ -122,7 +122,8 @@ def _load_factor(
             )
         return Fraction(1)
     if source.kind != target.kind:
-        raise mismatch(capacity, demand, "give both in one unit")
+        _mismatched(capacity, demand, "give both in one unit", notes)
+        return Fraction(1)
     tons = [bool(re.fullmatch("(in )?tons?", " ".join(words(h.unit)))) for h in (capacity, demand)]
     metric = all(10**9 % (unit.size * 10**6) == 0 for unit in (source, target))
     if any(tons) and not metric:
@@ -139,10 +140,18 @@ def _check_lump_sum(heading: Heading | None) -> None:
         raise InputError(cause, heading.file)
 
 
-def _check_currencies(headings: Headings) -> None:
+def _check_currencies(headings: Headings, notes: list[str]) -> None:
     columns = "price", "fixed_cost", "rate", "time_rate"
     costs = [headings[column] for column in columns if column in headings]
     for first, second in combinations(costs, 2):
         a, b = currency(first.unit), currency(second.unit)
         if a and b and not same_currency(a, b):
-            raise mismatch(second, first, "give all costs in one currency")
+            _mismatched(second, first, "give all costs in one currency", notes)
+
+
+def _mismatched(first: Heading, second: Heading, advice: str, notes: list[str]) -> None:
+    """Refuses units that cannot be converted, but only warns if one is just a number format."""
+    error = mismatch(first, second, advice)
+    if not (first.formatted or second.formatted):
+        raise error
+    notes.append(f"{error}; only a number format says so, and the numbers are read as they stand")

@@ -23,7 +23,13 @@ from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.times import is_stop_time, looks_like_time
 from vrppc_cli.formats.tables.units import LOADS
-from vrppc_cli.formats.tables.unread import Missing, looks_like_money, looks_like_space, offer
+from vrppc_cli.formats.tables.unread import (
+    Missing,
+    is_money,
+    is_space,
+    looks_like_money,
+    looks_like_space,
+)
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail, about
 from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance
@@ -96,7 +102,7 @@ def parse_customers(
         check_customer_count(len(table.lines) - 1, max(table.lines, default=1))
         depots = depot_rows(table, fleet, context, notes, obstacles)
         check_customer_count(len(table.lines) - len(depots), max(table.lines))
-        _check_unread(table, context, depots, obstacles)
+        _check_unread(table, context, depots)
         table.check_widths(may_be_short=[table.lines[depot] for depot in depots])
         for depot in depots if "price" in table.columns else ():  # whatever stands there
             table.columns["price"][depot] = Cell("0", table.lines[depot])
@@ -192,25 +198,17 @@ def _values(
     return values
 
 
-def _check_unread(
-    table: InputTable, context: Context, depots: list[int], obstacles: Obstacles
-) -> None:
+def _check_unread(table: InputTable, context: Context, depots: list[int]) -> None:
     """Any time counts where time matters, even beside a column of service times."""
     counted = customer_columns(context)
-    holds = context.holds if any(map(looks_like_space, table.unread(depots).values())) else []
-    for title, _, file, *_ in holds:
-        obstacles.add(
-            f"column {quoted(title)}: {offer(title, ['max_volume'])}", None, [title], file
-        )
     for name in CUSTOMER_COLUMNS.keys() - counted.keys():
         table.drop_idle(name, CUSTOMER_COLUMNS[name])
-    missing = [] if "price" in table.columns else [Missing("price", looks_like_money)]
-    if (holds or "volume" in counted) and "volume" not in table.columns:
-        missing.append(Missing("volume", looks_like_space))
+    missing = [] if "price" in table.columns else [Missing("price", looks_like_money, is_money)]
+    if "volume" in counted and "volume" not in table.columns:
+        missing.append(Missing("volume", looks_like_space, is_space))
     if context.timed:
-        service = context.headings.get("service_time")
-        unit = service.unit if service else None
-        missing.append(Missing("service_time", looks_like_time, lambda c: is_stop_time(c, unit)))
+        served = "service_time" in table.columns
+        missing.append(Missing("service_time", looks_like_time, lambda c: is_stop_time(c, served)))
     table.check_unread(CUSTOMER_RULES, missing, but_rows=depots)
 
 

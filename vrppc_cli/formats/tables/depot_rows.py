@@ -32,7 +32,7 @@ def depot_rows(
     others = {*marked, *numbered}.difference(own)
     homes = None  # if the fleet's are refused
     with obstacles.step():
-        homes = _homes(table, context, own, unloaded)
+        homes = _homes(table, context, own, unloaded, bool(others))
     if homes is None:
         return own + sorted(others) or unloaded[:1]
     if others and not (homes or any(kind.depot for kind in fleet or ())):
@@ -48,10 +48,13 @@ def depot_rows(
     return own + sorted(others.union(homes).difference(own))
 
 
-def _homes(table: InputTable, context: Context, own: list[int], unloaded: list[int]) -> list[int]:
+def _homes(
+    table: InputTable, context: Context, own: list[int], unloaded: list[int], several: bool
+) -> list[int]:
     """The rows that the fleet's column of depots names.
 
-    One name for all vehicles may be the town or the code of the only row that can be a depot.
+    One name for all vehicles may be the town or the code of the table's own depot, unless the
+    table has `several` rows that are called depots.
     """
     named = context.roster.named_depots if context.roster else {}
     rows = Nodes([cell.text for cell in table.columns.get("id", [])])
@@ -60,13 +63,7 @@ def _homes(table: InputTable, context: Context, own: list[int], unloaded: list[i
         row = rows.find(cell.text)
         if cell.text.casefold() == "depot" and own:
             row = own[0]
-        nickname = row == STRANGER or (row not in unloaded and cell.text.isdecimal())
-        if (
-            nickname
-            and len(named) == 1
-            and own
-            and all(_is_priced(table, r) for r in unloaded if r not in own)
-        ):
+        if row not in unloaded and len(named) == 1 and own and not several:
             return []
         if row == STRANGER:
             raise unknown_depot(cell, context, f"no row of {table.file} has that id")
@@ -76,10 +73,6 @@ def _homes(table: InputTable, context: Context, own: list[int], unloaded: list[i
             raise InputError(f"{cause} of {demand.text}; it must be 0", line=demand.line)
         homes.append(row)
     return homes
-
-
-def _is_priced(table: InputTable, row: int) -> bool:
-    return "price" in table.columns and bool(re.search("[1-9]", table.columns["price"][row].text))
 
 
 def _is_unloaded(table: InputTable, row: int) -> bool:

@@ -18,12 +18,13 @@ from vrppc_cli.formats.tables.duties import DEPOT
 from vrppc_cli.formats.tables.limits import FLEET_COLUMNS, read_limits
 from vrppc_cli.formats.tables.sheet import Sheet
 from vrppc_cli.formats.tables.table import InputTable
-from vrppc_cli.formats.tables.times import is_shift, is_stop_time
+from vrppc_cli.formats.tables.times import is_loading_time, looks_like_time
 from vrppc_cli.formats.tables.units import LOADS
 from vrppc_cli.formats.tables.unread import (
     ColumnRule,
     Missing,
-    is_range,
+    is_money,
+    is_speed,
     looks_like_count,
     looks_like_hold,
     looks_like_money,
@@ -124,7 +125,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
         with obstacles.step():
             table.require("capacity")
         _find_columns(table, remarks)
-        likely = _check_unread(table, context, sheet.file) | table.columns.keys()
+        likely = _check_unread(table, context) | table.columns.keys()
         shifts = [NO_SHIFT] * len(table.lines)
         with obstacles.step():
             notation = _prepare(table, context, obstacles)
@@ -227,39 +228,29 @@ def _vehicles(
     return tuple(replace(kind, count=count) for kind, count in zip(kinds, counts, strict=True))
 
 
-def _check_unread(table: InputTable, context: Context, file: str) -> set[str]:
+def _check_unread(table: InputTable, context: Context) -> set[str]:
     """Returns the columns that the table lacks, and for which a refusal offers a heading."""
-    unread, rules = table.unread().values(), list(FLEET_RULES)
+    rules = list(FLEET_RULES)
     wanted = [
-        Missing("count", looks_like_count),
-        Missing("fixed_cost", lambda column: looks_like_money(column) and column.kind != "rate"),
-        Missing("rate", looks_like_money),
-        Missing("max_distance", looks_like_range, is_range),
-        Missing("max_duration", looks_like_shift, is_shift),
-        Missing("max_volume", looks_like_hold, lambda column: False),  # see `Context.holds`
+        Missing("count", looks_like_count, looks_like_count),
+        Missing("fixed_cost", lambda c: looks_like_money(c) and c.kind != "rate", is_money),
+        Missing("rate", looks_like_money, is_money),
+        Missing("max_distance", looks_like_range),
+        Missing("max_volume", looks_like_hold),
     ]
     if not table.columns.keys() & {"count", "name", "type", "number"}:
-        wanted += [Missing("name", looks_like_name), Missing("type", looks_like_name)]
-    if working_time.is_timed(table, context):
-        unit = context.headings.get("max_duration", Heading("", "", "")).unit
+        wanted += [Missing(name, looks_like_name, looks_like_name) for name in ("name", "type")]
+    if timed := working_time.is_timed(table, context):
         rules.append(
-            ColumnRule(
-                "times that go by vehicle are not modelled",
-                r"\w+",
-                lambda column: is_stop_time(column, unit) or _is_working_day(column),
-            )
+            ColumnRule("times that go by vehicle are not modelled", r"\w+", is_loading_time)
         )
-    if not context.has_times and (
-        working_time.is_timed(table, context) or any(map(_is_working_day, unread))
-    ):
-        wanted.append(Missing("speed", looks_like_speed))
-    if "max_volume" not in table.columns:
-        context.holds.extend(Heading(c.title, c.unit, file) for c in unread if looks_like_hold(c))
-    return table.check_unread(rules, [each for each in wanted if each.name not in table.columns])
-
-
-def _is_working_day(column: Unread) -> bool:
-    return looks_like_shift(column) and is_shift(column)
+    if not context.has_times and (timed or any(map(looks_like_shift, table.unread().values()))):
+        unit = context.headings.get("max_duration", Heading("", "", "")).unit
+        wanted.append(Missing("speed", looks_like_speed, lambda c: timed and is_speed(c, unit)))
+    missing = [each for each in wanted if each.name not in table.columns]
+    # Any time may count, even beside a column that limits the duration.
+    shift = Missing("max_duration", lambda c: looks_like_shift(c) or (timed and looks_like_time(c)))
+    return table.check_unread(rules, [*missing, shift])
 
 
 def _is_second_name(column: Unread) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.flags import column_flag, left_out
 from vrppc_cli.formats.headings import Heading
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, is_wordy, spellings
@@ -34,6 +34,7 @@ COLUMN = Column(
     label=True,
 )
 _HEADER_LINES = 3
+_LIKE_ZONES = r"^(loc(ation)?( code| key)?|matrix)$"
 _LIKE_MATRIX = r"\w*matri[xzc]\w*"
 _LIKE_INDEX = rf"\w*(inde(x|ks)|indice|indeksi|индекс)\w*|idx|{_LIKE_MATRIX}"
 
@@ -68,10 +69,9 @@ class Locations:
             found: list[str] = []
             with suppress(InputError):
                 roads = read_roads(matrix, self._ids, self._context, found, measure)
-                if not self._context.spare_places:
-                    self._table.put_back("location")
-                    notes += [*found, about(heading.file, _passed_over(heading.title))]
-                    return roads
+                self._table.put_back("location")
+                notes += [*found, about(heading.file, _passed_over(heading.title))]
+                return roads
         if heading:
             try:
                 return self._by_location(matrix, measure, heading, notes)
@@ -92,24 +92,16 @@ class Locations:
             obstacles.check()
             raise
         suspects = [c for c in self._naming_places(matrix) if self._is_suspect(c)]
-        doubtful = [column for column in suspects if self._may_be_a_class(column)]
+        doubtful = [column for column in suspects if not column.named(_LIKE_MATRIX)]
         notes += [about(self._table.file, _passed_over(column.title)) for column in doubtful]
         self._offer([c for c in suspects if c not in doubtful], obstacles, ignorable=True)
         return roads
 
     def _is_plain_code(self, heading: Heading) -> bool:
-        """Whether a column called just `location` has numbers that rows share, as zones do."""
+        """Whether it may as well hold zones, or the order of an earlier tour."""
         column = Unread(heading.title, [cell.text for cell in self._table.columns["location"]])
-        shared = len(set(column.stated)) < len(column.stated)
-        numbers = column.whole and column.named(r"^loc(ation)?( code| key)?$")
-        return shared and numbers and not heading.renamed
-
-    def _may_be_a_class(self, column: Unread) -> bool:
-        """Whether a column repeats a few places, while the roads have just one for each id.
-
-        It then more likely names each customer's zone, or the customer who gets the bill.
-        """
-        return not (column.distinct or self._context.spare_places or column.named(_LIKE_MATRIX))
+        zones = len(set(column.stated)) < len(column.stated) and column.named(_LIKE_ZONES)
+        return ((zones and column.whole) or column.named("^stop")) and not heading.renamed
 
     def _by_location(
         self, matrix: Sheet, measure: Measure, heading: Heading, notes: list[str]
@@ -166,10 +158,8 @@ class Locations:
 
 
 def _passed_over(title: str) -> str:
-    return (
-        f"the roads are looked up by the ids; if {quoted(title)} names each customer's place in "
-        f"them, add {column_flag(title, 'location')}"
-    )
+    advice = f"if it names each customer's place in the roads, add {column_flag(title, 'location')}"
+    return left_out("column", title, advice)
 
 
 def _top_labels(matrix: Sheet) -> set[str]:

@@ -1,30 +1,31 @@
 """What a workbook's sheet holds if it is not one of our tables, and whether it can be left out.
 
-A sheet is refused if the evidence says that it would change the problem. If that is merely
-possible, a note says how to use it.
+A sheet is refused if its name or its unit says that it would change the problem. Values alone do
+not, since tolls and emissions grow with the distances too. They earn a warning.
 """
 
 import re
 from collections.abc import Callable
 from functools import cached_property
-from itertools import permutations, zip_longest
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
-from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.flags import column_flag, left_out
 from vrppc_cli.formats.headings import words
 from vrppc_cli.formats.notation import Stored
 from vrppc_cli.formats.tables import customers
-from vrppc_cli.formats.tables.columns import find_header, is_wordy
+from vrppc_cli.formats.tables.columns import find_header
 from vrppc_cli.formats.tables.roads import pair_columns, read_roads
 from vrppc_cli.formats.tables.roads.network import loosely
 from vrppc_cli.formats.tables.sheet import GridSheet
-from vrppc_cli.formats.tables.times import grows_with
+from vrppc_cli.formats.tables.times import AT_STOPS, grows_with
 from vrppc_cli.formats.tables.units import kind_of, unit_in_text
 from vrppc_cli.formats.tables.workbook import PEEKED_ROWS
+from vrppc_cli.formats.text import quoted
 from vrppc_cli.problem.distances import distance_matrix
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.runtime.arrays import Floats
@@ -32,17 +33,15 @@ from vrppc_cli.runtime.arrays import Floats
 _CONSTRAINT = r"\w*windows?|constraints?|restrictions?|limits|depots|closed|shifts"
 _LIKE_DISTANCES = r"dist|distan\w+|matri\w+|km|miles|entfernung\w*"
 _LIKE_TIMES = r"times?|durations?"
-_AT_STOPS = r"(warte|rust|stand|service|(ent|be|ab)?lade|offnungs)\w+"
 _MOST = 0.75  # of the customers, since some ids may be misspelled
 _WIDEST_PAIRS = 12  # columns
 _LONG_ROW = 200  # numbers; a square of such rows is cut off by `Workbook.peek`
 _MILE = 1.609344
 _UNIT_FACTORS = (1, 1000, 1 / 1000, _MILE, 1 / _MILE)  # from one unit of length to another
-_DETOURS = (0.95, 2.5)  # the usual lengths of a road over the straight line
 
 
 class Finding(NamedTuple):
-    """The rest of a sentence on a sheet: the cause of a refusal, or else a note."""
+    """A note on a sheet, or the rest of the sentence that refuses it."""
 
     text: str
     refuses: bool
@@ -70,7 +69,7 @@ class OtherSheet:
         self, instance: Instance | None, context: Context, whole: Callable[[], GridSheet]
     ) -> bool:
         """Whether it is named for travel times that matter. The arguments are those of `judge`."""
-        named = pair_columns.names_times(self.name) and not self._named(_AT_STOPS)
+        named = pair_columns.names_times(self.name) and not self._named(AT_STOPS)
         if not (named and context.timed and (self._has_matrix or self._located)):
             return False
         return self.judge(instance, context, whole) == self._as_times
@@ -103,11 +102,8 @@ class OtherSheet:
             return self._judge_network(instance, context.timed, whole)
         if not self._says_times:
             return None
-        advice = "give them in a column service_time of the customers"
-        if "service_time" not in context.headings and self._gives_each_one_time:
-            return Finding(f"holds times that would count: {advice}", refuses=True)
-        text = f"its times do not count; if they are spent at stops, {advice}"
-        return Finding(text, refuses=False)
+        advice = "if its times are spent at stops, give them in the customers' column service_time"
+        return Finding(left_out("sheet", self.name, advice), refuses=False)
 
     def _judge_network(
         self, instance: Instance | None, timed: bool, whole: Callable[[], GridSheet]
@@ -117,26 +113,26 @@ class OtherSheet:
         may_be_times = timed and not in_length
         if self._has_matrix and not may_be_times:
             return None
-        as_times = self._as_times
-        as_roads = Finding(misnamed_roads(self.name), refuses=True)
         if instance is None:
-            return as_times if self._has_matrix or self._says_times else as_roads
+            if self._has_matrix or self._says_times:
+                return self._as_times
+            return Finding(misnamed_roads(self.name), refuses=True)
         values = _values(whole, instance)
         # Times that equal the distances are what a speed of 1 gives anyway.
         idle = not self._says_times or all(kind.speed == 1 for kind in instance.fleet)
         if idle and values is not None and _is_copy(values, instance):
-            return Finding("it only repeats the distances", refuses=False)
-        if self._says_times:
-            return as_times
-        if values is not None:
-            if not self._has_matrix and (in_length or _are_roads(values, instance.distance)):
-                return as_roads
-            if may_be_times and grows_with(values.ravel(), instance.distance.ravel()):
-                return as_times
-        text = f"if it holds the roads' distances, add {column_flag(self.name, 'distances')}"
-        if may_be_times:
-            text += f"; if their travel times, add {column_flag(self.name, 'times')}"
-        return Finding(text, refuses=False)
+            text = f"ignored the sheet {quoted(self.name)}, which only repeats the distances"
+            return Finding(text, refuses=False)
+        grows = values is not None and grows_with(values.ravel(), instance.distance.ravel())
+        if self._says_times and (grows or pair_columns.names_times(self.name)):
+            return self._as_times
+        uses = {"distances": not self._says_times, "times": may_be_times}
+        advice = "; ".join(
+            f"if it holds the roads' {role}, add {column_flag(self.name, role)}"
+            for role, possible in uses.items()
+            if possible
+        )
+        return Finding(left_out("sheet", self.name, advice), refuses=False)
 
     def _named(self, pattern: str) -> bool:
         return bool(re.search(rf"\b({pattern})\b", " ".join(words(self.name))))
@@ -167,35 +163,13 @@ class OtherSheet:
 
     @property
     def _is_bare_matrix(self) -> bool:
-        """Whether it is named like a matrix, or ends in a place's row of one, with its 0."""
+        """Whether it is named like a matrix, or ends in the rows of one, with their zeros."""
         places = max(map(len, self._columns), default=0)
-        numbers = [cell for cell in self._sheet.cells[-1][1] if cell[:1].isdigit()]
-        whole = len(self._sheet.cells) >= places or len(numbers) > _LONG_ROW
-        square = whole and "0" in numbers and len(numbers) >= max(3, places)
-        return square or self._named(_LIKE_DISTANCES)
-
-    @property
-    def _gives_each_one_time(self) -> bool:
-        """Whether it lists customers, or classes of them, once each and with one number.
-
-        A log or a report has dates or further numbers too, or several rows for a customer.
-        """
-        header, *rows = (row for _, row in self._sheet.cells)
-        columns = [[*filter(None, cells)] for cells in zip_longest(*rows, fillvalue="")]
-        for place, (title, labels) in enumerate(zip(header, columns, strict=False)):
-            others = columns[:place] + columns[place + 1 :]
-            numbers = sum(any(cell[:1].isdigit() for cell in cells) for cells in others)
-            once = numbers == 1 and 0 < len(labels) == len(set(labels))
-            if once and self._names_some_customers(title, set(map(loosely, labels))):
-                return True
-        return False
-
-    def _names_some_customers(self, title: str, labels: set[str]) -> bool:
-        """Numbers may equal ids by chance, so they must name most, or have the heading of ids."""
-        if customers.COLUMNS["id"].fits(title) and any(map(labels.issubset, self._columns)):
-            return True
-        names = {cell for cells in self._columns for cell in cells if is_wordy(cell)}
-        return self._names_places(labels) or 2 * len(names & labels) > len(labels)
+        rows = [[c for c in row if c[:1].isdigit()] for _, row in self._sheet.cells[:-4:-1]]
+        diagonal = [row[-back:][:1] for back, row in enumerate(rows, 1)] == [["0"]] * 3
+        whole = len(self._sheet.cells) >= places and diagonal
+        square = whole or (len(rows[0]) > _LONG_ROW and "0" in rows[0])
+        return (square and len(rows[0]) >= max(3, places)) or self._named(_LIKE_DISTANCES)
 
     def _names_places(self, labels: set[str]) -> bool:
         """Whether a column of the customers has these labels. A tariff between zones has others."""
@@ -259,16 +233,3 @@ def _is_copy(values: Floats, instance: Instance) -> bool:
         for original in originals
         for factor in _UNIT_FACTORS
     )
-
-
-def _are_roads(values: Floats, lines: Floats) -> bool:
-    """Whether they exceed the straight lines as roads do, in the same unit or in metres."""
-    known = np.isfinite(values) & (lines > 0)
-    if not known.any():
-        return False
-    detours = values[known] / lines[known]
-    least, most = _DETOURS
-    return any(
-        np.mean((least * factor <= detours) & (detours <= most * factor)) >= _MOST
-        for factor in (1, 1000, 1 / 1000, 1 / _MILE)
-    ) and (grows_with(values[known], lines[known]) or not np.ptp(lines[known]))

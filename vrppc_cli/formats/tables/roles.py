@@ -136,9 +136,7 @@ class Sheets:
             elif finding.refuses:
                 self._refuse(f"the sheet {quoted(name)} {finding.text}", [name])
             else:
-                self._notes.append(
-                    f"{self._book.file}: ignored the sheet {quoted(name)}: {finding.text}"
-                )
+                self._notes.append(f"{self._book.file}: {finding.text}")
         self._note_ignored(ignored)
 
     def _refuse(self, cause: str, ignorable: Sequence[str] = ()) -> None:

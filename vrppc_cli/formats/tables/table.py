@@ -189,7 +189,10 @@ class InputTable:
                 read_as = f"the column {quoted(self.title(name))} was read as {heading.name}"
                 self._notes.append(Detail(read_as))
             with self._obstacles.step():
-                self.columns[name] = [Cell("1" if text else "", line) for text, line in cells]
+                self.columns[name] = [
+                    Cell(text and ("0" if row in but_rows else "1"), line)
+                    for row, (text, line) in enumerate(cells)
+                ]
                 if not column.label:
                     others = [cell for row, cell in enumerate(cells) if row not in but_rows]
                     self._notes += check_formulas(others, heading)

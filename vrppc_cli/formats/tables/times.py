@@ -1,7 +1,7 @@
 """Whether a column that is not read holds times that count against a limit on a route's duration.
 
-`looks_like_time` says that it may, which earns it a note. The other tests say that the evidence is
-strong, which gets it refused.
+`looks_like_time` says that it may, which earns it a warning. A refusal needs more than a unit,
+since `stock min` and `last call (min)` have one too.
 """
 
 from collections.abc import Sequence
@@ -15,10 +15,12 @@ from vrppc_cli.runtime.arrays import Floats
 
 TIME_WORDS = r"duration|time|\w*(zeit|zeiten|dauer)|ti?empos?|temps|durees?|durac(ao|oes|ion)"
 
+AT_STOPS = r"(warte|rust|stand|service|(ent|be|ab)?lade|offnungs)\w+"
+
 _WORK = r"service|unload\w*|handling|dwell"
 _DELAY = r"set ?up|wait\w*"
+_MORE_WORK = r"loading|parking|stop|espera|attente|descarga|dechargement"
 _NO_DURATION = r"cost|fee|level|order time|lead|created|updated|timestamp"
-_SHORTEST_SHIFT, _LONGEST_SHIFT = 1800, 86400  # seconds
 _LONGEST_ROUTE = 7 * 86400  # seconds; more is the running time of an engine, or a timestamp
 _LEAST_CORRELATION = 0.5  # of travel times with distances
 
@@ -64,31 +66,28 @@ def is_duration(column: Unread) -> bool:
     )
 
 
-def is_stop_time(column: Unread, service_unit: str | None) -> bool:
-    """Whether it is evidently the time that a stop takes, or a deadline such as 10h30.
+def is_stop_time(column: Unread, has_service: bool) -> bool:
+    """Whether its heading names the time that a stop takes, or it has deadlines such as 10h30.
 
     Args:
-        service_unit: The unit of the times that are read already, "" if they have none, and None
-            if there are no such times. Beside times that name their unit, bare numbers are weak
-            evidence.
+        has_service: Whether service times are read already. If not, any heading for a time will do.
     """
     if not looks_like_time(column):
         return False
     if (column.typical_seconds or 0) >= LONGEST_STOP:
         return column.has_time_of_day and not column.named(_NO_DURATION)
-    if column.kind or column.clocked:
+    if not has_service and column.named(_WORK):
+        return True
+    if not has_service and column.named(f"{TIME_WORDS}|minutes|hours"):
         return is_duration(column)
-    if column.named(TIME_WORDS):
-        return is_duration(column) and (not service_unit or column.named(f"{_WORK}|{_DELAY}"))
-    return column.named(_WORK if service_unit is None else f"^(?!service)({_WORK}|{_DELAY})$")
+    more = column.kind == "time" and column.named(f"{_MORE_WORK}|{AT_STOPS}")
+    return is_duration(column) and (more or column.named(f"{_WORK}|{_DELAY}"))
 
 
-def is_shift(column: Unread) -> bool:
-    """Whether a fleet's column has a unit of time, and about the length of a working day."""
-    if column.named(_NO_DURATION) or not (column.kind == "time" or column.clocked):
-        return False
-    seconds = column.typical_seconds
-    return seconds is None or _SHORTEST_SHIFT <= seconds <= _LONGEST_SHIFT
+def is_loading_time(column: Unread) -> bool:
+    """Whether a fleet's column names a time at stops. A `Ladezeit` may be that of a battery."""
+    named = column.named(f"(?!^service$)({_WORK})|(load|loading|stop|setup) (time|min\\w*)")
+    return named and looks_like_time(column) and (column.typical_seconds or 0) < LONGEST_STOP
 
 
 def grows_with(values: Floats | Sequence[float], lengths: Floats | Sequence[float]) -> bool:

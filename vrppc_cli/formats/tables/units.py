@@ -164,7 +164,7 @@ def same_unit(a: str, b: str) -> bool:
 
 
 def same_period(a: str, b: str) -> bool:
-    """Whether two units are per the same time."""
+    """Whether two units are per the same time or length."""
     return _meaning(a)[1:] == _meaning(b)[1:]
 
 

@@ -1,19 +1,19 @@
 """Columns that are not read. Most are harmless, but some would change the problem.
 
 A column may be one of ours under another name. Its unit shows that in any language; without one,
-only its values and a few words can. It is refused if the evidence says that it would change the
-problem, and gets a note if that is merely possible. A column with no values says nothing.
+only its values and a few words can. A unit does not say what is measured, so it earns a warning.
+A refusal takes a heading that we know. A column with no values says nothing.
 """
 
 import difflib
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.flags import column_flag, left_out
 from vrppc_cli.formats.headings import without_unit, words
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.times import outlasts_routes
-from vrppc_cli.formats.tables.units import SPACES, currency, is_bare_unit, unit_of
+from vrppc_cli.formats.tables.units import SPACES, currency, seconds_in, unit_of
 from vrppc_cli.formats.tables.values import NO_AMOUNT, Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail
@@ -29,6 +29,8 @@ _MONEY = (
     r"|disjunction|payment|expenses?|set ?up|start ?up|dispatch|activation|overhead|leas(e|ing)"
     r"|^(p|pi|p i|ext|drop|skip|unassigned|unserved|f|fc|vc|fix|fuel)$"
 )
+_SPACE = r"\w*volum\w*|vol|cube|cubic|pallets?|space|size|ldm"
+_SPEED = r"\w*speed|veloci\w+|vitesse|\w*geschwindigkeit"
 _COUNT = (
     r"counts?|number|num|no|qty|quantity|availab\w+|fleet|vehicles|trucks|how many|owned|^amount$"
 )
@@ -39,7 +41,6 @@ _DESCRIBES = (
     r"|notes?|comments?|remarks?|info|status|category|e ?mail|address|depot|date|^unnamed"
 )
 _LONGEST_RANGE = 3000  # kilometres or miles; more is a reading of the odometer
-_LONGEST_DAY = 1000  # kilometres or miles that a vehicle drives
 _SPOKEN = {"name": "vehicle's name", "type": "vehicle's type"}
 
 
@@ -61,12 +62,13 @@ class ColumnRule(NamedTuple):
 class Missing(NamedTuple):
     """One of our columns that an unread one may be meant for, and how to tell.
 
-    A column that `resembles` it is refused if the evidence `is_strong`, and else gets a note.
+    A column that `resembles` it is refused if the evidence `is_strong`, and else gets a
+    warning.
     """
 
     name: str
     resembles: Callable[[Unread], bool]
-    is_strong: Callable[[Unread], bool] = lambda column: True
+    is_strong: Callable[[Unread], bool] = lambda column: False
 
 
 class Judgement(NamedTuple):
@@ -74,7 +76,7 @@ class Judgement(NamedTuple):
 
     Attributes:
         offered: The names of the missing columns for which a refusal offers `--column`.
-        doubts: A note for each column that merely may be a missing one.
+        doubts: A warning for each column that merely may be a missing one.
     """
 
     offered: set[str]
@@ -88,16 +90,19 @@ def check_unread(
     line: int,
     obstacles: Obstacles,
 ) -> Judgement:
-    """Refuse each column that states a constraint or is evidently a missing one."""
-    found = Judgement(set(), {})
+    """Refuse each column that states a constraint or is evidently a missing one.
+
+    If the table is refused already, that refusal also names the columns that merely may be one.
+    """
+    found, refused = Judgement(set(), {}), bool(obstacles)
     for column in columns:
         rule = next((rule for rule in rules if rule.applies(column)), None)
         alike = [absent for absent in missing if absent.resembles(column)]
         names = [absent.name for absent in alike]
         cause = offer(column.title, names)
-        if not (rule or any(absent.is_strong(column) for absent in alike)):
+        if not (rule or any(refused or absent.is_strong(column) for absent in alike)):
             if names:
-                found.doubts[column] = f"ignored column {quoted(column.title)}; {cause}"
+                found.doubts[column] = left_out("column", column.title, cause)
             continue
         found.offered.update(names)
         if rule and not (names and column.kind and not column.times_of_day):  # the unit knows best
@@ -128,20 +133,29 @@ def ignored_notes(
 
 
 def looks_like_money(column: Unread) -> bool:
+    shown = column.numeric and currency(column.unit) and not column.named(NO_AMOUNT)
+    return bool(shown) or is_money(column)
+
+
+def is_money(column: Unread) -> bool:
+    """Whether its heading or its text says so. A number format may be left from other data."""
     if not column.numeric or column.named(NO_AMOUNT):
         return False
     name = " ".join(words(without_unit(column.title)))
     return bool(
         column.named(_MONEY)
-        or any(map(currency, (column.title, column.unit, column.stated[0])))
+        or any(map(currency, (column.title, column.stated[0])))
         or difflib.get_close_matches(name, ("price", "penalty", "fixed cost"), cutoff=0.8)
     )
 
 
 def looks_like_space(column: Unread) -> bool:
-    return column.numeric and (
-        column.kind in SPACES or column.named(r"\w*volum\w*|vol|cube|cubic|pallets?|space|size|ldm")
-    )
+    return column.numeric and (column.kind in SPACES or column.named(_SPACE))
+
+
+def is_space(column: Unread) -> bool:
+    """Boxes and litres may count anything."""
+    return column.named(_SPACE) or (column.unit_in_heading and looks_like_hold(column))
 
 
 def looks_like_hold(column: Unread) -> bool:
@@ -167,14 +181,13 @@ def looks_like_range(column: Unread) -> bool:
     return far and _plain_amounts(column, _LONGEST_RANGE) and not column.named("odometer|next")
 
 
-def is_range(column: Unread) -> bool:
-    """Whether such a length can be a day's driving. A mere `km` may be the distance driven."""
-    return min(column.numbers, default=0) <= _LONGEST_DAY and not is_bare_unit(column.title)
-
-
 def looks_like_speed(column: Unread) -> bool:
-    named = column.named(r"\w*speed|veloci\w+|vitesse|tempo|\w*geschwindigkeit")
-    return column.numeric and (column.kind == "speed" or named)
+    return column.numeric and (column.kind == "speed" or column.named(f"{_SPEED}|tempo"))
+
+
+def is_speed(column: Unread, time_unit: str) -> bool:
+    """Beside limits in hours, the default speed of 1 cannot be meant."""
+    return column.named(_SPEED) or (column.kind == "speed" and seconds_in(time_unit) == 3600)
 
 
 def looks_like_count(column: Unread) -> bool:

@@ -8,10 +8,9 @@ from vrppc_cli.formats.notation import Notation
 from vrppc_cli.formats.roster import NO_SHIFT
 from vrppc_cli.formats.tables import windows
 from vrppc_cli.formats.tables.columns import Column
-from vrppc_cli.formats.tables.constraints import WAGE_RULES
+from vrppc_cli.formats.tables.constraints import WAGE_RULES, is_pay
 from vrppc_cli.formats.tables.table import InputTable
 from vrppc_cli.formats.tables.units import kind_of, unit_in
-from vrppc_cli.formats.tables.unread import looks_like_money
 from vrppc_cli.formats.tables.values import Unread
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail
@@ -20,7 +19,6 @@ COLUMNS = {
     **windows.COLUMNS,
     "time_rate": Column(("timerate", "costperhour"), kinds=("per time", "money")),
 }
-_WAGE = r"wages?|hourly|salary|pay|labou?r|driver|\w*lohn|stundensatz|salario|salaire"
 _OTHER_PAY = r"overtime|extra|wait\w*|idle|stop|visit|drop|late\w*|penalty|night|break|\w*load\w*"
 
 
@@ -38,9 +36,8 @@ def find_columns(table: InputTable, notes: list[str]) -> None:
 def _is_wage(column: Unread) -> bool:
     """Whether it is money for each hour or minute of a route. A mere `wage` may be a day's."""
     per_time = column.kind == "per time" or column.named("hourly|time cost|duration cost")
-    paid = column.named(_WAGE) or looks_like_money(column)
     stated = column.numeric and any(rule.applies(column) for rule in WAGE_RULES)
-    return per_time and paid and stated and not column.named(_OTHER_PAY)
+    return per_time and is_pay(column) and stated and not column.named(_OTHER_PAY)
 
 
 def is_timed(table: InputTable, context: Context) -> bool:

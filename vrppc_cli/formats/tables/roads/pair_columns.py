@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from vrppc_cli.formats.flags import column_flag
+from vrppc_cli.formats.flags import column_flag, left_out
 from vrppc_cli.formats.headings import name_key, words
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.tables.columns import Column, Header, no_column, spellings
@@ -153,15 +153,17 @@ def check_others(
             rest.append(column)
         elif (sizes := _sizes(rows, place)) == lengths and not is_duration(column):
             notes.append(f"ignored column {quoted(title)}, which only repeats the distances")
-        elif is_duration(column) or DURATION.fits(title) or grows_with(sizes, lengths):
+        elif (
+            _is_driving_time(column)
+            or DURATION.fits(title)
+            or (is_duration(column) and grows_with(sizes, lengths))
+        ):
             cause = f"column {quoted(title)} {times_refusal(title, 'duration')}"
             obstacles.add(cause, header.line, [title])
         else:
             check_unread([column], ROAD_RULES, (), header.line, obstacles)
-            notes.append(
-                f"ignored column {quoted(title)}; if it holds the travel times, "
-                f"add {column_flag(title, 'duration')}"
-            )
+            advice = f"if it holds the travel times, add {column_flag(title, 'duration')}"
+            notes.append(left_out("column", title, advice))
     check_unread(rest, ROAD_RULES, (), header.line, obstacles)
     idle = [column for column in rest if looks_like_time(column) or column.kind == "length"]
     dropped = [
