@@ -22,7 +22,10 @@ cdef class Counters:
     cdef int[:, ::1] links  # (tail, head): a row of `kept`
     cdef uint64_t[:, ::1] kept  # (links, words): the counters that survive an arc
     cdef int[:, ::1] cuts  # (nodes, slots)
-    cdef double[:, ::1] amounts, unit_amounts  # (nodes, slots); the latter divided by p − 1
+    cdef double[:, ::1] amounts  # (nodes, slots)
+    cdef uint64_t[:, ::1] weights  # (nodes, slots / 8): bytes with amount / (p − 1), in `units`
+    cdef float[::1] units  # by node
+    cdef uint64_t spread[256]  # each bit of a byte as a whole byte
 
 
 cdef inline uint64_t overflow(uint64_t a0, uint64_t a1, uint64_t a2,
@@ -58,6 +61,36 @@ cdef inline double total(uint64_t bits, const double* amounts) noexcept nogil:
     while bits:
         result += amounts[lowest_bit(bits)]
         bits &= bits - 1
+    return result
+
+
+cdef inline uint64_t charges(Counters counters, const uint64_t* state, int node) noexcept nogil:
+    """Eight bytes, each of which sums counter times weight over every eighth slot.
+
+    A walk can come to pay more than another by at least what its bytes exceed the other's.
+    """
+    cdef const uint64_t* weights = &counters.weights[node, 0]
+    cdef uint64_t result = 0, bits
+    cdef int word, plane, byte
+    for word in range(counters.words):
+        for plane in range(PLANES):
+            bits = state[PLANES * word + plane]
+            if plane == 0 or bits:
+                for byte in range(8):
+                    result += (counters.spread[bits >> 8 * byte & 255]
+                               & weights[8 * word + byte]) << plane
+    return result
+
+
+cdef inline double open_penalties(Counters counters, const uint64_t* state, int link,
+                                  int head) noexcept nogil:
+    """The most that a walk can come to pay, from the link on, beyond one with no counters."""
+    cdef double result = 0
+    cdef int word
+    for word in range(counters.words):
+        result += total((state[0] | state[1] | state[2]) & counters.kept[link, word],
+                        &counters.amounts[head, 64 * word])
+        state += PLANES
     return result
 
 

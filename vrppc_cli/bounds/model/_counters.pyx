@@ -7,6 +7,8 @@ memory clears the counter. A *state* is all counters, bit-sliced: `words` times 
 
 import numpy as np
 
+_SPREAD = [sum(255 << 8 * bit for bit in range(8) if byte >> bit & 1) for byte in range(256)]
+
 
 cdef class Counters:
     """Gives each cut of `order` a *slot*, a bit in the words, and describes it by node.
@@ -36,7 +38,7 @@ cdef class Counters:
         self.kept = np.zeros((1 + (0 if full else min(len(edges), size * size // 2)), self.words),
                              np.uint64)
         self.cuts = np.zeros((size, 64 * self.words), np.int32)
-        self.amounts, self.unit_amounts = np.zeros((2, size, 64 * self.words))
+        self.amounts = np.zeros((size, 64 * self.words))
         if full:
             self.kept[0, :] = ~(<uint64_t> 0)
         with nogil:
@@ -61,6 +63,19 @@ cdef class Counters:
                     self.kept[self.links[node, other], word] |= bit
                     _reach(self, node, slot, cut, p, amounts[cut])
                     _reach(self, other, slot, cut, p, amounts[cut])
+        self._weigh(np.r_[denominators, 2][self.cuts])
+
+    def _weigh(self, denominators):
+        """Choose each node's unit so that no byte of `charges` overflows."""
+        amounts = np.asarray(self.amounts)
+        most = amounts.reshape(self.size, -1, 8).sum(axis=1).max(axis=1)
+        units = (most / 254).clip(1e-30, 1e30)
+        weights = (amounts / units[:, None]).clip(max=254) // (denominators - 1)
+        weights[most > 1e30] = 0
+        self.units = (units * (most > 0)).astype(np.float32)
+        self.weights = np.ascontiguousarray(weights, np.uint8).view("<u8").astype(np.uint64)
+        for byte in range(256):
+            self.spread[byte] = _SPREAD[byte]
 
     def coefficients(self, const int[::1] starts, const int[::1] nodes, double[:, ::1] out):
         """Add the routes' coefficients to `out`, which is (routes, cuts)."""
@@ -91,7 +106,6 @@ cdef inline void _reach(Counters self, int node, int slot, int cut, int p,
     cdef int plane
     if self.amounts[node, slot] == 0:
         self.cuts[node, slot], self.amounts[node, slot] = cut, amount
-        self.unit_amounts[node, slot] = amount / (p - 1)
         for plane in range(PLANES):
             visit.pad[plane] |= <uint64_t> ((8 - p) >> plane & 1) << slot % 64
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from vrppc_cli.runtime.work import JOINING
 
-from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, join_below, pad_for_join
 from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave, wages_at_join
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Label, Labels, Scan, carried,
-                                                  label_at, next_label, scan_of, state_of, usage_of)
+                                                  label_at, next_label, start_scan, state_of,
+                                                  usage_of)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -100,7 +100,7 @@ cdef class Join:
                     break
                 self.work += 40
                 start = label.cost + arcs[a].cost
-                memory = carried(self.forward.resources, label.memory, i, j)
+                memory = carried(self.forward.resources, label.memory & arcs[a].kept, i, j)
                 pad_for_join(self.forward.counters, state_of(label), arcs[a].link, j, padded)
                 leave(self.forward.route_limits, usage_of(label, self.forward.words), i, j, left)
                 if self.marking:
@@ -116,11 +116,12 @@ cdef class Join:
         cdef long long spare = self.heaviest - label_at(self.forward, i, k).load
         cdef const double* amounts = &self.forward.counters.amounts[j, 0]
         cdef double* limit = &self.costs[i, self.per_node - 1]
-        cdef Scan scan = scan_of(self.backward, j, self.backward.upto[room, j], limit[0] - start,
-                                 INFINITY, memory, left, spare)
+        cdef Scan scan
         cdef int other, place
         cdef const Label* back
         cdef double cost
+        start_scan(&scan, self.backward, j, self.backward.upto[room, j], limit[0] - start, ~memory,
+                   left, spare)
         while (other := next_label(self.backward, &scan, &self.work)) >= 0:
             back = label_at(self.backward, j, other)
             self.work += 1
@@ -141,7 +142,7 @@ cdef class Join:
                     place -= 1
                 self.costs[i, place] = cost
                 self._set_ends(i, place, k, j, other)
-                scan.filter.cost = <float> (limit[0] - start)
+                scan.filter.most.cost = <float> (limit[0] - start)
 
     cdef inline void _set_ends(self, int i, int place, int k, int j, int other) noexcept nogil:
         self.ends[i, place, 0], self.ends[i, place, 1], self.ends[i, place, 2] = k, j, other

@@ -1,4 +1,5 @@
-from libc.stdint cimport uint32_t, uint64_t
+from libc.math cimport INFINITY
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from vrppc_cli.bounds.model._counters cimport PLANES, Counters, lowest_bit
 from vrppc_cli.bounds.pricing._limits cimport RouteLimits
@@ -6,20 +7,25 @@ from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
 cdef extern from "_blocks.h" nogil:
     enum: BLOCK_LABELS
-    ctypedef struct LabelBlock:
-        float cost[16]
-        float charged[16]
-        uint32_t memory[16]
-        float least
+    ctypedef struct Sketch:
+        float cost
+        uint64_t charges
+        uint16_t memory
+        float used[9]
     ctypedef struct Filter:
-        float cost, charged
-        uint32_t barred
+        Sketch most
+        float unit
         int uses
-        const float* used
-        float most[8]
-    ctypedef uint32_t (*BlockSearch)(const LabelBlock* blocks, int* at,
+    ctypedef struct Cursor:
+        int at
+        uint32_t waiting
+        int below, looked
+    size_t block_bytes(int uses)
+    size_t block_place(int number)
+    void add_sketch(char* blocks, int index, const Sketch* sketch, int uses)
+    ctypedef uint32_t (*BlockSearch)(const char* blocks, Cursor* cursor,
                                      const Filter* filter) noexcept nogil
-    uint32_t search_portable(const LabelBlock* blocks, int* at, const Filter* filter)
+    uint32_t search_portable(const char* blocks, Cursor* cursor, const Filter* filter)
     BlockSearch best_search()
 
 cdef enum:
@@ -41,6 +47,7 @@ cdef struct Candidate:
 
 cdef struct Arc:
     double cost
+    uint64_t kept  # the places of a memory at its tail that its head remembers too
     short head
     short step  # the levels that it takes
     int link  # see `Counters.links`
@@ -55,6 +62,7 @@ cdef struct Lane:
     char padding[128]  # so that it shares no cache line with what comes before
     Vector* pending  # by level
     double* arrivals  # by node, of the present level
+    double* ceilings  # by node, with the present level; see `Labels`
     long long work, stored, waiting
     bint failed
 
@@ -78,7 +86,6 @@ cdef class Labels:
     cdef RouteLimits route_limits
     cdef Vector* stores
     cdef Vector* blocks
-    cdef Vector* use_blocks
     cdef object team
     cdef AtomicCounter next_part
     cdef int lane_count, least_shared, shared_level
@@ -88,10 +95,11 @@ cdef class Labels:
     cdef int capacity, top, half, reach, last, longest_step
     cdef int per_state, dominance, words, usages, compared, uses
     cdef long long heaviest, most
-    cdef bint crossing, settling
+    cdef bint crossing, settling, capped
     cdef int[::1] arc_starts, offsets
     cdef int[:, ::1] upto
-    cdef double[:, ::1] cheapest, arrivals, lane_arrivals
+    cdef double[:, ::1] cheapest, arrivals, lane_arrivals, lane_ceilings
+    cdef double[::1] ceilings
     cdef const double[::1] prizes
     cdef double[:, ::1] completions
     cdef void* opposite
@@ -104,7 +112,9 @@ cdef class Labels:
     cdef void _settle_node(self, int q, int j, Lane* lane) noexcept nogil
     cdef bint _is_wide(self, int q) noexcept nogil
     cdef void _offer(self, const Candidate* candidate, Lane* lane) noexcept nogil
-    cdef void _store(self, int node, const Label* label, float charged, Lane* lane) noexcept nogil
+    cdef void _sketch(self, int node, const Label* label, Sketch* sketch) noexcept nogil
+    cdef void _store(self, int node, const Label* label, const Sketch* sketch,
+                     Lane* lane) noexcept nogil
     cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil
     cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc,
                           long long* work) noexcept nogil
@@ -122,22 +132,24 @@ cdef inline Label* label_at(Labels labels, int node, int index) noexcept nogil:
 # The labels at one node that pass a filter, from the last block to the first.
 cdef struct Scan:
     Filter filter
-    int node, end, at
+    Cursor cursor
+    int node, end
     uint32_t bits
 
 
-cdef inline Scan scan_of(Labels labels, int node, int end, double cost, double charged,
-                         uint64_t barred, const double* usage, double load) noexcept nogil:
-    """Only the labels before `end` take part, and those with at most this usage and load."""
-    cdef Scan scan
+cdef inline void start_scan(Scan* scan, Labels labels, int node, int end, double cost,
+                            uint64_t memory, const double* usage, double load) noexcept nogil:
+    """Only the labels before `end` take part, and those with at most this memory, usage and load."""
     cdef int k
-    scan.filter.cost, scan.filter.charged, scan.filter.barred = cost, charged, <uint32_t> barred
-    scan.filter.uses, scan.filter.used = labels.uses, <float*> labels.use_blocks[node].items
+    scan.filter.most.cost, scan.filter.most.memory = cost, <uint16_t> memory
+    scan.filter.uses, scan.filter.unit, scan.filter.most.charges = labels.uses, 0, 0
     for k in range(labels.compared):
-        scan.filter.most[k] = usage[k]
-    scan.filter.most[labels.compared] = load
-    scan.node, scan.end, scan.at, scan.bits = node, end, (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0
-    return scan
+        scan.filter.most.used[k] = usage[k]
+    scan.filter.most.used[labels.compared] = load
+    if labels.route_limits.wage:
+        scan.filter.most.used[labels.uses - 1] = INFINITY
+    scan.node, scan.end, scan.bits = node, end, 0
+    scan.cursor = Cursor(0, 0, (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0)
 
 
 cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept nogil:
@@ -145,13 +157,13 @@ cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept 
     cdef int index
     while True:
         if scan.bits == 0:
-            index = scan.at = scan.at - 1
-            scan.bits = labels.search_blocks(<LabelBlock*> labels.blocks[scan.node].items,
-                                             &scan.at, &scan.filter)
-            work[0] += 2 + (index - scan.at) * (2 + labels.uses) // 2
+            scan.cursor.looked = 0
+            scan.bits = labels.search_blocks(labels.blocks[scan.node].items, &scan.cursor,
+                                             &scan.filter)
+            work[0] += 2 + scan.cursor.looked * (3 + labels.uses) // 2
             if scan.bits == 0:
                 return -1
-        index = scan.at * BLOCK_LABELS + lowest_bit(scan.bits)
+        index = scan.cursor.at * BLOCK_LABELS + lowest_bit(scan.bits)
         scan.bits &= scan.bits - 1
         if index < scan.end:
             return index

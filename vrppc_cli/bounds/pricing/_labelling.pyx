@@ -13,14 +13,19 @@ from libc.math cimport INFINITY, NAN
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
-from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, pad_for_join, total,
-                                               visit_penalty)
+from vrppc_cli.bounds.model._counters cimport (PLANES, advance, charges, join_below,
+                                               open_penalties, pad_for_join, visit_penalty)
 from vrppc_cli.bounds.pricing._limits cimport (MOST_LIMITS, RouteLimits, at_most, begin,
-                                               further_wages, leave, spend, wages_at, wages_at_join)
+                                               further_wages, leave, spend, wages_at, wages_at_join,
+                                               with_wages)
 from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
+
+cdef extern from "runtime/_bits.h" nogil:
+    void prefetch(const void* address)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
+    AHEAD = 6  # candidates, whose parents are fetched into the cache beforehand
 
 NOT_A_NEIGHBOUR = ABSENT
 STATE_WORDS = MOST_WORDS
@@ -96,7 +101,8 @@ cdef class Labels:
         self.capacity, self.team, self.lane_count = capacity, team, lanes
         self.next_part = AtomicCounter()
         self.least_shared = least_shared if lanes > 1 else 2 ** 31 - 1
-        self.lane_arrivals = np.empty((lanes, size + 8))
+        self.lane_arrivals, self.lane_ceilings = np.empty((2, lanes, size + 8))
+        self.ceilings = np.empty(size)
         self.search_blocks = <BlockSearch> search_portable if portable else best_search()
         self.arc_starts = np.zeros(size + 1, np.int32)
         self.offsets = np.zeros(size + 1, np.int32)
@@ -104,15 +110,15 @@ cdef class Labels:
         self.cheapest = np.empty((capacity + 1, size))  # and the least of their costs
         self.arrivals = np.empty((capacity + 1, size))  # likewise, of the walks just arriving
         # One block, so that freeing needs none of the arrays above: they may be gone by then.
-        vectors = 3 * size + lanes * (capacity + 1)
+        vectors = 2 * size + lanes * (capacity + 1)
         self.stores = <Vector*> calloc(vectors + 1, sizeof(Vector))
         if self.stores == NULL:
             raise MemoryError
         self.blocks, self.stores[vectors].count = self.stores + size, -1
-        self.use_blocks = self.stores + 2 * size
         for lane in range(lanes):
-            self.lanes[lane].pending = self.stores + 3 * size + lane * (capacity + 1)
+            self.lanes[lane].pending = self.stores + 2 * size + lane * (capacity + 1)
             self.lanes[lane].arrivals = &self.lane_arrivals[lane, 0]
+            self.lanes[lane].ceilings = &self.lane_ceilings[lane, 0]
 
     def __dealloc__(self):
         cdef Vector* vector = self.stores
@@ -130,7 +136,7 @@ cdef class Labels:
     def set_arcs(self, Resources resources, RouteLimits route_limits, const double[:, :] costs,
                  double rate, const unsigned char[:, :] mask):
         """Use the finite arcs that `mask` marks, or all if it is None."""
-        cdef int i, j
+        cdef int i, j, place
         cdef Arc* arc
         cdef bint masked = mask is not None
         if resources.counters is None:
@@ -141,7 +147,7 @@ cdef class Labels:
             raise ValueError("too many counters for a label")
         self.route_limits, self.usages = route_limits, route_limits.count
         self.compared = route_limits.compared
-        self.uses = self.compared + (not resources.load_is_level)
+        self.uses = self.compared + (not resources.load_is_level) + (route_limits.wage != 0)
         self.stride = sizeof(Label) + (self.words * PLANES + self.usages) * sizeof(uint64_t)
         self.arcs.count = self.longest_step = 0
         with nogil:
@@ -152,7 +158,11 @@ cdef class Labels:
                         if arc == NULL:
                             raise MemoryError
                         arc.cost, arc.head = rate * costs[i, j], j
-                        arc.link, arc.step = self.counters.links[i, j], 0
+                        arc.link, arc.step, arc.kept = self.counters.links[i, j], 0, 0
+                        for place in range(resources.neighbours.shape[1]):
+                            arc.kept |= <uint64_t> (
+                                resources.places[j, resources.neighbours[i, place]] != ABSENT
+                            ) << place
                         if resources.per_length:
                             arc.step = <short> min(
                                 32767.0, resources.per_length * resources.lengths[i, j]
@@ -161,6 +171,7 @@ cdef class Labels:
                 self.arc_starts[i + 1] = self.arcs.count
         if resources.waits:
             self.longest_step = self.capacity
+        self.capped = not (self.uses or self.longest_step)
 
     def run(self, const double[::1] prizes, double[:, ::1] completions, int top, int half,
             long long heaviest, int per_state, long long most, budget, int dominance=2):
@@ -174,17 +185,19 @@ cdef class Labels:
         """
         cdef int i
         cdef Draft root
+        cdef Sketch sketch
         self.prizes, self.completions = prizes, completions
         self.half, self.heaviest, self.per_state, self.most = half, heaviest, per_state, most
         self.top, self.last, self.reach = top, half, half
         self.crossing, self.dominance = False, dominance
         self.lanes[0].stored, self.lanes[0].waiting, self.lanes[0].failed = -1, 0, False
         self.arrivals[:half + 1, :] = INFINITY
-        for i in range(3 * self.resources.size + self.lane_count * (self.capacity + 1)):
+        for i in range(2 * self.resources.size + self.lane_count * (self.capacity + 1)):
             self.stores[i].count = 0
         memset(&root, 0, sizeof(Draft))
         begin(self.route_limits, usage_of(&root.label, self.words))
-        self._store(0, &root.label, 0, self.lanes)
+        self._sketch(0, &root.label, &sketch)
+        self._store(0, &root.label, &sketch, self.lanes)
         return self._sweep(0, 0, budget)
 
     def cross(self, Labels opposite, const long long[::1] capacities, const double[::1] limits,
@@ -219,6 +232,7 @@ cdef class Labels:
         """Go through the levels from `start`: settle those from `new`, extend those in reach."""
         cdef int size = self.resources.size, q = start, i = 0
         cdef Lane* lane = self.lanes
+        self.lane_ceilings[:, :] = INFINITY
         while q <= self.last and not lane.failed:
             budget.check()
             lane.work = 0
@@ -226,6 +240,7 @@ cdef class Labels:
                 while q <= self.last and lane.work < STEPS_PER_POLL and not lane.failed:
                     if i == 0:
                         lane.arrivals = &self.arrivals[q, 0]
+                        memcpy(&self.ceilings[0], lane.ceilings, size * sizeof(double))
                         if q >= new:
                             self._settle(q)
                     if q > self.reach or lane.failed:
@@ -242,7 +257,7 @@ cdef class Labels:
             # How far the lanes got before one of them failed is a matter of chance.
             budget.charge(LABELLING, STEPS_PER_POLL if lane.failed else lane.work)
         if lane.failed:
-            for i in range(3 * size + self.lane_count * (self.capacity + 1)):
+            for i in range(2 * size + self.lane_count * (self.capacity + 1)):
                 _release(&self.stores[i])
         return not lane.failed
 
@@ -264,6 +279,7 @@ cdef class Labels:
             lane = self.lanes + k
             lane.work, lane.stored, lane.waiting, lane.failed = 0, 0, 0, False
             self.lane_arrivals[k, :] = INFINITY
+            self.lane_ceilings[k, :] = INFINITY
         with gil:
             self.team.run(self._take_nodes)
         for k in range(1, self.lane_count):
@@ -274,6 +290,7 @@ cdef class Labels:
             first.failed |= lane.failed
             for j in range(self.resources.size):
                 first.arrivals[j] = min(first.arrivals[j], lane.arrivals[j])
+                first.ceilings[j] = min(first.ceilings[j], lane.ceilings[j])
         return 0
 
     def _take_nodes(self, int number):
@@ -334,6 +351,8 @@ cdef class Labels:
         for k in range(first, self.offsets[j]):
             if self.stores[j].count - before >= self.per_state:
                 break
+            if k + AHEAD < self.offsets[j]:
+                prefetch(label_at(self, ordered[k + AHEAD].parent_node, ordered[k + AHEAD].parent))
             self._offer(&ordered[k], lane)
         self.upto[q, j] = self.stores[j].count
         self.cheapest[q, j] = self.cheapest[q - 1, j] if q else INFINITY if j else 0
@@ -349,25 +368,26 @@ cdef class Labels:
         cdef const Label* parent = label_at(self, i, candidate.parent)
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[j, 0]
-        cdef const double* units = &self.counters.unit_amounts[j, 0]
-        cdef double charged = candidate.cost, slack
-        cdef uint64_t* state
+        cdef double slack
+        cdef Scan scan
+        cdef Sketch sketch
         cdef Draft draft
         cdef Label* new = &draft.label
         new.cost, new.parent, new.parent_node = candidate.cost, candidate.parent, i
         new.load = parent.load + self.resources.loads[j]
         new.memory = carried(self.resources, parent.memory, i, j) | 1
         for word in range(words):
-            state = draft.state + PLANES * word
             advance(state_of(parent) + PLANES * word, self.counters.kept[link, word],
-                    self.counters.visits + j * words + word, state)
-            charged += (total(state[0], units + 64 * word) + 2 * total(state[1], units + 64 * word)
-                        + 4 * total(state[2], units + 64 * word))
+                    self.counters.visits + j * words + word, draft.state + PLANES * word)
         if self.usages:
             spend(self.route_limits, usage_of(parent, words), i, j, usage_of(new, words))
-        cdef Scan scan = scan_of(self, j, self.stores[j].count, new.cost, charged,
-                                 ~new.memory if self.dominance else 0, usage_of(new, words),
-                                 new.load if self.dominance == 2 else INFINITY)
+        start_scan(&scan, self, j, self.stores[j].count, 0, 0, usage_of(new, words), 0)
+        self._sketch(j, new, &scan.filter.most)
+        scan.filter.unit, sketch = self.counters.units[j], scan.filter.most
+        if self.dominance < 2:
+            for k in range(self.compared, self.uses):
+                scan.filter.most.used[k] = INFINITY
+            scan.filter.most.memory |= 0 if self.dominance else 0xFFFF
         while (k := next_label(self, &scan, &lane.work)) >= 0:
             other = label_at(self, j, k)
             lane.work += 1
@@ -381,41 +401,31 @@ cdef class Labels:
             if ((slack >= 0) & (other.memory & ~new.memory == 0) & (other.load <= new.load)
                     and _dominates(state_of(other), draft.state, words, amounts, slack)):
                 return
-        self._store(j, new, charged, lane)
+        self._store(j, new, &sketch, lane)
 
-    cdef void _store(self, int node, const Label* label, float charged, Lane* lane) noexcept nogil:
-        cdef int k, slot = self.stores[node].count % BLOCK_LABELS
-        cdef Vector* blocks = &self.blocks[node]
-        cdef LabelBlock* block
-        cdef void* stored
-        cdef float* used
-        cdef size_t width = self.uses * BLOCK_LABELS * sizeof(float)
-        if slot == 0 and not lane.failed:
-            lane.failed = (push(blocks, sizeof(LabelBlock)) == NULL
-                           or width and push(&self.use_blocks[node], width) == NULL)
-        if lane.failed:
-            return
-        if width:
-            used = <float*> (self.use_blocks[node].items + (blocks.count - 1) * width)
-            if slot == 0:
-                memset(used, 0, width)
-            for k in range(self.uses):
-                used[k * BLOCK_LABELS + slot] = (usage_of(label, self.words)[k] if k < self.compared
-                                                 else <double> label.load)
-        block = <LabelBlock*> blocks.items + blocks.count - 1
-        if slot == 0:
-            memset(block, 0, sizeof(LabelBlock))
-            block.least = (block - 1).least if blocks.count > 1 else INFINITY
-            for k in range(BLOCK_LABELS):
-                block.cost[k] = NAN  # it passes no filter
-        stored = push(&self.stores[node], self.stride)
+    cdef void _sketch(self, int node, const Label* label, Sketch* sketch) noexcept nogil:
+        cdef const double* usage = usage_of(label, self.words)
+        cdef int k
+        sketch.cost, sketch.memory = <float> label.cost, <uint16_t> label.memory
+        sketch.charges = charges(self.counters, state_of(label), node)
+        for k in range(self.compared):
+            sketch.used[k] = usage[k]
+        sketch.used[self.compared] = <double> label.load
+        if self.route_limits.wage:
+            sketch.used[self.uses - 1] = with_wages(self.route_limits, label.cost, usage)
+
+    cdef void _store(self, int node, const Label* label, const Sketch* sketch,
+                     Lane* lane) noexcept nogil:
+        cdef int index = self.stores[node].count
+        cdef void* stored = NULL
+        if not lane.failed and _reserve(&self.blocks[node], block_place(index // BLOCK_LABELS) + 1,
+                                        block_bytes(self.uses)):
+            stored = push(&self.stores[node], self.stride)
         if stored == NULL:
             lane.failed = True
             return
         memcpy(stored, label, self.stride)
-        block.cost[slot], block.charged[slot] = <float> label.cost, charged
-        block.memory[slot] = <uint32_t> label.memory
-        block.least = min(block.least, block.cost[slot])
+        add_sketch(self.blocks[node].items, index, sketch, self.uses)
         lane.stored += 1
 
     cdef void _extend(self, int q, int i, Lane* lane) noexcept nogil:
@@ -426,7 +436,7 @@ cdef class Labels:
         cdef const Arc* arcs = <Arc*> self.arcs.items
         cdef const double* completions = &self.completions[q, 0]
         cdef Candidate* candidate
-        cdef double limit, best, paid, wages
+        cdef double limit, ceiling, best, paid, wages, cost
         cdef double usage[MOST_LIMITS]
         # The q-route table may pair the visit to j with the next one, for half a penalty. If it
         # is paired with an earlier one here, only the other half may be added to that bound.
@@ -439,6 +449,8 @@ cdef class Labels:
         lane.work += self.arc_starts[i + 1] - self.arc_starts[i]
         for a in range(self.arc_starts[i], self.arc_starts[i + 1]):
             j = arcs[a].head
+            if not best < (ceiling := self.ceilings[j] - arcs[a].cost):
+                continue
             arrival = max(q + arcs[a].step, self.resources.before[j])
             if arrival + self.resources.after[j] > self.top:
                 continue
@@ -454,7 +466,7 @@ cdef class Labels:
                 barred = <uint64_t> 1 << self.resources.places[i, j]
             for k in range(first, end):
                 label = label_at(self, i, k)
-                if label.cost >= limit:
+                if label.cost >= min(limit, ceiling):
                     break
                 lane.work += 4
                 load = label.load + self.resources.loads[j]
@@ -481,6 +493,11 @@ cdef class Labels:
                 candidate.cost = label.cost + paid + arcs[a].cost - self.prizes[j] + wages
                 candidate.parent, candidate.parent_node, candidate.node = k, i, j
                 lane.waiting += 1
+                cost = label.cost + arcs[a].cost
+                if (self.capped and cost < lane.ceilings[j]
+                        and not (self.dominance and label.memory & arcs[a].kept)):
+                    cost += open_penalties(self.counters, state_of(label), arcs[a].link, j)
+                    lane.ceilings[j] = min(lane.ceilings[j], cost)
 
     cdef bint _can_finish(self, const Label* label, int q, int i, const Arc* arc,
                           long long* work) noexcept nogil:
@@ -489,7 +506,7 @@ cdef class Labels:
         The label and the arc take q levels.
         """
         cdef uint64_t padded[PLANES * MOST_WORDS]
-        cdef uint64_t memory = carried(self.resources, label.memory, i, arc.head)
+        cdef uint64_t memory = carried(self.resources, label.memory & arc.kept, i, arc.head)
         cdef double left[MOST_LIMITS]
         cdef int kind
         pad_for_join(self.counters, state_of(label), arc.link, arc.head, padded)
@@ -508,12 +525,12 @@ cdef class Labels:
 
         It may have `room` levels, `spare` load and the usage `left`, and nothing of `memory`.
         """
-        cdef Scan scan = scan_of(self, node, self.upto[room, node], limit, INFINITY, memory, left,
-                                 spare)
+        cdef Scan scan
         cdef const Label* other
         cdef const double* amounts = &self.counters.amounts[node, 0]
         cdef const double* usage
         cdef int k
+        start_scan(&scan, self, node, self.upto[room, node], limit, ~memory, left, spare)
         while (k := next_label(self, &scan, work)) >= 0:
             other = label_at(self, node, k)
             usage = usage_of(other, self.words)

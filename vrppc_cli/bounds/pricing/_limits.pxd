@@ -97,6 +97,11 @@ cdef inline double further_wages(RouteLimits limits, const double* a,
     return limits.wage * max(0.0, _haste(limits, a) - _haste(limits, b))
 
 
+cdef inline double with_wages(RouteLimits limits, double cost, const double* used) noexcept nogil:
+    """This is never higher in a walk that is cheaper by `further_wages`. It needs a wage."""
+    return cost + limits.wage * (_haste(limits, used) + limits.opens[0])
+
+
 cdef inline bint at_most(const double* a, const double* b, int count) noexcept nogil:
     cdef int k
     for k in range(count):
