@@ -131,3 +131,26 @@ def test_pruning_spares_a_route_that_only_just_prices_out(seed, coarse):
         duals[CUSTOMERS + kinds] -= [reduced[every.routes.types == k].min() + 1e-3 for k in kinds]
         minima = ng.price(RouteCosts(model.formulation, duals), ng.exact, Budget()).minima
         assert minima[kinds] + duals[CUSTOMERS + kinds] == pytest.approx(-1e-3, abs=1e-8)
+
+
+@pytest.mark.parametrize("portable", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_route_is_found_under_any_summary_of_blocks(seed, portable):
+    """Prizes so high that no set of customers dominates another, and room for only ten."""
+    customers, rng = 13, np.random.default_rng(seed)
+    instance = oracles.random_instance(seed, customers)
+    fleet = [replace(instance.fleet[0], capacity=10)]
+    instance = replace(instance, fleet=fleet, demands=np.r_[0, np.ones(customers)])
+    problem = Problem(instance)
+    model, ng = SubproblemState(problem), ng_pricer(problem, customers)
+    sides = [Labels(customers + 1, problem.tops[0], ThreadTeam(), 0, portable) for _ in range(2)]
+    ng.labeller.forward, ng.labeller.backward = sides[0], sides[not problem.symmetric]
+    sets = np.array([each for each in range(1 << customers) if each.bit_count() == 10])
+    members = sets[:, None] >> np.arange(customers) & 1
+    lengths = np.asarray(oracles.tour_lengths(instance))[sets]
+    for _ in range(5):
+        prizes = 1e4 + rng.uniform(0, 100, customers)
+        priced = ng.price(RouteCosts(model.formulation, np.r_[prizes, 0]), ng.exact, Budget())
+        reduced = problem.fixed_costs[0] + problem.rates[0] * lengths - members @ prizes
+        assert priced.minima[0] == pytest.approx(reduced.min(), abs=1e-6)
+        assert ng.labeller.forward.count > 256 * customers

@@ -94,7 +94,7 @@ cdef class Labels:
     cdef size_t stride
     cdef int capacity, top, half, reach, last, longest_step
     cdef int per_state, dominance, words, usages, compared, uses
-    cdef long long heaviest, most
+    cdef long long heaviest, most, ceiling_load
     cdef bint crossing, settling, capped
     cdef int[::1] arc_starts, offsets
     cdef int[:, ::1] upto
@@ -110,6 +110,7 @@ cdef class Labels:
     cdef int _share(self, int q, bint settling) except -1 nogil
     cdef int _settle(self, int q) except -1 nogil
     cdef void _settle_node(self, int q, int j, Lane* lane) noexcept nogil
+    cdef void _lower_ceilings(self, int q) noexcept nogil
     cdef bint _is_wide(self, int q) noexcept nogil
     cdef void _offer(self, const Candidate* candidate, Lane* lane) noexcept nogil
     cdef void _sketch(self, int node, const Label* label, Sketch* sketch) noexcept nogil
@@ -139,7 +140,7 @@ cdef struct Scan:
 
 cdef inline void start_scan(Scan* scan, Labels labels, int node, int end, double cost,
                             uint64_t memory, const double* usage, double load) noexcept nogil:
-    """Only the labels before `end` take part, and those with at most this memory, usage and load."""
+    """Only labels before `end` take part, and those with at most this memory, usage and load."""
     cdef int k
     scan.filter.most.cost, scan.filter.most.memory = cost, <uint16_t> memory
     scan.filter.uses, scan.filter.unit, scan.filter.most.charges = labels.uses, 0, 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrppc_cli.runtime.work import LABELLING
 
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
@@ -84,11 +84,14 @@ cdef class Labels:
     """The undominated walks in one direction.
 
     `stores[i]` has node i's labels by rising level, and within a level by rising cost.
-    `blocks[i]` has a rough copy of them, with each one's *charged* cost: its cost plus a share of
-    each penalty, by how far its counter has come. That is never higher in a label that dominates.
-    `use_blocks[i]` has their `uses`: the compared usage, and the load unless the level tells that.
+    `blocks[i]` has their sketches; see `_blocks.h`. Their `uses` are the compared usage, the load
+    unless the level tells that, and `with_wages` if waiting is paid.
     The lanes' `pending[q]` have the candidates of level q. `upto`, `cheapest` and `arrivals` are
     (levels, nodes), and hold up to level `last`. `crossing` is set once `cross` has begun.
+
+    Where levels are loads and nothing else is counted, the walks are `capped`: one that arrives at
+    j for `ceilings[j]` or more is dominated, and is not made a candidate. For a lighter walk has
+    arrived there that remembers nobody, and costs no more with all the penalties that it has begun.
 
     A level with at least `least_shared` candidates is settled, and extended, node by node by the
     threads of the `team`. In between, lane 0 has the totals of all.
@@ -181,7 +184,7 @@ cdef class Labels:
 
         A walk is dropped unless its cost plus `completions` is negative. A node keeps at most
         `per_state` labels of one level, which makes the run heuristic. So does a `dominance`
-        below 2: at 1 it sees the counters only in the charged cost, and at 0 it ignores memories.
+        below 2: at 1 it trusts the sketches and ignores loads, and at 0 it ignores memories too.
         """
         cdef int i
         cdef Draft root
@@ -233,6 +236,7 @@ cdef class Labels:
         cdef int size = self.resources.size, q = start, i = 0
         cdef Lane* lane = self.lanes
         self.lane_ceilings[:, :] = INFINITY
+        self.ceilings[:], self.ceiling_load = INFINITY, 0
         while q <= self.last and not lane.failed:
             budget.check()
             lane.work = 0
@@ -240,9 +244,10 @@ cdef class Labels:
                 while q <= self.last and lane.work < STEPS_PER_POLL and not lane.failed:
                     if i == 0:
                         lane.arrivals = &self.arrivals[q, 0]
-                        memcpy(&self.ceilings[0], lane.ceilings, size * sizeof(double))
                         if q >= new:
                             self._settle(q)
+                        if self.capped and q <= self.reach and not lane.failed:
+                            self._lower_ceilings(q)
                     if q > self.reach or lane.failed:
                         i = size
                     elif i == 0 and self._is_wide(q):
@@ -260,6 +265,19 @@ cdef class Labels:
             for i in range(2 * size + self.lane_count * (self.capacity + 1)):
                 _release(&self.stores[i])
         return not lane.failed
+
+    cdef void _lower_ceilings(self, int q) noexcept nogil:
+        """Take over what the levels before q have shown, unless rounding hides a lighter label."""
+        cdef long long load, before = self.ceiling_load
+        cdef bint lighter = False
+        cdef int i, k
+        for i in range(self.resources.size):
+            for k in range(self.upto[q - 1, i] if q else 0, self.upto[q, i]):
+                load = label_at(self, i, k).load
+                lighter |= load < before
+                self.ceiling_load = max(self.ceiling_load, load)
+        for i in range(self.resources.size):
+            self.ceilings[i] = INFINITY if lighter else self.lane_ceilings[0, i]
 
     cdef bint _is_wide(self, int q) noexcept nogil:
         """Whether extending this level is worth sharing. A label makes several candidates."""
@@ -381,9 +399,9 @@ cdef class Labels:
                     self.counters.visits + j * words + word, draft.state + PLANES * word)
         if self.usages:
             spend(self.route_limits, usage_of(parent, words), i, j, usage_of(new, words))
+        self._sketch(j, new, &sketch)
         start_scan(&scan, self, j, self.stores[j].count, 0, 0, usage_of(new, words), 0)
-        self._sketch(j, new, &scan.filter.most)
-        scan.filter.unit, sketch = self.counters.units[j], scan.filter.most
+        scan.filter.most, scan.filter.unit = sketch, self.counters.units[j]
         if self.dominance < 2:
             for k in range(self.compared, self.uses):
                 scan.filter.most.used[k] = INFINITY

@@ -1,3 +1,5 @@
+from libc.math cimport INFINITY, fmax
+
 cdef enum:
     MOST_LIMITS = 8  # entries of a usage, and one more for `leave`
     START = 0  # the places of the clock in a usage, from `RouteLimits.sums` on
@@ -98,8 +100,8 @@ cdef inline double further_wages(RouteLimits limits, const double* a,
 
 
 cdef inline double with_wages(RouteLimits limits, double cost, const double* used) noexcept nogil:
-    """This is never higher in a walk that is cheaper by `further_wages`. It needs a wage."""
-    return cost + limits.wage * (_haste(limits, used) + limits.opens[0])
+    """A number, never NaN, that is no higher in a walk that is cheaper by `further_wages`."""
+    return fmax(cost + limits.wage * (_haste(limits, used) + limits.opens[0]), -INFINITY)
 
 
 cdef inline bint at_most(const double* a, const double* b, int count) noexcept nogil:

@@ -276,18 +276,15 @@ def _fractional(z: Floats) -> Bools:
 
 def _diverse(sets: Flags, count: int, similar: float) -> list[Flags]:
     """The first `count` sets, except that those much like an earlier one go to the back."""
-    customers = sets.shape[1] - 1
-    masks: list[int] = []
-    front: list[Flags] = []
-    back: list[Flags] = []
-    for inside, packed in zip(sets, np.packbits(sets, axis=1), strict=True):
-        if len(front) == count:
-            break
-        mask = int.from_bytes(packed.tobytes())
-        near = similar * min(mask.bit_count(), customers - mask.bit_count())
-        if any((mask ^ other).bit_count() < near for other in masks):
-            back.append(inside)
-        else:
-            front.append(inside)
-            masks.append(mask)
-    return (front + back)[:count]
+    sizes = np.count_nonzero(sets, axis=1)
+    near = similar * np.minimum(sizes, sets.shape[1] - 1 - sizes)
+    words = np.packbits(np.pad(sets, ((0, 0), (0, -sets.shape[1] % 64))), axis=1).view(np.uint64)
+    novel = np.ones(len(sets), bool)
+    front = 0
+    for k in range(len(sets)):
+        if novel[k]:
+            differences = np.bitwise_count(words[k + 1 :] ^ words[k]).sum(axis=1)
+            novel[k + 1 :] &= differences >= near[k + 1 :]
+            if (front := front + 1) == count:
+                break
+    return list(sets[np.argsort(~novel, kind="stable")[:count]])

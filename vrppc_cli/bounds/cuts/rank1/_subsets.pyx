@@ -19,20 +19,20 @@ cdef enum:
 
 
 cdef class SubsetSearch:
-    """Route k has the weight `values[k]` and the stops `nodes[starts[k]:starts[k + 1]]`."""
+    """Route k has the weight `values[k]` > 0 and the stops `nodes[starts[k]:starts[k + 1]]`."""
 
     cdef const int[::1] starts, nodes
     cdef const double[::1] values
     cdef const double[:, ::1] distance
     cdef int[::1] first_stop, stops  # by route: its distinct customers
     cdef int[::1] first_route, routes  # by customer: the routes that serve it
-    cdef int[::1] sums, seen, touched, places, near, stamps
+    cdef int[::1] sums, seen, touched, places, near
     cdef double[::1] gains
     cdef uint8_t[::1] numerator, remembered  # by node
     cdef uint8_t[:, ::1] linked  # by both ends of an edge
     cdef int members[MOST_MEMBERS]
     cdef int shares[MOST_MEMBERS]
-    cdef int count, denominator, clock
+    cdef int count, denominator, clock, gathered
     cdef readonly long long work
     cdef double value  # the left side of the cut on the members that are in
 
@@ -46,7 +46,7 @@ cdef class SubsetSearch:
         self.first_stop = np.searchsorted(owners, np.arange(count + 1)).astype(np.int32)
         self.first_route = np.searchsorted(stops[order], np.arange(size + 1)).astype(np.int32)
         self.sums, self.seen = np.zeros((2, count), np.int32)
-        self.touched, self.near, self.stamps = np.zeros((3, size), np.int32)
+        self.touched, self.near = np.zeros((2, size + 1), np.int32)
         self.places, self.gains = np.zeros(len(nodes), np.int32), np.zeros(size)
         self.numerator, self.remembered = np.zeros((2, size), np.uint8)
         self.linked = np.zeros((size, size), np.uint8)
@@ -123,7 +123,13 @@ cdef class SubsetSearch:
         What they add is in `gains`. The routes of the first `count` members are looked at.
         """
         cdef int member, k, route, place, node, width = 0, p = self.denominator
+        cdef int* touched = &self.touched[0]
+        cdef double* gains = &self.gains[0]
+        cdef const int* stops = &self.stops[0]
+        cdef double value
         self.clock += 1
+        for k in range(self.gathered):
+            gains[touched[k]] = 0
         for member in range(count):
             for k in range(self.first_route[self.members[member]],
                            self.first_route[self.members[member] + 1]):
@@ -131,16 +137,18 @@ cdef class SubsetSearch:
                 if self.seen[route] == self.clock or (
                         _floor(self.sums[route] + share, p) == _floor(self.sums[route], p)):
                     continue
-                self.seen[route] = self.clock
+                self.seen[route], value = self.clock, self.values[route]
                 self.work += 8 + self.first_stop[route + 1] - self.first_stop[route]
                 for place in range(self.first_stop[route], self.first_stop[route + 1]):
-                    node = self.stops[place]
-                    if self.stamps[node] != self.clock:
-                        self.stamps[node], self.gains[node] = self.clock, 0
-                        self.touched[width] = node
-                        width += self.numerator[node] == 0
-                    self.gains[node] += self.values[route]
-        return width
+                    node = touched[width] = stops[place]  # with no branch to mispredict
+                    width += gains[node] == 0
+                    gains[node] += value
+        self.gathered = 0
+        for k in range(width):
+            node = touched[self.gathered] = touched[k]
+            gains[node] *= self.numerator[node] == 0
+            self.gathered += self.numerator[node] == 0
+        return self.gathered
 
     cdef int best_addition(self, int count, int share) noexcept nogil:
         """The customer that adds most, of equals the nearest to the members; 0 if none."""

@@ -1,5 +1,6 @@
 """The search for violated rank-1 cuts on one to five customers."""
 
+import heapq
 from collections import Counter
 from collections.abc import Callable
 from typing import Literal
@@ -45,25 +46,40 @@ def separate_rank1(
         for members, numerators, denominator, violation in found:
             violations[members, numerators, denominator] = violation
     budget.charge(work.RANK1_SEARCH, search.work)
-    merits: dict[Multipliers, tuple[float, Rank1]] = {}
-    for multipliers, violation in violations.items():
-        if memory == "full":
-            cut = Rank1(*multipliers, full=True)
-        elif memory == "edges":
-            cut = Rank1(*multipliers, edges=search.memory(*multipliers, True))
-        else:
-            cut = Rank1(*multipliers, nodes=search.memory(*multipliers, False))
-        if (admitted := admit(cut)) is not None:
-            burden = admitted.memory_size * (1 + parameters.state_burden * (cut.denominator - 2))
-            merits[multipliers] = violation / (parameters.halving_memory + burden), admitted
+    # A memory only lowers a cut's merit, so it is worked out when the cut would otherwise be next.
+    waiting: list[tuple[float, int, Multipliers | Rank1]] = [
+        (-violation / (parameters.halving_memory + len(multipliers[0])), number, multipliers)
+        for number, (multipliers, violation) in enumerate(violations.items())
+    ]
+    heapq.heapify(waiting)
     cuts: list[Rank1] = []
     touched: Counter[int] = Counter()
-    for _, cut in sorted(merits.values(), key=lambda item: -item[0]):
-        if len(cuts) < limit and all(touched[i] < parameters.most_overlap for i in cut.members):
-            touched.update(cut.members)
+    full: set[int] = set()  # the customers with all the new cuts that they may have
+    weighed = 0
+    while waiting and len(cuts) < limit:
+        _, number, cut = heapq.heappop(waiting)
+        if not full.isdisjoint(cut.members if isinstance(cut, Rank1) else cut[0]):
+            continue
+        if isinstance(cut, Rank1):
             cuts.append(cut)
-    budget.charge(work.RANK1_CUTS, len(violations))
+            touched.update(cut.members)
+            full.update(i for i in cut.members if touched[i] >= parameters.most_overlap)
+            continue
+        weighed += 1
+        if (admitted := admit(_with_memory(search, cut, memory))) is not None:
+            burden = admitted.memory_size * (1 + parameters.state_burden * (cut[2] - 2))
+            merit = violations[cut] / (parameters.halving_memory + burden)
+            heapq.heappush(waiting, (-merit, number, admitted))
+    budget.charge(work.RANK1_CUTS, weighed + len(violations) / 10)
     return cuts
+
+
+def _with_memory(search: SubsetSearch, multipliers: Multipliers, memory: Memory) -> Rank1:
+    if memory == "full":
+        return Rank1(*multipliers, full=True)
+    if memory == "edges":
+        return Rank1(*multipliers, edges=search.memory(*multipliers, True))
+    return Rank1(*multipliers, nodes=search.memory(*multipliers, False))
 
 
 def _revisits(routes: Routes, weights: Floats, size: int, least: float) -> dict[Multipliers, float]:
