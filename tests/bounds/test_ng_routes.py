@@ -9,6 +9,7 @@ import pytest
 from tests import oracles
 from tests.bounds.duals import CUSTOMERS, all_routes, coarse_problem, ng_pricer, random_state
 from vrppc_cli.bounds.cuts.rank1.cut import Rank1
+from vrppc_cli.bounds.dual.state import SubproblemState
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.pricing._labelling import STATE_WORDS, Labels
 from vrppc_cli.bounds.pricing.labeller import counters_for

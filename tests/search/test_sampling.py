@@ -48,8 +48,10 @@ def test_the_bounds_of_a_sample_are_never_published(monkeypatch, threads):
     search, raise_bound, bounds = scheduler.search_sample, SubproblemState.raise_bound, []
 
     def starved(tree, sample, *rest):
-        few = sample.pool.keeping(np.arange(len(sample.pool)) % 3 > 0).routes()
-        search(tree, sample._replace(pool=Pool.of(few), routes=few), *rest)
+        pool = sample.subproblem.pool
+        few = pool.keeping(np.arange(len(pool)) % 3 > 0).routes()
+        part = sample.subproblem._replace(pool=Pool.of(few), routes=few)
+        search(tree, sample._replace(subproblem=part), *rest)
 
     def noting(state, bound):
         if state.formulation.pool is not None and bound < state.cutoff():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrppc_cli.bounds.dual.state import Proven, Subproblem
+from vrppc_cli.bounds.dual.state import DualBound, Proven, Subproblem
 from vrppc_cli.bounds.model._columns import reduced_costs
 from vrppc_cli.bounds.model.formulation import Formulation
 from vrppc_cli.bounds.model.pool import Pool
@@ -29,37 +29,52 @@ class Excesses(NamedTuple):
     outsourcing: Floats  # by customer of `problem.outsourceable`
 
 
+class Sample(NamedTuple):
+    """A subproblem on its cheapest routes, which has all its plans that cost less than `reach`."""
+
+    subproblem: Subproblem
+    reach: float
+    listed_by: DualBound
+
+
 class Shrunk(NamedTuple):
     """What an attempt at enumeration has shown."""
 
     size: float  # that it had, or would have had
-    sample: Subproblem | None = None  # if it was too large: the subproblem on its cheapest routes
+    sample: Sample | None = None  # if it was too large
 
 
 def fix_and_enumerate(
-    solver: SubproblemSolver, worth: float, most_work: float = math.inf
+    solver: SubproblemSolver, worth: float, most_work: float = math.inf, sample_size: float = 0.0
 ) -> Shrunk:
     """Turn to a pool if the size of its enumeration is at most about `worth`. Else remove arcs."""
     state = solver.state
-    if (attempt := _attempt(solver, None, worth, most_work)) is None:
+    if (attempt := _attempt(solver, None, worth, most_work, sample_size)) is None:
         return Shrunk(math.inf)
-    found, pooled = attempt
+    found, sample = attempt
     if found.complete:
-        assert pooled is not None
-        state.counts["enumerations"] += 1
-        state.record("enumerate", state.best)
-        solver.use_pool(pooled)
+        assert sample is not None
+        adopt(solver, sample)
         return Shrunk(found.size)
     # A checker would have to repeat the labelling, which takes longer than the fixing saves.
     if found.arcs is not None and state.proven.steps is None:
         state.counts["fixings"] += 1
         state.set_allowed(found.arcs)
-    return Shrunk(found.size, pooled)
+    return Shrunk(found.size, sample)
 
 
-def sample_routes(solver: SubproblemSolver, gap: float, most_work: float) -> Subproblem | None:
+def adopt(solver: SubproblemSolver, sample: Sample) -> None:
+    """Turn to the pool of a sample of this subproblem. The cutoff must be within its reach."""
+    solver.state.counts["enumerations"] += 1
+    solver.state.record("enumerate", sample.listed_by)
+    solver.use_pool(sample.subproblem)
+
+
+def sample_routes(
+    solver: SubproblemSolver, gap: float, most_work: float, sample_size: float
+) -> Sample | None:
     """The subproblem with some of the routes that a plan within `gap` of the bound can have."""
-    attempt = _attempt(solver, gap, 0.0, most_work)
+    attempt = _attempt(solver, gap, 0.0, most_work, sample_size)
     return None if attempt is None else attempt[1]
 
 
@@ -80,8 +95,8 @@ def thin_pool(solver: SubproblemSolver) -> Excesses:
 
 
 def _attempt(
-    solver: SubproblemSolver, gap: float | None, worth: float, most_work: float
-) -> tuple[Reduction, Subproblem | None] | None:
+    solver: SubproblemSolver, gap: float | None, worth: float, most_work: float, sample_size: float
+) -> tuple[Reduction, Sample | None] | None:
     """The reduction to `gap`, by default the whole, and the subproblem on its pool.
 
     No proof needs it, so if memory or `most_work` runs out, the result is None and the state is as
@@ -93,9 +108,12 @@ def _attempt(
         costs = RouteCosts(state.formulation, best.duals)
         gap = state.cutoff() - best.value if gap is None else gap
         with solver.budget.at_most(most_work):
-            found = solver.pricer.reduce(costs, best.minima, gap, worth, solver.budget)
+            found = solver.pricer.reduce(costs, best.minima, gap, worth, solver.budget, sample_size)
         usable = found.complete or len(found.pool) > 0
-        return found, _on_pool(solver, found.pool, best.duals) if usable else None
+        if not usable:
+            return found, None
+        reach = best.value + found.reach
+        return found, Sample(_on_pool(solver, found.pool, best.duals), reach, best)
     except (TooManyLabels, MemoryError, OverBudget):
         solver.budget.check()
         return None

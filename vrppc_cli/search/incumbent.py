@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 import numpy as np
@@ -27,12 +28,22 @@ class Incumbent:
         self._gap = gap
         self._found: Callable[[Plan], None] | None = None
         self._grain = _cost_grain(problem)
+        self._guess = math.inf
 
     def fork(self, found: Callable[[Plan], None] | None = None) -> "Incumbent":
         """A copy for a task, which learns of no plans but its own, and passes those to `found`."""
         own = copy.copy(self)
         own._found = found
         return own
+
+    @contextmanager
+    def guessing(self, cost: float) -> Iterator[None]:
+        """Take no interest in plans from this cost up, in a search that proves nothing."""
+        self._guess = cost
+        try:
+            yield
+        finally:
+            self._guess = math.inf
 
     def offer(self, plan: Plan | None) -> None:
         if plan is not None and (self.plan is None or plan.cost < self.plan.cost):
@@ -54,8 +65,8 @@ class Incumbent:
 
     @property
     def cutoff(self) -> float:
-        """Plans from here up are of no interest. It never rises."""
-        return self.within(self._gap)
+        """Plans from here up are of no interest. It rises only when `guessing` ends."""
+        return min(self._guess, self.within(self._gap))
 
     def within(self, gap: float) -> float:
         """A bound from here up proves the plan to be within so many percent of the optimum."""

@@ -67,6 +67,9 @@ class TreeParameters:
     small_pool: int = 100_000
     pool_per_label: float = 4  # if it saves another series of cuts
     last_pool_per_label: float = 12  # if it saves a subtree
+    sample_worth: float = 1.0  # the size of a sample, relative to the first of those
+    sample_guess: float = 1.1  # of the gap for which it is complete: plans are sought there first
+    sample_dives: float = 0.3  # the share of its work that may then go into dearer plans
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted
     exhaustion: int = 20_000_000  # the steps of one such attempt, each of a nanosecond or two
@@ -124,7 +127,7 @@ class ScheduleParameters:
     quick_customers: int = 120
     first_run: float = 0.5  # the most work of the first annealing run
     run_share: float = 0.7  # of the work so far: the most for a later run
-    sample_share: float = 0.4  # of the work time so far, for one search among a sample of routes
+    sample_share: float = 1.0  # of the work time so far, for one search among a sample of routes
     sample_total: float = 0.2  # of the work so far, for all of them
     # Towards that, a search counts so many times if it finds a better plan, and if it does not. The
     # latter suggests that the plan is optimal.

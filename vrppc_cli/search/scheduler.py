@@ -9,10 +9,10 @@ from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
-from vrppc_cli.bounds.dual.state import Proven, Subproblem
+from vrppc_cli.bounds.dual.state import Proven
+from vrppc_cli.bounds.reduction import Sample
 from vrppc_cli.results import Progress
 from vrppc_cli.runtime.timeline import Ended, Event, Paused, Task, Timeline
 from vrppc_cli.search.heuristic.schedule import HeuristicMemory, HeuristicSchedule
@@ -74,7 +74,7 @@ class Scheduler:
         self._annealing: Task[Message] | None = None
         self._turns: dict[Task[Message], tuple[OpenNode, Counter[str]]] = {}
         self._paused: Task[Message] | None = None
-        self._samples: deque[tuple[Subproblem, int]] = deque()  # each with a seed
+        self._samples: deque[tuple[Sample, int]] = deque()  # each with a seed
         self._sampling: dict[Task[Message], float] = {}  # each with the weight of its work
         self._sampled = shared.earlier.sampled  # the weighted work of those that have ended
 
@@ -196,14 +196,12 @@ class Scheduler:
         task = self._timeline.start(take_turn, 2 * work, self._pausing)
         self._turns[task] = entry, counts
 
-    def _start_sample(self, sample: Subproblem, seed: int) -> None:
-        search = partial(search_sample, self._shared.tree, sample, seed)
-        known, work = self._shared.incumbent.fork(), self._now
-        work *= self._parameters.sample_share
+    def _start_sample(self, sample: Sample, seed: int) -> None:
+        known, work = self._shared.incumbent.fork(), self._parameters.sample_share * self._now
 
         def seek_plans(task: Task[Message]) -> None:
-            with suppress(MemoryError), task.at_most(work):
-                search(known.fork(task.post), task)
+            with suppress(MemoryError):
+                search_sample(self._shared.tree, sample, seed, work, known.fork(task.post), task)
 
         self._sampling[self._timeline.start(seek_plans)] = self._parameters.sample_failure
 

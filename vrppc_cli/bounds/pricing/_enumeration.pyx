@@ -117,7 +117,10 @@ cdef class Paths:
     # Set by `sort`: the paths up to half-way by node, level and cost. Each `parent` is its origin.
     cdef unsigned char[::1] halves
     cdef int[::1] blocks  # where those of one node and level start
-    cdef double[:, ::1] cheapest  # (nodes, levels): the least cost up to that level
+    cdef double[::1] half_costs  # a compact copy of their costs
+    cdef uint64_t[::1] half_sets  # and of the first word of their sets
+    cdef double[:, ::1] least  # (nodes, levels): the least cost at that level
+    cdef double[:, ::1] cheapest  # (levels, nodes): and up to it
 
     def __init__(self, Labels labels, Labels opposite, Counters counters, distance, capacities,
                  limits, bint ordered):
@@ -190,7 +193,7 @@ cdef class Paths:
 
     def sort(self):
         """Prepare the paths up to half-way for being joined to others."""
-        cdef int size = self.resources.size, levels = self.labels.half + 1, k, level
+        cdef int size = self.resources.size, levels = self.labels.half + 1, k, level, place
         cdef Path* path
         costs = np.empty(self.paths.count)
         cells = np.empty(self.paths.count, np.int32)
@@ -208,15 +211,18 @@ cdef class Paths:
         self.blocks = np.r_[0, np.cumsum(counts)].astype(np.int32)
         cdef int[::1] ends = np.array(self.blocks)
         self.halves = np.empty(len(chosen) * self.stride, np.uint8)
-        self.cheapest = np.full((size, levels), INFINITY)
+        self.half_costs, self.half_sets = np.empty(len(chosen)), np.zeros(len(chosen), np.uint64)
+        self.least = np.full((size, levels), INFINITY)
         with nogil:
             for k in range(order.shape[0]):
-                path = <Path*> &self.halves[ends[cell_view[order[k]]] * self.stride]
+                place = ends[cell_view[order[k]]]
+                path = <Path*> &self.halves[place * self.stride]
                 ends[cell_view[order[k]]] += 1
                 memcpy(path, self.at(order[k]), self.stride)
                 path.parent, level = order[k], self.level(path)
-                self.cheapest[path.node, level] = min(self.cheapest[path.node, level], path.cost)
-        self.cheapest = np.minimum.accumulate(self.cheapest, axis=1)
+                self.least[path.node, level] = min(self.least[path.node, level], path.cost)
+                self.half_costs[place], self.half_sets[place] = path.cost, _visited(path)[0]
+        self.cheapest = np.ascontiguousarray(np.minimum.accumulate(self.least, axis=1).T)
 
     cdef inline Path* at(self, int index) noexcept nogil:
         return <Path*> (self.paths.items + index * self.stride)
@@ -442,7 +448,9 @@ cdef class Concatenation:
         cdef const double* amounts = &self.forward.counters.amounts[0, 0]
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef int i = ahead.node, level = self.forward.level(ahead), half = self.backward.labels.half
-        cdef int a, j, q, k, word, set_words = self.forward.set_words
+        cdef const double* costs = &self.backward.half_costs[0]
+        cdef const uint64_t* sets = &self.backward.half_sets[0]
+        cdef int a, j, q, k, end, word, set_words = self.forward.set_words
         cdef int words = self.forward.counters.words
         cdef size_t stride = self.forward.stride
         cdef long long spare = self.heaviest - ahead.load
@@ -459,18 +467,23 @@ cdef class Concatenation:
             if j != 0 and level <= self.forward.labels.half:  # it was extended, and only goes home
                 break
             finds.work += 1
-            if _visited(ahead)[j // 64] >> j % 64 & 1:
-                continue
             limit = self.limit - ahead.cost - arcs[a].cost
-            leave(self.forward.labels.route_limits, self.forward.usage(ahead), i, j, left)
             q = min(self.capacity - level - arcs[a].step, half if j else 0)
-            while q >= 0 and self.backward.cheapest[j, q] < limit:
-                for k in range(self.backward.blocks[j * (half + 1) + q],
-                               self.backward.blocks[j * (half + 1) + q + 1]):
-                    back = <Path*> &self.backward.halves[k * stride]
+            if (q < 0 or not self.backward.cheapest[q, j] < limit
+                    or _visited(ahead)[j // 64] >> j % 64 & 1):
+                continue
+            leave(self.forward.labels.route_limits, self.forward.usage(ahead), i, j, left)
+            while q >= 0 and self.backward.cheapest[q, j] < limit:
+                k = end = self.backward.blocks[j * (half + 1) + q]
+                if self.backward.least[j, q] < limit:
+                    end = self.backward.blocks[j * (half + 1) + q + 1]
+                q -= 1
+                while k < end and costs[k] < limit:
                     finds.work += 1
-                    if back.cost >= limit:
-                        break
+                    k += 1
+                    if sets[k - 1] & _visited(ahead)[0]:
+                        continue
+                    back = <Path*> &self.backward.halves[(k - 1) * stride]
                     common = back.load > spare
                     for word in range(set_words):
                         common |= _visited(ahead)[word] & _visited(back)[word]
@@ -487,7 +500,6 @@ cdef class Concatenation:
                         return False
                     length = ahead.length + self.forward.distance[i, j] + back.length + wages
                     pair[0] = Pair(length, ahead.key ^ back.key, index, back.parent)
-                q -= 1
         return True
 
     cdef bint _store(self, const Pair* new) noexcept nogil:

@@ -34,6 +34,7 @@ class Enumerator:
         self._problem = costs.formulation.problem
         self._counters = counters_for(costs, share=False, full=True)
         self._size = 0.0  # of the last run
+        self._sizes: list[tuple[float, float]] = []  # of the survey, each after its share
         # What tells the best order of a set: its length, or else its cost.
         kind = group.types[0]
         ways, self._ordered = self._problem.ways[kind], self._problem.models[kind].order_matters
@@ -48,7 +49,7 @@ class Enumerator:
         Returns the last of those lists, and the size to expect for the whole gap.
         """
         wanted = self._labeller.parameters.sample_size
-        sample, sizes, share = Routes.of([]), [], _FIRST_SHARE
+        sample, sizes, share = Routes.of([]), self._sizes, _FIRST_SHARE
         while (found := self.routes(limits - (1 - share) * gap, 8 * wanted)) is not None:
             sample = found
             sizes.append((share, self._size))
@@ -60,6 +61,19 @@ class Enumerator:
                 step *= 0.9
             share *= step
         return sample, math.inf
+
+    def largest(self, limits: Floats, gap: float, size: float) -> tuple[Routes | None, float]:
+        """After a survey: enumerate the share of the gap that has about this size.
+
+        Returns None in place of the routes if that is no more than the survey's last share.
+        """
+        surveyed, share = self._sizes[-1][0] if self._sizes else 0.0, 1.0
+        while share > max(surveyed, _FIRST_SHARE) and _extrapolated(self._sizes, share) > size:
+            share *= 0.98
+        found = None
+        if share > 1.1 * max(surveyed, _FIRST_SHARE):
+            found = self.routes(limits - (1 - share) * gap, int(3 * size))
+        return found, surveyed if found is None else share
 
     def routes(self, limits: Floats, most_size: int) -> Routes | None:
         """The walks that cost less than their type's limit, or None if they are too many."""

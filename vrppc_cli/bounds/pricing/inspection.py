@@ -61,7 +61,13 @@ class PoolPricer(Pricer):
         return PricingResult(routes, reduced[found], costs.constants + least)
 
     def reduce(
-        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+        self,
+        costs: RouteCosts,
+        minima: Floats,
+        gap: float,
+        worth: float,
+        budget: Budget,
+        sample_size: float = 0.0,
     ) -> Reduction:
         pool = costs.formulation.pool
         assert pool is not None

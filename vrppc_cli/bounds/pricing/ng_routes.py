@@ -69,7 +69,13 @@ class NgPricer(Pricer):
         return priced
 
     def reduce(
-        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+        self,
+        costs: RouteCosts,
+        minima: Floats,
+        gap: float,
+        worth: float,
+        budget: Budget,
+        sample_size: float = 0.0,
     ) -> Reduction:
         problem, parameters, labeller = costs.formulation.problem, self._parameters, self.labeller
         limits, room = costs.walk_limits(minima, gap), parameters.most_routes
@@ -79,7 +85,9 @@ class NgPricer(Pricer):
         listed: list[Routes] = []
         labeller.counters = counters_for(costs, share=not complete)
         # The largest vehicles first: if there are too many routes, they show it.
-        for group in sorted(costs.groups(), key=lambda each: -problem.bulk[1][each.types].max()):
+        groups = sorted(costs.groups(), key=lambda each: -problem.bulk[1][each.types].max())
+        reach = gap
+        for group in groups:
             most = parameters.fixing_labels
             labeller.label(costs, group, limits, budget, self.exact, most, whole=True)
             for kind in group.types.tolist():
@@ -88,7 +96,6 @@ class NgPricer(Pricer):
                 continue
             enumerator = Enumerator(labeller, costs, group, budget)
             sample, expected = enumerator.survey(limits, gap)
-            samples.append(sample)
             size += expected
             # Once some work is spent, it is worth more to go on.
             complete &= size <= min(parameters.most_routes, worth * (2 if listed else 1))
@@ -97,9 +104,15 @@ class NgPricer(Pricer):
                 room -= len(found)
             elif complete:
                 complete, size = False, max(size, 2.0 * parameters.most_routes)
+            if complete:
+                sample = listed[-1]
+            else:
+                larger, share = enumerator.largest(limits, gap, sample_size / len(groups))
+                sample, reach = sample if larger is None else larger, min(reach, share * gap)
+            samples.append(sample)
         arcs = (used | used.T if problem.symmetric else used) > 0
         pool = Pool.of(Routes.joined(listed if complete else samples))
-        return Reduction(pool, complete, size, arcs)
+        return Reduction(pool, complete, size, arcs, reach=reach)
 
     def admits(self, routes: Routes) -> Bools:
         problem = self.labeller.tables.problem

@@ -145,6 +145,7 @@ class Reduction(NamedTuple):
     size: float = 0.0  # of a complete enumeration, as `Enumerator` estimates it
     arcs: Bools | None = None  # those that such routes drive, if they were determined
     excesses: Floats | None = None  # v − min(0, v_t) by route of the pool, if they were computed
+    reach: float = 0.0  # the gap for which a sample is complete
 
 
 class Pricer(ABC):
@@ -161,11 +162,18 @@ class Pricer(ABC):
 
     @abstractmethod
     def reduce(
-        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+        self,
+        costs: RouteCosts,
+        minima: Floats,
+        gap: float,
+        worth: float,
+        budget: Budget,
+        sample_size: float = 0.0,
     ) -> Reduction:
         """Fix arcs, and enumerate the routes within `gap` if that has a size of at most `worth`.
 
-        `minima` are from an exact run on these costs. May raise `TooManyLabels`.
+        Otherwise list a sample: a small one, or of about `sample_size`. `minima` are from an exact
+        run on these costs. May raise `TooManyLabels`.
         """
 
     def admits(self, routes: Routes) -> Bools:

@@ -151,7 +151,13 @@ class QRoutePricer(Pricer):
         return np.asarray(routes.wages() == 0)
 
     def reduce(
-        self, costs: RouteCosts, minima: Floats, gap: float, worth: float, budget: Budget
+        self,
+        costs: RouteCosts,
+        minima: Floats,
+        gap: float,
+        worth: float,
+        budget: Budget,
+        sample_size: float = 0.0,
     ) -> Reduction:
         """The table can rule out no route. So it lists all, if at most `worth` sets fit."""
         problem = self.tables.problem

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from vrppc_cli.bounds.cutting import Cutting
 from vrppc_cli.bounds.dual.state import Subproblem
+from vrppc_cli.bounds.reduction import Sample
 from vrppc_cli.bounds.solver import Learnt
 
 
@@ -52,6 +53,7 @@ class Node(NamedTuple):
     cutting: Cutting = Cutting(-math.inf)
     fixing: Fixing = Fixing()
     labelling: Labelling = Labelling()
+    sample: Sample | None = None  # the latest of this node, which no checkpoint keeps
     promise: float = 0.0  # what strong branching expects a new child to gain
     # In a checkpoint: the steps of the stage that are done, and the runs that ended there.
     steps: int = 0

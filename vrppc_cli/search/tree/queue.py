@@ -164,7 +164,8 @@ class NodeQueue:
 
     def _rest(self, entry: OpenNode) -> Node:
         """It counts one more stop if this run has not got it past the step that it came with."""
-        node, first = entry.latest or entry.node, self._resumed.get(entry.record)
+        node = (entry.latest or entry.node)._replace(sample=None)
+        first = self._resumed.get(entry.record)
         stuck = first is not None and (first.stage, first.steps) == (node.stage, node.steps)
         return node._replace(stops=node.stops + 1) if stuck and entry in self._leased else node
 

@@ -9,11 +9,18 @@ from dataclasses import replace
 import numpy as np
 
 from vrppc_cli.bounds.cutting import Cutting, CuttingLoop, start_labelling
-from vrppc_cli.bounds.dual.state import CutOff, Proven, Subproblem, SubproblemState
+from vrppc_cli.bounds.dual.state import CutOff, Proven, SubproblemState
 from vrppc_cli.bounds.model.grid import TableTooLarge
 from vrppc_cli.bounds.parameters import CuttingGoal
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
-from vrppc_cli.bounds.reduction import Excesses, fix_and_enumerate, sample_routes, thin_pool
+from vrppc_cli.bounds.reduction import (
+    Excesses,
+    Sample,
+    adopt,
+    fix_and_enumerate,
+    sample_routes,
+    thin_pool,
+)
 from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
 from vrppc_cli.results import Progress
@@ -71,7 +78,7 @@ class NodeSolver:
         self._random = np.random.default_rng(node.seed)
         self._cutting, self._fixing = node.cutting, node.fixing
         self._labelling, self._policy = node.labelling, tree.parameters.labelling
-        self._sample: Subproblem | None = None
+        self._sample: Sample | None = None
         self._stage, self._steps, self._stops = node.stage, node.steps, node.stops
 
     def run(self) -> Outcome:
@@ -108,7 +115,9 @@ class NodeSolver:
                 return following
             self._stage, self._steps, self._stops = following, 0, 0
             if self._sample is not None or turn.budget.spent >= until:
-                return Outcome(rest=self._as_node(following, self._new_seed()), sample=self._sample)
+                kept = None if self._solver.pooled else self._sample or self._node.sample
+                rest = self._as_node(following, self._new_seed())._replace(sample=kept)
+                return Outcome(rest=rest, sample=self._sample)
             self._save()
 
     @property
@@ -221,20 +230,27 @@ class NodeSolver:
         """Arc fixing is slow and weak at a wide gap, which a better plan may narrow."""
         state = self._state
         if self._turn.sampling and state.gap() > self._parameters.wide_gap * state.problem.scale:
-            self._sample = sample_routes(self._solver, state.capped_gap() / 2, self._spare_work())
+            self._sample = sample_routes(
+                self._solver, state.capped_gap() / 2, self._spare_work(), self._sample_size()
+            )
         return Stage.REDUCE
 
     def _reduce(self) -> Stage:
         """Fix arcs if the gap has shrunk, and enumerate if that is less work than what it saves.
 
-        That is another series of cuts, or a whole subtree if those are finished.
+        That is another series of cuts, or a whole subtree if those are finished. A better plan may
+        have made the node's sample complete.
         """
         solver, state, parameters, last = self._solver, self._state, self._parameters, self._fixing
+        if (sample := self._node.sample) is not None and state.cutoff() <= sample.reach:
+            adopt(solver, sample)
+            state.counts["adopted_samples"] += 1
+            return Stage.BRANCH
         finished = self._cutting.finished
         per_label = parameters.last_pool_per_label if finished else parameters.pool_per_label
         worth, gap = parameters.small_pool + per_label * solver.pricer.labels, state.gap()
         if gap < parameters.worth_fixing * last.gap or last.refused < last.size <= worth:
-            shrunk = fix_and_enumerate(solver, worth, self._spare_work())
+            shrunk = fix_and_enumerate(solver, worth, self._spare_work(), self._sample_size())
             self._fixing = Fixing(gap, shrunk.size, worth)
             if self._turn.sampling and shrunk.sample is not None:
                 self._sample = shrunk.sample
@@ -386,6 +402,12 @@ class NodeSolver:
     @property
     def _provable(self) -> bool:
         return self._tree.problem.customers <= self._parameters.provable_customers
+
+    def _sample_size(self) -> float:
+        """As large as a pool may be, so that it can serve as one if it holds the optimum."""
+        parameters = self._parameters
+        worth = parameters.small_pool + parameters.pool_per_label * self._solver.pricer.labels
+        return parameters.sample_worth * worth if self._turn.sampling and self._provable else 0.0
 
     def _spare_work(self) -> float:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from vrppc_cli.bounds.dual.state import Proven, Subproblem
+from vrppc_cli.bounds.dual.state import Proven
 from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
+from vrppc_cli.bounds.reduction import Sample
 from vrppc_cli.bounds.solver import Setup
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.results import Listener
@@ -50,7 +51,7 @@ class Outcome(NamedTuple):
     """The result of a turn. If all fields are empty, the node has no plan below the cutoff."""
 
     rest: Node | None = None  # the node itself, if there is more to do
-    sample: Subproblem | None = None  # beside `rest`: it on its cheapest routes, to seek plans in
+    sample: Sample | None = None  # beside `rest`: it on its cheapest routes, to seek plans in
     children: tuple[Node, ...] = ()
     decisions: tuple[Row, ...] = ()  # that lead to them
     proven: Proven | None = None  # of the node, when it was split
