@@ -171,6 +171,11 @@ def test_minutes_that_grow_with_the_roads_are_taken_for_times(tables):
     assert_refused(lambda **flags: tables(SERVED, TIMED, roads, **flags), "Aika (min)")
 
 
+def test_times_that_are_too_short_for_a_drive_get_a_warning(tables):
+    roads = beside(pairs(ROADS), "query time (ms)", *(row[2] for row in pairs(MINUTES)[1:]))
+    assert_noted(tables(SERVED, TIMED, roads), tables(SERVED, TIMED, pairs(ROADS)), "query time")
+
+
 @pytest.mark.parametrize(
     "rows",
     [square(ROADS), square(ROADS, 1000), square(ROADS, digits=0), pairs(ROADS), square(LINES)],

@@ -173,6 +173,10 @@ def test_an_impossible_speed_in_assumed_units_is_refused(tables, titles, values,
     assert tables(PLANE, f"capacity,{titles}\n9,{values}").customers == 2
 
 
+def test_the_speed_of_a_handcart_gets_only_a_note(tables):
+    assert "2 km/h" in warnings(tables(GLOBE, "capacity,rate,max_duration (h),speed\n9,1,8,2"))
+
+
 @pytest.mark.parametrize(("speed", "noted"), [("40", False), ("5", False), ("2400", True)])
 def test_a_stated_speed_is_believed(tables, speed, noted):
     assert ("km/h" in warnings(tables(GLOBE, SHIFT.replace("40", speed)))) == noted

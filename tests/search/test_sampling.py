@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import vrppc_cli
+from tests import oracles
 from tests.search.test_driver import check, tree_alone
 from tests.stress import families
 from vrppc_cli.bounds.dual.state import SubproblemState
@@ -74,3 +75,25 @@ def test_the_bounds_of_a_sample_are_never_published(monkeypatch, threads):
         check(instance, parameters, threads)
         beyond += max(bounds, default=0) > best
     assert beyond
+
+
+@pytest.mark.parametrize("size", [0, 30, 3000])
+def test_a_sample_serves_as_the_pool_only_if_it_reaches_the_cutoff(monkeypatch, tmp_path, size):
+    monkeypatch.setattr(HeuristicSchedule, "is_due", lambda *_: False)
+    monkeypatch.setattr(HeuristicSchedule, "round_solution", lambda *_: None)
+    few = {"small_pool": 1, "pool_per_label": 0, "last_pool_per_label": 0, "sample_worth": size}
+    parameters = replace(
+        tree_alone(10**5, wide_gap=0.0, early_gap=1e9, **few),
+        schedule=ScheduleParameters(sample_share=1e6, sample_total=1e6),
+        labelling=LabellingParameters(pool_gap=0.0),
+    )
+    options, adopted = SolveOptions(time_limit=None, threads=1), 0
+    for seed in range(100, 106):
+        instance = oracles.random_instance(seed, 9, required=0.3)
+        search = Search(instance, options, Stop(), parameters=parameters, certify=True)
+        result, optimum = search.run(), oracles.optimum(instance)
+        assert optimum * (1 - 4e-7) <= result.lower_bound <= optimum * (1 + 1e-14)
+        (tmp_path / "proof.json").write_text(search.certificate(result))
+        assert vrppc_cli.verify(instance, tmp_path / "proof.json").valid
+        adopted += search.counts["adopted_samples"]
+    assert adopted

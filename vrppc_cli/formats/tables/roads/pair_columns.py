@@ -156,7 +156,7 @@ def check_others(
         elif (
             _is_driving_time(column)
             or DURATION.fits(title)
-            or (is_duration(column) and grows_with(sizes, lengths))
+            or (is_duration(column) and grows_with(sizes, lengths) and not _is_instant(column))
         ):
             cause = f"column {quoted(title)} {times_refusal(title, 'duration')}"
             obstacles.add(cause, header.line, [title])
@@ -171,6 +171,11 @@ def check_others(
         *(c.title for c in idle),
     ]
     return notes + ignored_notes([column for column in rest if column not in idle], dropped)
+
+
+def _is_instant(column: Unread) -> bool:
+    """Whether its times are too short for a drive, as those of an engine's queries are."""
+    return (column.typical_seconds or 1) < 1
 
 
 def _sizes(rows: Sequence[list[str]], place: int) -> list[float]:
