@@ -126,7 +126,7 @@ def test_a_node_that_was_given_up_is_tried_again(monkeypatch):
 def test_a_step_that_no_call_can_finish_is_left_out(monkeypatch):
     (instance, best), saving = families.make("tight_fleet", 3, 9), Saving()
 
-    def endless(solver, worth, most_work=np.inf):
+    def endless(solver, worth, most_work=np.inf, *_):
         solver.budget.ticks += int(1e9 * min(100, most_work))
         solver.budget.check()
         return fix_and_enumerate(solver, worth, most_work)

@@ -175,7 +175,7 @@ class CuttingParameters:
     """The series of the cutting loop; see `cutting.py`."""
 
     step: float = 0.1  # of the method of multipliers, in scales
-    pricings_per_round: int = 6
+    pricings_per_round: int = 8
     rounds_per_series: int = 6
     short_polish: int = 2  # exact pricing runs
     long_polish: int = 4
