@@ -7,9 +7,10 @@ import pytest
 
 import vrppc_cli
 from tests import oracles
+from tests.bounds.duals import random_state
 from tests.search.test_driver import check, tree_alone
 from tests.stress import families
-from vrppc_cli.bounds.dual.state import SubproblemState
+from vrppc_cli.bounds.dual.state import DualBound, SubproblemState, whole_problem
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.options import SolveOptions
 from vrppc_cli.runtime.stop import Stop
@@ -97,3 +98,14 @@ def test_a_sample_serves_as_the_pool_only_if_it_reaches_the_cutoff(monkeypatch, 
         assert vrppc_cli.verify(instance, tmp_path / "proof.json").valid
         adopted += search.counts["adopted_samples"]
     assert adopted
+
+
+def test_a_sample_may_be_older_than_the_rows_of_its_node():
+    model, _ = random_state(1)
+    found = DualBound(1.0, model.duals, np.zeros(model.problem.types), model.rows.listed)
+    state, sizes = SubproblemState(model.problem, whole_problem(model.problem, certify=True)), []
+    for rows in (found.rows, found.rows[2:]):
+        state.set_rows(rows)
+        state.record("enumerate", found)
+        sizes.append(state.proven.steps[-1].size)
+    assert sizes[0] == sizes[1]

@@ -189,10 +189,13 @@ class SubproblemState:
         if self._steps is not None:
             pi = found.duals[self.problem.base_rows :]
             minima = np.minimum(0, found.minima)  # that of a type without any route is infinite
+            formulation = self.formulation
+            if found.rows != self.rows.listed:
+                formulation = replace(formulation, rows=Rows(self.problem, found.rows))
             step = Step(
                 kind=kind,
                 value=value,
-                size=abs(value) + self.formulation.size(found.duals) - minima.sum(),
+                size=abs(value) + formulation.size(found.duals) - minima.sum(),
                 prizes=found.duals[: self.problem.customers].copy(),
                 rows=tuple(row for row, dual in zip(found.rows, pi, strict=True) if dual > 0),
                 row_duals=pi[pi > 0],
