@@ -52,10 +52,16 @@ _SADYKOV = (
     "Sadykov et al.",
     "Sadykov, Uchoa and Pessoa measured them on other hardware, and handed each run the best plan.",
 )
+_ROUTEOPT = (
+    "RouteOpt",
+    "You and Yang measured them with a commercial LP solver on other hardware, and handed each run "
+    "the optimum (doi 10.1287/ijoc.2025.1415, table A.1).",
+)
 SUITES = {
     "small": Suite(1, 300, range(101), certified=True),
     "large": Suite(2, 1800, range(101, 151)),
     "published": Suite(1, 120, None, rival=_EASY),
+    "routeopt": Suite(1, 600, None, rival=_ROUTEOPT),
     "solomon": Suite(1, 300, None, distances="dimacs", rival=_EASY),
     "cordeau": Suite(1, 300, None, distances="exact", rival=_SADYKOV),
     "files": Suite(1, 60, range(0), distances="exact"),  # such as the CMT files, named by path

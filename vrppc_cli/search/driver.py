@@ -9,6 +9,7 @@ import numpy as np
 
 from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.dual.state import whole_problem
+from vrppc_cli.bounds.dual.steps import ProofTree
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.certificate import format_argument
 from vrppc_cli.options import SolveOptions
@@ -128,12 +129,17 @@ class Search:
         self._write_log()
         return self._result()
 
+    @property
+    def record(self) -> ProofTree:
+        """The tree so far."""
+        return self._queue.record
+
     def certificate(self, result: SolveResult) -> str:
         """The argument for what `run` has returned, which needs `certify`."""
-        plan, record = self._incumbent.plan, self._queue.record
+        plan = self._incumbent.plan
         claim = min(self._bound, math.inf if plan is None else plan.cost)
         claim = math.inf if result.status == "infeasible" else claim
-        fields = argument_fields(self._problem, record, claim, self._incumbent.rounded)
+        fields = argument_fields(self._problem, self.record, claim, self._incumbent.rounded)
         return format_argument(self._instance, fields, result)
 
     def saved_run(self) -> SavedRun:

@@ -235,6 +235,7 @@ class Scheduler:
     def _merge_end(self, task: Task[Message], spent: float) -> None:
         if task in self._turns:
             entry, counts = self._turns.pop(task)
+            entry.record.work += spent
             self._shared.memory.take_back(entry)
             self._counts.update(counts)
         elif task in self._sampling:

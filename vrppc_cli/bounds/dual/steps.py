@@ -41,3 +41,4 @@ class ProofTree:
     steps: Steps = ()
     decisions: tuple[Row, ...] = ()
     children: tuple["ProofTree", ...] = ()
+    work: float = 0.0  # that the run's own threads have spent on it, without its children
