@@ -21,6 +21,7 @@ from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.rows import Row
 from vrppc_cli.bounds.model.ways import Timetable
 from vrppc_cli.errors import SolverError
+from vrppc_cli.problem.fingerprint import order_of_types
 from vrppc_cli.problem.instance import coordinate_slack
 from vrppc_cli.problem.route_model import RouteModel
 from vrppc_cli.tolerances import SP_ROUNDING
@@ -78,7 +79,7 @@ class _Writer:
         self.rows: _Numbering[Row] = _Numbering()
         self.neighbourhoods: _Numbering[tuple[tuple[int, ...], ...]] = _Numbering()
         self._problem = problem
-        self._order = sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
+        self._order = order_of_types(problem.instance)
         self.slack = coordinate_slack(problem.instance) * problem.rates.max(initial=0)
         timetables = zip(fleet, (ways.timetable for ways in problem.ways), strict=True)
         lost = (kind.time_rate * _lost_wait(kind, times) for kind, times in timetables if times)

@@ -57,7 +57,7 @@ def other_data(instance: Instance, stated: str | None, rule: DistanceRule | None
     if _names(stated, replace(instance, open_routes=not instance.open_routes)):
         advice = "leave out" if instance.open_routes else "add"
         return [f"the file was made for other data: {advice} --open-routes"]
-    return ["the file was made for other data: the demands, prices, distances or fleet differ"]
+    return ["the file was made for other data: the demands, prices, roads, times or fleet differ"]
 
 
 def _names(stated: str, instance: Instance) -> bool:

@@ -26,6 +26,12 @@ def fingerprint(instance: Instance) -> str:
     return _KNOWN[instance]
 
 
+def order_of_types(instance: Instance) -> list[int]:
+    """The places in `usable_fleet`, sorted by traits. The fingerprint ignores the given order."""
+    fleet = usable_fleet(instance)
+    return sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
+
+
 def noisy_fingerprint(instance: Instance) -> str:
     """The fingerprint with the loads as given, which the first release stored.
 

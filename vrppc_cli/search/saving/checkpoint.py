@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, get_args
 from vrppc_cli.checker.verdict import other_data
 from vrppc_cli.errors import InputError
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance, usable_fleet
+from vrppc_cli.problem.fingerprint import fingerprint, order_of_types
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.runtime.files import check_writable, write_atomically
 from vrppc_cli.search.saving.state import PACKING, SavedRun
 from vrppc_cli.version import version
@@ -64,7 +64,7 @@ def encode(run: SavedRun, instance: Instance) -> bytes:
         "instance": instance.name,
         "fingerprint": fingerprint(instance),
         "distances": instance.distances,
-        "types": _order_of_types(instance),
+        "types": order_of_types(instance),
         "sha256": hashlib.sha256(body).hexdigest(),
     }
     return json.dumps(header).encode() + b"\n" + body
@@ -80,7 +80,7 @@ def decode(data: bytes, instance: Instance) -> SavedRun:
         rule = header.get("distances")
         causes = other_data(instance, str(stated), rule if rule in get_args(DistanceRule) else None)
         raise InputError(causes[0] if causes else "the file was made for other data")
-    if header.get("types") != _order_of_types(instance):
+    if header.get("types") != order_of_types(instance):
         raise InputError("the file was made for these vehicle types in another order")
     try:
         run = PACKING.unpack(zlib.decompress(body))
@@ -103,9 +103,3 @@ def _header(line: bytes) -> dict[str, Any]:
         cause = f"the checkpoint has version {stated}, which needs a later vrppc"
         raise InputError(cause if later else _DAMAGED)
     return header
-
-
-def _order_of_types(instance: Instance) -> list[int]:
-    """The fingerprint ignores this order, but the saved routes name their types by it."""
-    fleet = usable_fleet(instance)
-    return sorted(range(len(fleet)), key=lambda kind: fleet[kind].traits)
