@@ -134,6 +134,8 @@ class Scheduler:
 
     def merge(self, event: Event[Message]) -> None:
         task, message, queue = event.task, event.message, self._shared.queue
+        if task in self._turns:
+            self._turns[task][0].note_work(event.spent)
         if isinstance(message, Plan):
             self._merge_plan(task, message, event.spent)
         elif isinstance(message, Proven):
@@ -235,7 +237,6 @@ class Scheduler:
     def _merge_end(self, task: Task[Message], spent: float) -> None:
         if task in self._turns:
             entry, counts = self._turns.pop(task)
-            entry.record.work += spent
             self._shared.memory.take_back(entry)
             self._counts.update(counts)
         elif task in self._sampling:

@@ -26,6 +26,12 @@ class OpenNode:
     record: ProofTree
     begun: bool = False
     latest: Node | None = None
+    spent: float = 0.0
+
+    def note_work(self, spent: float) -> None:
+        """Its turn has come to so much work. A run may end before the turn does."""
+        self.record.work += spent - self.spent
+        self.spent = spent
 
 
 class SavedNode(NamedTuple):
