@@ -247,8 +247,7 @@ class NodeSolver:
             state.counts["adopted_samples"] += 1
             return Stage.BRANCH
         finished = self._cutting.finished
-        per_label = parameters.last_pool_per_label if finished else parameters.pool_per_label
-        worth, gap = parameters.small_pool + per_label * solver.pricer.labels, state.gap()
+        worth, gap = self._pool_worth(finished), state.gap()
         if gap < parameters.worth_fixing * last.gap or last.refused < last.size <= worth:
             shrunk = fix_and_enumerate(solver, worth, self._spare_work(), self._sample_size())
             self._fixing = Fixing(gap, shrunk.size, worth)
@@ -403,11 +402,16 @@ class NodeSolver:
     def _provable(self) -> bool:
         return self._tree.problem.customers <= self._parameters.provable_customers
 
+    def _pool_worth(self, finished: bool) -> float:
+        """The size up to which an enumeration pays, which is more once the cuts are `finished`."""
+        parameters = self._parameters
+        per_label = parameters.last_pool_per_label if finished else parameters.pool_per_label
+        return parameters.small_pool + per_label * self._solver.pricer.labels
+
     def _sample_size(self) -> float:
         """As large as a pool may be, so that it can serve as one if it holds the optimum."""
-        parameters = self._parameters
-        worth = parameters.small_pool + parameters.pool_per_label * self._solver.pricer.labels
-        return parameters.sample_worth * worth if self._turn.sampling and self._provable else 0.0
+        wanted = self._turn.sampling and self._provable
+        return self._parameters.sample_worth * self._pool_worth(finished=False) if wanted else 0.0
 
     def _spare_work(self) -> float:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
