@@ -53,7 +53,7 @@ ROWS = Operation("editing rows", 320_000, 12)  # for each row and column
 EXHAUSTION = Operation("trying all plans of a pool", 900_000, 1.3)
 FLOW_PRICING = Operation("pricing the flow model", 690_000, 4.3)  # for each arc
 FIRST_PLAN = Operation("building a plan", 300_000, 360)  # for each customer
-ANNEALING = Operation("annealing", 10_000, 4_200)  # for each move
+ANNEALING = Operation("annealing", 10_000, 2_800)  # for each move
 
 
 class OverBudget(Stopped):

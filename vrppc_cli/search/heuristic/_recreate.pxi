@@ -36,6 +36,7 @@ cdef class Recreate(TimedRoutes):
     cdef int waiting
     cdef int64_t search  # the number of the current search for a place
     cdef int64_t[::1] tried  # by node: the last search that tried the place after it
+    cdef int32_t[::1] beside  # scratch space for the nodes beside which a customer is tried
     cdef uint64_t random_state
     cdef bint has_closed_roads
     cdef bint has_duties  # times or access
@@ -53,6 +54,7 @@ cdef class Recreate(TimedRoutes):
         self.pending, self.key = np.zeros(self.n, np.int32), np.zeros(self.n)
         self.has_duties = self.timed or self.has_barred
         self.tried = np.zeros(len(self.node), np.int64)
+        self.beside = np.zeros(len(self.node), np.int32)
         self.random_state, self.has_closed_roads = random_seed, data.open_road_share < 1
         self.reach = round(self.recreating.insertion_neighbours / data.open_road_share)
         self.overload_offset = self.penalising.overload_offset * data.mean_demand
@@ -71,6 +73,9 @@ cdef class Recreate(TimedRoutes):
 
     cdef inline int below(self, int count) noexcept nogil:
         return <int>(((self.bits() >> 32) * <uint64_t>count) >> 32)
+
+    cdef inline int any_customer(self) noexcept nogil:
+        return self.present[self.below(self.present.shape[0])]
 
     cdef inline double overload(self, int64_t excess) noexcept nogil:
         """The violation of a route whose load is `excess` above its capacity."""
@@ -143,63 +148,91 @@ cdef class Recreate(TimedRoutes):
             return 1 / (1e-9 + visit.latest - visit.earliest)
         return 1 / (1e-9 + visit.earliest) if rule < 0.75 else visit.latest
 
-    cdef inline void try_around(
-        self, int c, int j, double penalty, double blink, Insertion* best
+    @cython.final
+    cdef Insertion best_around(
+        self, int c, int count, double penalty, Insertion best
     ) noexcept nogil:
-        """Try c before and after node j, unless the overload alone costs more than `best`."""
-        cdef LinkedNode* node = &self.node[j]
-        cdef double load_cost = penalty * self.added_overload(node.route, self.demand[c])
-        if load_cost > best.cost:
-            return
-        cdef LinkedNode* before = &self.node[node.before]
-        cdef LinkedNode* after = &self.node[node.after]
-        cdef double rate = self.fleet[self.route[node.route].kind].rate
-        cdef double arriving = self.inbound[c, node.location]
-        cdef double leaving = self.distance[c, after.location]
-        cdef double cost = load_cost + self.exchange_cost(
-            rate, penalty, arriving, leaving, node.leg, 0
-        )
-        if self.limits and cost < best.cost:
-            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, node.leg)
-        if cost < best.cost and self.uniform() >= blink:
-            best[0] = Insertion(cost, j)
-        arriving, leaving = self.inbound[c, before.location], self.distance[c, node.location]
-        cost = load_cost + self.exchange_cost(rate, penalty, arriving, leaving, before.leg, 0)
-        if self.limits and cost < best.cost:
-            cost += penalty * self.added_overrun(node.route, c, 1, arriving, leaving, before.leg)
-        if cost < best.cost and self.uniform() >= blink:
-            best[0] = Insertion(cost, node.before)
+        """Try c before and after each of the nodes `beside[:count]`.
+
+        This is half of a move's time. A processor cannot foresee which place is better, so the loop
+        chooses by arithmetic, without branches.
+        """
+        cdef const LinkedNode* nodes = &self.node[0]
+        cdef const LinkedNode* node
+        cdef const LinkedNode* before
+        cdef const RouteTotals* routes = &self.route[0]
+        cdef const FleetEntry* fleet = &self.fleet[0]
+        cdef const FleetEntry* vehicle
+        cdef const double* outward = &self.distance[c, 0]
+        cdef const double* inward = &self.inbound[c, 0]
+        cdef Py_ssize_t step = self.inbound.strides[1] // sizeof(double)
+        cdef int64_t room, demand = self.demand[c]
+        cdef int k, i, predecessor = best.predecessor
+        cdef double ahead, behind, cost, least = best.cost
+        cdef double[2] offset = [0, self.overload_offset]
+        for k in range(count):
+            i = self.beside[k]
+            node = &nodes[i]
+            before, vehicle = &nodes[node.before], &fleet[routes[node.route].kind]
+            ahead = inward[step * before.location] + outward[node.location] - before.leg
+            behind = inward[step * node.location] + outward[nodes[node.after].location] - node.leg
+            i ^= (i ^ node.before) & -<int>(ahead < behind)
+            room = vehicle.capacity - routes[node.route].load
+            cost = max(0, demand - max(0, room)) + offset[<uint64_t>room < <uint64_t>demand]
+            cost = penalty * cost + vehicle.rate * min(ahead, behind)
+            predecessor ^= (predecessor ^ i) & -<int>(cost < least)
+            least = min(least, cost)
+        return Insertion(least, predecessor)
 
     cdef inline Insertion best_insertion(self, int c, double limit, double penalty) noexcept nogil:
         """The cheapest place below `limit`: by a neighbour, or at an end of a changed route."""
-        if self.has_duties:
-            return self.best_insertion_on_duty(c, limit, penalty)
+        if self.has_duties or self.limits or self.has_closed_roads:
+            return self.best_ruled_insertion(c, limit, penalty)
         return self.best_plain_insertion(c, limit, penalty)
 
     @cython.final
     cdef Insertion best_plain_insertion(self, int c, double limit, double penalty) noexcept nogil:
-        cdef Insertion best = Insertion(limit, NONE)
-        cdef int k, j, r, seen = 0
+        cdef int k, r, count = 0, reach = self.reach
+        cdef int32_t* beside = &self.beside[0]
+        cdef const int32_t* neighbours = &self.neighbours[c, 0] if self.n > 1 else NULL
+        cdef const LinkedNode* nodes = &self.node[0]
         for k in range(self.neighbours.shape[1]):
-            j = self.neighbours[c, k]
-            if self.node[j].route >= 0:
-                self.try_around(c, j, penalty, self.blink, &best)
-                seen += 1
-                if seen >= self.reach:
-                    break
+            beside[count] = neighbours[k]
+            count += nodes[neighbours[k]].route >= 0
+            if count >= reach:
+                break
         for k in range(self.changed_routes):
             r = self.route_journal[k]
-            if self.route[r].kind != NONE:
-                self.try_around(c, self.depot(r), penalty, self.blink, &best)
+            beside[count] = self.depot(r)
+            count += self.route[r].kind != NONE
+        cdef Insertion best = Insertion(limit, NONE)
+        best = self.best_around(c, count, penalty, best)
+        if best.predecessor != NONE and self.uniform() < self.blink:
+            best = self.next_best(c, count, penalty, limit, best.predecessor)
         # A customer with no carrier must get a place, and any route with room may be the one.
         if self.price[c] == INFINITY and not self.fits(c, best.predecessor):
+            count = 0
             for r in range(self.span):
-                if self.route[r].kind != NONE:
-                    self.try_around(c, self.depot(r), penalty, 0, &best)
+                beside[count] = self.depot(r)
+                count += self.route[r].kind != NONE
+            best = self.best_around(c, count, penalty, best)
         return best
 
-    cdef Insertion best_insertion_on_duty(self, int c, double limit, double penalty) noexcept nogil:
-        """With times and access, which would slow the plain search down."""
+    @cython.final
+    cdef Insertion next_best(
+        self, int c, int count, double penalty, double limit, int passed
+    ) noexcept nogil:
+        """Blink at the place after node `passed`, and perhaps at the next best ones too."""
+        cdef double leg = self.node[passed].leg
+        self.node[passed].leg = -INFINITY  # which makes any detour from it endless
+        cdef Insertion best = self.best_around(c, count, penalty, Insertion(limit, NONE))
+        if best.predecessor != NONE and self.uniform() < self.blink:
+            best = self.next_best(c, count, penalty, limit, best.predecessor)
+        self.node[passed].leg = leg
+        return best
+
+    cdef Insertion best_ruled_insertion(self, int c, double limit, double penalty) noexcept nogil:
+        """With any rule beyond the capacity, which would slow the plain search down."""
         cdef Insertion best = Insertion(limit, NONE)
         cdef int k, j, r, seen = 0
         cdef double blink = self.blink

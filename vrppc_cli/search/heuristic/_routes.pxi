@@ -3,6 +3,7 @@
 cdef enum:
     CARRIER = -1  # as a node's route: outsourced
     PENDING = -2  # as a node's route: waiting to be inserted or outsourced
+    ABSENT = -3  # as a node's route: outside the part of the instance that is being planned
     NONE = -1  # no node or no route; as a route's kind, an unused slot
     MOST_LIMITS = 4
 
@@ -10,7 +11,7 @@ cdef struct LinkedNode:
     double leg  # the distance to the next node; infinite on a closed road
     int32_t before
     int32_t after
-    int32_t route  # a route's number, CARRIER or PENDING
+    int32_t route  # a route's number, CARRIER, PENDING or ABSENT
     int32_t location  # the row of the distance matrix; a depot has that of its route's type
 
 cdef struct RouteTotals:
@@ -68,6 +69,7 @@ cdef class LinkedRoutes:
     """
 
     cdef int n, slots, kinds  # the customers, the most routes and the vehicle types
+    cdef const int32_t[::1] present  # the customers that are being planned
     cdef int span  # no route from this one on has been opened
     cdef const double[:, ::1] distance  # by location: the nodes, and then the other depots
     cdef const double[::1] price  # (n + 1,)
@@ -95,6 +97,7 @@ cdef class LinkedRoutes:
         self.has_depots = any([kind.home for kind in data.fleet])
         self.has_barred, self.barred = data.barred is not None, data.barred
         self.n, self.kinds = len(data.prices) - 1, len(data.fleet)
+        self.present = np.arange(1, self.n + 1, dtype=np.int32)
         self.limit, self.per_stop = data.limits, data.per_stop
         self.limits = self.per_stop.shape[1]
         self.slots = min(self.n, sum([kind.number for kind in data.fleet]))
@@ -105,11 +108,13 @@ cdef class LinkedRoutes:
         self.node_stamp, self.route_stamp = np.zeros((2, nodes), np.int64)
 
     cdef void clear(self) noexcept nogil:
-        """Outsource everyone."""
+        """Outsource everyone who is present."""
         cdef int i
         self.span = 0
         for i in range(1, self.n + 1):
-            self.node[i] = LinkedNode(0, i, i, CARRIER, i)
+            self.node[i] = LinkedNode(0, i, i, ABSENT, i)
+        for i in range(self.present.shape[0]):
+            self.node[self.present[i]].route = CARRIER
         for i in range(self.slots):
             self.node[self.depot(i)] = LinkedNode(0, self.depot(i), self.depot(i), i, 0)
             self.route[i] = empty_route(NONE)

@@ -27,7 +27,7 @@ cdef class RuinAndRecreate(Recreate):
     cdef void ruin(self, double route_size, bint may_close) noexcept nogil:
         """`route_size` is the mean number of customers on a route."""
         cdef RuinParameters* p = &self.ruining
-        cdef int seed = 1 + self.below(self.n)
+        cdef int seed = self.any_customer()
         cdef int r = self.node[seed].route
         cdef double draw = self.uniform()
         if draw < p.two_opt_chance:
@@ -50,7 +50,7 @@ cdef class RuinAndRecreate(Recreate):
         if self.below(2):  # else their fixed costs count as sunk
             self.close_empty_routes()
         for _ in range(p.random_draws):
-            seed = 1 + self.below(self.n)
+            seed = self.any_customer()
             if self.node[seed].route == CARRIER:
                 self.release(seed)
 
@@ -107,7 +107,7 @@ cdef class RuinAndRecreate(Recreate):
     cdef void change_type(self, int r) noexcept nogil:
         """Give route r a free vehicle of another type, or else that of another route."""
         cdef int kind = self.below(self.kinds)
-        cdef int other = self.node[1 + self.below(self.n)].route
+        cdef int other = self.node[self.any_customer()].route
         if not self.is_free(kind) or kind == self.route[r].kind:
             if other < 0:
                 return
@@ -153,7 +153,7 @@ cdef class RuinAndRecreate(Recreate):
         cdef bint forward, crossed
         cdef double rate, change, slack = self.ruining.two_opt_slack * self.temperature
         for _ in range(self.ruining.two_opt_tries if self.n > 1 else 0):
-            i = 1 + self.below(self.n)
+            i = self.any_customer()
             j = self.partners[i, self.below(reach)]
             if self.node[i].route < 0 or self.node[j].route < 0:
                 continue

@@ -55,6 +55,16 @@ cdef class Annealer(RuinAndRecreate):
         self.streak, self.calibrated = 0, False
         self.lateness_weight = self.first_lateness_weight
 
+    def restrict(self, const int32_t[::1] customers, vehicles):
+        """Plan only these customers, at least one, with so many of the vehicles of each type.
+
+        Costs then leave the others out. `build` must follow.
+        """
+        cdef int kind
+        self.present = customers
+        for kind in range(self.kinds):
+            self.fleet[kind].number = vehicles[kind]
+
     def take_steps(self):
         """The steps that times and access have added to the work since the last call."""
         steps, self.steps = self.steps, 0
@@ -67,7 +77,7 @@ cdef class Annealer(RuinAndRecreate):
     def build(self, start, const int32_t[::1] order, bint eager):
         """Take what is allowed of the routes `start`, and place the other customers in `order`.
 
-        `order` (n,) is a permutation of 1..n. If `eager`, a customer that pays its share of a
+        Those that `order` omits are outsourced. If `eager`, a customer that pays its share of a
         vehicle opens one.
         """
         cdef int k, kind

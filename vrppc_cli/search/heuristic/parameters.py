@@ -137,7 +137,7 @@ class PopulationParameters:
     # An initial plan's run takes at most `initial_work` units, or this share of the work so far if
     # that is more, so that work is left for offspring. While that is less than `least_work` times
     # n², ever longer runs from the best plan do better than a population.
-    initial_work: float = 3.0
+    initial_work: float = 2.0
     initial_share: float = 0.07
     least_work: float = 7e-6
     # On few customers the scale of the costs is a poor guess, so the heat of an initial plan's run
@@ -149,6 +149,30 @@ class PopulationParameters:
     offspring_heat: tuple[float, float] = (0.1, 0.5)
     # After this many offspring in a row without a better plan, the population starts anew.
     patience: int = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionParameters:
+    """How a plan is refined by runs on a few of its routes; see `regions.py`."""
+
+    # A region has whole routes, as many as it takes to reach a number of customers from this range.
+    customers: tuple[int, int] = (30, 100)
+    least_routes: int = 2
+    # Routes are near a customer by their mean distance, or with this chance by where they pass it.
+    # The latter is blurred by so many short arcs.
+    passing_chance: float = 0.5
+    noise: float = 3
+    # Outsourced customers join if they are among so many neighbours of a routed one, and so many
+    # from anywhere.
+    reach: int = 6
+    far: int = 6
+    moves_per_customer: int = 150
+    heat: tuple[float, float] = (0.3, 1.0)
+    # Refining ends after (n / `patient_customers`) ** `patience_power` regions in a row without a
+    # gain. The more customers there are, the less can runs on all of them do in its place.
+    patient_customers: float = 120
+    patience_power: float = 3
+    turn: float = 1.0  # the work after which it pauses, so that others learn of its plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,7 +217,7 @@ class HeuristicParameters:
     slowing_customers: int = 3000
     # Times and access add steps that the kernel counts; see `take_steps`. So many take as long
     # as a move without them, and checking a plan's times as long as building so many plans.
-    slowing_steps: int = 900
+    slowing_steps: int = 560
     plans_per_check: int = 75
     # While a run keeps finding better plans, such checks get about this share of its work.
     checking_share: float = 0.1
@@ -217,6 +241,7 @@ class HeuristicParameters:
     recreate: RecreateParameters = RecreateParameters()
     penalty: PenaltyParameters = PenaltyParameters()
     population: PopulationParameters = PopulationParameters()
+    regions: RegionParameters = RegionParameters()
     windows: WindowParameters = WindowParameters()
 
     def under_windows(self, carrier_share: float, customer_cost: float) -> "HeuristicParameters":

@@ -1,4 +1,4 @@
-"""Good plans without proof: annealing runs, and a small population that recombines them."""
+"""Good plans without proof: annealing runs, whose plans are refined and then recombined."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +13,7 @@ from vrppc_cli.search.heuristic._ruin_recreate import Annealer
 from vrppc_cli.search.heuristic.data import AnnealingData, prepare
 from vrppc_cli.search.heuristic.parameters import HeuristicParameters
 from vrppc_cli.search.heuristic.recombine import Population, crossover
+from vrppc_cli.search.heuristic.regions import Region, draw_region, everything
 from vrppc_cli.search.plan import Plan, Tour, make_plan
 
 
@@ -25,6 +26,7 @@ class _Check(NamedTuple):
 
 
 _NO_CHECK = _Check(math.inf, None, 0.0)
+_ROUNDING = 1e-13  # the share of a cost that is too small to be a gain
 
 
 class Heuristic:
@@ -72,6 +74,9 @@ class Heuristic:
         # The work of a move, in plain moves on a small instance. With times it starts as a guess.
         self._slowness = self._plain_slowness * (1 if data.timing is None else 2)
         self._last_check = _NO_CHECK
+        self._whole = self._region = everything(data)
+        self._rough: Plan | None = None  # the plan that is being refined
+        self._in_vain = 0  # its regions in a row without a gain
         fits = data.demands[1:] <= max((kind.capacity for kind in data.fleet), default=-1)
         # Otherwise no vehicle can serve anyone, or some customer can be served in no way.
         self._searchable = bool(fits.any() and (fits | np.isfinite(data.prices[1:])).all())
@@ -92,26 +97,35 @@ class Heuristic:
         if not self._searchable:
             budget.charge(work.FIRST_PLAN, self._instance.customers)
             return self.best
-        parameters = self._parameters
-        cold = parameters.end_temperature
-        heat *= 1 if start else self._first_heat
-        hot = max(parameters.start_temperature * heat, cold)
+        self._restrict(self._whole)
         self._build(start or ())
         budget.charge(work.FIRST_PLAN, self._instance.customers * (3 if start else 1))
-        if steps := self._annealer.take_steps() / parameters.slowing_steps:
+        if steps := self._annealer.take_steps() / self._parameters.slowing_steps:
             budget.charge(work.ANNEALING, steps)
-        self._last_check = _NO_CHECK
         self._publish(budget)
+        heat *= 1 if start else self._first_heat
         for batch, progress in self._schedule(budget, self.usual_moves if moves is None else moves):
-            temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
-            self._annealer.anneal(batch, temperature, progress > parameters.settled_share)
-            steps = self._annealer.take_steps() / parameters.slowing_steps
-            self._slowness = self._plain_slowness * (1 + steps / batch)
-            budget.charge(work.ANNEALING, batch * self._slowness)
+            self._anneal(budget, batch, progress, heat)
             if budget.spent >= self._last_check.next_due:
                 self._publish(budget)
         self._publish(budget)
         return self._checked(budget)
+
+    def refine(self, budget: Budget, plan: Plan, region: Region) -> Plan:
+        """One annealing run on a region of a plan. Returns a cheaper plan, or else this one."""
+        parameters, annealer = self._parameters.regions, self._annealer
+        self._restrict(region)
+        annealer.build(region.inside, region.customers[:0], False)
+        budget.charge(work.FIRST_PLAN, self._instance.customers)
+        before, moves = annealer.cost, parameters.moves_per_customer * len(region.customers)
+        heat = self._random.uniform(*parameters.heat)
+        for batch, progress in self._schedule(budget, moves):
+            self._anneal(budget, batch, progress, heat)
+        better = self._checked(budget) if annealer.best_cost < before * (1 - _ROUNDING) else None
+        if better is None or better.cost >= plan.cost:
+            return plan
+        self._keep(better)
+        return better
 
     @property
     def population(self) -> tuple[Plan, ...]:
@@ -125,28 +139,64 @@ class Heuristic:
                 self.best = plan
 
     def improve(self, budget: Budget, most_work: float = math.inf, worked: float = 0.0) -> None:
-        """Make the search's next run, of at most so much work.
+        """Make the search's next run, of at most so much work, or go on refining its plan.
 
         `worked` is the work of the whole search so far. The longer that has gone on, the longer it
         is expected to go on, and the longer are the runs that it can afford.
         """
         parameters, customers = self._parameters.population, self._instance.customers
+        if self._rough is not None:
+            self._go_on_refining(budget, self._rough, most_work)
+            return
         affordable = max(parameters.initial_work, parameters.initial_share * worked)
         moves = min(self.usual_moves, self._moves(affordable))
         if affordable < parameters.least_work * customers**2 or self._moves(most_work) < moves:
             start = self.best.routes if self.best else ()
             heat = parameters.offspring_heat[1] if start else 1.0
-            self.run(budget, int(self._moves(min(most_work, worked + affordable))), start, heat)
-            return
-        if self._population.failures >= parameters.patience:
-            self._population = Population(parameters)
-        if self._population.full:
+            moves = self._moves(min(most_work, worked + affordable))
+            plan = self.run(budget, int(moves), start, heat)
+            if worked <= affordable:  # a longer run is soon to come
+                return
+        elif self._population.full and self._population.failures < parameters.patience:
             plan = self._offspring(budget, int(parameters.offspring_share * moves))
         else:
+            if self._population.full:
+                self._population = Population(parameters)
             heat = (1 + parameters.heat_spread / customers) ** self._random.random()
             plan = self.run(budget, int(moves), heat=heat)
         if plan is not None and self._searchable:
-            self._population.offer(plan)
+            self._rough, self._in_vain = plan, 0
+            self._go_on_refining(budget, plan, 0.0)
+
+    def _go_on_refining(self, budget: Budget, plan: Plan, most_work: float) -> None:
+        """Once its regions stop gaining, the plan joins the population."""
+        parameters, customers = self._parameters.regions, self._instance.customers
+        until = budget.spent + min(most_work, parameters.turn)
+        patience = int((customers / parameters.patient_customers) ** parameters.patience_power)
+        while plan.routes and self._in_vain < patience:
+            if budget.spent >= until or budget.due():
+                return
+            region = draw_region(plan, self._data, parameters, self._random)
+            self._rough = better = self.refine(budget, plan, region)
+            plan, self._in_vain = better, self._in_vain + 1 if better is plan else 0
+        self._rough = None
+        self._population.offer(plan)
+
+    def _restrict(self, region: Region) -> None:
+        self._region, self._last_check = region, _NO_CHECK
+        self._annealer.restrict(region.customers, region.vehicles)
+        self._annealer.reset()
+
+    def _anneal(self, budget: Budget, moves: int, progress: float, heat: float) -> None:
+        """So many moves of a run, of which the share `progress` is over."""
+        parameters = self._parameters
+        cold = parameters.end_temperature
+        hot = max(parameters.start_temperature * heat, cold)
+        temperature = self._data.temperature_unit * hot * (cold / hot) ** progress
+        self._annealer.anneal(moves, temperature, progress > parameters.settled_share)
+        steps = self._annealer.take_steps() / parameters.slowing_steps
+        self._slowness = self._plain_slowness * (1 + steps / moves)
+        budget.charge(work.ANNEALING, moves * self._slowness)
 
     def _moves(self, units: float) -> float:
         return units * TICKS_PER_UNIT / (work.ANNEALING.step_ticks * self._slowness)
@@ -182,7 +232,6 @@ class Heuristic:
         noise = self._random.uniform(1, 1 + self._parameters.demand_noise, self._instance.customers)
         demands = (data.demands[1:] + 1e-9) * noise
         order = 1 + np.lexsort((-demands, -data.prices[1:] / demands)).astype(np.int32)
-        annealer.reset()
         annealer.build(start, order, True)
         if start:  # it keeps its own fleet unless further vehicles pay at once
             eager_cost = annealer.cost
@@ -199,17 +248,21 @@ class Heuristic:
                     work.FIRST_PLAN, parameters.plans_per_check * self._instance.customers
                 )
             next_due = before + (budget.spent - before) / parameters.checking_share
-            plan = make_plan(self._instance, self._annealer.best_routes())
+            plan = make_plan(self._instance, self._region.outside + self._annealer.best_routes())
             self._last_check = _Check(cost, plan, next_due)
         return self._last_check.plan
 
     def _publish(self, budget: Budget) -> None:
         """Take over the run's best plan if it beats `best` by more than a rounding error."""
         record = math.inf if self.best is None else self.best.cost
-        if self._annealer.best_cost >= record * (1 - 1e-13):
+        if self._annealer.best_cost >= record * (1 - _ROUNDING):
             return
         # The kernel's windows are a little wide, so its wages for waiting are a little low.
-        if (plan := self._checked(budget)) is not None and plan.cost < record:
+        if (plan := self._checked(budget)) is not None:
+            self._keep(plan)
+
+    def _keep(self, plan: Plan) -> None:
+        if self.best is None or plan.cost < self.best.cost:
             self.best = plan
             if self.found is not None:
                 self.found(plan)
