@@ -101,8 +101,8 @@ class Branch(NamedTuple):
         return child._replace(pool=thinned(child.pool), routes=routes)
 
 
-def fractional(rules: Iterable[BranchingRule], point: Point, pooled: bool) -> list[Branch]:
+def fractional(rules: Iterable[BranchingRule], point: Point, pooled: bool) -> Iterator[Branch]:
     """All the sums of these rules that are not whole."""
     rules = (rule for rule in rules if (rule.with_pool if pooled else rule.without_pool))
     branches = (Branch(rule, *item) for rule in rules for item in rule.values(point))
-    return [branch for branch in branches if branch.fraction > INTEGRALITY]
+    return (branch for branch in branches if branch.fraction > INTEGRALITY)

@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -219,7 +219,7 @@ class NodeSolver:
         promising = self._gap_is_wide() and max(fractions, default=0) > parameters.early_fraction
         if promising and not self._hurried:
             value = self._solve()
-            if branches := fractional(rules, state.point(), False):
+            if branches := list(fractional(rules, state.point(), False)):
                 branching = StrongBranching(solver, self._tree.parameters.branching)
                 choice = branching.choose(branches, value)
                 if choice.mean_gain >= parameters.early_gain * state.gap():
@@ -276,7 +276,7 @@ class NodeSolver:
         elif solver.on_table:
             solver.cuts.drop_slack(patience=0)
             value = self._solve()
-        while not (branches := self._branches()):
+        while not (branches := list(self._branches())):
             if solver.on_table:  # the solution may have walks that only labelling can rule out
                 solver.persistent, may_label = True, False
                 self._labelling = Labelling(table_bound=state.bound)
@@ -431,7 +431,7 @@ class NodeSolver:
         solver = self._solver
         return not solver.pooled and solver.pricer.labels >= self._parameters.simplex_labels
 
-    def _branches(self) -> list[Branch]:
+    def _branches(self) -> Iterator[Branch]:
         return fractional(self._rules, self._state.point(), self._solver.pooled)
 
     def _roughness(self) -> float:
@@ -446,7 +446,7 @@ class NodeSolver:
             value = solver.solve("tree", narrow, self._roughness(), prove=False)
         else:
             value = solver.solve("tree", box, self._roughness())
-        if not self._branches():
+        if not any(self._branches()):
             self._offer_solution()
             value = solver.solve("tree", box)
             self._offer_solution()

@@ -9,6 +9,9 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 import numpy as np
 
+cdef extern from "runtime/_bits.h" nogil:
+    int count_bits(uint64_t word)
+
 cdef double TINY = 1e-6  # a flow below this is noise
 cdef double PROMISING = -0.15  # sets this close to a violation are worth a local search
 cdef enum:
@@ -22,6 +25,32 @@ cdef inline double ceiling(double value) noexcept nogil:
         return value
     whole = <double><int64_t>value
     return whole + (value > whole + 1e-10)
+
+
+def diverse(sets, int count, double similar):
+    """The first `count` sets, except that those much like an earlier one go to the back."""
+    sizes = np.count_nonzero(sets, axis=1)
+    padded = np.zeros((len(sets), (sets.shape[1] + 63) // 64 * 64), np.uint8)
+    padded[:, :sets.shape[1]] = sets
+    cdef const uint64_t[:, ::1] words = np.packbits(padded, axis=1).view(np.uint64)
+    cdef const double[::1] near = similar * np.minimum(sizes, sets.shape[1] - 1 - sizes)
+    behind = np.ones(len(sets), np.uint8)
+    cdef uint8_t[::1] alike = behind
+    cdef int[::1] front = np.empty(count, np.int32)
+    cdef int k, earlier, word, differences, found = 0
+    for k in range(words.shape[0]):
+        alike[k] = found == count
+        for earlier in range(found):
+            differences = 0
+            for word in range(words.shape[1]):
+                differences += count_bits(words[k, word] ^ words[front[earlier], word])
+            if alike[k] or differences < near[k]:
+                alike[k] = True
+                break
+        if not alike[k]:
+            front[found] = k
+            found += 1
+    return sets[np.argsort(behind, kind="stable")[:count]]
 
 
 cdef class SetSearch:
@@ -104,35 +133,42 @@ cdef class SetSearch:
             for k in range(seeds.shape[0]):
                 self.grow_from(seeds[k], gates, pull, self.work + effort)
 
-    def improve(self, const uint8_t[::1] start, int patience):
+    def improve(self, const uint8_t[:, ::1] starts, int patience, int64_t effort):
+        """Search from each of the `starts` in turn, until that has taken the `effort`."""
+        cdef int64_t until = self.work + effort
+        cdef Py_ssize_t k
+        with nogil:
+            for k in range(starts.shape[0]):
+                if self.work <= until:
+                    self.move_to(starts[k])
+                    self.flip_while_it_helps(patience)
+
+    cdef void flip_while_it_helps(self, int patience) noexcept nogil:
         """Tabu search by single flips, until `patience` steps in a row bring no better set."""
         cdef int node, chosen, idle = 0
-        cdef double value, top, record
-        with nogil:
-            self.move_to(start)
-            record = self.estimate(0, -INFINITY)
-            self.best[:] = self.inside
-            self.clock += 16
-            while idle < patience:
-                chosen, top = 0, record - 1.0
-                self.clock += 1
-                self.work += self.size // 2
-                for node in range(1, self.size):
-                    if self.marks[node] < self.clock and self.on_border(node):
-                        value = self.estimate(node, top)
-                        if value > top:
-                            chosen, top = node, value
-                if chosen == 0:
-                    break
-                self.toggle(chosen)
-                self.marks[chosen] = self.clock + 3 + self.key % 5
-                idle += 1
-                if top > record + TINY:
-                    record, idle = top, 0
-                    self.best[:] = self.inside
-            self.clock += 16
-            self.move_to(self.best)
-            self.keep(record)
+        cdef double value, top, record = self.estimate(0, -INFINITY)
+        self.best[:] = self.inside
+        self.clock += 16
+        while idle < patience:
+            chosen, top = 0, record - 1.0
+            self.clock += 1
+            self.work += self.size // 2
+            for node in range(1, self.size):
+                if self.marks[node] < self.clock and self.on_border(node):
+                    value = self.estimate(node, top)
+                    if value > top:
+                        chosen, top = node, value
+            if chosen == 0:
+                break
+            self.toggle(chosen)
+            self.marks[chosen] = self.clock + 3 + self.key % 5
+            idle += 1
+            if top > record + TINY:
+                record, idle = top, 0
+                self.best[:] = self.inside
+        self.clock += 16
+        self.move_to(self.best)
+        self.keep(record)
 
     cdef void grow_from(self, int node, const int[::1] gates, double pull,
                         int64_t until) noexcept nogil:

@@ -11,22 +11,22 @@ a mostly outsourced customer's demand out of the count. The subtour cuts K(S) + 
 since they hold for zero demands too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vrppc_cli.bounds.cuts.capacity._complements import choose
-from vrppc_cli.bounds.cuts.capacity._sets import SetSearch
+from vrppc_cli.bounds.cuts.capacity._complements import Complements
+from vrppc_cli.bounds.cuts.capacity._sets import SetSearch, diverse
 from vrppc_cli.bounds.cuts.capacity.cargo import Cargo
 from vrppc_cli.bounds.cuts.capacity.rounding import round_row
 from vrppc_cli.bounds.cuts.support import undirected
 from vrppc_cli.bounds.model.point import Flows
 from vrppc_cli.bounds.parameters import CapacityParameters
 from vrppc_cli.runtime import work
-from vrppc_cli.runtime.arrays import Bools, Flags, Floats, Ints
+from vrppc_cli.runtime.arrays import Flags, Floats, Ints, Longs
 from vrppc_cli.runtime.work import Budget
 from vrppc_cli.tolerances import LARGEST_COEFFICIENT
 
@@ -66,13 +66,11 @@ class _Knapsack(NamedTuple):
 
 
 class _Choice(NamedTuple):
-    """How to cut a set: by which row (None: as a subtour), and what to complement."""
+    """How to cut a set: by which of the rows, or with −1 as a subtour."""
 
     violation: float
-    members: Ints
-    entering: Floats
-    row: _Knapsack | None
-    flipped: Flags  # the types if the row is typed, and then the members with fractional z
+    inside: Flags
+    row: int
 
 
 class SearchMemory(NamedTuple):
@@ -109,18 +107,27 @@ class CapacitySeparator:
             return []
         z = np.clip(z, 0.0, 1.0)
         self._random = np.random.default_rng(1 + self.memory.rounds)
-        rows = self._rows(by_type)
-        choices = self._whole_fleet(flows, z)
+        rows, wider = self._rows(by_type), self._fleet_rows(z)
         sets = self._search(flows, z, rows, limit, budget)
-        for inside in _diverse(sets, limit + limit // 2 + 20, self._parameters.similar):
-            budget.check()
-            choices.append(max(self._choices(inside, flows, z, rows), key=_violation))
+        sets = diverse(sets, limit + limit // 2 + 20, self._parameters.similar)
+        everyone = self._flags(range(1, len(z)))
+        whole = self._complements(flows, z, wider).violations(everyone[None])[0]
+        choices = [
+            _Choice(whole[k], everyone, len(rows) + k - 1 if k else -1)
+            for k in np.argsort(-whole, kind="stable")[:3].tolist()
+        ]
+        table = self._complements(flows, z, rows).violations(sets)
+        choices += map(_Choice, table.max(axis=1), sets, (table.argmax(axis=1) - 1).tolist())
+        rows += wider
+        complements = self._complements(flows, z, rows)
         cuts: dict[CapacityCut, None] = {}
-        for choice in sorted(choices, key=_violation, reverse=True):
-            if choice.violation < self._parameters.least_violation or len(cuts) == limit:
+        for violation, inside, row in sorted(choices, key=lambda choice: -choice.violation):
+            if violation < self._parameters.least_violation or len(cuts) == limit:
                 break
-            cut = self._cut(choice, z)
-            lhs = choice.entering @ cut.entering + z[choice.members] @ cut.outsourcing
+            members = np.flatnonzero(inside)
+            entering, *flipped = complements.choose(inside, row)
+            cut = self._subtour(members, z) if row < 0 else self._cut(members, rows[row], *flipped)
+            lhs = entering @ cut.entering + z[members] @ cut.outsourcing
             if lhs + self._parameters.least_violation <= cut.rhs <= LARGEST_COEFFICIENT:
                 cuts[cut] = None
         starts = (*(self._flags(cut.members) for cut in cuts), *self.memory.sets[:limit])
@@ -158,13 +165,8 @@ class CapacitySeparator:
         served = np.flatnonzero(z[1:] < _LEVELS[-1]).astype(np.int32) + 1
         level = np.full(size, -1, np.int32)
         level[served] = np.unique(np.searchsorted(_LEVELS, z[served]), return_inverse=True)[1]
-        divisors = np.array([row.divisor / self._scale for row in rows])
-        table = (
-            divisors,
-            np.array([row.offset / self._scale for row in rows]),
-            self._weights / divisors[:, None],
-            np.array([row.typed for row in rows], np.uint8),
-        )
+        divisors, offsets, typed = self._table(rows)
+        table = divisors, offsets, self._weights / divisors[:, None], typed
         graph = undirected(flows, size)
         search = SetSearch(graph, self._demands, z, level, table, self._keys, 6 * limit + 100)
         search.components()
@@ -182,14 +184,10 @@ class CapacitySeparator:
             for first in range(0, len(seeds), 256):
                 budget.check()
                 search.grow(start, seeds[first : first + 256], shared, strength, effort)
-        diverse = _diverse(search.sets(), 2 * limit + 20, self._parameters.similar)
-        for starts in (self.memory.sets, diverse):
-            until = search.work + steps * max(size, 100) // 4
-            for start in starts:
-                if search.work > until:
-                    break
-                budget.check()
-                search.improve(start, 8)
+        grown = diverse(search.sets(), 2 * limit + 20, self._parameters.similar)
+        for starts in (np.array(self.memory.sets, np.uint8).reshape(-1, size), grown):
+            budget.check()
+            search.improve(starts, 8, steps * max(size, 100) // 4)
         budget.charge(work.CAPACITY_SEARCH, search.work)
         return search.sets()
 
@@ -201,90 +199,50 @@ class CapacitySeparator:
         flags[list(members)] = 1
         return flags
 
-    def _whole_fleet(self, flows: Flows, z: Floats) -> list[_Choice]:
-        """The best roundings of the knapsack on the fleet, over a wider choice of divisors."""
+    def _fleet_rows(self, z: Floats) -> list[_Knapsack]:
+        """A wider choice of divisors, for the knapsack on the whole fleet."""
         sizes = self._usable(self._capacities)[: 2 * self._parameters.most_divisors]
         divisors = [size // parts for size in sizes for parts in (1, 2, 3)]
         divisors += [larger - smaller for larger, smaller in combinations(sizes, 2)]
         split = np.argsort(np.abs(z[1:] - 0.5))[:8] + 1
-        divisors += [self._loads[i] for i in split[_fractional(z[split])]]
-        rows = [_Knapsack(divisor, 0, True) for divisor in self._usable(divisors)]
-        choices = self._choices(self._flags(range(1, len(z))), flows, z, rows)
-        return sorted(choices, key=_violation, reverse=True)[:3]
+        divisors += [self._loads[i] for i in split if _INTEGRAL < z[i] < _LEVELS[-1]]
+        return [_Knapsack(divisor, 0, True) for divisor in self._usable(divisors)]
 
-    def _choices(
-        self, inside: Flags, flows: Flows, z: Floats, rows: list[_Knapsack]
-    ) -> Iterator[_Choice]:
-        members = np.flatnonzero(inside).astype(np.int32)
-        entering = flows.values[:, inside[flows.heads] > inside[flows.tails]].sum(axis=1)
-        total, values, demands = float(entering.sum()), z[members], self._demands[members]
-        yield _Choice(1 - total - values.min(), members, entering, None, inside[:0])
-        demand = float(demands[values < _LEVELS[-1]].sum())
-        split = _fractional(values)
-        values, demands = values[split], demands[split]
-        ones = np.ones(len(values))
-        typed = [
-            np.concatenate(parts)
-            for parts in ((self._weights, demands), (entering, values), (self._numbers, ones))
-        ]
-        for row in rows:
-            divisor = row.divisor / self._scale
-            if row.typed:
-                violation, flipped = choose(typed[0], typed[1], typed[2], demand, divisor)
-            else:
-                rest = demand - row.offset / self._scale
-                violation, flipped = choose(demands, values, ones, rest, divisor)
-                violation -= total
-            yield _Choice(violation, members, entering, row, flipped)
+    def _table(self, rows: list[_Knapsack]) -> tuple[Floats, Floats, Flags]:
+        """The rows as the kernels take them."""
+        return (
+            np.array([row.divisor / self._scale for row in rows]),
+            np.array([row.offset / self._scale for row in rows]),
+            np.array([row.typed for row in rows], np.uint8),
+        )
 
-    def _cut(self, choice: _Choice, z: Floats) -> CapacityCut:
-        members, types, row = tuple(choice.members.tolist()), len(self._numbers), choice.row
-        values = z[choice.members]
-        if row is None:
-            outsourcing = [0.0] * len(members)
-            outsourcing[values.argmin()] = 1.0
-            subtour = Derivation("subtour", members, (members[values.argmin()],))
-            return CapacityCut(members, (1.0,) * types, tuple(outsourcing), 1.0, subtour)
-        flipped = (values >= _LEVELS[-1]).astype(np.uint8)
-        flipped[_fractional(values)] = choice.flipped[types if row.typed else 0 :]
+    def _complements(self, flows: Flows, z: Floats, rows: list[_Knapsack]) -> Complements:
+        return Complements(flows, self._weights, self._numbers, self._demands, z, self._table(rows))
+
+    def _subtour(self, members: Longs, z: Floats) -> CapacityCut:
+        listed, least = tuple(members.tolist()), z[members].argmin()
+        outsourcing = [0.0] * len(members)
+        outsourcing[least] = 1.0
+        subtour = Derivation("subtour", listed, (listed[least],))
+        return CapacityCut(listed, (1.0,) * len(self._numbers), tuple(outsourcing), 1.0, subtour)
+
+    def _cut(self, members: Longs, row: _Knapsack, by_type: Flags, by_node: Flags) -> CapacityCut:
+        """The rounded row, with the flagged types and nodes complemented."""
+        listed, types, flipped = tuple(members.tolist()), len(self._numbers), by_node[members]
         terms = [(row.divisor, 0)] * types
         if row.typed:
-            bounds = (choice.flipped[:types] * np.array(self._numbers)).tolist()
+            bounds = (by_type * np.array(self._numbers)).tolist()
             terms = list(zip(self._capacities, bounds, strict=True))
         derivation = Derivation(
             "knapsack",
-            members,
-            marked=tuple(choice.members[flipped > 0].tolist()),
+            listed,
+            marked=tuple(members[flipped > 0].tolist()),
             types=tuple(kind for kind, (_, bound) in enumerate(terms) if bound),
             weights=tuple(weight for weight, _ in terms),
             divisor=row.divisor,
             cargo=self._cargo,
         )
-        demands = [self._loads[member] for member in members]
+        demands = [self._loads[member] for member in listed]
         terms += zip(demands, flipped.tolist(), strict=True)
         rounded, rhs = round_row(terms, sum(demands) - row.offset, row.divisor)
-        return CapacityCut(members, tuple(rounded[:types]), tuple(rounded[types:]), rhs, derivation)
-
-
-def _violation(choice: _Choice) -> float:
-    return choice.violation
-
-
-def _fractional(z: Floats) -> Bools:
-    return (z > _INTEGRAL) & (z < _LEVELS[-1])
-
-
-def _diverse(sets: Flags, count: int, similar: float) -> list[Flags]:
-    """The first `count` sets, except that those much like an earlier one go to the back."""
-    sizes = np.count_nonzero(sets, axis=1)
-    near = similar * np.minimum(sizes, sets.shape[1] - 1 - sizes)
-    words = np.packbits(np.pad(sets, ((0, 0), (0, -sets.shape[1] % 64))), axis=1).view(np.uint64)
-    novel = np.ones(len(sets), bool)
-    front = 0
-    for k in range(len(sets)):
-        if novel[k]:
-            differences = np.bitwise_count(words[k + 1 :] ^ words[k]).sum(axis=1)
-            novel[k + 1 :] &= differences >= near[k + 1 :]
-            if (front := front + 1) == count:
-                break
-    return list(sets[np.argsort(~novel, kind="stable")[:count]])
+        return CapacityCut(listed, tuple(rounded[:types]), tuple(rounded[types:]), rhs, derivation)

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from vrppc_cli.bounds.cuts.rank1._memories import Memories
 from vrppc_cli.bounds.cuts.rank1._subsets import SubsetSearch
 from vrppc_cli.bounds.cuts.rank1.cut import Rank1
 from vrppc_cli.bounds.model.routes import Routes
@@ -37,18 +38,22 @@ def separate_rank1(
     if not len(used):
         return []
     routes, weights = routes.take(used), weights[used]
-    search = SubsetSearch(routes.starts, routes.nodes, weights, np.ascontiguousarray(distance))
+    owners, nodes, visits = routes.visits(len(distance))
+    order = np.argsort(nodes, kind="stable")
+    first_route = np.searchsorted(nodes[order], np.arange(len(distance) + 1)).astype(np.int32)
+    serving = first_route, owners[order].astype(np.int32)
+    search = SubsetSearch(*serving, weights, np.ascontiguousarray(distance))
+    memories = Memories(routes.starts, routes.nodes, *serving)
     patterns = np.array([(*row, 0)[:6] for row in parameters.patterns], np.int32).reshape(-1, 6)
-    violations = _revisits(routes, weights, len(distance), parameters.least_violation)
+    least = parameters.least_violation
+    violations = _revisits(np.bincount(nodes, visits // 2 * weights[owners]), least)
     for customer in range(1, len(distance)):
         budget.check()
-        found = search.around(customer, patterns, parameters.seeds, parameters.least_violation)
-        for members, numerators, denominator, violation in found:
-            violations[members, numerators, denominator] = violation
+        violations.update(search.around(customer, patterns, parameters.seeds, least))
     budget.charge(work.RANK1_SEARCH, search.work)
     # A memory only lowers a cut's merit, so it is worked out when the cut would otherwise be next.
-    waiting: list[tuple[float, int, Multipliers | Rank1]] = [
-        (-violation / (parameters.halving_memory + len(multipliers[0])), number, multipliers)
+    waiting: list[tuple[float, int, Multipliers, Rank1 | None]] = [
+        (-violation / (parameters.halving_memory + len(multipliers[0])), number, multipliers, None)
         for number, (multipliers, violation) in enumerate(violations.items())
     ]
     heapq.heapify(waiting)
@@ -57,33 +62,31 @@ def separate_rank1(
     full: set[int] = set()  # the customers with all the new cuts that they may have
     weighed = 0
     while waiting and len(cuts) < limit:
-        _, number, cut = heapq.heappop(waiting)
-        if not full.isdisjoint(cut.members if isinstance(cut, Rank1) else cut[0]):
+        _, number, multipliers, cut = heapq.heappop(waiting)
+        if not full.isdisjoint(multipliers[0]):
             continue
-        if isinstance(cut, Rank1):
+        if cut is not None:
             cuts.append(cut)
             touched.update(cut.members)
             full.update(i for i in cut.members if touched[i] >= parameters.most_overlap)
             continue
         weighed += 1
-        if (admitted := admit(_with_memory(search, cut, memory))) is not None:
-            burden = admitted.memory_size * (1 + parameters.state_burden * (cut[2] - 2))
-            merit = violations[cut] / (parameters.halving_memory + burden)
-            heapq.heappush(waiting, (-merit, number, admitted))
+        if (cut := admit(_with_memory(memories, multipliers, memory))) is not None:
+            burden = cut.memory_size * (1 + parameters.state_burden * (cut.denominator - 2))
+            merit = violations[multipliers] / (parameters.halving_memory + burden)
+            heapq.heappush(waiting, (-merit, number, multipliers, cut))
     budget.charge(work.RANK1_CUTS, weighed + len(violations) / 10)
     return cuts
 
 
-def _with_memory(search: SubsetSearch, multipliers: Multipliers, memory: Memory) -> Rank1:
+def _with_memory(memories: Memories, multipliers: Multipliers, memory: Memory) -> Rank1:
     if memory == "full":
         return Rank1(*multipliers, full=True)
     if memory == "edges":
-        return Rank1(*multipliers, edges=search.memory(*multipliers, True))
-    return Rank1(*multipliers, nodes=search.memory(*multipliers, False))
+        return Rank1(*multipliers, edges=memories.smallest(*multipliers, True))
+    return Rank1(*multipliers, nodes=memories.smallest(*multipliers, False))
 
 
-def _revisits(routes: Routes, weights: Floats, size: int, least: float) -> dict[Multipliers, float]:
-    """The cuts on one customer, which forbid visiting it twice."""
-    owners, nodes, visits = routes.visits(size)
-    sides = np.bincount(nodes, visits // 2 * weights[owners], size)
+def _revisits(sides: Floats, least: float) -> dict[Multipliers, float]:
+    """The cuts on one customer, which forbid visiting it twice, from their left sides."""
     return {((i,), (1,), 2): float(sides[i]) for i in np.flatnonzero(sides >= least).tolist()}
