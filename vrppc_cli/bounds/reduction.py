@@ -56,8 +56,7 @@ def fix_and_enumerate(
         assert sample is not None
         adopt(solver, sample)
         return Shrunk(found.size)
-    # A checker would have to repeat the labelling, which takes longer than the fixing saves.
-    if found.arcs is not None and state.proven.steps is None:
+    if found.arcs is not None:
         state.counts["fixings"] += 1
         state.set_allowed(found.arcs)
     return Shrunk(found.size, sample)
@@ -106,9 +105,13 @@ def _attempt(
     try:
         best = solver.best_bound()
         costs = RouteCosts(state.formulation, best.duals)
+        # A checker would have to repeat the labelling, which takes longer than the fixing saves.
+        fix_arcs = gap is None and state.proven.steps is None
         gap = state.cutoff() - best.value if gap is None else gap
         with solver.budget.at_most(most_work):
-            found = solver.pricer.reduce(costs, best.minima, gap, worth, solver.budget, sample_size)
+            found = solver.pricer.reduce(
+                costs, best.minima, gap, worth, solver.budget, sample_size, fix_arcs
+            )
         usable = found.complete or len(found.pool) > 0
         if not usable:
             return found, None

@@ -67,7 +67,10 @@ class TreeParameters:
     small_pool: int = 100_000
     pool_per_label: float = 4  # if it saves another series of cuts
     last_pool_per_label: float = 12  # if it saves a subtree
-    sample_worth: float = 1.0  # the size of a sample, relative to the first of those
+    sample_worth: float = 1.0  # the largest size of a sample, relative to the first of those
+    first_sample: float = 0.12
+    sample_growth: float = 4.0
+    sample_gap: float = 0.5  # in scales: the most for which a sample is listed before arc fixing
     sample_guess: float = 1.1  # of the gap for which it is complete: plans are sought there first
     sample_dives: float = 0.3  # the share of its work that may then go into dearer plans
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs

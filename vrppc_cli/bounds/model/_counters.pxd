@@ -1,10 +1,11 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 
 cdef extern from "runtime/_bits.h" nogil:
     int lowest_bit(uint64_t word)
 
 cdef enum:
     PLANES = 3  # the bits of one counter, which holds 0 to 7
+    STEPS = 4  # the most marks of one counter
 
 # What a visit to one node does to 64 counters, each of them a bit in three planes.
 cdef struct Visit:
@@ -12,20 +13,35 @@ cdef struct Visit:
     uint64_t wrap[PLANES]  # 8 + m − p for members: adding it overflows when the cut is paid
     uint64_t pad[PLANES]  # 8 − p, for every cut that reaches the node
 
+# Where 64 counters have their marks at one node.
+cdef struct Marking:
+    uint64_t having[STEPS]  # the counters with more marks than the index
+    uint8_t first[64]
+    uint8_t count[64]
+
+# The marks of one node.
+cdef struct Marks:
+    uint8_t weights[2][8][16]  # see `Filter` in _blocks.h
+    double amounts[64]
+    uint64_t firsts  # the first mark of each counter
+    float unit
+    int count
+
 
 cdef class Counters:
     cdef readonly int words
     cdef readonly bint full
     cdef int size
-    cdef object block
+    cdef list blocks
     cdef Visit* visits  # (nodes, words)
     cdef int[:, ::1] links  # (tail, head): a row of `kept`
     cdef uint64_t[:, ::1] kept  # (links, words): the counters that survive an arc
     cdef int[:, ::1] cuts  # (nodes, slots)
     cdef double[:, ::1] amounts  # (nodes, slots)
-    cdef uint64_t[:, ::1] weights  # (nodes, slots / 8): bytes with amount / (p − 1), in `units`
-    cdef float[::1] units  # by node
-    cdef uint64_t spread[256]  # each bit of a byte as a whole byte
+    cdef Marking* markings  # (nodes, words)
+    cdef Marks* marks  # by node
+
+    cdef void* _zeros(self, size_t count) except NULL
 
 
 cdef inline uint64_t overflow(uint64_t a0, uint64_t a1, uint64_t a2,
@@ -64,21 +80,43 @@ cdef inline double total(uint64_t bits, const double* amounts) noexcept nogil:
     return result
 
 
-cdef inline uint64_t charges(Counters counters, const uint64_t* state, int node) noexcept nogil:
-    """Eight bytes, each of which sums counter times weight over every eighth slot.
-
-    A walk can come to pay more than another by at least what its bytes exceed the other's.
-    """
-    cdef const uint64_t* weights = &counters.weights[node, 0]
+cdef inline uint64_t marks_of(Counters counters, const uint64_t* state, int node) noexcept nogil:
+    """The marks that a walk in this state has."""
+    cdef const Marking* marking = counters.markings + node * counters.words
     cdef uint64_t result = 0, bits
-    cdef int word, plane, byte
-    for word in range(counters.words):
-        for plane in range(PLANES):
-            bits = state[PLANES * word + plane]
-            if plane == 0 or bits:
-                for byte in range(8):
-                    result += (counters.spread[bits >> 8 * byte & 255]
-                               & weights[8 * word + byte]) << plane
+    cdef int _word, slot, value
+    for _word in range(counters.words):
+        bits = (state[0] | state[1] | state[2]) & marking.having[0]
+        while bits:
+            slot = lowest_bit(bits)
+            value = (state[0] >> slot & 1) + 2 * (state[1] >> slot & 1) + 4 * (state[2] >> slot & 1)
+            result |= ((<uint64_t> 1 << min(value, marking.count[slot])) - 1) << marking.first[slot]
+            bits &= bits - 1
+        state, marking = state + PLANES, marking + 1
+    return result
+
+
+cdef inline uint64_t marks_above(Counters counters, uint64_t marks, int node) noexcept nogil:
+    """For each counter, the mark by which another walk has it higher than one with these marks."""
+    return (marks << 1 | counters.marks[node].firsts) & ~marks
+
+
+cdef inline uint64_t marks_paid(Counters counters, const uint64_t* padded,
+                                int node) noexcept nogil:
+    """For each counter, the mark by which a walk from the other side pays when joined to this."""
+    cdef const Marking* marking = counters.markings + node * counters.words
+    cdef uint64_t result = 0, bits, odd, far
+    cdef int _word, slot
+    for _word in range(counters.words):
+        odd, far = ~padded[0], ~padded[1]  # the bits of 7 − padded, which is the mark's index
+        bits = padded[2] & ((~far & ((~odd & marking.having[0]) | (odd & marking.having[1])))
+                            | (far & ((~odd & marking.having[2]) | (odd & marking.having[3]))))
+        while bits:
+            slot = lowest_bit(bits)
+            result |= <uint64_t> 1 << (marking.first[slot] + (odd >> slot & 1)
+                                       + 2 * (far >> slot & 1))
+            bits &= bits - 1
+        padded, marking = padded + PLANES, marking + 1
     return result
 
 

@@ -7,8 +7,6 @@ memory clears the counter. A *state* is all counters, bit-sliced: `words` times 
 
 import numpy as np
 
-_SPREAD = [sum(255 << 8 * bit for bit in range(8) if byte >> bit & 1) for byte in range(256)]
-
 
 cdef class Counters:
     """Gives each cut of `order` a *slot*, a bit in the words, and describes it by node.
@@ -17,6 +15,10 @@ cdef class Counters:
     directions of `edges[edge_starts[k]:edge_starts[k + 1]]`, which is (edges, 2). With `share`,
     cuts that reach no common node may have one slot. With `full`, every arc is remembered.
     A cut that finds no slot in `most_words` is left out, which only lowers a walk's penalties.
+
+    The first cuts that reach a node also get its 64 *marks*, a summary of a state for quick filters.
+    A cut has up to p − 1 marks in a row, and a counter of c has the first c of them. Each mark weighs
+    at most the cut's amount, in whole units of that node.
     """
 
     def __init__(self, int size, cuts, const double[::1] amounts, const long long[::1] order,
@@ -31,9 +33,10 @@ cdef class Counters:
         cdef int[::1] slots = _slots(size, cuts, order, most_words, share and not full)
         self.size, self.full = size, full
         self.words = max(1, (np.max(slots, initial=-1) + 64) // 64)
-        self.block = np.zeros(size * self.words * sizeof(Visit), np.uint8)
-        cdef unsigned char[::1] block = self.block
-        self.visits = <Visit*> &block[0]
+        self.blocks = []
+        self.visits = <Visit*> self._zeros(size * self.words * sizeof(Visit))
+        self.markings = <Marking*> self._zeros(size * self.words * sizeof(Marking))
+        self.marks = <Marks*> self._zeros(size * sizeof(Marks))
         self.links = np.zeros((size, size), np.int32)
         self.kept = np.zeros((1 + (0 if full else min(len(edges), size * size // 2)), self.words),
                              np.uint64)
@@ -63,19 +66,14 @@ cdef class Counters:
                     self.kept[self.links[node, other], word] |= bit
                     _reach(self, node, slot, cut, p, amounts[cut])
                     _reach(self, other, slot, cut, p, amounts[cut])
-        self._weigh(np.r_[denominators, 2][self.cuts])
+            for node in range(size):
+                _weigh(self.marks + node)
 
-    def _weigh(self, denominators):
-        """Choose each node's unit so that no byte of `charges` overflows."""
-        amounts = np.asarray(self.amounts)
-        most = amounts.reshape(self.size, -1, 8).sum(axis=1).max(axis=1)
-        units = (most / 254).clip(1e-30, 1e30)
-        weights = (amounts / units[:, None]).clip(max=254) // (denominators - 1)
-        weights[most > 1e30] = 0
-        self.units = (units * (most > 0)).astype(np.float32)
-        self.weights = np.ascontiguousarray(weights, np.uint8).view("<u8").astype(np.uint64)
-        for byte in range(256):
-            self.spread[byte] = _SPREAD[byte]
+    cdef void* _zeros(self, size_t count) except NULL:
+        """So many bytes, which last as long as the counters."""
+        cdef unsigned char[::1] block = np.zeros(count, np.uint8)
+        self.blocks.append(block)
+        return &block[0]
 
     def coefficients(self, const int[::1] starts, const int[::1] nodes, double[:, ::1] out):
         """Add the routes' coefficients to `out`, which is (routes, cuts)."""
@@ -103,11 +101,32 @@ cdef inline void _reach(Counters self, int node, int slot, int cut, int p,
                         double amount) noexcept nogil:
     """Note that the slot means this cut at this node."""
     cdef Visit* visit = self.visits + node * self.words + slot // 64
-    cdef int plane
+    cdef Marking* marking = self.markings + node * self.words + slot // 64
+    cdef Marks* marks = self.marks + node
+    cdef int plane, step
     if self.amounts[node, slot] == 0:
         self.cuts[node, slot], self.amounts[node, slot] = cut, amount
         for plane in range(PLANES):
             visit.pad[plane] |= <uint64_t> ((8 - p) >> plane & 1) << slot % 64
+        marking.first[slot % 64] = marks.count
+        marking.count[slot % 64] = min(p - 1, STEPS, 64 - marks.count)
+        for step in range(marking.count[slot % 64]):
+            marking.having[step] |= <uint64_t> 1 << slot % 64
+            marks.firsts |= <uint64_t> (step == 0) << marks.count
+            marks.amounts[marks.count] = amount
+            marks.count += 1
+
+
+cdef void _weigh(Marks* marks) noexcept nogil:
+    """The unit suits the amounts after the first few, which may be of any size."""
+    cdef int mark, bit, lower, weight
+    cdef uint8_t* table
+    marks.unit = min(max(marks.amounts[marks.count // 8] / 48, 1e-30), 1e30)
+    for mark in range(marks.count):
+        table, bit = marks.weights[mark // 4 % 2][mark // 8], 1 << mark % 4
+        weight = <int> min(255.0, marks.amounts[mark] / marks.unit)
+        for lower in range(bit):
+            table[bit + lower] = min(255, table[lower] + weight)
 
 
 cdef _slots(int size, cuts, const long long[::1] order, int most_words, bint share):

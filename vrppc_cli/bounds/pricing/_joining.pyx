@@ -9,8 +9,8 @@ from libc.stdint cimport uint64_t
 from vrppc_cli.bounds.model._counters cimport PLANES, join_below, pad_for_join
 from vrppc_cli.bounds.pricing._limits cimport MOST_LIMITS, at_most, leave, wages_at_join
 from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Label, Labels, Scan, carried,
-                                                  label_at, next_label, start_scan, state_of,
-                                                  usage_of)
+                                                  label_at, limit_cost, next_label, start_join,
+                                                  state_of, usage_of)
 
 cdef enum:
     STEPS_PER_POLL = 4000000
@@ -120,8 +120,8 @@ cdef class Join:
         cdef int other, place
         cdef const Label* back
         cdef double cost
-        start_scan(&scan, self.backward, j, self.backward.upto[room, j], limit[0] - start, ~memory,
-                   left, spare)
+        start_join(&scan, self.backward, j, self.backward.upto[room, j], limit[0] - start, memory,
+                   padded, left, spare)
         while (other := next_label(self.backward, &scan, &self.work)) >= 0:
             back = label_at(self.backward, j, other)
             self.work += 1
@@ -142,7 +142,7 @@ cdef class Join:
                     place -= 1
                 self.costs[i, place] = cost
                 self._set_ends(i, place, k, j, other)
-                scan.filter.most.cost = <float> (limit[0] - start)
+                limit_cost(&scan, limit[0] - start)
 
     cdef inline void _set_ends(self, int i, int place, int k, int j, int other) noexcept nogil:
         self.ends[i, place, 0], self.ends[i, place, 1], self.ends[i, place, 2] = k, j, other

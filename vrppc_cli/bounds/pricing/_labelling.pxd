@@ -1,7 +1,7 @@
-from libc.math cimport INFINITY
-from libc.stdint cimport uint16_t, uint32_t, uint64_t
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
-from vrppc_cli.bounds.model._counters cimport PLANES, Counters, lowest_bit
+from vrppc_cli.bounds.model._counters cimport PLANES, Counters, lowest_bit, marks_paid
 from vrppc_cli.bounds.pricing._limits cimport RouteLimits
 from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
@@ -9,11 +9,12 @@ cdef extern from "_blocks.h" nogil:
     enum: BLOCK_LABELS
     ctypedef struct Sketch:
         float cost
-        uint64_t charges
+        uint64_t marks
         uint16_t memory
         float used[9]
     ctypedef struct Filter:
         Sketch most
+        const uint8_t* weights
         float unit
         int uses
     ctypedef struct Cursor:
@@ -143,7 +144,9 @@ cdef inline void start_scan(Scan* scan, Labels labels, int node, int end, double
     """Only labels before `end` take part, and those with at most this memory, usage and load."""
     cdef int k
     scan.filter.most.cost, scan.filter.most.memory = cost, <uint16_t> memory
-    scan.filter.uses, scan.filter.unit, scan.filter.most.charges = labels.uses, 0, 0
+    scan.filter.uses, scan.filter.most.marks = labels.uses, 0
+    scan.filter.weights = &labels.counters.marks[node].weights[0][0][0]
+    scan.filter.unit = labels.counters.marks[node].unit
     for k in range(labels.compared):
         scan.filter.most.used[k] = usage[k]
     scan.filter.most.used[labels.compared] = load
@@ -151,6 +154,20 @@ cdef inline void start_scan(Scan* scan, Labels labels, int node, int end, double
         scan.filter.most.used[labels.uses - 1] = INFINITY
     scan.node, scan.end, scan.bits = node, end, 0
     scan.cursor = Cursor(0, 0, (end + BLOCK_LABELS - 1) // BLOCK_LABELS, 0)
+
+
+cdef inline void limit_cost(Scan* scan, double limit) noexcept nogil:
+    """No label that costs less with its marks is missed, however single precision rounds."""
+    scan.filter.most.cost = limit + 1e-6 * (fabs(limit) + 255.0 * scan.filter.unit)
+
+
+cdef inline void start_join(Scan* scan, Labels labels, int node, int end, double limit,
+                            uint64_t memory, const uint64_t* padded, const double* left,
+                            double spare) noexcept nogil:
+    """Scan for the labels that may end a walk from the other side; see `Labels.finishes`."""
+    start_scan(scan, labels, node, end, limit, ~memory, left, spare)
+    scan.filter.most.marks = marks_paid(labels.counters, padded, node)
+    limit_cost(scan, limit)
 
 
 cdef inline int next_label(Labels labels, Scan* scan, long long* work) noexcept nogil:

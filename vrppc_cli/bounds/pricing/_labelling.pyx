@@ -13,7 +13,7 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
-from vrppc_cli.bounds.model._counters cimport (PLANES, advance, charges, join_below,
+from vrppc_cli.bounds.model._counters cimport (PLANES, advance, join_below, marks_above, marks_of,
                                                open_penalties, pad_for_join, visit_penalty)
 from vrppc_cli.bounds.pricing._limits cimport (MOST_LIMITS, RouteLimits, at_most, begin,
                                                further_wages, leave, spend, wages_at, wages_at_join,
@@ -401,7 +401,8 @@ cdef class Labels:
             spend(self.route_limits, usage_of(parent, words), i, j, usage_of(new, words))
         self._sketch(j, new, &sketch)
         start_scan(&scan, self, j, self.stores[j].count, 0, 0, usage_of(new, words), 0)
-        scan.filter.most, scan.filter.unit = sketch, self.counters.units[j]
+        scan.filter.most = sketch
+        scan.filter.most.marks = marks_above(self.counters, sketch.marks, j)
         if self.dominance < 2:
             for k in range(self.compared, self.uses):
                 scan.filter.most.used[k] = INFINITY
@@ -425,7 +426,7 @@ cdef class Labels:
         cdef const double* usage = usage_of(label, self.words)
         cdef int k
         sketch.cost, sketch.memory = <float> label.cost, <uint16_t> label.memory
-        sketch.charges = charges(self.counters, state_of(label), node)
+        sketch.marks = marks_of(self.counters, state_of(label), node)
         for k in range(self.compared):
             sketch.used[k] = usage[k]
         sketch.used[self.compared] = <double> label.load
@@ -548,7 +549,7 @@ cdef class Labels:
         cdef const double* amounts = &self.counters.amounts[node, 0]
         cdef const double* usage
         cdef int k
-        start_scan(&scan, self, node, self.upto[room, node], limit, ~memory, left, spare)
+        start_join(&scan, self, node, self.upto[room, node], limit, memory, padded, left, spare)
         while (k := next_label(self, &scan, work)) >= 0:
             other = label_at(self, node, k)
             usage = usage_of(other, self.words)

@@ -68,6 +68,7 @@ class PoolPricer(Pricer):
         worth: float,
         budget: Budget,
         sample_size: float = 0.0,
+        fix_arcs: bool = True,
     ) -> Reduction:
         pool = costs.formulation.pool
         assert pool is not None

@@ -76,6 +76,7 @@ class NgPricer(Pricer):
         worth: float,
         budget: Budget,
         sample_size: float = 0.0,
+        fix_arcs: bool = True,
     ) -> Reduction:
         problem, parameters, labeller = costs.formulation.problem, self._parameters, self.labeller
         limits, room = costs.walk_limits(minima, gap), parameters.most_routes
@@ -90,7 +91,7 @@ class NgPricer(Pricer):
         for group in groups:
             most = parameters.fixing_labels
             labeller.label(costs, group, limits, budget, self.exact, most, whole=True)
-            for kind in group.types.tolist():
+            for kind in group.types.tolist() if fix_arcs else ():
                 labeller.join(kind, float(limits[kind]), budget, used)
             if not parameters.most_routes:
                 continue
@@ -110,7 +111,7 @@ class NgPricer(Pricer):
                 larger, share = enumerator.largest(limits, gap, sample_size / len(groups))
                 sample, reach = sample if larger is None else larger, min(reach, share * gap)
             samples.append(sample)
-        arcs = (used | used.T if problem.symmetric else used) > 0
+        arcs = (used | used.T if problem.symmetric else used) > 0 if fix_arcs else None
         pool = Pool.of(Routes.joined(listed if complete else samples))
         return Reduction(pool, complete, size, arcs, reach=reach)
 

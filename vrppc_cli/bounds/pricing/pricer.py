@@ -169,11 +169,12 @@ class Pricer(ABC):
         worth: float,
         budget: Budget,
         sample_size: float = 0.0,
+        fix_arcs: bool = True,
     ) -> Reduction:
-        """Fix arcs, and enumerate the routes within `gap` if that has a size of at most `worth`.
+        """Enumerate the routes within `gap` if that has a size of at most `worth`.
 
-        Otherwise list a sample: a small one, or of about `sample_size`. `minima` are from an exact
-        run on these costs. May raise `TooManyLabels`.
+        Otherwise list a sample, a small one or of about `sample_size`, and perhaps `fix_arcs`.
+        `minima` are from an exact run on these costs. May raise `TooManyLabels`.
         """
 
     def admits(self, routes: Routes) -> Bools:

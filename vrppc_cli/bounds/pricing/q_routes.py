@@ -158,6 +158,7 @@ class QRoutePricer(Pricer):
         worth: float,
         budget: Budget,
         sample_size: float = 0.0,
+        fix_arcs: bool = True,
     ) -> Reduction:
         """The table can rule out no route. So it lists all, if at most `worth` sets fit."""
         problem = self.tables.problem

@@ -54,6 +54,7 @@ class Node(NamedTuple):
     fixing: Fixing = Fixing()
     labelling: Labelling = Labelling()
     sample: Sample | None = None  # the latest of this node, which no checkpoint keeps
+    samples: int = 0  # that were listed, in this node and above it
     promise: float = 0.0  # what strong branching expects a new child to gain
     # In a checkpoint: the steps of the stage that are done, and the runs that ended there.
     steps: int = 0

@@ -231,7 +231,10 @@ class NodeSolver:
         state = self._state
         if self._turn.sampling and state.gap() > self._parameters.wide_gap * state.problem.scale:
             self._sample = sample_routes(
-                self._solver, state.capped_gap() / 2, self._spare_work(), self._sample_size()
+                self._solver,
+                min(state.gap() / 2, self._parameters.sample_gap * state.problem.scale),
+                self._spare_work(),
+                self._sample_size(),
             )
         return Stage.REDUCE
 
@@ -333,6 +336,7 @@ class NodeSolver:
             learnt=self._solver.learnt(),
             cutting=self._cutting,
             fixing=self._fixing,
+            samples=self._node.samples + (self._sample is not None),
         )
 
     def _loop(self, goal: CuttingGoal | None = None, stage: str = "tree") -> CuttingLoop:
@@ -409,9 +413,12 @@ class NodeSolver:
         return parameters.small_pool + per_label * self._solver.pricer.labels
 
     def _sample_size(self) -> float:
-        """As large as a pool may be, so that it can serve as one if it holds the optimum."""
-        wanted = self._turn.sampling and self._provable
-        return self._parameters.sample_worth * self._pool_worth(finished=False) if wanted else 0.0
+        """Small at first, since that often finds the optimum. Later as large as a pool may be."""
+        parameters = self._parameters
+        if not (self._turn.sampling and self._provable):
+            return 0.0
+        grown = parameters.first_sample * parameters.sample_growth ** min(self._node.samples, 20)
+        return min(grown, parameters.sample_worth) * self._pool_worth(finished=False)
 
     def _spare_work(self) -> float:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
