@@ -7,6 +7,11 @@ that any cheap route serves is listed, in an order that is no longer than that r
 
 Where the order of the stops matters, a path's *length* is its true cost. A path then gives way only
 to one that is no longer, whatever waiting is to come, and that uses no more of any resource.
+
+A route that can be driven both ways would be found twice. Call the stop at which it passes half the
+levels its *middle*. If the levels depend on the set of customers alone, then in one direction the
+part after the middle has no more levels than the part before it, and only that direction is sought.
+For if it has more, it lies before the middle of the reversed route, and the other part after it.
 """
 
 import numpy as np
@@ -26,7 +31,11 @@ from vrppc_cli.bounds.pricing._labelling cimport (MOST_WORDS, Arc, Labels, Resou
                                                   level_of, push)
 from vrppc_cli.bounds.pricing._atomic cimport MOST_LANES, AtomicCounter
 
+cdef extern from "runtime/_bits.h" nogil:
+    void prefetch(const void* address)
+
 cdef enum:
+    AHEAD = 8  # paths or pairs, whose memory is fetched into the cache beforehand
     STEPS_PER_POLL = 4000000
     BATCH = 2048  # paths whose arcs are screened at a time
     CHUNK = 64  # paths that a thread takes at a time
@@ -92,9 +101,10 @@ cdef inline uint64_t* _visited(const Path* path) noexcept nogil:
 cdef class Paths:
     """The elementary paths in one direction that may begin a route below its type's limit.
 
-    They go one stop past half the levels. `labels` gives the arcs and the prizes. `opposite`
-    has all labels of the other direction below `limits`, which bound how a path can end; their
-    counters must be in the same slots as the full-memory `counters`. `distance` is (tail, head).
+    They go one stop past half of that type's levels. `labels` gives the arcs and the prizes.
+    `opposite` has all labels of the other direction below `limits`, which bound how a path can end;
+    their counters must be in the same slots as the full-memory `counters`. `distance` is
+    (tail, head).
     """
 
     cdef Labels labels, opposite
@@ -104,6 +114,7 @@ cdef class Paths:
     cdef Index index
     cdef size_t stride
     cdef bint ordered  # whether the order matters
+    cdef bint one_way  # whether a route is sought in one of its directions only
     cdef int set_words, usage_at  # in words after a path's header
     cdef AtomicCounter next_part
     cdef int batch_start, batch_end
@@ -127,6 +138,7 @@ cdef class Paths:
         self.labels, self.opposite, self.resources = labels, opposite, labels.resources
         self.counters, self.distance, self.ordered = counters, distance, ordered
         self.capacities, self.limits = capacities, limits
+        self.one_way = labels is opposite and not labels.longest_step
         if not counters.full or counters.words != labels.words:
             raise ValueError("the counters do not match the labels'")
         size = self.resources.size
@@ -233,6 +245,16 @@ cdef class Paths:
     cdef inline int level(self, const Path* path) noexcept nogil:
         return level_of(self.resources, path.levels, path.load)
 
+    cdef inline int half_for(self, int capacity) noexcept nogil:
+        """The levels up to which paths grow for a type. The directions add up to `capacity` − 1."""
+        cdef long long half = self.labels.half
+        return min(half, (half + 1) * capacity // max(1, self.labels.top))
+
+    cdef inline int level_with(self, const Path* path, int node, int sign) noexcept nogil:
+        """With one stop more or less, where the levels depend on the set of customers alone."""
+        return level_of(self.resources, path.levels + sign * self.resources.levels[node],
+                        path.load + sign * self.resources.loads[node])
+
     cdef void _screen(self, int index) noexcept nogil:
         """Mark the arcs by which a path of the batch may go on. This changes nothing else."""
         cdef const Path* old = self.at(index)
@@ -261,6 +283,8 @@ cdef class Paths:
         cdef int word, first = self.labels.arc_starts[self.at(index).node]
         cdef const Arc* arcs = <Arc*> self.labels.arcs.items + first
         cdef uint64_t bits
+        if index + AHEAD < self.batch_end:
+            self._prefetch_slots(index + AHEAD)
         for word in range(self.set_words):
             bits = self.viable[index - self.batch_start, word]
             while bits:
@@ -268,6 +292,23 @@ cdef class Paths:
                     return False
                 bits &= bits - 1
         return True
+
+    cdef void _prefetch_slots(self, int index) noexcept nogil:
+        cdef const Path* old = self.at(index)
+        cdef const Arc* arcs = <Arc*> self.labels.arcs.items + self.labels.arc_starts[old.node]
+        cdef uint64_t bits
+        cdef int word
+        for word in range(self.set_words if self.index.slots else 0):
+            bits = self.viable[index - self.batch_start, word]
+            while bits:
+                prefetch(self.index.slots
+                         + (self._tag(old, arcs[64 * word + lowest_bit(bits)].head)
+                            & self.index.mask))
+                bits &= bits - 1
+
+    cdef inline uint64_t _tag(self, const Path* old, int j) noexcept nogil:
+        """A hash of the path's set and of its next stop."""
+        return (old.key + 3 * self.keys[j]) >> 32
 
     cdef bint _add(self, int index, const Arc* arc) noexcept nogil:
         cdef const Path* old = self.at(index)
@@ -288,7 +329,7 @@ cdef class Paths:
         spend(self.labels.route_limits, self.usage(old), i, j, usage)
         if not _reserve(&self.index, self.paths.count):
             return False
-        cdef uint64_t tag = (old.key + 3 * self.keys[j]) >> 32, slot = tag & self.index.mask
+        cdef uint64_t tag = self._tag(old, j), slot = tag & self.index.mask
         cdef Path* new
         while self.index.slots[slot]:
             if self.index.slots[slot] >> 32 == tag:
@@ -339,18 +380,26 @@ cdef class Paths:
         cdef uint64_t padded[PLANES * MOST_WORDS]
         cdef uint64_t memory = 0
         cdef double left[MOST_LIMITS]
-        cdef int place, node, kind
-        work[0] += 20
-        leave(self.labels.route_limits, self.usage(path), path.node, j, left)
-        for place in range(self.resources.neighbours.shape[1]):
-            node = self.resources.neighbours[j, place]
-            memory |= (_visited(path)[node // 64] >> node % 64 & 1) << place
-        pad_for_join(self.counters, _visited(path) + self.set_words, 0, j, padded)
+        cdef int place, node, kind, half, room, own = self.level(path)
+        cdef bint prepared = False
         for kind in range(self.limits.shape[0]):
-            if self.capacities[kind] > level and self.opposite.finishes(
-                j, self.capacities[kind] - level, self.labels.heaviest - path.load,
-                self.limits[kind] - cost, memory, padded, left, work
-            ):
+            half, room = self.half_for(self.capacities[kind]), self.capacities[kind] - level
+            if self.one_way and self.level_with(path, j, 1) > half:
+                # A label's levels may be rounded in another way than a path's.
+                room = min(room, own + self.resources.levels[j]
+                           + 2 * (self.resources.levels_per_load > 0))
+            if (own > half or self.capacities[kind] <= level
+                    or not self.opposite.cheapest[room, j] < self.limits[kind] - cost):
+                continue
+            if not prepared:
+                work[0], prepared = work[0] + 20, True
+                leave(self.labels.route_limits, self.usage(path), path.node, j, left)
+                for place in range(self.resources.neighbours.shape[1]):
+                    node = self.resources.neighbours[j, place]
+                    memory |= (_visited(path)[node // 64] >> node % 64 & 1) << place
+                pad_for_join(self.counters, _visited(path) + self.set_words, 0, j, padded)
+            if self.opposite.finishes(j, room, self.labels.heaviest - path.load,
+                                      self.limits[kind] - cost, memory, padded, left, work):
                 return True
         return False
 
@@ -426,6 +475,7 @@ cdef class Concatenation:
         cdef long long steps = 0, waiting = 0
         cdef int lane, chunk, k
         cdef const Span* span
+        cdef const Pair* pairs
         for lane in range(MOST_LANES):
             steps += self.finds[lane].work
             waiting += self.finds[lane].pairs.count
@@ -433,8 +483,11 @@ cdef class Concatenation:
                 return -1
         for chunk in range(self.batch_end - self.batch_start):
             span = self.spans + chunk
+            pairs = <Pair*> self.finds[span.lane].pairs.items
             for k in range(span.first, span.end):
-                if not self._store(<Pair*> self.finds[span.lane].pairs.items + k):
+                if self.index.slots and k + AHEAD < self.finds[span.lane].pairs.count:
+                    prefetch(self.index.slots + (pairs[k + AHEAD].key >> 32 & self.index.mask))
+                if not self._store(pairs + k):
                     return -1
         for lane in range(MOST_LANES):
             self.finds[lane].work = self.finds[lane].pairs.count = 0
@@ -459,16 +512,23 @@ cdef class Concatenation:
         cdef double limit, wages, length
         cdef double left[MOST_LIMITS]
         cdef int compared = self.forward.labels.compared
+        cdef int room = self.backward.half_for(self.capacity)
+        cdef int middle = self.forward.half_for(self.capacity)
+        cdef int before = self.forward.level_with(ahead, i, -1)
         if level > self.capacity or spare < 0:
             return True
+        if before > middle and not self.forward.labels.longest_step:  # it is for a larger type
+            return True
+        if self.forward.one_way:
+            room = min(room, before)
         pad_for_join(self.forward.counters, _visited(ahead) + set_words, 0, 0, padded)
         for a in range(self.forward.labels.arc_starts[i], self.forward.labels.arc_starts[i + 1]):
             j = arcs[a].head
-            if j != 0 and level <= self.forward.labels.half:  # it was extended, and only goes home
+            if j != 0 and level <= middle:  # it was extended, and only goes home
                 break
             finds.work += 1
             limit = self.limit - ahead.cost - arcs[a].cost
-            q = min(self.capacity - level - arcs[a].step, half if j else 0)
+            q = min(self.capacity - level - arcs[a].step, room if j else 0)
             if (q < 0 or not self.backward.cheapest[q, j] < limit
                     or _visited(ahead)[j // 64] >> j % 64 & 1):
                 continue
@@ -544,6 +604,9 @@ cdef class Concatenation:
         nodes = out = np.empty(offsets[self.pairs.count], np.int32)
         with nogil:
             for k in range(self.pairs.count):
+                if k + AHEAD < self.pairs.count:
+                    prefetch(self.backward.at(self.backward.at(pairs[k + AHEAD // 2].back).parent))
+                    prefetch(self.backward.at(pairs[k + AHEAD].back))
                 path = self.forward.at(pairs[k].ahead)
                 middle = offsets[k] + path.stops
                 for place in range(middle - 1, offsets[k] - 1, -1):
