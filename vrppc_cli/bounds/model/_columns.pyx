@@ -107,7 +107,7 @@ def reduced_costs(const int[::1] starts, const int[::1] rows, const double[::1] 
 cdef inline double _dot(const int[::1] starts, const int[::1] rows, const double[::1] values,
                         int column, const double[::1] duals) noexcept nogil:
     cdef double even = 0, odd = 0
-    cdef int k = starts[column], end = starts[column + 1]
+    cdef Py_ssize_t k = starts[column], end = starts[column + 1]
     while k + 1 < end:
         even += values[k] * duals[rows[k]]
         odd += values[k + 1] * duals[rows[k + 1]]
@@ -115,6 +115,14 @@ cdef inline double _dot(const int[::1] starts, const int[::1] rows, const double
     if k < end:
         even += values[k] * duals[rows[k]]
     return even + odd
+
+
+cdef inline void _take_off(const int[::1] starts, const int[::1] rows, const double[::1] values,
+                           int column, double weight, const double[::1] steps,
+                           double[::1] duals) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(starts[column], starts[column + 1]):
+        duals[rows[k]] -= weight * values[k] * steps[rows[k]]
 
 
 def add_inside(double[:, ::1] costs, const int[::1] starts, const int[::1] members,
@@ -197,16 +205,17 @@ def proximal_step(const int[::1] starts, const int[::1] rows, const double[::1] 
     result = np.asarray(centre) + np.asarray(steps) * rhs
     cdef double[::1] duals = result, inverse = np.empty(count), along = np.zeros(count)
     cdef int[::1] order = np.arange(count, dtype=np.int32)
-    cdef double norm, change, reduced, travelled = np.sum(np.asarray(direction) * rhs)
+    cdef double norm, slope, change, reduced, travelled = np.sum(np.asarray(direction) * rhs)
     with nogil:
         for column in range(count):
-            norm = 0
+            norm = slope = 0
             for k in range(starts[column], starts[column + 1]):
-                along[column] += values[k] * direction[rows[k]]
+                slope += values[k] * direction[rows[k]]
                 norm += values[k] * values[k] * steps[rows[k]]
-                duals[rows[k]] -= weights[column] * values[k] * steps[rows[k]]
-            travelled -= weights[column] * along[column]
-            inverse[column] = 1 / (norm + along[column] * along[column])
+            along[column], inverse[column] = slope, 1 / (norm + slope * slope)
+            if weights[column] != 0:
+                travelled -= weights[column] * slope
+                _take_off(starts, rows, values, column, weights[column], steps, duals)
         for sweep in range(sweeps):
             # Columns that stay at zero sit out until the next full sweep.
             if sweep % 8 == 0:
@@ -225,8 +234,7 @@ def proximal_step(const int[::1] starts, const int[::1] rows, const double[::1] 
                 if change != 0:
                     weights[column] += change
                     travelled -= change * along[column]
-                    for k in range(starts[column], starts[column + 1]):
-                        duals[rows[k]] -= change * values[k] * steps[rows[k]]
+                    _take_off(starts, rows, values, column, change, steps, duals)
                 elif sweep % 8 != 0:
                     active -= 1
                     order[place], order[active] = order[active], column
