@@ -104,20 +104,26 @@ class CuttingLoop:
         smaller than the noise in that bound, so it returns the estimate of the LP's value.
         """
         solver, parameters, exact = self._solver, self._parameters, self._solver.pricer.exact
+        pause = max(self._goal.pause_labels, self._goal.pause_growth * solver.pricer.labels)
         for turn in range(self._done, parameters.rounds_per_series):
             if not solver.separate(self.by_type):
                 break
-            checked = turn % 2 == 0
+            checked = turn % parameters.check_every == 0
             efforts = [0] * (parameters.pricings_per_round - 1) + [exact if checked else exact - 1]
             if solver.step(efforts, self._step):
                 solver.lagrangian().report(self._stage)
-                if checked and self.too_costly:
+                if self._ripe() or (checked and (self.too_costly or solver.pricer.labels > pause)):
                     break
             self._stepped(turn + 1)
         if self._done <= parameters.rounds_per_series:
             solver.cuts.drop_slack()
         estimate = self.polish(before=parameters.rounds_per_series)
         return solver.state.bound if self._goal.of_gap else estimate
+
+    def _ripe(self) -> bool:
+        """Whether an enumeration is now likely to take less work than further cuts."""
+        state = self._solver.state
+        return state.cutoff() - self._estimate() < self._goal.ripe_gap * state.problem.scale
 
     def _unsettled(self) -> bool:
         """Whether L is so far below the LP's value that fixing and enumeration would suffer."""

@@ -38,7 +38,11 @@ class ProximalParameters:
     fleet_step: float = 10.0  # relative to a customer's
     cut_step: float = 2.0  # likewise
     step_by_load: tuple[float, float] = (0.2, 5.0)  # the range of a factor on a customer's step
-    sweeps: int = 24  # of coordinate descent in one step
+    first_sweeps: int = 24  # of coordinate descent, in one step of the warm start
+    # Later they go from the first to the second of `sweeps` while an exact run's labels go through
+    # this range: the dearer the pricing, the more it pays to price good duals.
+    sweeps: tuple[int, int] = (80, 320)
+    sweep_labels: tuple[int, int] = (0, 300_000)
     idle_rounds: int = 10  # a route that has had no weight for this long is dropped
     window: int = 10  # rounds between exact pricings, and over which progress is judged
     # The LP takes over when a window changes L by less than the share `settled`. The fewer the
@@ -48,7 +52,6 @@ class ProximalParameters:
     customers_per_window: int = 35
     usual_windows: int = 15
     most_windows: int = 40
-    steps_per_pricing: int = 2  # in the method of multipliers
     routes_per_customer: int = 6  # that it leaves behind
     spare_routes: int = 200  # beside those
     spare_new_routes: int = 50  # from one pricing run, beside one for each customer
@@ -167,6 +170,9 @@ class CuttingGoal:
     most_strain: float = math.inf  # likewise, of the work that a run may take
     step: float = 1.0  # a factor on that of the method of multipliers
     most_series: float = math.inf
+    ripe_gap: float = -math.inf
+    pause_labels: float = math.inf
+    pause_growth: float = 2.0
     extra_pricings: int = 0  # exact runs that a polish may add while L is unsettled
 
 
@@ -174,10 +180,11 @@ class CuttingGoal:
 class CuttingParameters:
     """The series of the cutting loop; see `cutting.py`."""
 
-    step: float = 0.1  # of the method of multipliers, in scales
-    pricings_per_round: int = 8
+    step: float = 0.3  # of the method of multipliers, in scales
+    pricings_per_round: int = 4
     rounds_per_series: int = 6
-    short_polish: int = 2  # exact pricing runs
+    check_every: int = 2
+    short_polish: int = 1  # exact pricing runs
     long_polish: int = 4
     unsettled: float = 0.08  # of the gap: L is unsettled while it lacks more to the estimate
     first_step: float = 0.03  # after the turn to ng-routes, relative to the usual

@@ -39,7 +39,7 @@ _POOL_CUTS = CuttingGoal(of_gap=True, least_gain=0.04)
 class TreeParameters:
     """The *gap* is what a node's bound lacks to the cutoff."""
 
-    ng_size: int = 8
+    ng_size: int = 14
     provable_customers: int = 200  # with more, further cuts raise the bound faster than branching
     first_cuts: CuttingGoal = _FIRST_CUTS
     root_cuts: CuttingGoal = _ROOT_CUTS
@@ -71,8 +71,8 @@ class TreeParameters:
     first_sample: float = 0.12
     sample_growth: float = 4.0
     sample_gap: float = 0.5  # in scales: the most for which a sample is listed before arc fixing
-    sample_guess: float = 1.1  # of the gap for which it is complete: plans are sought there first
-    sample_dives: float = 0.3  # the share of its work that may then go into dearer plans
+    sample_guess: float = 1.8  # of the gap for which it is complete: plans are sought there first
+    sample_dives: float = 0.0  # the share of its work that may then go into dearer plans
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted
     exhaustion: int = 20_000_000  # the steps of one such attempt, each of a nanosecond or two
@@ -135,7 +135,7 @@ class ScheduleParameters:
     # Towards that, a search counts so many times if it finds a better plan, and if it does not. The
     # latter suggests that the plan is optimal.
     sample_success: float = 0.3
-    sample_failure: float = 3.0
+    sample_failure: float = 1.5
     guided_moves: int = 40  # for each customer, from an LP solution
     guided_heat: float = 0.2
     # A node is put back, and learns of better plans, once it has had this much work, and this share

@@ -10,9 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vrppc_cli.bounds.dual._projection import Projection
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.state import SubproblemState
-from vrppc_cli.bounds.model._columns import proximal_step
+from vrppc_cli.bounds.model._columns import reduced_costs
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import ProximalParameters
 from vrppc_cli.runtime import work
@@ -68,7 +69,7 @@ def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
                 break
         else:
             state.counts["iterations"] += 1
-        trial = bundle.step(step, turn)
+        trial = bundle.step(step, parameters.first_sweeps, turn)
         if turn % 2 == 0:
             bundle.drop_idle()
 
@@ -88,10 +89,10 @@ def multiplier_steps(
     """
     state = lagrangian.state
     bundle = _Bundle(state, lagrangian.budget, parameters)
+    sweeps = round(np.interp(lagrangian.pricer.labels, parameters.sweep_labels, parameters.sweeps))
     for effort in efforts:
-        for turn in range(parameters.steps_per_pricing):
-            lagrangian.budget.check()
-            state.set_duals(bundle.step(step, seed + state.columns_made + turn))
+        lagrangian.budget.check()
+        state.set_duals(bundle.step(step, sweeps, seed + state.columns_made))
         priced = lagrangian.evaluate(state.duals, effort).pricing
         bundle.add(priced.routes, priced.reduced_costs)
         state.counts["iterations"] += 1
@@ -118,7 +119,7 @@ class _Bundle:
         self._fixed_costs = np.r_[
             np.zeros(self._slacks), problem.prices[state.problem.outsourceable]
         ]
-        self._steps = problem.scale * np.concatenate(
+        steps = np.concatenate(
             [
                 np.clip(loads / mean, *parameters.step_by_load),
                 np.full(problem.types, parameters.fleet_step),
@@ -127,34 +128,33 @@ class _Bundle:
         )
         # Raising the price of load, β_i by d_i and α_t by Q_t, hardly changes a full route's
         # reduced cost. L is nearly linear that way, so it gets a long step of its own.
-        self._direction = np.r_[loads, capacities, np.zeros(len(state.rows))] / mean
+        direction = np.r_[loads, capacities, np.zeros(len(state.rows))]
+        self._projection = Projection(steps, direction / mean)
+        self._projection.append(*self._fixed)
+        self._projection.append(*state.columns.matrix)
         self._idle = np.zeros(len(state.routes), np.int64)
 
-    def add(self, routes: Routes, reduced_costs: Floats) -> None:
+    def add(self, routes: Routes, merits: Floats) -> None:
         added = self._state.add(
-            routes, reduced_costs, self._state.problem.customers + self._parameters.spare_new_routes
+            routes, merits, self._state.problem.customers + self._parameters.spare_new_routes
         )
+        starts, rows, values = self._state.columns.matrix
+        self._projection.append(starts[-1 - added :], rows, values)
         self._idle = np.concatenate([self._idle, np.zeros(added, np.int64)])
 
-    def step(self, length: float, seed: int) -> Floats:
+    def step(self, length: float, sweeps: int, seed: int) -> Floats:
         state = self._state
         weights = np.concatenate(
             [self._surplus, state.z[state.problem.outsourceable], state.weights]
         )
-        duals = proximal_step(
-            *join_vectors(self._fixed, state.columns.matrix),
-            np.concatenate([self._fixed_costs, state.columns.costs]),
-            state.formulation.rhs,
-            state.duals,
-            length * self._steps,
-            np.sqrt(length * state.problem.scale) * self._direction,
-            weights,
-            self._slacks,
-            self._parameters.sweeps,
-            seed,
+        length, centre = length * state.problem.scale, state.duals
+        fixed_reduced = reduced_costs(*self._fixed, self._fixed_costs, centre)
+        reduced = np.concatenate([fixed_reduced, state.columns.reduced_costs(centre)]) / length
+        moves, steps = self._projection.solve(
+            state.formulation.rhs, reduced, weights, self._slacks, sweeps, seed
         )
-        entries = len(state.columns.matrix.values) + len(self._fixed.values)
-        self._budget.charge(work.PROXIMAL_STEP, self._parameters.sweeps * entries)
+        self._budget.charge(work.PROXIMAL_STEP, steps)
+        duals = centre + length * moves
         signed = duals[state.problem.customers :]
         np.maximum(signed, 0.0, out=signed)
         self._surplus = weights[: self._slacks]
@@ -166,4 +166,5 @@ class _Bundle:
     def drop_idle(self) -> None:
         busy = self._idle < self._parameters.idle_rounds
         self._state.keep(busy)
+        self._projection.keep(np.append(np.ones(len(self._fixed_costs), bool), busy))
         self._idle = self._idle[busy]

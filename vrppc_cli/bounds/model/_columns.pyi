@@ -14,17 +14,3 @@ def add_inside(costs: Floats, starts: Ints, members: Ints, amounts: Floats) -> N
 def count_entries(inside: Flags, starts: Ints, nodes: Ints) -> Ints: ...
 def count_visits(inside: Flags, starts: Ints, nodes: Ints, chosen: Ints) -> Ints: ...
 def sum_visits(values: Floats, starts: Ints, nodes: Ints) -> Floats: ...
-def proximal_step(
-    starts: Ints,
-    rows: Ints,
-    values: Floats,
-    costs: Floats,
-    rhs: Floats,
-    centre: Floats,
-    steps: Floats,
-    direction: Floats,
-    weights: Floats,
-    slacks: int,
-    sweeps: int,
-    seed: int,
-) -> Floats: ...

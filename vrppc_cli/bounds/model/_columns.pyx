@@ -117,14 +117,6 @@ cdef inline double _dot(const int[::1] starts, const int[::1] rows, const double
     return even + odd
 
 
-cdef inline void _take_off(const int[::1] starts, const int[::1] rows, const double[::1] values,
-                           int column, double weight, const double[::1] steps,
-                           double[::1] duals) noexcept nogil:
-    cdef Py_ssize_t k
-    for k in range(starts[column], starts[column + 1]):
-        duals[rows[k]] -= weight * values[k] * steps[rows[k]]
-
-
 def add_inside(double[:, ::1] costs, const int[::1] starts, const int[::1] members,
                const double[::1] amounts):
     """Add `amounts[k]` to the cost of every arc with both ends in set k."""
@@ -189,55 +181,3 @@ def sum_visits(const double[:, ::1] values, const int[::1] starts, const int[::1
                 for k in range(width):
                     sums[k] += here[k]
     return result
-
-
-def proximal_step(const int[::1] starts, const int[::1] rows, const double[::1] values,
-                  const double[::1] costs, const double[::1] rhs, const double[::1] centre,
-                  const double[::1] steps, const double[::1] direction, double[::1] weights,
-                  int slacks, int sweeps, uint64_t seed):
-    """The duals y that maximise rhs·y − ½ |y − centre|² under Aᵀy ≤ costs, approximately.
-
-    The norm is such that y = centre + (diag(steps) + direction directionᵀ)(rhs − A weights).
-    Coordinate descent (Hildreth, 1957) improves `weights` ≥ 0 in place. The first `slacks`
-    columns are set before the others move.
-    """
-    cdef int count = costs.shape[0], column, k, sweep, place, active = 0, other
-    result = np.asarray(centre) + np.asarray(steps) * rhs
-    cdef double[::1] duals = result, inverse = np.empty(count), along = np.zeros(count)
-    cdef int[::1] order = np.arange(count, dtype=np.int32)
-    cdef double norm, slope, change, reduced, travelled = np.sum(np.asarray(direction) * rhs)
-    with nogil:
-        for column in range(count):
-            norm = slope = 0
-            for k in range(starts[column], starts[column + 1]):
-                slope += values[k] * direction[rows[k]]
-                norm += values[k] * values[k] * steps[rows[k]]
-            along[column], inverse[column] = slope, 1 / (norm + slope * slope)
-            if weights[column] != 0:
-                travelled -= weights[column] * slope
-                _take_off(starts, rows, values, column, weights[column], steps, duals)
-        for sweep in range(sweeps):
-            # Columns that stay at zero sit out until the next full sweep.
-            if sweep % 8 == 0:
-                active = count
-            place = 0
-            while place < active:
-                other = place
-                if sweep > 0 or place >= slacks:
-                    seed = _mix(seed, place)
-                    other += <int> (((seed >> 32) * (active - place)) >> 32)
-                column = order[other]
-                order[other], order[place] = order[place], column
-                reduced = (costs[column] - travelled * along[column]
-                           - _dot(starts, rows, values, column, duals))
-                change = max(-reduced * inverse[column], -weights[column])
-                if change != 0:
-                    weights[column] += change
-                    travelled -= change * along[column]
-                    _take_off(starts, rows, values, column, change, steps, duals)
-                elif sweep % 8 != 0:
-                    active -= 1
-                    order[place], order[active] = order[active], column
-                    continue
-                place += 1
-    return result + travelled * np.asarray(direction)
