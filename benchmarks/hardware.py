@@ -21,13 +21,13 @@ def processor() -> str:
 def commit() -> str:
     """The checkout's commit, with a mark if the package has uncommitted changes."""
     try:
-        name = _git("rev-parse", "--short", "HEAD")
-        return name + ("+changes" if _git("status", "--porcelain", "vrppc_cli") else "")
+        name = git("rev-parse", "--short", "HEAD")
+        return name + ("+changes" if git("status", "--porcelain", "vrppc_cli") else "")
     except (OSError, subprocess.CalledProcessError):
         return "unknown"
 
 
-def _git(*arguments: str) -> str:
+def git(*arguments: str) -> str:
     root = Path(__file__).parents[1]
     done = subprocess.run(["git", *arguments], cwd=root, capture_output=True, text=True, check=True)
     return done.stdout.strip()

@@ -23,9 +23,10 @@ from vrppc_cli.runtime.work import Budget
 CUSTOMERS = 7
 
 
-def coarse_problem(seed):
+def coarse_problem(seed, instance=None):
     """Loads that fit or not by a few grams, some of them tiny, on a grid of 3 to 14 levels."""
-    rng, instance = np.random.default_rng(seed), oracles.random_instance(seed, CUSTOMERS)
+    rng = np.random.default_rng(seed)
+    instance = instance or oracles.random_instance(seed, CUSTOMERS)
     grams = instance.demands * 1000 + rng.integers(-3, 4, CUSTOMERS + 1) * (1 + 100 * (seed % 2))
     grams[0], grams[1] = 0, (grams[1], 0, 2, 10**6, grams[1])[seed % 5]
     fleet = [replace(kind, capacity=kind.capacity * 1000) for kind in instance.fleet]

@@ -124,3 +124,20 @@ def test_an_enumerator_lists_all_routes_or_none(seed):
         wanted = shortest(model.problem, within(model, minima, gap, True))
         assert shortest(model.problem, enumerator.routes(limits, len(wanted))).keys() == set(wanted)
         assert not wanted or enumerator.routes(limits, len(wanted) - 1) is None
+
+
+@pytest.mark.parametrize("coarse", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_types_of_different_sizes_share_their_paths(seed, coarse):
+    """Each type has its own middle of a route, and symmetric routes are sought one way only."""
+    rng, instance = np.random.default_rng(seed), oracles.random_instance(seed, CUSTOMERS)
+    sizes = np.round(instance.demands.sum() * rng.uniform([0.2, 0.4, 0.6], [0.4, 0.6, 0.9]))
+    fleet = [replace(instance.fleet[0], capacity=size) for size in sizes]
+    instance = replace(instance, fleet=fleet)
+    problem = coarse_problem(seed, instance) if coarse else Problem(instance)
+    model, ng = random_state(seed, 12, problem)
+    model.set_rows([row for row in model.rows.listed if not row.outsourcing])  # alike for all types
+    assert len(list(RouteCosts(model.formulation, model.duals).groups())) == 1
+    for gap in (20.1, 150.1):
+        found, minima = reduction(model, ng, gap)
+        check_routes(model, found, minima, gap)
