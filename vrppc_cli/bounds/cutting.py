@@ -104,11 +104,11 @@ class CuttingLoop:
         smaller than the noise in that bound, so it returns the estimate of the LP's value.
         """
         solver, parameters, exact = self._solver, self._parameters, self._solver.pricer.exact
-        pause = max(self._goal.pause_labels, self._goal.pause_growth * solver.pricer.labels)
+        pause = max(self._goal.pause_labels, 2 * solver.pricer.labels)
         for turn in range(self._done, parameters.rounds_per_series):
             if not solver.separate(self.by_type):
                 break
-            checked = turn % parameters.check_every == 0
+            checked = turn % 2 == 0 or pause < math.inf
             efforts = [0] * (parameters.pricings_per_round - 1) + [exact if checked else exact - 1]
             if solver.step(efforts, self._step):
                 solver.lagrangian().report(self._stage)

@@ -122,12 +122,12 @@ class BalanceParameters:
 class Rank1Parameters:
     """The separation of rank-1 cuts, and the size of their memories."""
 
-    least_cuts: int = 20  # that a round may add
+    least_cuts: int = 55  # that a round may add
     cuts_per_customer: float = 0.4  # beyond those
     least_violation: float = 0.02  # each cut slows the pricing, which less does not repay
-    most_overlap: int = 4  # new cuts on one customer in a round: more are largely redundant
+    most_overlap: int = 6  # new cuts on one customer in a round: more are largely redundant
     halving_memory: int = 30  # a memory of this size halves a cut's merit
-    first_memory: int = 12  # nodes; labelling slows sharply with the memories
+    first_memory: int = 16  # nodes; labelling slows sharply with the memories
     memory_growth: float = 1.5  # of that limit, each time that costlier cuts are admitted
     kept_memories: float = 0.7  # the quantile of their sizes from which a rollback drops cuts
     # The denominator and the numerators of the cuts on four and five rows (Pecin et al., 2017).
@@ -170,9 +170,10 @@ class CuttingGoal:
     most_strain: float = math.inf  # likewise, of the work that a run may take
     step: float = 1.0  # a factor on that of the method of multipliers
     most_series: float = math.inf
+    # A series ends early, for a look at enumeration, once the gap seems to be below `ripe_gap`
+    # scales, or once the labels have passed `pause_labels` and doubled.
     ripe_gap: float = -math.inf
     pause_labels: float = math.inf
-    pause_growth: float = 2.0
     extra_pricings: int = 0  # exact runs that a polish may add while L is unsettled
 
 
@@ -183,7 +184,6 @@ class CuttingParameters:
     step: float = 0.3  # of the method of multipliers, in scales
     pricings_per_round: int = 4
     rounds_per_series: int = 6
-    check_every: int = 2
     short_polish: int = 1  # exact pricing runs
     long_polish: int = 4
     unsettled: float = 0.08  # of the gap: L is unsettled while it lacks more to the estimate

@@ -30,7 +30,7 @@ _FIRST_CUTS = CuttingGoal(of_gap=True, least_gain=0.25, extra_pricings=4, step=3
 _NODE_CUTS = CuttingGoal(
     of_gap=True, least_gain=0.08, most_labels=300_000, most_strain=0.35, extra_pricings=4
 )
-_ROOT_CUTS = replace(_NODE_CUTS, costlier=(0.02, 0.08))
+_ROOT_CUTS = replace(_NODE_CUTS, costlier=(0.02, 0.08), ripe_gap=0.3, pause_labels=130_000)
 _TABLE_CUTS = CuttingGoal(of_gap=True, least_gain=0.25)
 _POOL_CUTS = CuttingGoal(of_gap=True, least_gain=0.04)
 
@@ -39,7 +39,7 @@ _POOL_CUTS = CuttingGoal(of_gap=True, least_gain=0.04)
 class TreeParameters:
     """The *gap* is what a node's bound lacks to the cutoff."""
 
-    ng_size: int = 14
+    ng_size: int = 8
     provable_customers: int = 200  # with more, further cuts raise the bound faster than branching
     first_cuts: CuttingGoal = _FIRST_CUTS
     root_cuts: CuttingGoal = _ROOT_CUTS
@@ -104,9 +104,9 @@ class LabellingParameters:
 class BranchingParameters:
     """The phases of strong branching; see `branching/strong.py`."""
 
-    first_iterations: int = 12
+    first_iterations: int = 8
     second_branches: int = 6
-    second_iterations: int = 100
+    second_iterations: int = 60
     priced_branches: int = 3
     box: float = 0.1  # for those, in scales
     rough: float = 0.05  # and the share of the gap to which they converge
