@@ -88,6 +88,9 @@ class PricingParameters:
     most_work: float = 10.0  # of one run: beyond it, cuts are rolled back
     most_rollbacks: int = 2  # in one turn on a node, before the table takes over
     fixing_labels: int = 3_000_000  # arc fixing is optional, so it gives up sooner
+    # It also does beyond so many times an exact run's labels, plus the spare ones: it is weak then.
+    fixing_growth: int = 4
+    spare_fixing_labels: int = 600_000
     most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration
     sample_size: int = 20_000  # of the enumerations that tell how large the whole one would be
     path_bytes_per_route: int = 300  # what enumeration may spend, for each route that it may list

@@ -130,11 +130,11 @@ class ScheduleParameters:
     quick_customers: int = 120
     first_run: float = 0.5  # the most work of the first annealing run
     run_share: float = 0.7  # of the work so far: the most for a later run
-    sample_share: float = 1.0  # of the work time so far, for one search among a sample of routes
-    sample_total: float = 0.2  # of the work so far, for all of them
+    sample_share: float = 0.7  # of the work time so far, for one search among a sample of routes
+    sample_total: float = 0.25  # of the work so far, for all of them
     # Towards that, a search counts so many times if it finds a better plan, and if it does not. The
     # latter suggests that the plan is optimal.
-    sample_success: float = 0.3
+    sample_success: float = 0.5
     sample_failure: float = 1.5
     guided_moves: int = 40  # for each customer, from an LP solution
     guided_heat: float = 0.2

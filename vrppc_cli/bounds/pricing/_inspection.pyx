@@ -70,7 +70,13 @@ def add_set_costs(const int[::1] starts, const int[::1] nodes, const int[::1] ty
                     serving[nodes[place]].words[k // 64] |= <uint64_t> 1 << k % 64
             for rule in range(caps.shape[0]):
                 top, most = 0, caps[rule] * denominators[rule]
-                for place in range(rule_starts[rule], rule_starts[rule + 1]):
+                if most == 1:  # any member will do
+                    top, member = 1, serving[0]  # the depot is no stop, so that is empty
+                    for place in range(rule_starts[rule], rule_starts[rule + 1]):
+                        for word in range(WORDS):
+                            member.words[word] |= serving[members[place]].words[word]
+                    reached[1] = member
+                for place in range(rule_starts[rule], rule_starts[rule + 1] if most > 1 else 0):
                     member, m = serving[members[place]], numerators[place]
                     for s in range(top + 1, min(most, top + m) + 1):
                         for word in range(WORDS):

@@ -87,9 +87,9 @@ class NgPricer(Pricer):
         labeller.counters = counters_for(costs, share=not complete)
         # The largest vehicles first: if there are too many routes, they show it.
         groups = sorted(costs.groups(), key=lambda each: -problem.bulk[1][each.types].max())
-        reach = gap
+        usual = parameters.spare_fixing_labels + parameters.fixing_growth * self.labels
+        reach, most = gap, min(parameters.fixing_labels, usual)
         for group in groups:
-            most = parameters.fixing_labels
             labeller.label(costs, group, limits, budget, self.exact, most, whole=True)
             for kind in group.types.tolist() if fix_arcs else ():
                 labeller.join(kind, float(limits[kind]), budget, used)
