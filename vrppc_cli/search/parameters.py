@@ -67,12 +67,11 @@ class TreeParameters:
     small_pool: int = 100_000
     pool_per_label: float = 4  # if it saves another series of cuts
     last_pool_per_label: float = 12  # if it saves a subtree
-    sample_worth: float = 1.0  # the largest size of a sample, relative to the first of those
-    first_sample: float = 0.12
-    sample_growth: float = 4.0
-    sample_gap: float = 0.5  # in scales: the most for which a sample is listed before arc fixing
+    first_sample: float = 0.12  # the size of the first sample, relative to the first of those
+    sample_growth: float = 4.0  # of each further one
+    sample_worth: float = 1.0  # up to this size
     sample_guess: float = 1.8  # of the gap for which it is complete: plans are sought there first
-    sample_dives: float = 0.0  # the share of its work that may then go into dearer plans
+    sample_dives: float = 0.3  # the share of its work that may then go into dearer plans
     simplex_labels: int = 50_000  # from here, proximal steps take the place of converged LPs
     exhaustible_routes: int = 5_000  # from here down, trying all of a pool's plans is attempted
     exhaustion: int = 20_000_000  # the steps of one such attempt, each of a nanosecond or two

@@ -74,7 +74,7 @@ class Scheduler:
         self._annealing: Task[Message] | None = None
         self._turns: dict[Task[Message], tuple[OpenNode, Counter[str]]] = {}
         self._paused: Task[Message] | None = None
-        self._samples: deque[tuple[Sample, int]] = deque()  # each with a seed
+        self._samples: deque[tuple[Sample, Node]] = deque()  # each with its node
         self._sampling: dict[Task[Message], float] = {}  # each with the weight of its work
         self._sampled = shared.earlier.sampled  # the weighted work of those that have ended
 
@@ -198,12 +198,12 @@ class Scheduler:
         task = self._timeline.start(take_turn, 2 * work, self._pausing)
         self._turns[task] = entry, counts
 
-    def _start_sample(self, sample: Sample, seed: int) -> None:
+    def _start_sample(self, sample: Sample, node: Node) -> None:
         known, work = self._shared.incumbent.fork(), self._parameters.sample_share * self._now
 
         def seek_plans(task: Task[Message]) -> None:
             with suppress(MemoryError):
-                search_sample(self._shared.tree, sample, seed, work, known.fork(task.post), task)
+                search_sample(self._shared.tree, sample, node, work, known.fork(task.post), task)
 
         self._sampling[self._timeline.start(seek_plans)] = self._parameters.sample_failure
 
@@ -232,7 +232,7 @@ class Scheduler:
             memory.store(successor.node)
         memory.forget(entry.node)
         if outcome.sample is not None and outcome.rest is not None:
-            self._samples.append((outcome.sample, outcome.rest.seed))
+            self._samples.append((outcome.sample, outcome.rest))
 
     def _merge_end(self, task: Task[Message], spent: float) -> None:
         if task in self._turns:

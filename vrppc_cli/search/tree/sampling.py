@@ -15,12 +15,13 @@ from vrppc_cli.search.tree.turn import Tree, Turn
 
 
 def search_sample(
-    tree: Tree, sample: Sample, seed: int, work: float, incumbent: Incumbent, budget: Budget
+    tree: Tree, sample: Sample, node: Node, work: float, incumbent: Incumbent, budget: Budget
 ) -> None:
-    """Search for so much `work` at most, after which the budget raises `Stopped`.
+    """Search the node's sample for so much `work` at most, after which the budget raises `Stopped`.
 
-    It first guesses that some plan is within the sample's reach. That cutoff thins the pool, and
-    the most promising node goes first. If there is no such plan, it dives for any better one.
+    It first guesses that some plan is near the sample's reach. That cutoff thins the pool, and
+    the most promising node goes first. If there is no such plan, it dives for any better one. A
+    first sample is not worth that, since a larger one will follow.
 
     Its bounds hold for the sample only, so it has no way to publish them. No proof depends on it,
     so a node that fails is simply left out.
@@ -30,7 +31,7 @@ def search_sample(
     guess = bound + parameters.sample_guess * (sample.reach - bound)
 
     def search(diving: bool) -> None:
-        waiting = [Node(sample.subproblem, Stage.BRANCH, seed)]
+        waiting = [Node(sample.subproblem, Stage.BRANCH, node.seed)]
         while waiting:
             children = solve_node(tree, waiting.pop(), turn).children
             waiting += sorted(children, key=_promise)
@@ -39,7 +40,7 @@ def search_sample(
 
     with budget.at_most(work), incumbent.guessing(guess):
         search(diving=False)
-    if incumbent.cutoff > guess:
+    if incumbent.cutoff > guess and node.samples > 1:
         with budget.at_most(parameters.sample_dives * work):
             search(diving=True)
 

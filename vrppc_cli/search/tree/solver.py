@@ -231,10 +231,7 @@ class NodeSolver:
         state = self._state
         if self._turn.sampling and state.gap() > self._parameters.wide_gap * state.problem.scale:
             self._sample = sample_routes(
-                self._solver,
-                min(state.gap() / 2, self._parameters.sample_gap * state.problem.scale),
-                self._spare_work(),
-                self._sample_size(),
+                self._solver, state.capped_gap() / 2, self._spare_work(), self._sample_size()
             )
         return Stage.REDUCE
 
