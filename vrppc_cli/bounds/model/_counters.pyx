@@ -16,9 +16,9 @@ cdef class Counters:
     cuts that reach no common node may have one slot. With `full`, every arc is remembered.
     A cut that finds no slot in `most_words` is left out, which only lowers a walk's penalties.
 
-    The first cuts that reach a node also get its 64 *marks*, a summary of a state for quick filters.
-    A cut has up to p − 1 marks in a row, and a counter of c has the first c of them. Each mark weighs
-    at most the cut's amount, in whole units of that node.
+    The first cuts that reach a node also get its 64 *marks*, which sum up a state for quick
+    filters. A cut has up to p − 1 marks in a row, and a counter of c has the first c of them. Each
+    mark weighs at most the cut's amount, in whole units of that node.
     """
 
     def __init__(self, int size, cuts, const double[::1] amounts, const long long[::1] order,
