@@ -46,7 +46,10 @@ def separate_rank1(
     memories = Memories(routes.starts, routes.nodes, *serving)
     patterns = np.array([(*row, 0)[:6] for row in parameters.patterns], np.int32).reshape(-1, 6)
     least = parameters.least_violation
-    violations = _revisits(np.bincount(nodes, visits // 2 * weights[owners]), least)
+    revisits = np.bincount(nodes, visits // 2 * weights[owners])  # a cut on one customer bars those
+    violations: dict[Multipliers, float] = {
+        ((i,), (1,), 2): float(revisits[i]) for i in np.flatnonzero(revisits >= least).tolist()
+    }
     for customer in range(1, len(distance)):
         budget.check()
         violations.update(search.around(customer, patterns, parameters.seeds, least))
@@ -85,8 +88,3 @@ def _with_memory(memories: Memories, multipliers: Multipliers, memory: Memory) -
     if memory == "edges":
         return Rank1(*multipliers, edges=memories.smallest(*multipliers, True))
     return Rank1(*multipliers, nodes=memories.smallest(*multipliers, False))
-
-
-def _revisits(sides: Floats, least: float) -> dict[Multipliers, float]:
-    """The cuts on one customer, which forbid visiting it twice, from their left sides."""
-    return {((i,), (1,), 2): float(sides[i]) for i in np.flatnonzero(sides >= least).tolist()}
