@@ -39,7 +39,8 @@ CE_01 = 1119.4696
 def stopped(tmp_path_factory):
     """The bytes of a checkpoint in the root of CE-01."""
     file = tmp_path_factory.mktemp("stopped") / "run"
-    vrppc_cli.solve(vrppc_cli.read("CE-01"), work_limit=0.4, threads=1, checkpoint=file)
+    result = vrppc_cli.solve(vrppc_cli.read("CE-01"), work_limit=0.2, threads=1, checkpoint=file)
+    assert result.status == "work_limit"
     return file.read_bytes()
 
 
@@ -51,7 +52,7 @@ def searched(instance, saving, parameters=TREE, **options):
 @pytest.mark.parametrize("setting", ["cuts", "late-enumeration", "table"])
 def test_a_proof_that_is_stopped_at_random_finds_the_optimum(setting, monkeypatch):
     monkeypatch.setattr("tests.stress.proving.INTERRUPTED", 0)
-    verdict = check(*families.make("tight_fleet", 3, 11), setting, "no-plan", 1, 60, True, None, 12)
+    verdict = check(*families.make("tight_fleet", 4, 11), setting, "no-plan", 1, 60, True, None, 12)
     assert (verdict.faults, verdict.timed_out) == ([], False)
     assert verdict.counts["stops in the root"] and verdict.counts["stops in the tree"]
 

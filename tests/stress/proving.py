@@ -65,7 +65,7 @@ class Setting:
     tree: dict = field(default_factory=dict)  # values of `TreeParameters`
     pricing: dict = field(default_factory=dict)  # values of `PricingParameters`
     rules: tuple = RULES
-    most_labels: int | None = None  # in every fifth labelling run that the solver can do without
+    most_labels: int | None = None  # in every fourth labelling run that the solver can do without
     failing_lps: bool = False  # whether one LP fails in most turns on a node
     least_turn: float | None = None  # at 0, a node is put back after each stage
     labelling: dict = field(default_factory=dict)  # values of `LabellingParameters`
@@ -302,10 +302,10 @@ def _fail_lps(patch):
 
 
 def _starved(few):
-    label, turns = Labeller.label, itertools.cycle(range(5))
+    label, turns = Labeller.label, itertools.cycle(range(4))
 
     def starved(pricer, costs, group, limits, budget, effort, most_labels, whole=False):
-        if (whole or costs.penalties is not None) and next(turns) == 4:
+        if (whole or costs.penalties is not None) and next(turns) == 3:
             most_labels = few
         return label(pricer, costs, group, limits, budget, effort, most_labels, whole)
 
