@@ -13,7 +13,7 @@ COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
 KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
 	tests/stress/test_proof.py tests/checker
 
-.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima published routeopt windows tune techniques bench certificates data clean
+.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima published routeopt versus windows tune techniques bench certificates data clean
 
 # Targets run one at a time, except where a recipe calls make with $(TOGETHER).
 TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
@@ -81,6 +81,9 @@ published: install ## Prove 24 published optima, beside VRPSolverEasy's times fr
 
 routeopt: install ## Prove 11 harder ones, beside RouteOpt's times from other hardware
 	$(BIN)/python -m benchmarks.proofs routeopt --resume
+
+versus: install ## Time the last commit's proofs beside an earlier one's; see VERSUS=--help
+	$(BIN)/python -m benchmarks.versus $(or $(VERSUS),e61d55c --resume)
 
 windows: install $(VENV)/has-bench ## Prove Solomon's and Cordeau's instances; plan Homberger's
 	$(BIN)/python -m benchmarks.proofs solomon --resume
