@@ -26,12 +26,14 @@ from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import has_limits
 from vrppc_cli.results import SolveResult
 from vrppc_cli.runtime.stop import Stop
+from vrppc_cli.search import scheduler
 from vrppc_cli.search.branching.clusters import ClusterRule
 from vrppc_cli.search.driver import Search
 from vrppc_cli.search.parameters import RULES, ScheduleParameters, SearchParameters
 from vrppc_cli.search.plan import Plan
 from vrppc_cli.search.saving.checkpoint import saving_to
 from vrppc_cli.search.tree.solver import NodeSolver
+from vrppc_cli.search.tree.turn import Turn
 
 # Each with its name in `Search.counts`.
 EVENTS = {
@@ -41,6 +43,7 @@ EVENTS = {
     "pools": "enumerations",
     "branchings on pools": "branchings_on_pools",
     "exhaustions": "exhaustions",
+    "samples that became pools": "adopted_samples",
     "recoveries from too many labels": "rollbacks",
     "recoveries from a failing LP": "restarts",
     "returns to the table": "returns_to_table",
@@ -67,6 +70,7 @@ class Setting:
     rules: tuple = RULES
     most_labels: int | None = None  # in every fourth labelling run that the solver can do without
     failing_lps: bool = False  # whether one LP fails in most turns on a node
+    samples: bool = False  # whether plans are sought in samples of routes, as with the heuristic
     least_turn: float | None = None  # at 0, a node is put back after each stage
     labelling: dict = field(default_factory=dict)  # values of `LabellingParameters`
     resources: dict = field(default_factory=dict)  # values of `ResourceParameters`
@@ -76,6 +80,7 @@ class Setting:
 _NO_FIXING = {"worth_fixing": 0.0}
 _EARLY_POOL = {"small_pool": 20_000, "exhaustible_routes": 5_000}
 _POOL_TO_THE_END = {"small_pool": 20_000, "exhaustible_routes": 0}
+_NO_POOL_AT_FIRST = {"small_pool": 20, "pool_per_label": 0, "last_pool_per_label": 0}
 _ALL_ROUTES = {**_POOL_TO_THE_END, "tiny_sets": 10**5}
 _ON_THE_TABLE = {"early_gap": 0.0, "early_gain": 0.0, "early_depth": 3}
 _CLUSTERS = tuple(
@@ -153,6 +158,12 @@ SETTINGS = {
         pricing={"most_routes": 400},
         failing_lps=True,
     ),
+    "samples": Setting(
+        ("samples that became pools",),
+        cuts=1,
+        samples=True,
+        tree={**_NO_POOL_AT_FIRST, "first_sample": 20, "sample_worth": 30, "wide_gap": 0.0},
+    ),
 }
 
 
@@ -180,6 +191,8 @@ def prove(
             patch.setattr(Labeller, "label", _starved(chosen.most_labels))
         if chosen.failing_lps:
             _fail_lps(patch)
+        if chosen.samples:
+            patch.setattr(scheduler, "Turn", lambda **given: Turn(**given | {"sampling": True}))
         if "levels" in chosen.tree:
             patch.setattr(grid, "_LEVELS_PER_STOP", 1)
         totals, file = Counter(), Path(folder, "checkpoint")
