@@ -13,7 +13,7 @@ COMPILE = $(CACHING) setup.py --quiet build_ext --inplace
 KERNEL_TESTS = tests/test_pricing.py tests/test_closed_roads.py tests/bounds tests/search \
 	tests/stress/test_proof.py tests/checker
 
-.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima published routeopt versus windows tune techniques bench certificates data clean
+.PHONY: help install kernels test asan stress lint tables table4 table5 proofs optima records published routeopt versus windows tune techniques bench certificates data clean
 
 # Targets run one at a time, except where a recipe calls make with $(TOGETHER).
 TOGETHER = --no-print-directory --jobs 2 PARALLEL=1
@@ -75,6 +75,9 @@ proofs: install ## Time the proofs of the benchmarks with up to 150 customers
 optima: install ## Verify the certificates of the optima in results/proofs/
 	@for file in results/proofs/certificates/*.json.gz; do \
 	$(BIN)/vrppc verify $$(basename $$file .json.gz) $$file || exit; done
+
+records: install ## Verify the plan and the certificate behind each record
+	$(BIN)/python -m benchmarks.records check
 
 published: install ## Prove 24 published optima, beside VRPSolverEasy's times from other hardware
 	$(BIN)/python -m benchmarks.proofs published

@@ -21,7 +21,7 @@ def test_the_public_names():
     assert [getattr(vrppc_cli, name).__name__ for name in vrppc_cli.__all__] == [
         *("BoundResult", "Depot", "FlowBound", "InputError", "Instance", "Progress", "Route"),
         *("SetPartitioningBound", "SolveResult", "SolverError", "VehicleType", "Verdict"),
-        *("bound", "read", "solve", "verify"),
+        *("benchmarks", "bound", "plot", "read", "solve", "verify", "write"),
     ]
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from vrppc_cli.problem.depots import Depot
     from vrppc_cli.problem.instance import Instance
     from vrppc_cli.problem.vehicles import VehicleType
-    from vrppc_cli.reading import read
+    from vrppc_cli.reading import benchmarks, read
     from vrppc_cli.results import (
         BoundResult,
         FlowBound,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         SolveResult,
     )
     from vrppc_cli.verification import Verdict, verify
+    from vrppc_cli.writing import plot, write
 
 __all__ = [
     "BoundResult",
@@ -36,14 +37,17 @@ __all__ = [
     "SolverError",
     "VehicleType",
     "Verdict",
+    "benchmarks",
     "bound",
+    "plot",
     "read",
     "solve",
     "verify",
+    "write",
 ]
 
 # Names are imported when first used, so that `vrppc --help` does not wait for NumPy.
-_HOMES = ("errors", "results", "problem.instance", "reading", "verification", "api")
+_HOMES = ("errors", "results", "problem.instance", "reading", "verification", "api", "writing")
 
 
 def __getattr__(name: str) -> object:

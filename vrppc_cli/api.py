@@ -124,13 +124,15 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     threads: int | None = None,
-    start: str | os.PathLike[str] | None = None,
+    start: str | os.PathLike[str] | SolveResult | None = None,
     certificate: str | os.PathLike[str] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> SolveResult:
     """The best plan found and a proven lower bound. The arguments are the flags of `vrppc solve`.
+
+    `start` may also be an earlier result, even one for other prices or costs.
 
     A run that a limit or Ctrl-C stops returns what it has, with that status. The time limit is
     60 seconds by default, unless there is a `work_limit`. If a file cannot be written in the end,
@@ -155,10 +157,10 @@ def solve(
         from vrppc_cli.search.saving.checkpoint import saving_to
         from vrppc_cli.search.start import read_start
 
-        plan = None if start is None else read_start(instance, start)
+        notes, cluster = list[str](), None
+        plan = None if start is None else read_start(instance, start, notes.append)
         certify = certificate is not None
         saving = None if checkpoint is None else saving_to(checkpoint, instance, certify)
-        notes, cluster = list[str](), None
         if scheduler is not None:
             cluster = connection.enter_context(closing(Cluster(scheduler, notes.append)))
         search = Search(

@@ -16,7 +16,7 @@ from vrppc_cli.errors import InputError
 from vrppc_cli.formats import parse_text, recognise, with_matrix, with_times
 from vrppc_cli.formats.classic import parse_classic
 from vrppc_cli.formats.context import Context, Ignored, Renamed
-from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limit_names, limited
+from vrppc_cli.formats.fleet import UNLIMITED, Fleet, limit_names, limited, so_many
 from vrppc_cli.formats.geometry import degree_notes
 from vrppc_cli.formats.obstacles import Obstacles
 from vrppc_cli.formats.plausibility import check_outcome
@@ -104,6 +104,14 @@ def read(
     if own_data and (oddities := check_outcome(instance, scales)):
         return replace(instance, notes=(*instance.notes, *oddities))
     return instance
+
+
+def benchmarks(group: int | None = None) -> list[str]:
+    """The names of the benchmarks that have data: all, or those in one of the paper's tables."""
+    if group not in (None, 1, 2, 3):
+        raise InputError(f"the group must be 1, 2 or 3, not {group!r}")
+    names = (entry.name for entry in catalogue.entries(group))
+    return [name for name in names if catalogue.source(name) != "missing"]
 
 
 def _joined(
@@ -228,11 +236,14 @@ def _read_file(
             times=times,
             context=context,
         )
-    # The format names no distance rule. Group 1 is known by its content, its own fleet included.
     instance = parse_classic(content, file, context.ignored)
+    return with_times(with_distances(instance, classic_rule(instance)), times, None, context)
+
+
+def classic_rule(instance: Instance) -> DistanceRule:
+    """A classic file names no distance rule. A benchmark's is known by its nodes and its fleet."""
     entry = catalogue.identify(instance)
-    instance = with_distances(instance, "floor") if entry and entry.group == 1 else instance
-    return with_times(instance, times, None, context)
+    return entry.distances if entry else "exact"
 
 
 def _read_workbook(
@@ -296,25 +307,13 @@ def _near(name: str) -> str | None:
     return known[matches[0]] if matches else None
 
 
-def _first(vehicles: int, equal: Sequence[VehicleType]) -> Fleet:
-    """So many equal vehicles. They keep their names as far as the fleet has any for them."""
-    if len({kind.name for kind in equal}) == 1 or not vehicles:
-        return (replace(equal[0], count=int(vehicles)),)
-    chosen, left = [], int(vehicles)
-    for kind in (*equal, replace(equal[0], count=None, name="")):
-        if count := min(left, left if kind.count is None else kind.count):
-            chosen.append(replace(kind, count=count))
-            left -= count
-    return tuple(chosen)
-
-
 def _at_most(vehicles: int, fleet: Fleet, name: str) -> Fleet:
     if isinstance(vehicles, bool) or not isinstance(vehicles, Integral) or vehicles < 0:
         raise InputError(f"the number of vehicles must be a whole number ≥ 0, not {vehicles}")
     present = [kind for kind in fleet if kind.count != 0] or fleet
     kinds = {replace(kind, count=int(vehicles)) for kind in present}
     if len(kinds) == 1:
-        return _first(vehicles, present)
+        return so_many(vehicles, present)
     if vehicles == 0:
         return ()
     counts = [kind.count for kind in fleet]

@@ -66,7 +66,10 @@ class FlowBound:
 
 @dataclass(frozen=True, kw_only=True)
 class SetPartitioningBound:
-    """The column generation bound. `lower_bound` is None if the instance is infeasible."""
+    """The column generation bound. `lower_bound` is None if the instance is infeasible.
+
+    `duals` has the dual β of each customer's row behind that bound, by the customer's id.
+    """
 
     lower_bound: float | None
     status: Status
@@ -78,6 +81,7 @@ class SetPartitioningBound:
     gap: float | None = None
     notes: tuple[str, ...] = ()
     work: float | None = None  # in units of about a second
+    duals: dict[str, float] | None = field(default=None, repr=False, compare=False)
     # The duals of a certificate of version 1, or the fields of one of version 2.
     _proof: QRouteDuals | dict[str, object] | None = field(default=None, repr=False, compare=False)
 

@@ -114,13 +114,13 @@ def test_latex_compiles_alone_and_inside_a_document(tmp_path, file):
     assert ("went on" in run.stdout) == (file == "paper.tex")
 
 
-@pytest.mark.parametrize(
-    ("status", "bound", "text"),
-    [("optimal", 1119.4694, "-"), ("time_limit", 1119.4694, "1119.46")],
-)
-def test_no_optimum_stands_beside_a_bound_that_differs_in_the_last_digit(status, bound, text):
+@pytest.mark.parametrize("status", ["optimal", "time_limit"])
+def test_a_bound_is_truncated_and_a_note_explains_that_beside_an_optimum(status):
     settings = Settings(bound=None, solve=SolveOptions())
-    plan = replace(result_of(TINY, {2: (1, 2)}), status=status, cost=1119.4696, lower_bound=bound)
+    plan = replace(
+        result_of(TINY, {2: (1, 2)}), status=status, cost=1119.4696, lower_bound=1119.4694
+    )
     (one,) = read_rows(["CE-01"], None, settings, print)
-    (cells,) = comparison_table([replace(one, outcome=Outcome(solve=plan))], settings).rows
-    assert [cell.text for cell in cells[2:4]] == ["1119.47", text]
+    table = comparison_table([replace(one, outcome=Outcome(solve=plan))], settings)
+    assert [cell.text for cell in table.rows[0][2:4]] == ["1119.47", "1119.46"]
+    assert any("last digits may differ" in note for note in table.notes) == (status == "optimal")

@@ -12,6 +12,8 @@ vehicle 2: 2 stops, load 0.3 of 0.3, cost 24.000
   a "São João"
 outsourced: 1 customer, cost 9.500
   =1+1
+why the carrier, each customer by itself:
+  =1+1: vehicle 3 could take it alone, for 24.000 in place of 9.500
 
 fixed cost     4.000
 travel cost   20.000

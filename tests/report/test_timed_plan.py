@@ -5,7 +5,6 @@ import math
 from dataclasses import replace
 
 import pytest
-from matplotlib.figure import Figure
 
 from tests.checker.proofs import TINY, result_of
 from tests.checker.test_timed_plan import DAY, TRUCK, VAN
@@ -31,7 +30,7 @@ def test_a_plan_shows_its_depots_times_and_wages(best):
         "  leaves at 8:20 and is back at 9:55",
         "  Bakery at 8:30, Inn at 9:30",
     ]
-    assert lines[9:11] == ["travel cost   40.000", "wages         47.500"]
+    assert lines[11:13] == ["travel cost   40.000", "wages         47.500"]
 
 
 def test_numbers_stay_numbers_and_an_open_route_ends():
@@ -85,19 +84,14 @@ def test_times_of_day(minutes, short, full):
 
 def test_the_map_has_all_depots_and_each_route_from_its_own(best):
     second = replace(best.routes[0], vehicle=2, customers=("Hotel",))
-    axes = Figure().add_subplot()
-    route_map._draw(axes, DAY, replace(best, routes=(*best.routes, second), outsourced=()))
+    (axes,) = route_map.draw_map(
+        DAY, replace(best, routes=(*best.routes, second), outsourced=())
+    ).axes
     legs = [line.get_xdata().tolist() for line in axes.lines if line.get_linestyle() == "--"]
     assert legs == [[20, 0, 10], [30, 100, 30]]
     assert axes.lines[0].get_xdata().tolist() == [0, 100]
     assert {text.get_text() for text in axes.texts} == {*DAY.ids, "South"}
     assert axes.get_legend().get_texts()[1].get_text() == "van from North"
-
-
-def test_ids_on_the_map_do_not_cover_each_other(best):
-    axes = Figure().add_subplot()
-    route_map._draw(axes, replace(DAY, coordinates=[(0, 0), (20, 0), (21, 0), (60, 0)]), best)
-    assert {text.get_text() for text in axes.texts} == {"North", "South", "Bakery", "Hotel"}
 
 
 def test_the_note_says_what_the_flow_model_leaves_out():

@@ -8,11 +8,11 @@ from pathlib import Path
 from vrppc_cli.bounds.certificate import argument_fields
 from vrppc_cli.bounds.cuts.active import FAMILIES
 from vrppc_cli.bounds.cutting import strengthen
-from vrppc_cli.bounds.dual.master import write_master
 from vrppc_cli.bounds.dual.state import CutOff, SubproblemState, whole_problem
 from vrppc_cli.bounds.dual.steps import ProofTree
 from vrppc_cli.bounds.model.grid import check_states, table_grid
 from vrppc_cli.bounds.model.problem import Problem
+from vrppc_cli.bounds.model_file import write_master
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
 from vrppc_cli.bounds.solver import Setup, SubproblemSolver
@@ -92,6 +92,7 @@ def set_partitioning_bound(
         proof = argument_fields(
             problem, ProofTree(steps), math.inf if status == "infeasible" else state.bound
         )
+    duals = dict(zip(instance.ids[1:], state.best.duals.tolist(), strict=False))
     return SetPartitioningBound(
         lower_bound=None if status == "infeasible" else state.bound,
         status=status,
@@ -102,6 +103,7 @@ def set_partitioning_bound(
         columns=state.columns_made,
         cuts=len(state.rows),
         notes=tuple(notes),
+        duals=None if status == "infeasible" else duals,
         _proof=proof,
     )
 

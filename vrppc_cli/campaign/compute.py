@@ -64,7 +64,7 @@ def _sp(task: Task, stop: Stop, outcome: Outcome) -> tuple[Outcome, _Files]:
     sp = api.run_bound(task.instance, options, stop, certify=task.certify).sp
     assert sp is not None
     certify = None if sp._proof is None else lambda: format_certificate(task.instance, sp)
-    return replace(outcome, sp=replace(sp, _proof=None)), _Files(certify)
+    return replace(outcome, sp=replace(sp, duals=None, _proof=None)), _Files(certify)
 
 
 def _solve(task: Task, stop: Stop, outcome: Outcome) -> tuple[Outcome, _Files]:

@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.task import Outcome, Task, parts
 from vrppc_cli.catalogue.paper import FLOW_DISTANCES, Entry
+from vrppc_cli.errors import InputError
 from vrppc_cli.notes import about
 from vrppc_cli.options import DistanceRule, Options, Reading, SolveOptions
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, usable_fleet
 from vrppc_cli.reading import read
 
 
@@ -47,6 +49,7 @@ class InstanceRow:
     flow_distances: DistanceRule
     task: Task | None = None
     outcome: Outcome = field(default_factory=Outcome)
+    fleet_changed: bool = False  # by --fleet or --vehicles
 
     @property
     def mlp(self) -> float | None:
@@ -97,8 +100,20 @@ def read_rows(
         instance = read(source, **asdict(reading))
         for text in instance.notes:
             note(text if text.startswith(source) else about(instance.name, text))
-        rows.append(instance_row(instance, settings))
+        changed = _is_other_fleet(instance, source, reading)
+        rows.append(replace(instance_row(instance, settings), fleet_changed=changed))
     return rows
+
+
+def _is_other_fleet(instance: Instance, source: str, reading: Reading) -> bool:
+    """A table of customers has no fleet but the one of `--fleet`, which then is its own."""
+    for fleet in (None, reading.fleet):
+        if (plain := replace(reading, fleet=fleet, vehicles=None)) == reading:
+            break
+        with suppress(InputError):
+            own = usable_fleet(read(source, **asdict(plain)))
+            return sorted(own) != sorted(usable_fleet(instance))
+    return False
 
 
 def instance_row(instance: Instance, settings: Settings) -> InstanceRow:

@@ -7,7 +7,7 @@ search was interrupted also has a file in `checkpoints/`, until it is complete.
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 
 from vrppc_cli.campaign.task import Outcome, Task, digest
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.instance_json import format_instance
 from vrppc_cli.formats.solution import format_solution
 from vrppc_cli.results import FlowBound, Route, SetPartitioningBound, SolveResult, solve_record
 from vrppc_cli.runtime.files import check_writable, write_atomically
@@ -37,7 +38,7 @@ class Store:
 
     def load(self, task: Task) -> Outcome | None:
         """The task's complete outcome, if one is saved."""
-        path = self._path(task)
+        path = _row_path(self._folder, task)
         try:
             outcome = _complete(path, task) or self._without_leading_zeros(task)
         except _Unusable as problem:
@@ -56,7 +57,7 @@ class Store:
 
     def save(self, task: Task, outcome: Outcome) -> None:
         """A failed or interrupted row never takes the place of a complete one."""
-        path = self._path(task)
+        path = _row_path(self._folder, task)
         if not outcome.completes(task):
             with suppress(_Unusable):
                 if _complete(path, task) is not None:
@@ -73,7 +74,7 @@ class Store:
         """That of the task's search, if it was interrupted."""
         from vrppc_cli.search.saving.checkpoint import decode
 
-        file = self._file(_CHECKPOINTS, self._path(task))
+        file = self._file(_CHECKPOINTS, _row_path(self._folder, task))
         try:
             decode(data := file.read_bytes(), task.instance)
         except FileNotFoundError:
@@ -91,7 +92,7 @@ class Store:
             return None
         earlier = replace(task, instance=replace(task.instance, ids=tuple(padded)))
         try:
-            outcome = _complete(self._path(earlier), earlier)
+            outcome = _complete(_row_path(self._folder, earlier), earlier)
         except _Unusable:
             return None
         if outcome is None or (plan := outcome.solve) is None:
@@ -99,12 +100,6 @@ class Store:
         routes = [replace(r, customers=tuple(padded[c] for c in r.customers)) for r in plan.routes]
         outsourced = tuple(padded[name] for name in plan.outsourced)
         return replace(outcome, solve=replace(plan, routes=tuple(routes), outsourced=outsourced))
-
-    def _path(self, task: Task) -> Path:
-        """The name is for people. A renamed instance finds its row by the key."""
-        rows = self._folder / "rows"
-        name = re.sub(r"[^A-Za-z0-9_-]+", "_", task.instance.name)[:40].strip("_-") or "instance"
-        return next(rows.glob(f"*-{task.key}.json"), rows / f"{name}-{task.key}.json")
 
     def _file(self, kind: str, row: Path) -> Path:
         file = self._folder / kind / row.name
@@ -122,6 +117,21 @@ class Store:
                 make_folder(self._folder / kind)
                 write_atomically(self._file(kind, row), text)
         outputs.finish()
+
+
+def save_instances(folder: Path, tasks: Iterable[Task]) -> None:
+    """Write instances that exist in no file of the user's, so that their rows can be verified."""
+    make_folder(folder / "instances")
+    for task in tasks:
+        file = folder / "instances" / _row_path(folder, task).name
+        write_atomically(file, format_instance(task.instance))
+
+
+def _row_path(folder: Path, task: Task) -> Path:
+    """The name is for people. A renamed instance finds its row by the key."""
+    name = re.sub(r"[^A-Za-z0-9_-]+", "_", task.instance.name)[:40].strip("_-") or "instance"
+    rows = folder / "rows"
+    return next(rows.glob(f"*-{task.key}.json"), rows / f"{name}-{task.key}.json")
 
 
 def _copies(task: Task, outcome: Outcome) -> dict[str, str]:
@@ -142,7 +152,7 @@ def _encode(task: Task, outcome: Outcome) -> str:
     result = asdict(outcome)
     del result["other_version"], result["checkpoint"]
     if outcome.sp is not None:
-        del result["sp"]["_proof"]
+        del result["sp"]["duals"], result["sp"]["_proof"]
     if outcome.solve is not None:
         result["solve"] = solve_record(outcome.solve)
     row = {

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from vrppc_cli.catalogue.listing import describe_fleet
 from vrppc_cli.problem.instance import Instance, usable_fleet
 from vrppc_cli.runtime.arrays import Floats
 
@@ -50,3 +49,11 @@ def _with_rates(instance: Instance) -> str:
 
 def _numbers(values: Floats) -> str:
     return ", ".join(f"{value:.10g}" for value in values)
+
+
+def describe_fleet(instance: Instance) -> str:
+    """As in data/recipes.csv: `count x capacity @ fixed cost` for each type."""
+    return " ".join(
+        f"{kind.number}x{kind.capacity:.10g}@{kind.fixed_cost:.10g}"
+        for kind in usable_fleet(instance)
+    )

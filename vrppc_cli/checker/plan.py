@@ -15,6 +15,7 @@ from vrppc_cli.checker.limits import limits_of
 from vrppc_cli.checker.plan_times import Timetable
 from vrppc_cli.checker.stated import agrees, explanation, single_precision_error
 from vrppc_cli.checker.verdict import Verdict, other_data
+from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.options import DistanceRule
@@ -27,7 +28,7 @@ _MOST_NAMED = 5
 
 
 def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:
-    return _Checker(instance, solution).verdict()
+    return check_tours(instance, solution)[0]
 
 
 def check_tours(
@@ -35,7 +36,29 @@ def check_tours(
 ) -> tuple[Verdict, list[tuple[VehicleType, list[int]]]]:
     """Also each route's vehicle, and its nodes from the depot to the depot."""
     checker = _Checker(instance, solution)
-    return checker.verdict(), checker.tours
+    return replace(checker.verdict(), notes=tuple(_misnamed(instance, solution))), checker.tours
+
+
+def _misnamed(instance: Instance, solution: StatedSolution) -> Iterator[str]:
+    """A table's rows whose `vehicle_name` is not that of their `vehicle`.
+
+    They are no fault, since a customer is moved by editing the number alone.
+    """
+    rows: defaultdict[tuple[int | None, str], list[str]] = defaultdict(list)
+    for customer, number, name in solution.vehicle_names:
+        rows[number, name].append(customer)
+    for (number, name), customers in rows.items():
+        kind = None if number is None else vehicle_type(instance, number)
+        own = "carrier" if number is None else kind.name if kind else None
+        if own is None or name_key(own) == name_key(name):
+            continue
+        more = f" and {len(customers) - 1} more" if customers[1:] else ""
+        server = "the carrier" if number is None else f"vehicle {number}"
+        server += f", {quoted(own)}" if kind and own else ""
+        yield (
+            f"the vehicle_name of customer {customers[0]}{more} is {quoted(name)}, but the column "
+            f"vehicle decides, and has {server}: edit that to move a customer"
+        )
 
 
 def _with_leading_zeros(solution: StatedSolution, ids: Sequence[str]) -> StatedSolution:

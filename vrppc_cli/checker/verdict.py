@@ -22,6 +22,8 @@ class Verdict:
 
     `distances` is the rule under which the file was checked, `instance_distances` the rule of the
     instance as it was read, and `file_distances` the rule that the file names, if any.
+
+    `notes` name what a plan's table says in two ways, and which of them was checked.
     """
 
     kind: Kind
@@ -32,6 +34,7 @@ class Verdict:
     distances: DistanceRule | None = field(default=None, compare=False)
     instance_distances: DistanceRule | None = field(default=None, compare=False)
     file_distances: DistanceRule | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool | None:

@@ -10,7 +10,7 @@ except KeyboardInterrupt:
 
 @click.group(
     cls=Commands,
-    commands=CommandModules("bound", "compare", "solve", "verify", "instances", "fetch"),
+    commands=CommandModules("bound", "compare", "solve", "sweep", "verify", "instances", "fetch"),
     context_settings={"max_content_width": 100},
     epilog="Example: vrppc bound CE-01",
 )

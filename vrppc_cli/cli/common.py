@@ -71,7 +71,7 @@ def details_option(command: F) -> F:
     return _verbose_option("Print all notes on the input.", passed=False)(command)
 
 
-def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
+def together(*options: Callable[[F], F]) -> Callable[[F], F]:
     def decorate(command: F) -> F:
         for option in reversed(options):
             command = option(command)
@@ -80,15 +80,20 @@ def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
     return decorate
 
 
-def instance_options(command: F) -> F:
-    """Add the flags that say how to read an instance. The command gets them as `reading`."""
+def gathering(command: F, name: str, kind: type[Any]) -> F:
+    """The command, which gets the flags that are fields of this dataclass as one argument."""
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> object:
-        reading = {field.name: arguments.pop(field.name) for field in fields(Reading)}
-        return command(reading=Reading(**reading), **arguments)
+        values = {field.name: arguments.pop(field.name) for field in fields(kind)}
+        return command(**{name: kind(**values)}, **arguments)
 
-    return _together(
+    return cast(F, gathered)
+
+
+def instance_options(command: F) -> F:
+    """Add the flags that say how to read an instance. The command gets them as `reading`."""
+    return together(
         click.option(
             "--distances",
             type=click.Choice(get_args(DistanceRule), case_sensitive=False),
@@ -121,12 +126,12 @@ def instance_options(command: F) -> F:
             "May be repeated.",
         ),
         click.option("--open-routes", is_flag=True, help="Vehicles do not return to the depot."),
-    )(cast(F, gathered))
+    )(gathering(command, "reading", Reading))
 
 
 def bound_options(command: F) -> F:
     """Add `routes`, `ng_size`, `cuts` and `solver`, named as in `Options`."""
-    return _together(
+    return together(
         click.option(
             "--routes",
             type=click.Choice(get_args(RouteSet), case_sensitive=False),
@@ -166,8 +171,15 @@ def note_idle_flags(formulation: BoundChoice, routes: RouteSet) -> None:
     if formulation == "flow":
         idle = dict.fromkeys(("routes", "ng_size", "cuts"), "on the flow bound")
     for name, where in idle.items():
-        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
-            note(f"--{name.replace('_', '-')} has no effect {where}")
+        for flag in given_flags(name):
+            note(f"{flag} has no effect {where}")
+
+
+def given_flags(*names: str) -> list[str]:
+    """The flags of these parameters that are on the command line."""
+    context = click.get_current_context()
+    given = [n for n in names if context.get_parameter_source(n) is ParameterSource.COMMANDLINE]
+    return [parameter.opts[-1] for parameter in context.command.params if parameter.name in given]
 
 
 def read_instance(source: str, reading: Reading) -> "Instance":

@@ -1,20 +1,18 @@
 """`vrppc compare`: the paper's tables, for its instances or any others."""
 
-from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NoReturn
 
 import click
 
 from vrppc_cli.cli import common
 from vrppc_cli.cli.process import importing
+from vrppc_cli.cli.tabulating import Tabulation, tabulation_options
 from vrppc_cli.options import USUAL_TIME_LIMIT, Options, Reading, SolveOptions
-from vrppc_cli.runtime.files import check_distinct, check_writable
-from vrppc_cli.runtime.outputs import Outputs
-from vrppc_cli.runtime.stop import interruptible
 
-if TYPE_CHECKING:
-    from vrppc_cli.campaign.executor import Executor
+_OF_BOUNDS = ("routes", "ng_size", "cuts", "solver")
+_OF_RUNS = ("solve", "no_bounds", "time_limit", "work_limit", "seed")
+_OF_CAMPAIGNS = ("jobs", "certify", "resume", "scheduler")
 
 
 @click.command(epilog="Example: vrppc compare --group 1 --format md")
@@ -24,22 +22,15 @@ if TYPE_CHECKING:
     type=click.Choice(["1", "2", "3", "all"], case_sensitive=False),
     help="Add the instances of one of the paper's tables, or of all three.",
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["plain", "md", "csv", "latex", "json"], case_sensitive=False),
-    default="plain",
-    show_default=True,
-    help="How to print the table. CSV and JSON have full precision.",
-)
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="DIR",
-    help="Save each row here as it ends, and the table in every format.",
-)
 @common.bound_options
 @click.option("--solve", is_flag=True, help="Also search for a plan, as 'vrppc solve' does.")
+@click.option("--no-bounds", is_flag=True, help="With --solve, leave out the two LP bounds.")
+@click.option(
+    "--plans",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="DIR",
+    help="Solve nothing: check the plans here, each named like its instance, against our records.",
+)
 @click.option(
     "--time-limit",
     type=float,
@@ -49,35 +40,17 @@ if TYPE_CHECKING:
 )
 @common.work_limit_option("each formulation and each solve")
 @common.seed_option
-@click.option(
-    "--jobs",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Rows to compute at once, on one core each. [default: all cores]",
-)
-@click.option(
-    "--certificates",
-    "certify",
-    is_flag=True,
-    help="Keep a certificate of each row in --out: of its solve, or else of its sp bound.",
-)
-@click.option(
-    "--resume", is_flag=True, help="Reuse the rows that --out holds, and continue those cut off."
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+@tabulation_options
 @common.instance_options
 @common.details_option
 def compare(
     sources: tuple[str, ...],
     group: str | None,
-    style: str,
-    out: Path | None,
     solve: bool,
+    no_bounds: bool,
+    plans: Path | None,
     seed: int,
-    jobs: int | None,
-    certify: bool,
-    resume: bool,
-    scheduler: str | None,
+    tabulation: Tabulation,
     reading: Reading,
     **bound: Any,
 ) -> None:
@@ -86,14 +59,12 @@ def compare(
     Each INSTANCE is a file or the name of a benchmark. On the paper's instances flow uses
     truncated distances, as the paper does, unless --distances is given.
     """
+    if plans is not None:
+        _compare_plans(plans, sources, group, tabulation, reading)
     if not sources and group is None:
         raise click.UsageError("Name some instances or give --group.")
-    if resume and out is None:
-        raise click.UsageError("--resume needs --out, the folder with the saved rows.")
-    if certify and out is None:
-        raise click.UsageError("--certificates needs --out, the folder to keep them in.")
-    if jobs is not None and scheduler is not None:
-        raise click.UsageError("--jobs does not go with --scheduler: the cluster has its workers.")
+    if no_bounds and not solve:
+        raise click.UsageError("--no-bounds needs --solve, or nothing would be computed.")
     options = Options(**bound)
     search = SolveOptions(
         time_limit=options.time_limit or USUAL_TIME_LIMIT,
@@ -103,41 +74,26 @@ def compare(
     )
     with importing():
         from vrppc_cli.campaign.rows import Settings, read_rows
-        from vrppc_cli.campaign.run import run_campaign
-        from vrppc_cli.campaign.store import Store
         from vrppc_cli.report.comparison import comparison_table
         from vrppc_cli.report.records import records
-        from vrppc_cli.report.styles import EXTENSIONS, render, write_table
-
-        if out is not None or style == "csv":
-            import pandas  # noqa: F401  # now, so that it does not delay the end after Ctrl-C
 
     settings = Settings(
-        bound=options, solve=search if solve else None, distances=reading.distances, certify=certify
+        bound=None if no_bounds else options,
+        solve=search if solve else None,
+        distances=reading.distances,
+        certify=tabulation.certify,
     )
     rows = read_rows(sources, group, settings, common.note, reading)
-    store = None
-    if out is not None:
-        tables = [out / f"table{extension}" for extension in EXTENSIONS.values()]
-        check_distinct(tables, [*sources, *reading.files])
-        store = Store(out, common.note)
-        for path in tables:
-            check_writable(path)
-    with ExitStack() as stack:
-        executor = _executor(stack, scheduler, jobs, options)
+    tabulation.check_outputs([*sources, *reading.files])
+    if no_bounds:
+        for flag in common.given_flags(*_OF_BOUNDS):
+            common.note(f"{flag} has no effect with --no-bounds")
+    else:
         common.note_idle_flags(options.formulation, options.routes)
-        if seed and not solve:
-            common.note("--seed has no effect without --solve")
-        stop = stack.enter_context(interruptible())
-        rows = run_campaign(rows, executor, stop, common.note, store, resume)
-        table, data = comparison_table(rows, settings), records(rows, settings)
-        outputs = Outputs()
-        with outputs.attempt("standard output"):
-            common.echo(render(style, table, data))
-        if out is not None:
-            for each in EXTENSIONS:
-                with outputs.attempt(out):
-                    write_table(out / "table", [each], table, data)
+    if seed and not solve:
+        common.note("--seed has no effect without --solve")
+    with tabulation.computed(rows, "highs" if no_bounds else options.solver) as (rows, stop):
+        outputs = tabulation.show(comparison_table(rows, settings), records(rows, settings))
     outputs.finish()
     common.finish(
         (row.status(part) for row in rows for part in settings.parts),
@@ -146,15 +102,25 @@ def compare(
     )
 
 
-def _executor(
-    stack: ExitStack, scheduler: str | None, jobs: int | None, options: Options
-) -> "Executor":
+def _compare_plans(
+    folder: Path,
+    sources: tuple[str, ...],
+    group: str | None,
+    tabulation: Tabulation,
+    reading: Reading,
+) -> NoReturn:
+    if flags := common.given_flags(*_OF_BOUNDS, *_OF_RUNS, *_OF_CAMPAIGNS):
+        raise click.UsageError(f"{flags[0]} does not go with --plans, which solves nothing.")
     with importing():
-        from vrppc_cli import lp
-        from vrppc_cli.campaign.cluster import ClusterExecutor
-        from vrppc_cli.campaign.executor import LocalExecutor
+        from vrppc_cli.campaign.plans import benchmarks_with_plans, check_plans, plan_files
+        from vrppc_cli.campaign.rows import Settings, read_rows
+        from vrppc_cli.report.checked_plans import plans_records, plans_table
 
-        if scheduler is not None:
-            return stack.enter_context(closing(ClusterExecutor(scheduler, common.note)))
-        lp.require(options.solver)
-    return LocalExecutor(jobs)
+    files = plan_files(folder)
+    if not sources and group is None:
+        sources = tuple(benchmarks_with_plans(folder, files, common.note))
+    rows = read_rows(sources, group, Settings(distances=reading.distances), common.note, reading)
+    plans = list(check_plans(rows, sources, files))
+    tabulation.check_outputs([*sources, *reading.files, *(str(p.file) for p in plans if p.file)])
+    tabulation.show(plans_table(plans), plans_records(plans)).finish()
+    common.finish([], failed=any(plan.valid is False for plan in plans))

@@ -16,10 +16,10 @@ from vrppc_cli.cli.process import importing
 )
 @common.json_option
 def instances(group: str, as_json: bool) -> None:
-    """List the benchmarks with their size, fleet and source."""
+    """List the benchmarks with their size, fleet and source, and our best plan and bound."""
     with importing():
         from vrppc_cli.catalogue import entries
-        from vrppc_cli.catalogue.listing import format_instances, instance_record
+        from vrppc_cli.report.listing import format_instances, instance_record
 
     chosen = entries(None if group == "all" else int(group))
     if as_json:

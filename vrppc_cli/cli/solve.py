@@ -44,7 +44,7 @@ from vrppc_cli.runtime.stop import interruptible
     "--out",
     type=click.Path(path_type=Path, readable=False),
     metavar="FILE",
-    help="Write the plan as .json, as a .csv table, or as a CVRPLIB .sol file.",
+    help="Write the plan as .json, a CVRPLIB .sol file, a .csv table, or an .xlsx to hand out.",
 )
 @click.option(
     "--plot",
@@ -84,10 +84,9 @@ def solve(
     """
     with importing():
         from vrppc_cli import api
-        from vrppc_cli.formats.solution import solution_record
         from vrppc_cli.report.live import watching
         from vrppc_cli.report.plan import format_plan
-        from vrppc_cli.report.plan_file import check_solution_path, write_solution
+        from vrppc_cli.report.plan_file import check_solution_path, plan_record, write_solution
         from vrppc_cli.report.route_map import check_map_path, write_map
 
     if settings["time_limit"] is None:
@@ -107,7 +106,7 @@ def solve(
             common.note(text)
         with outputs.attempt("standard output"):
             if as_json:
-                common.print_json(solution_record(instance, result))
+                common.print_json(plan_record(instance, result))
             else:
                 common.echo(format_plan(instance, result))
         for path, write in ((out, write_solution), (plot, write_map)):

@@ -21,7 +21,7 @@ from vrppc_cli.formats.text import located
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.instance import Instance, with_distances
 
-Format = Literal["classic", "vrplib", "golden", "prins", "solomon", "cordeau", "table"]
+Format = Literal["classic", "vrplib", "golden", "prins", "solomon", "cordeau", "table", "json"]
 
 _VRPLIB_KEYS = (
     "DIMENSION",
@@ -45,6 +45,7 @@ def parse_text(
     """The instance in `text`. The other arguments replace what it says, or omits."""
     from vrppc_cli.formats.cordeau import parse_cordeau
     from vrppc_cli.formats.golden import parse_golden
+    from vrppc_cli.formats.instance_json import parse_instance
     from vrppc_cli.formats.prins import parse_prins
     from vrppc_cli.formats.solomon import parse_solomon
     from vrppc_cli.formats.tables.customers import parse_customers
@@ -65,6 +66,8 @@ def parse_text(
             instance = parse_solomon(text, file, fleet)
         elif kind == "cordeau":
             instance = parse_cordeau(text, file)
+        elif kind == "json":
+            instance = parse_instance(text, file)
         else:
             instance = (parse_golden if kind == "golden" else parse_prins)(text, file, context)
         context.limited.update(context.limits)
@@ -110,6 +113,8 @@ def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
     from vrppc_cli.formats.solomon import is_solomon
     from vrppc_cli.formats.tables.customers import is_customer_table
 
+    if re.match(r'\s*\{\s*["}]', text):
+        return "json"
     lines, head, keys = Lines(text), [], set()
     with located(file):
         for line in islice(lines, MAX_TITLE_LINES):

@@ -37,13 +37,19 @@ class StatedDuals:
     duals: tuple[float, ...]  # of customers 1..n
 
 
-def format_certificate(instance: Instance, bound: SetPartitioningBound) -> str:
+def format_certificate(instance: Instance, bound: SetPartitioningBound | None) -> str:
+    if bound is None:
+        raise InputError("a certificate covers the sp bound, not the flow bound")
     proof = bound._proof
     if isinstance(proof, dict):
         return format_argument(instance, proof, None)
     if proof is None or bound.lower_bound is None:
-        raise InputError("this bound was computed without a certificate")
-    sizes = (kind.capacity for kind in usable_fleet(instance))
+        raise InputError(
+            "this bound was computed without a certificate: give `bound` a certificate"
+        )
+    sizes = [kind.capacity for kind in usable_fleet(instance)]
+    if len(sizes) != len(proof.capacities):
+        raise InputError("this bound was computed for another fleet")
     capacities = dict(sorted(zip(sizes, proof.capacities, strict=True)))
     return doc.dump(
         {

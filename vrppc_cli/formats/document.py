@@ -1,9 +1,9 @@
-"""The JSON documents that `verify` reads: parsing, versions, and fields of a known type."""
+"""The JSON documents that vrppc reads: parsing, versions, and fields of a known type."""
 
 import json
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypeVar, cast, get_args
@@ -24,15 +24,15 @@ def dump(document: Document) -> str:
     return _json(document, indent=2) + "\n"
 
 
-def dump_lines(document: Document) -> str:
-    """With a line for each field, and for each entry of a list."""
+def dump_lines(document: Document, flat: Collection[str] = ()) -> str:
+    """With a line for each field, and for each entry of a list whose key is not `flat`."""
 
-    def lines(value: object) -> str:
-        if not isinstance(value, list) or not value:
+    def lines(key: str, value: object) -> str:
+        if not isinstance(value, list) or not value or key in flat:
             return _json(value)
         return "[\n" + ",\n".join(f"    {_json(entry)}" for entry in value) + "\n  ]"
 
-    fields = (f"  {_json(key)}: {lines(value)}" for key, value in document.items())
+    fields = (f"  {_json(key)}: {lines(key, value)}" for key, value in document.items())
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
 

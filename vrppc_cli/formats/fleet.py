@@ -63,6 +63,18 @@ def has_limit(fleet: Fleet | None, name: str) -> bool:
     return any(getattr(kind, name) is not None for kind in fleet or ())
 
 
+def so_many(vehicles: int, equal: Sequence[VehicleType]) -> Fleet:
+    """So many equal vehicles. They keep their names as far as the fleet has any for them."""
+    if len({kind.name for kind in equal}) == 1 or not vehicles:
+        return (replace(equal[0], count=int(vehicles)),)
+    chosen, left = [], int(vehicles)
+    for kind in (*equal, replace(equal[0], count=None, name="")):
+        if count := min(left, left if kind.count is None else kind.count):
+            chosen.append(replace(kind, count=count))
+            left -= count
+    return tuple(chosen)
+
+
 def limit_names(fleet: Fleet | None) -> set[str]:
     """What `Context.limited` holds for these vehicles."""
     names = {name for name in LIMITS if has_limit(fleet, name)}

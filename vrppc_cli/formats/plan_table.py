@@ -1,6 +1,7 @@
 """Plans as CSV, one row for each customer: reading what `solve --out plan.csv` writes."""
 
 import re
+from itertools import repeat
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
@@ -15,6 +16,7 @@ from vrppc_cli.problem.instance import MAX_CUSTOMERS
 CARRIER = "carrier"  # in place of a vehicle's number
 
 _COLUMNS = {name: Column((name,)) for name in ("customer", "vehicle", "position")}
+_WITH_NAMES = _COLUMNS | {"vehicle_name": Column(("vehiclename",))}
 _ESCAPE = re.compile(r"^'(?=\s*[=+@-])")  # keeps a spreadsheet from running an id as a formula
 
 
@@ -28,18 +30,22 @@ def parse_plan_table(text: str) -> StatedSolution:
     with Obstacles() as obstacles:
         sheet = TextSheet(text, "")
         table = InputTable(
-            sheet, _COLUMNS, Context(), [], obstacles, limit=MAX_CUSTOMERS, what=limit
+            sheet, _WITH_NAMES, Context(), [], obstacles, limit=MAX_CUSTOMERS, what=limit
         )
         table.require(*_COLUMNS, offer=False)
     routes: dict[int, dict[int, str]] = {}
-    outsourced = []
-    for customer, vehicle, position in zip(*map(table.columns.__getitem__, _COLUMNS), strict=True):
-        name = _ESCAPE.sub("", customer.text)
+    outsourced, named = [], []
+    columns = (table.columns.get(name, repeat(Cell("", 0))) for name in _WITH_NAMES)
+    for customer, vehicle, position, label in zip(*columns, strict=False):
+        name, number = _ESCAPE.sub("", customer.text), None
         if vehicle.text.casefold() == CARRIER:
             outsourced.append(name)
-            continue
-        stops = routes.setdefault(whole_number(vehicle, f"a vehicle other than {CARRIER}"), {})
-        stops[_free_position(position, stops)] = name
+        else:
+            number = whole_number(vehicle, f"a vehicle other than {CARRIER}")
+            stops = routes.setdefault(number, {})
+            stops[_free_position(position, stops)] = name
+        if label.text:
+            named.append((name, number, _ESCAPE.sub("", label.text)))
     return StatedSolution(
         routes=tuple(
             StatedRoute(vehicle, tuple(stops[place] for place in sorted(stops)))
@@ -47,6 +53,7 @@ def parse_plan_table(text: str) -> StatedSolution:
         ),
         by_position=False,
         outsourced=tuple(outsourced),
+        vehicle_names=tuple(named),
     )
 
 

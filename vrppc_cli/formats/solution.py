@@ -47,10 +47,11 @@ class StatedSolution:
     distances: DistanceRule | None = None
     fingerprint: str | None = None
     single_precision: bool = False  # whether the cost may have been added up in it
+    # From a table: a customer, its vehicle's number or None for the carrier, and the name there.
+    vehicle_names: tuple[tuple[str, int | None, str], ...] = ()
 
 
 def solution_record(instance: Instance, result: SolveResult) -> dict[str, object]:
-    """What `solve --json` prints."""
     about = {"instance": result.instance, "source": instance.source}
     return {**about, "distances": instance.distances, **solve_record(result)}
 

@@ -5,6 +5,7 @@ a deletion. A missing bound is ±infinity. Duals follow reduced cost = cost − 
 binding ≥ row has a dual ≥ 0 and a binding ≤ row a dual ≤ 0.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol
 
@@ -21,6 +22,13 @@ class Solution(NamedTuple):
     objective: float
     values: Floats
     duals: Floats
+
+
+class Names(NamedTuple):
+    """For a model's file: one distinct name for each row, and for each column. See `names.py`."""
+
+    rows: Sequence[str]
+    columns: Sequence[str]
 
 
 class LinearProgram(Protocol):
@@ -47,7 +55,7 @@ class LinearProgram(Protocol):
         says so, and `SolverError` for any other outcome. The model stays usable after `Stopped`.
         """
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, names: Names | None = None) -> None:
         """Write the model atomically, as LP or MPS by the file's extension."""
 
 

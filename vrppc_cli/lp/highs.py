@@ -14,7 +14,7 @@ import numpy as np
 from highspy import HighsModelStatus, HighsStatus
 
 from vrppc_cli.errors import SolverError
-from vrppc_cli.lp.base import Method, Solution, solve_without_columns
+from vrppc_cli.lp.base import Method, Names, Solution, solve_without_columns
 from vrppc_cli.lp.highs_file import write_model
 from vrppc_cli.lp.side_thread import SideThread
 from vrppc_cli.runtime import processes, work
@@ -92,10 +92,12 @@ class HighsProgram:
         values, duals = np.array(solution.col_value, float), np.array(solution.row_dual, float)
         return Solution(self._highs.getObjectiveValue(), values, duals)
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, names: Names | None = None) -> None:
         # A copy, because writing names the rows and columns, and later ones would clash.
-        copy = HighsProgram()._highs
-        check(copy.passModel(self._highs.getLp()), "copy the model")
+        copy, model = HighsProgram()._highs, self._highs.getLp()
+        if names is not None:
+            model.row_names_, model.col_names_ = names
+        check(copy.passModel(model), "copy the model")
         write_model(copy, path)
 
     def _run(self, budget: Budget, method: Method) -> Any:

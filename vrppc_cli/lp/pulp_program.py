@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from vrppc_cli.errors import SolverError
-from vrppc_cli.lp.base import Method, Solution, solve_without_columns
+from vrppc_cli.lp.base import Method, Names, Solution, solve_without_columns
 from vrppc_cli.lp.highs import HighsProgram
 from vrppc_cli.lp.pulp_process import PulpProcess
 from vrppc_cli.lp.pulp_solve import Model, missing
@@ -64,14 +64,14 @@ class PulpProgram:
         budget.charge(work.PULP, len(self._entries))
         return self._process.solve(model, budget.stop) if len(model.costs) else trivial
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, names: Names | None = None) -> None:
         """Through HiGHS, so that a model's file is the same whichever solver was chosen."""
         model, copy = self._model(), HighsProgram()
         starts = np.zeros(len(model.costs) + 1, np.int32)
         no_entries = Sparse(starts, np.zeros(0, np.int32), np.zeros(0))
         copy.add_columns(model.costs, model.lower, model.upper, no_entries)
         copy.add_rows(model.row_lower, model.row_upper, model.rows)
-        copy.write(path)
+        copy.write(path, names)
 
     def _add_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
         added = np.rec.fromarrays([rows, columns, values], dtype=_ENTRY)

@@ -36,6 +36,20 @@ class Loads(NamedTuple):
     capacities: tuple[int, ...]  # by entry of `usable_fleet`
 
 
+class Remarks(NamedTuple):
+    """What an instance's tables say beyond the problem. Only a plan's workbook shows it.
+
+    `columns` has the user's own: each one's heading, and its text by id. A unit that is not known
+    is empty.
+    """
+
+    columns: tuple[tuple[str, dict[str, str]], ...] = ()
+    length_unit: str = ""
+    load_unit: str = ""
+    time_unit: str = ""
+
+
+_NO_REMARKS = Remarks()
 _DERIVED = ("distance", "_travel_times", "_other_views")
 
 
@@ -80,6 +94,7 @@ class Instance:
     source: Source
     notes: tuple[str, ...]
     _noisy_demands: Floats | None  # as given, if that differs from `demands`
+    _remarks: Remarks
 
     def __init__(
         self,
@@ -104,6 +119,7 @@ class Instance:
         source: Source = "file",
         notes: tuple[str, ...] = (),
         _noisy_demands: Floats | None = None,
+        _remarks: Remarks = _NO_REMARKS,
     ) -> None:
         loads = given = checked_array("demands", demands, None)
         size = len(loads)
@@ -159,6 +175,7 @@ class Instance:
             "source": source,
             "notes": tuple(notes),
             "_noisy_demands": _noisy_demands,
+            "_remarks": _remarks,
         }
         self.__dict__.update(values)
         self._check_depots_and_windows()
@@ -193,6 +210,10 @@ class Instance:
     def __getstate__(self) -> dict[str, object]:
         """Workers recompute the distances: that is quicker than sending them."""
         return {key: value for key, value in self.__dict__.items() if key not in _DERIVED}
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy in which these arguments of `Instance` have other values. It is checked anew."""
+        return replace(self, **changes)
 
     @property
     def customers(self) -> int:

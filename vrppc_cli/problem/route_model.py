@@ -231,15 +231,21 @@ def route_model_of(instance: Instance, vehicle: VehicleType) -> RouteModel:
     return next(model for model in route_models(instance) if model.traits == wanted)
 
 
-def unreachable(instance: Instance) -> list[int]:
-    """The customers with no carrier that no vehicle can serve, even by the shortest ways."""
-    left = np.isinf(instance.prices)
+def servable(instance: Instance) -> Bools:
+    """By node, whether some vehicle may be able to serve it, if only by the shortest ways."""
+    able = np.zeros(instance.customers + 1, bool)
     trips: dict[int, Floats] = {}
-    for model in route_models(instance) if left.any() else ():
+    for model in route_models(instance):
         if (depot := model.traits.duty.depot) not in trips:
             trips[depot] = round_trips(model.distance, seen_from(instance, depot)._symmetric)
-        left &= ~model.can_serve(trips[depot])
-    return np.flatnonzero(left).tolist()
+        able |= model.can_serve(trips[depot])
+    return able
+
+
+def unreachable(instance: Instance) -> list[int]:
+    """The customers with no carrier that no vehicle can serve."""
+    required = np.isinf(instance.prices)
+    return np.flatnonzero(required & ~servable(instance)).tolist() if required.any() else []
 
 
 def least_ways(instance: Instance, times: bool = False) -> Floats:

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
-from vrppc_cli.report.footnotes import footnotes, mark, summary
+from vrppc_cli.report.footnotes import OTHER_FLEET, footnotes, mark, summary
 from vrppc_cli.report.numbers import (
     AS_IN_PAPER,
     STRICT,
-    bound_beside_cost,
     format_bound,
     format_cost,
     format_gap,
@@ -33,7 +32,10 @@ def comparison_table(rows: Sequence[InstanceRow], settings: Settings) -> ReportT
 
 
 def _cells(row: InstanceRow, settings: Settings) -> list[ReportCell]:
-    cells = [ReportCell(row.name), ReportCell(format_cost(row.mlp, 1))]
+    cells = [
+        ReportCell(row.name, OTHER_FLEET if row.fleet_changed else ""),
+        ReportCell(format_cost(row.mlp, 1)),
+    ]
     for part in settings.parts:
         cells += _solve_cells(row) if part == "solve" else _bound_cells(row, part, settings)
         if part == "sp" and settings.strengthened:
@@ -56,7 +58,7 @@ def _solve_cells(row: InstanceRow) -> list[ReportCell]:
         return [ReportCell(_absence(row, "solve")), *[ReportCell("-")] * (len(_SOLVE_TITLES) - 1)]
     return [
         ReportCell(format_cost(plan.cost, 2)),
-        ReportCell(bound_beside_cost(plan, 2) or "-"),
+        ReportCell(format_bound(plan.lower_bound, 2)),
         ReportCell(format_gap(plan.gap)),
         ReportCell(format_seconds(plan.seconds)),
         ReportCell(plan.status),

@@ -1,6 +1,6 @@
 """What stands below a table: the means, the meaning of each mark, and the conventions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import mean, median
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
@@ -14,8 +14,10 @@ from vrppc_cli.report.numbers import (
     paper_digits,
     printed_gap,
 )
-from vrppc_cli.report.phrases import DISTANCES, counted, flow_relaxation
+from vrppc_cli.report.phrases import counted, distances_phrase, flow_relaxation
+from vrppc_cli.results import SolveResult
 
+OTHER_FLEET = "(f)"
 _DIFFERS = "*"
 _STOPPED = {
     "time_limit": ("(t)", "stopped by the time limit"),
@@ -70,6 +72,18 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
     for sign, meaning in _STOPPED.values():
         if any(sign == used for _, _, used in marks):
             yield f"{sign} {meaning}: a proven bound, but perhaps below the LP's value."
+    yield from fleet_note(rows)
+    yield from remarks(rows)
+    yield from _conventions(rows, settings)
+
+
+def fleet_note(rows: Sequence[InstanceRow]) -> Iterator[str]:
+    if any(row.fleet_changed for row in rows):
+        yield f"{OTHER_FLEET} not the instance's own fleet: --fleet or --vehicles has changed it."
+
+
+def remarks(rows: Sequence[InstanceRow]) -> Iterator[str]:
+    """The failures, and what the rows' results have to say."""
     for row in rows:
         if row.outcome.error is not None:
             yield f"{row.name} failed: {row.outcome.error}"
@@ -78,7 +92,11 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
         for result in (row.outcome.sp, row.outcome.solve):
             yield from (f"{row.name}: {note}" for note in (result.notes if result else ()))
     yield from (f"{line}." for line in other_versions(row.outcome for row in rows))
-    yield from _conventions(rows, settings)
+
+
+def rounding_note(results: Iterable[SolveResult | None]) -> Iterator[str]:
+    if any(result and not bound_beside_cost(result, 2) for result in results):
+        yield "Costs are rounded and bounds truncated, so an optimum's last digits may differ."
 
 
 def _label(part: str, settings: Settings) -> str:
@@ -103,15 +121,24 @@ def _conventions(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[st
         yield "MLP: the paper's best upper bound. LPL: lower bound. Both truncated. gap: % of MLP."
     if settings.solve is not None:
         yield "solve: the best plan's cost, the proven bound, and their gap in % of the cost."
-    if any(row.outcome.solve and not bound_beside_cost(row.outcome.solve, 2) for row in rows):
-        yield "An optimum has no bound beside it where only rounding would tell it from the cost."
+    yield from rounding_note(row.outcome.solve for row in rows)
+    yield from origins(rows, "flow" in settings.parts)
+
+
+def origins(rows: Sequence[InstanceRow], flow: bool = False) -> Iterator[str]:
+    """How distances and routes are measured, and then the `provenance`."""
     computed = [row for row in rows if row.task is not None]
     yield from _distances(computed)
     if opened := [row.name for row in computed if row.task and row.task.instance.open_routes]:
         who = "All instances" if len(opened) == len(computed) else ", ".join(opened)
         yield f"{who}: open routes."
-    if "flow" in settings.parts and any(row.flow_distances != row.distances for row in computed):
+    if flow and any(row.flow_distances != row.distances for row in computed):
         yield "On the paper's instances flow uses truncated distances, as the paper does."
+    yield from provenance(rows)
+
+
+def provenance(rows: Sequence[InstanceRow]) -> Iterator[str]:
+    """Where the data come from, and where the times were measured."""
     yield from (text for source, text in _SOURCES.items() if any(r.source == source for r in rows))
     if processors := sorted({row.outcome.processor for row in rows if row.outcome.processor}):
         yield f"Times are ours, on one core of {' or '.join(processors)}."
@@ -119,9 +146,12 @@ def _conventions(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[st
 
 def _distances(rows: Sequence[InstanceRow]) -> Iterator[str]:
     """The commonest rule comes last, and needs no list of names."""
-    names = {rule: [row.name for row in rows if row.distances == rule] for rule in DISTANCES}
-    rules = sorted((rule for rule in names if names[rule]), key=lambda rule: len(names[rule]))
+    names: dict[str, list[str]] = {}
+    for row in rows:
+        if row.task is not None:
+            names.setdefault(distances_phrase(row.task.instance), []).append(row.name)
+    rules = sorted(names, key=lambda rule: len(names[rule]))
     for rule in rules[:-1]:
-        yield f"{', '.join(names[rule])}: {DISTANCES[rule]}."
+        yield f"{', '.join(names[rule])}: {rule}."
     if rules:
-        yield f"{'The others' if rules[1:] else 'All instances'}: {DISTANCES[rules[-1]]}."
+        yield f"{'The others' if rules[1:] else 'All instances'}: {rules[-1]}."

@@ -3,7 +3,8 @@
 import math
 
 from vrppc_cli.options import DistanceRule
-from vrppc_cli.problem.instance import Instance, has_limits, has_windows, usable_fleet
+from vrppc_cli.problem.instance import Instance, has_limits, has_windows, usable_fleet, vehicle_type
+from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.report.text import printable
 
 DISTANCES: dict[DistanceRule, str] = {
@@ -17,10 +18,18 @@ _MOST_NAMED = 5
 
 
 def heading(instance: Instance, rule: DistanceRule | None = None) -> str:
-    about = f"{counted(instance.customers, 'customer')}, {DISTANCES[rule or instance.distances]}"
+    about = f"{counted(instance.customers, 'customer')}, {distances_phrase(instance, rule)}"
     about += "" if instance.matrix is None else ", from a matrix"
     about += ", open routes" if instance.open_routes else ""
     return f"{printable(instance.name)} ({instance.source}): {about}"
+
+
+def distances_phrase(instance: Instance, rule: DistanceRule | None = None) -> str:
+    """Great circles are exact too, but a planner would take that word for the roads' lengths."""
+    rule = rule or instance.distances
+    if not instance.geographic or instance.matrix is not None:
+        return DISTANCES[rule]
+    return "straight lines" if rule == "exact" else f"straight lines, {DISTANCES[rule]}"
 
 
 def why_infeasible(instance: Instance) -> str:
@@ -64,6 +73,23 @@ def _listed(rules: dict[str, bool]) -> str:
     """Those that are present, as in "a, b and c"."""
     *others, last = (rule for rule, present in rules.items() if present)
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def used_type(instance: Instance, vehicle: int) -> VehicleType:
+    kind = vehicle_type(instance, vehicle)
+    if kind is None:
+        raise ValueError("the plan uses a vehicle that the instance does not have")
+    return kind
+
+
+def vehicle_label(vehicle: int, name: str) -> str:
+    """The number stays, since plan files and `verify` go by it."""
+    return f"vehicle {vehicle} ({name})" if name else f"vehicle {vehicle}"
+
+
+def from_depot(name: str) -> str:
+    """An id that is no word, such as 51, does not show by itself that it is a depot's."""
+    return f"from {name}" if name.lstrip('"')[:1].isalpha() else f"from depot {name}"
 
 
 def counted(number: int, noun: str) -> str:

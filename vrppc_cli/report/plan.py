@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 
 from vrppc_cli.formats.shown_times import format_time
-from vrppc_cli.problem.instance import Instance, vehicle_type
+from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.route_model import route_model_of
-from vrppc_cli.problem.vehicles import VehicleType
+from vrppc_cli.report.carrier import REASONS, explain, why_outsourced
 from vrppc_cli.report.numbers import bound_beside_cost, format_cost, format_gap, format_seconds
-from vrppc_cli.report.phrases import counted, heading
+from vrppc_cli.report.phrases import counted, from_depot, heading, used_type, vehicle_label
 from vrppc_cli.report.text import printable
 from vrppc_cli.results import Route, SolveResult
 
@@ -20,7 +20,7 @@ def format_plan(instance: Instance, result: SolveResult) -> str:
     lines = [heading(instance), ""]
     if result.cost is not None:
         lines += _services(instance, result)
-        totals = _totals(instance, result)
+        totals = {name: format_cost(cost) for name, cost in cost_parts(instance, result).items()}
     elif result.status == "infeasible":
         lines.append("no plan exists")
         totals = {}
@@ -48,8 +48,21 @@ def _services(instance: Instance, result: SolveResult) -> Iterator[str]:
         customers = counted(len(result.outsourced), "customer")
         yield f"outsourced: {customers}, cost {format_cost(_carrier_cost(instance, result))}"
         yield from _wrapped(map(_shown, result.outsourced))
+        yield from _reasons(instance, result)
     else:
         yield "outsourced: none"
+
+
+def _reasons(instance: Instance, result: SolveResult) -> Iterator[str]:
+    """Customers that no vehicle of this plan can take share a line for each reason."""
+    found = why_outsourced(instance, result)
+    yield "why the carrier, each customer by itself:"
+    for reason, phrase in REASONS.items():
+        if names := [_shown(each.customer) for each in found if each.reason == reason]:
+            yield from _wrapped([*names[:-1], f"{names[-1]}:", *phrase.split()], hanging=2)
+    for each in found:
+        if each.reason == "possible":
+            yield f"  {_shown(each.customer)}: {explain(instance, result, each)}"
 
 
 def _uses(instance: Instance, route: Route) -> Iterator[str]:
@@ -78,7 +91,8 @@ def _stops(instance: Instance, route: Route) -> Iterator[str]:
     yield from _wrapped(stops)
 
 
-def _totals(instance: Instance, result: SolveResult) -> dict[str, str]:
+def cost_parts(instance: Instance, result: SolveResult) -> dict[str, float]:
+    """The plan's cost by kind, and in total."""
     node = {name: number for number, name in enumerate(instance.ids)}
     fixed, travel, wages = [], [], []
     for route in result.routes:
@@ -91,11 +105,11 @@ def _totals(instance: Instance, result: SolveResult) -> dict[str, str]:
         else:
             travel.append(route.cost - kind.fixed_cost)
     return {
-        "fixed cost": format_cost(math.fsum(fixed)),
-        "travel cost": format_cost(math.fsum(travel)),
-        **({"wages": format_cost(math.fsum(wages))} if wages else {}),
-        "carrier cost": format_cost(_carrier_cost(instance, result)),
-        "total cost": format_cost(result.cost),
+        "fixed cost": math.fsum(fixed),
+        "travel cost": math.fsum(travel),
+        **({"wages": math.fsum(wages)} if wages else {}),
+        "carrier cost": _carrier_cost(instance, result),
+        "total cost": result.cost or 0.0,
     }
 
 
@@ -104,35 +118,18 @@ def _carrier_cost(instance: Instance, result: SolveResult) -> float:
     return math.fsum(prices[name] for name in result.outsourced)
 
 
-def used_type(instance: Instance, vehicle: int) -> VehicleType:
-    kind = vehicle_type(instance, vehicle)
-    if kind is None:
-        raise ValueError("the plan uses a vehicle that the instance does not have")
-    return kind
-
-
-def vehicle_label(vehicle: int, name: str) -> str:
-    """The number stays, since plan files and `verify` go by it."""
-    return f"vehicle {vehicle} ({name})" if name else f"vehicle {vehicle}"
-
-
-def from_depot(name: str) -> str:
-    """An id that is no word, such as 51, does not show by itself that it is a depot's."""
-    return f"from {name}" if name.lstrip('"')[:1].isalpha() else f"from depot {name}"
-
-
 def _shown(name: str) -> str:
     """An id with a space or a comma in it is quoted."""
     name = printable(name)
     return name if name.split() == [name] and "," not in name else f'"{name}"'
 
 
-def _wrapped(entries: Iterable[str]) -> Iterator[str]:
-    """Indented lines that never break an entry."""
+def _wrapped(entries: Iterable[str], hanging: int = 0) -> Iterator[str]:
+    """Indented lines that never break an entry. All but the first are `hanging` further in."""
     line = " "
     for shown in entries:
         if line.strip() and len(line) + 1 + len(shown) > _WIDTH:
             yield line
-            line = " "
+            line = " " * (1 + hanging)
         line += f" {shown}"
     yield line

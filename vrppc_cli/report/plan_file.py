@@ -1,20 +1,38 @@
-"""The file that `solve --out` writes: JSON, a CVRPLIB `.sol` file, or a table."""
+"""The file that `solve --out` writes: JSON, a CVRPLIB `.sol` file, a table or a workbook."""
 
 import csv
 import io
+from collections.abc import Callable
+from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
 
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats import document
 from vrppc_cli.formats.plan_table import CARRIER
 from vrppc_cli.formats.shown_times import format_time
-from vrppc_cli.formats.solution import format_sol, format_solution
+from vrppc_cli.formats.solution import format_sol, solution_document, solution_record
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.route_model import LIMIT_NAMES, route_models
-from vrppc_cli.report.plan import used_type
+from vrppc_cli.report.carrier import why_outsourced
+from vrppc_cli.report.phrases import used_type
+from vrppc_cli.report.plan_workbook import format_workbook
 from vrppc_cli.report.text import spreadsheet
 from vrppc_cli.results import SolveResult
 from vrppc_cli.runtime.files import check_writable, write_atomically
+
+
+def plan_record(instance: Instance, result: SolveResult) -> dict[str, object]:
+    """What `solve --json` prints."""
+    return solution_record(instance, result) | _reasons(instance, result)
+
+
+def _format_json(instance: Instance, result: SolveResult) -> str:
+    return document.dump({**solution_document(instance, result), **_reasons(instance, result)})
+
+
+def _reasons(instance: Instance, result: SolveResult) -> dict[str, object]:
+    return {"why_outsourced": [asdict(each) for each in why_outsourced(instance, result)]}
 
 
 def format_plan_table(instance: Instance, result: SolveResult) -> str:
@@ -62,12 +80,17 @@ def _time(instance: Instance, time: float | None) -> str:
     return format_time(instance, time, 0)
 
 
-_FORMATTERS = {".json": format_solution, ".sol": format_sol, ".csv": format_plan_table}
+_FORMATTERS: dict[str, Callable[[Instance, SolveResult], str | bytes]] = {
+    ".json": _format_json,
+    ".sol": format_sol,
+    ".csv": format_plan_table,
+    ".xlsx": format_workbook,
+}
 
 
 def check_solution_path(path: Path) -> None:
     if path.suffix.lower() not in _FORMATTERS:
-        raise InputError("a solution file must end in .json, .sol or .csv", str(path))
+        raise InputError("a solution file must end in .json, .sol, .csv or .xlsx", str(path))
     check_writable(path)
 
 

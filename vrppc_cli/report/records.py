@@ -49,4 +49,4 @@ def _record(row: InstanceRow, settings: Settings) -> Record:
     record |= {f"{part}_work": row.work(part) for part in bounds}
     if settings.solve is not None:
         record |= {"work": row.work("solve"), "seed": settings.solve.seed}
-    return record
+    return record | {"fleet_changed": row.fleet_changed}

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import ROUND_UP, Context
 
+from vrppc_cli.catalogue.records import Best, best_for, best_record
 from vrppc_cli.checker.verdict import Verdict
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, with_distances
 from vrppc_cli.report.numbers import STRICT, format_bound, format_cost
 from vrppc_cli.report.phrases import DISTANCES, heading
 from vrppc_cli.report.text import printable
@@ -23,7 +24,7 @@ def verdict_record(instance: Instance, verdict: Verdict) -> dict[str, object]:
         "valid": verdict.valid,
         "kind": verdict.kind,
         "value": None if verdict.value == math.inf else verdict.value,
-        "cost": verdict.value if verdict.kind == "solution" else verdict.cost,
+        "cost": _cost(verdict),
         "infeasible": verdict.value == math.inf,
         "problems": list(verdict.problems),
         "instance": instance.name,
@@ -33,6 +34,8 @@ def verdict_record(instance: Instance, verdict: Verdict) -> dict[str, object]:
         "file_distances": verdict.file_distances,
         "other_rule": verdict.other_rule,
         "decided": verdict.decided,
+        "notes": list(verdict.notes),
+        **best_record(_best(instance, verdict)),
     }
 
 
@@ -54,7 +57,29 @@ def format_verdict(instance: Instance, verdict: Verdict) -> str:
             finding = f"the plan is feasible and costs {format_cost(verdict.value)}"
         under = "" if rule == own else f" with {DISTANCES[rule]}"
         lines = [f"valid {subject}: {finding}{under}"]
+    lines += [f"note: {printable(note)}" for note in verdict.notes]
+    if verdict.valid and (best := _best(instance, verdict)):
+        lines.append(_beside_the_record(best, _cost(verdict)))
     return "\n".join([heading(instance, rule), *lines])
+
+
+def _cost(verdict: Verdict) -> float | None:
+    return verdict.value if verdict.kind == "solution" else verdict.cost
+
+
+def _best(instance: Instance, verdict: Verdict) -> Best | None:
+    return best_for(with_distances(instance, verdict.distances or instance.distances))
+
+
+def _beside_the_record(best: Best, cost: float | None) -> str:
+    line = f"on record: the optimum {format_cost(best.cost)}"
+    if not best.optimal:
+        line = f"on record: a plan for {format_cost(best.cost)}, and the bound "
+        line += format_bound(best.bound)
+    if cost is None or abs(cost - best.cost) <= optimality_gap(cost):
+        return line
+    share = format_cost(100 * abs(cost - best.cost) / best.cost, 2)
+    return f"{line}; this plan costs {share}% {'more' if cost > best.cost else 'less'}"
 
 
 @contextmanager

@@ -44,7 +44,7 @@ def make_plan(instance: Instance, routes: Iterable[tuple[int, Sequence[int]]]) -
 def describe(instance: Instance, plan: Plan) -> tuple[tuple[Route, ...], tuple[str, ...]]:
     """The routes in the order of their vehicles' numbers, and the outsourced customers' ids."""
     models = route_models(instance)
-    numbers = [_vehicle_numbers(instance, model.traits) for model in models]
+    numbers = [vehicle_numbers(instance, model.traits) for model in models]
     routes = [
         Route(
             vehicle=next(numbers[kind]),
@@ -63,7 +63,7 @@ def _outsourced(instance: Instance, tours: Iterable[Tour]) -> list[int]:
     return [i for i in range(1, instance.customers + 1) if i not in served]
 
 
-def _vehicle_numbers(instance: Instance, kind: Traits) -> Iterator[int]:
+def vehicle_numbers(instance: Instance, kind: Traits) -> Iterator[int]:
     """Vehicles count from 1 in input order, and an unlimited type takes n numbers."""
     first = 1
     for entry in instance.fleet:

@@ -10,7 +10,6 @@ equalities here, but a solver with no basis then starts from duals that are near
 
 import time
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -229,19 +228,6 @@ class Master:
         where = np.nonzero(block)
         starts = _indices(np.searchsorted(where[0], np.arange(len(rows) + 1)))
         return Sparse(starts, _indices(where[1]), block[where])
-
-
-def write_master(state: SubproblemState, solver: Solver, path: Path) -> None:
-    """Write the restricted model as it is stated: no box, and the instance's own costs."""
-    program = lp.create(solver)
-    upper = np.full(len(state.formulation.rhs), np.inf)
-    upper[: state.problem.customers] = 1.0
-    program.add_rows(state.formulation.rhs, upper)
-    _add_columns(
-        program, state.problem.prices[state.problem.outsourceable], state.formulation.z_matrix
-    )
-    _add_columns(program, state.columns.costs, state.columns.matrix)
-    program.write(path)
 
 
 def _add_columns(program: lp.LinearProgram | DenseProgram, costs: Floats, entries: Sparse) -> None:

@@ -86,7 +86,7 @@ def flow_bound(
     if write_lp is not None and status != "memory_limit":
         assert model is not None
         with outputs.attempt(write_lp) if outputs else nullcontext():
-            model.write(write_lp)
+            model.write(write_lp, instance.ids)
     lower_bound = None if status == "infeasible" else float(best)
     return FlowBound(lower_bound=lower_bound, status=status, seconds=seconds, work=budget.spent)
 

@@ -20,6 +20,7 @@ no variable x_ij.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -29,7 +30,8 @@ import numpy as np
 from vrppc_cli import lp
 from vrppc_cli.bounds.flow.network import FlowNetwork
 from vrppc_cli.bounds.flow.parameters import FlowParameters
-from vrppc_cli.lp.base import Method
+from vrppc_cli.lp.base import Method, Names
+from vrppc_cli.lp.names import labels
 from vrppc_cli.options import Solver
 from vrppc_cli.runtime.arrays import Floats, Longs, Sparse
 from vrppc_cli.runtime.work import Budget
@@ -166,11 +168,31 @@ class FlowModel:
         blocks = [_block_duals(layout, duals) for layout in self._layouts]
         return FlowSolution(objective, solution.values, cover, blocks)
 
-    def write(self, path: Path) -> None:
-        """Write the model with the instance's own costs."""
+    def write(self, path: Path, ids: Sequence[str]) -> None:
+        """Write the model with the instance's own costs, and with names from the nodes' `ids`."""
         self._set_costs(self._costs)
-        self._program.write(path)
+        self._program.write(path, self._names(labels(ids)))
         self._set_costs(self._scaled(self._costs))
+
+    def _names(self, node: Sequence[str]) -> Names:
+        def arc(number: int) -> str:
+            return ".".join(node[end] for end in divmod(number, self.network.nodes))
+
+        priced = 1 + np.flatnonzero(np.isfinite(self.network.prices[1:]))
+        rows = dict(enumerate(f"cover.{customer}" for customer in node[1:]))
+        columns = dict(enumerate(f"carrier.{node[customer]}" for customer in priced.tolist()))
+        for block, layout in zip(self.network.blocks, self._layouts, strict=True):
+            kind = f"type{block.kind + 1}"
+            rows |= {layout.fleet_row: f"fleet.{kind}", layout.capacity_row: f"capacity.{kind}"}
+            for customer in block.members:
+                rows[layout.balance_rows[customer]] = f"balance.{kind}.{node[customer]}"
+                if len(layout.load_columns):
+                    columns[layout.load_columns[customer]] = f"load.{kind}.{node[customer]}"
+            for row, number in zip(layout.order_rows, layout.ordered_arcs, strict=True):
+                rows[row] = f"order.{kind}.{arc(number)}"
+            for column, number in zip(layout.arc_columns, layout.arcs, strict=True):
+                columns[column] = f"arc.{kind}.{arc(number)}"
+        return Names([rows[k] for k in sorted(rows)], [columns[k] for k in sorted(columns)])
 
     def _add_block(self, index: int) -> _BlockLayout:
         block = self.network.blocks[index]

@@ -16,6 +16,7 @@ from vrppc_cli.runtime.arrays import Floats, Longs
 class FlowBlock:
     """All `number` vehicles of one type, whose flows add up to one. It has at least one member."""
 
+    kind: int  # the type's place in `usable_fleet`
     number: int
     fixed_cost: float
     rate: float
@@ -51,14 +52,16 @@ class FlowNetwork:
 
 def build_network(instance: Instance) -> FlowNetwork:
     blocks = []
-    for kind in route_models(instance):
+    for place, kind in enumerate(route_models(instance)):
         load = kind.load
         members = 1 + np.flatnonzero([demand <= load.capacity for demand in load.demands[1:]])
         members = np.setdiff1d(members, kind.barred).astype(np.int64)
         shares = np.zeros(len(load.demands))
         shares[members] = instance.demands[members] / (load.most or 1.0)
         if len(members):
-            blocks.append(FlowBlock(kind.number, kind.fixed_cost, kind.rate, members, shares))
+            blocks.append(
+                FlowBlock(place, kind.number, kind.fixed_cost, kind.rate, members, shares)
+            )
     return FlowNetwork(least_ways(instance), instance.prices, tuple(blocks))
 
 

@@ -19,11 +19,12 @@ from vrppc_cli.formats.tables.units import (
     is_known,
     mismatch,
     same_currency,
+    symbol,
     unit_of,
 )
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.notes import Detail
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, Remarks
 from vrppc_cli.problem.vehicles import VehicleType
 
 
@@ -67,6 +68,8 @@ def converted(
     changes = _retimed(instance, units) if instance and units else {}
     if units and units.times_of_day:
         changes["times_of_day"] = True
+    if instance and (remarks := _with_units(instance._remarks, scales)) != instance._remarks:
+        changes["_remarks"] = remarks
     if not factors:
         return fleet, changes, scales
 
@@ -76,6 +79,15 @@ def converted(
 
     with located(next(headings[n].file for n in ("capacity", *headings) if n in headings)):
         return tuple(replace(kind, **scaled(kind)) for kind in fleet), changes, scales
+
+
+def _with_units(remarks: Remarks, scales: Scales) -> Remarks:
+    loads = (scales.headings.get(name) for name in ("demand", "capacity"))
+    return remarks._replace(
+        length_unit=symbol(scales.travel if scales.travel_times else scales.length),
+        load_unit=next((heading.unit for heading in loads if heading and heading.unit), ""),
+        time_unit=symbol(scales.time),
+    )
 
 
 def _retimed(instance: Instance, units: TimeUnits) -> dict[str, Any]:

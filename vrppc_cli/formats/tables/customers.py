@@ -32,7 +32,7 @@ from vrppc_cli.formats.tables.unread import (
 )
 from vrppc_cli.formats.text import quoted
 from vrppc_cli.notes import Detail, about
-from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance
+from vrppc_cli.problem.instance import MAX_CUSTOMERS, Instance, Remarks
 from vrppc_cli.runtime.arrays import Floats
 
 _CARRIER = (
@@ -142,6 +142,12 @@ def parse_customers(
             fleet=fleet or (),
             name=name,
             notes=tuple(notes),
+            _remarks=Remarks(
+                tuple(
+                    (title, {ids[k]: str(cells[row].text) for k, row in enumerate(order)})
+                    for title, cells in table.other_columns()
+                )
+            ),
         )
 
 

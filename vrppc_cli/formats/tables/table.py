@@ -118,6 +118,12 @@ class InputTable:
             for place in self._header.unread()
         }
 
+    def other_columns(self) -> list[tuple[str, list[Cell]]]:
+        """The heading and the cells of each column that holds something and is not read."""
+        others = sorted(set(range(len(self._titles))).difference(self._places.values()))
+        columns = ((self._titles[place], self._cells(place)) for place in others)
+        return [(title, cells) for title, cells in columns if title and any(c.text for c in cells)]
+
     def check_unread(
         self,
         rules: Sequence[ColumnRule],

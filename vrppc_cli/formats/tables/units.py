@@ -173,6 +173,13 @@ def _meaning(text: str) -> list[object]:
     return [currency(part) or seconds_in(part) or unit_of(part) for part in parts]
 
 
+def symbol(unit: Unit | None) -> str:
+    """The usual short name of a unit of length or time, or else nothing."""
+    lengths = (name for name in ("m", "km", "ft", "yd", "mi") if _UNITS[name] == unit)
+    times = (name for name in ("s", "min", "h", "d") if unit == ("time", _SECONDS[name]))
+    return next(lengths, "") or next(times, "")
+
+
 def is_known(unit: Unit) -> bool:
     return unit.kind in _SIZES or bool(seconds_in(unit.kind))
 
