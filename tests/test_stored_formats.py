@@ -17,7 +17,7 @@ from vrppc_cli.campaign.task import Task
 from vrppc_cli.options import Options, SolveOptions
 from vrppc_cli.problem.depots import Depot
 from vrppc_cli.problem.fingerprint import fingerprint
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, Remarks
 from vrppc_cli.problem.vehicles import VehicleType
 
 STORED = Path(__file__).parent / "samples" / "version-1"
@@ -87,6 +87,7 @@ DECISIONS = {
         "source": ("original", NEITHER),
         "notes": (("a note",), NEITHER),
         "_noisy_demands": (np.array([0, 7.000000000000001, 5]), NEITHER),
+        "_remarks": (Remarks(length_unit="km"), NEITHER),
         "service_times": ([0, 1, 2], NEITHER),  # unless a limit counts them
         "volumes": ([0, 1, 2], NEITHER),
         "open_routes": (True, BOTH),

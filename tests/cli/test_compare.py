@@ -21,7 +21,7 @@ from tests.cli.test_bound import UNSERVABLE
 
 KEYS = """instance group source mlp flow_lpl flow_seconds flow_gap flow_status sp_lpl sp_seconds
 sp_gap sp_status paper_flow_lpl paper_sp_lpl error distances flow_distances processor flow_work
-sp_work"""
+sp_work fleet_changed"""
 
 
 def saved(folder):

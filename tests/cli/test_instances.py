@@ -10,8 +10,10 @@ def test_the_table_lists_every_benchmark():
     result = CliRunner().invoke(main, ["instances"])
     rows = [line.split() for line in result.stdout.partition("\n\n")[0].splitlines()[2:]]
     assert result.exit_code == 0
-    assert Counter(row[5] for row in rows) == {"rebuilt": 73, "missing": 5}
-    assert ["CE-H-01", "3", "50", "4", "1191.7", "rebuilt", "2x160@140", "2x192@168"] in rows
+    assert Counter(row[7] for row in rows) == {"rebuilt": 73, "missing": 5}
+    assert "CE-H-01 3 50 4 1191.7 1191.701 optimal rebuilt 2x160@140 2x192@168" in map(
+        " ".join, rows
+    )
 
 
 def test_json_has_null_where_there_is_no_data():
@@ -27,4 +29,6 @@ def test_json_has_null_where_there_is_no_data():
         "fleet": None,
         "distances": "floor",
         "mlp": 423.5,
+        "best_cost": None,
+        "best_bound": None,
     }

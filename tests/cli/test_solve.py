@@ -60,7 +60,7 @@ def test_without_a_plan_only_json_is_written(search, tmp_path):
 @pytest.mark.parametrize(
     ("source", "flag", "name", "cause"),
     [
-        (FLEET, "--out", "plan.txt", ".json, .sol or .csv"),
+        (FLEET, "--out", "plan.txt", ".json, .sol, .csv or .xlsx"),
         (FLEET, "--out", "absent/plan.sol", "cannot write"),
         (FLEET, "--plot", "plan.gif", ".png or .svg"),
         (CASES / "one-way.vrp", "--plot", "plan.png", "no coordinates"),
