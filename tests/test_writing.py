@@ -176,6 +176,7 @@ def test_the_sample_of_an_instance_opens():
         ({"fleet": [{"count": 1}]}, '"capacity" is missing'),
         ({"fleet": [{"capacity": 1, "skill": 2}]}, "'skill' is not known"),
         ({"coordinates": [[0, 0], [1]]}, "coordinates must"),
+        ({"fleet": [{"capacity": 1, "rate": None}]}, '"rate" must be a number'),
         ({"open_routes": "no"}, "true or false"),
     ],
 )

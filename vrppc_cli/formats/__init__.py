@@ -113,7 +113,7 @@ def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
     from vrppc_cli.formats.solomon import is_solomon
     from vrppc_cli.formats.tables.customers import is_customer_table
 
-    if re.match(r'\s*\{\s*["}]', text):
+    if re.match(r'\s*\{\s*["}]', text) or '"vrppc-instance"' in text[:1000]:
         return "json"
     lines, head, keys = Lines(text), [], set()
     with located(file):

@@ -59,8 +59,13 @@ def _arguments(record: doc.Document, readers: "_Readers", *required: str) -> dic
     """A key that is not known is refused, since it may be a constraint."""
     if unknown := [key for key in record if key not in readers]:
         raise InputError(f"the field {quoted(unknown[0])} is not known")
-    keys = [*required, *(key for key, value in record.items() if value is not None)]
-    return {key: doc.field(record, key, readers[key]) for key in dict.fromkeys(keys)}
+    return {
+        key: doc.field(record, key, readers[key]) for key in dict.fromkeys([*required, *record])
+    }
+
+
+def _or_none(read: doc.Reader[object]) -> doc.Reader[object]:
+    return lambda value: None if value is None else read(value)
 
 
 def _flag(value: object) -> bool:
@@ -86,17 +91,20 @@ _Readers = dict[str, doc.Reader[Any]]
 _NUMBERS = doc.list_of(_or_infinity)
 _VEHICLE: _Readers = {
     "name": doc.string,
-    **dict.fromkeys(("count", "max_stops", "depot"), doc.integer),
+    **dict.fromkeys(("count", "max_stops"), _or_none(doc.integer)),
     **dict.fromkeys(("capacity", "fixed_cost", "rate", "time_rate", "speed"), doc.number),
-    **dict.fromkeys(("max_distance", "max_duration", "max_volume"), doc.number),
-    **dict.fromkeys(("earliest", "latest"), doc.number),
+    **dict.fromkeys(("max_distance", "max_duration", "max_volume"), _or_infinity),
+    "earliest": doc.number,
+    "latest": _or_infinity,
+    "depot": doc.integer,
     "barred": doc.list_of(doc.integer),
 }
 _DEPOT: _Readers = {
     "id": doc.string,
-    "coordinates": _NUMBERS,
-    **dict.fromkeys(("service_time", "earliest", "latest"), doc.number),
-    **dict.fromkeys(("distances", "times"), doc.list_of(_NUMBERS)),
+    "coordinates": _or_none(_NUMBERS),
+    **dict.fromkeys(("service_time", "earliest"), doc.number),
+    "latest": _or_infinity,
+    **dict.fromkeys(("distances", "times"), _or_none(doc.list_of(_NUMBERS))),
 }
 _TABLES = ("fleet", "other_depots", "coordinates", "matrix", "times")  # with a line for each entry
 _INSTANCE: _Readers = {
@@ -108,5 +116,5 @@ _INSTANCE: _Readers = {
     "ids": doc.list_of(doc.string),
     **dict.fromkeys(("demands", "prices", "volumes", "service_times"), _NUMBERS),
     **dict.fromkeys(("earliest", "latest"), _NUMBERS),
-    **dict.fromkeys(("coordinates", "matrix", "times"), doc.list_of(_NUMBERS)),
+    **dict.fromkeys(("coordinates", "matrix", "times"), _or_none(doc.list_of(_NUMBERS))),
 }
