@@ -205,3 +205,20 @@ def test_results_are_written_and_drawn_only_for_their_instance(tmp_path):
         vrppc_cli.write(TINY.replace(prices=[0, 1, 2, 3]), tmp_path / "other.json", plan)
     with pytest.raises(InputError, match="must end in"):
         vrppc_cli.write(TINY, tmp_path / "tiny.csv")
+
+
+def test_an_optimum_is_not_written_for_prices_under_which_it_is_none(tmp_path):
+    plan, cheaper = vrppc_cli.solve(TINY), TINY.replace(prices=[0, 0, 0, 9.5])
+    assert vrppc_cli.verify(cheaper, plan).valid
+    with pytest.raises(InputError, match="other data"):
+        vrppc_cli.write(cheaper, tmp_path / "plan.xlsx", plan)
+
+
+def test_json_is_read_as_it_stands_and_takes_no_tables_with_units(tmp_path):
+    fleet = [VehicleType(count=1, capacity=1, max_duration=9, speed=5000)]
+    for times in (None, np.ones((4, 4))):
+        instance = TINY.replace(geographic=True, fleet=fleet, times=times, latest=[9] * 4)
+        vrppc_cli.write(instance, tmp_path / "a.json")
+        assert fingerprint(vrppc_cli.read(tmp_path / "a.json")) == fingerprint(instance)
+    with pytest.raises(InputError, match="takes no --fleet"):
+        vrppc_cli.read(tmp_path / "a.json", fleet=SAMPLES / "hours-fleet.csv")

@@ -13,6 +13,7 @@ from vrppc_cli.bounds.set_partitioning import check_size, set_partitioning_bound
 from vrppc_cli.errors import InputError
 from vrppc_cli.lp.base import model_format
 from vrppc_cli.options import USUAL_TIME_LIMIT, BoundChoice, Options, RouteSet, SolveOptions, Solver
+from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import Instance, check_instance
 from vrppc_cli.results import BoundResult, Listener, SolveResult, gap_percent
 from vrppc_cli.runtime.files import check_distinct, check_writable
@@ -174,7 +175,7 @@ def solve(
             cluster=cluster,
         )
         result, outputs = search.run(), Outputs()
-        result = replace(result, notes=(*notes, *result.notes))
+        result = replace(result, notes=(*notes, *result.notes), _fingerprint=fingerprint(instance))
         with outputs.attempt(checkpoint):
             search.save()
         if certificate is not None:

@@ -122,6 +122,8 @@ def _joined(
     The fleet's table is read again if windows or travel times turned up, which decide on speeds.
     """
     fleet = instance.fleet if given is None else given
+    if not context.has_units:
+        return instance, fleet, Scales(context.headings)
     if context.roster or context.barred:
         from vrppc_cli.formats.tables.duties import with_duties
         from vrppc_cli.formats.tables.fleet import parse_fleet

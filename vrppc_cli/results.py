@@ -143,10 +143,12 @@ class SolveResult:
     threads: int | None = None
     version: str | None = None
     notes: tuple[str, ...] = ()
+    _fingerprint: str | None = field(default=None, repr=False, compare=False)  # of the instance
 
 
 def solve_record(result: SolveResult) -> dict[str, Any]:
     """As JSON has it: a route has no keys for the limits that are not set."""
     record = asdict(result)
+    del record["_fingerprint"]
     routes = ({k: v for k, v in route.items() if v is not None} for route in record["routes"])
     return record | {"routes": tuple(routes)}

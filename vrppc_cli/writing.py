@@ -10,10 +10,11 @@ from vrppc_cli.formats.certificate import format_certificate, write_certificate
 from vrppc_cli.formats.classic import format_classic
 from vrppc_cli.formats.instance_json import format_instance
 from vrppc_cli.formats.vrplib.writer import format_vrplib
+from vrppc_cli.problem.fingerprint import fingerprint
 from vrppc_cli.problem.instance import Instance, check_instance
 from vrppc_cli.reading import classic_rule
 from vrppc_cli.report.pictures import PICTURE_SUFFIXES
-from vrppc_cli.report.plan_file import write_solution
+from vrppc_cli.report.plan_file import PLAN_SUFFIXES, write_solution
 from vrppc_cli.report.route_map import draw_map, write_map
 from vrppc_cli.results import BoundResult, SolveResult
 from vrppc_cli.runtime.files import write_atomically
@@ -41,13 +42,17 @@ def write(
     .json, .sol, .csv or .xlsx, or a map as .png or .svg. One of `bound` is a certificate.
     """
     check_instance(instance)
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"expected a path after the instance, not {type(path).__name__}")
     path = Path(path)
     if result is None:
         write_atomically(path, _format_instance(instance, path))
     elif isinstance(result, BoundResult):
+        _check_suffix(path, "a certificate", (".json", ".gz"))
         _check_result(instance, result)
         write_certificate(path, format_certificate(instance, result.sp))
     else:
+        _check_suffix(path, "a plan", (*PLAN_SUFFIXES, *PICTURE_SUFFIXES))
         _check_plan(instance, result)
         writer = write_map if path.suffix.lower() in PICTURE_SUFFIXES else write_solution
         writer(path, instance, result)
@@ -61,9 +66,17 @@ def plot(instance: Instance, result: SolveResult | None = None) -> "Figure":
     return draw_map(instance, result)
 
 
+def _check_suffix(path: Path, what: str, allowed: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in allowed:
+        cause = f"the file for {what} must end in {', '.join(allowed[:-1])} or {allowed[-1]}"
+        raise InputError(cause, str(path))
+
+
 def _check_plan(instance: Instance, result: SolveResult) -> None:
     if not isinstance(result, SolveResult):
         raise TypeError(f"expected a result of `solve`, not {type(result).__name__}")
+    if result._fingerprint not in (None, fingerprint(instance)):  # its bound would not hold
+        raise InputError("the result is not one for this instance: it was made for other data")
     if result.cost is not None:
         _check_result(instance, result)
 
@@ -75,9 +88,8 @@ def _check_result(instance: Instance, result: SolveResult | BoundResult) -> None
 
 
 def _format_instance(instance: Instance, path: Path) -> str:
+    _check_suffix(path, "an instance", tuple(_FORMATTERS))
     suffix = path.suffix.lower()
-    if suffix not in _FORMATTERS:
-        raise InputError("an instance's file must end in .json, .vrp or .txt", str(path))
     try:
         if suffix == ".txt" and instance.distances != classic_rule(instance):
             raise InputError("the classic format holds no distance rule")

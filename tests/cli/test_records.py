@@ -24,6 +24,7 @@ def plans(tmp_path):
     (folder / "chu-h-1.sol").write_text("Route #1:\n")
     (folder / "Chu-H-03.sol").write_text("Route #1: 1 1\n")
     (folder / "Chu-H-04.sol").write_text("=nonsense")
+    vrppc_cli.bound(instance, certificate=folder / "Chu-H-02.proof.json")
     (folder / "notes.txt").write_text("")
     return folder
 

@@ -61,6 +61,7 @@ def test_the_cheapest_way_is_that_of_trying_all(family):
     ("change", "reason"),
     [
         ({}, "no_room"),
+        ({"fleet": [], "prices": [0, 0, 0, 1]}, "no_vehicle"),
         ({"demands": [0, 0.1, 0.2, 0.4]}, "too_heavy"),
         ({"latest": [99, 99, 99, 9]}, "out_of_reach"),
         ({"fleet": [replace(TINY.fleet[1], count=1, barred=(3,))]}, "not_allowed"),
@@ -70,7 +71,7 @@ def test_the_cheapest_way_is_that_of_trying_all(family):
 def test_each_reason(change, reason):
     instance = TINY.replace(**{"fleet": [replace(TINY.fleet[1], count=1)]} | change)
     result = vrppc_cli.solve(instance)
-    assert [(w.customer, w.reason) for w in why_outsourced(instance, result)] == [("=1+1", reason)]
+    assert {w.customer: w.reason for w in why_outsourced(instance, result)}["=1+1"] == reason
     never = reason not in ("no_room", "no_fit")
     assert ("=1+1: no vehicle could take it" in format_plan(instance, result)) == never
 

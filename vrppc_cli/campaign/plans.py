@@ -9,7 +9,7 @@ from pathlib import Path
 from vrppc_cli import catalogue
 from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.catalogue.records import Best, best_for
-from vrppc_cli.checker import check, read_plan
+from vrppc_cli.checker import check, plan_in, read_claim
 from vrppc_cli.errors import InputError
 
 # What follows the instance's name: perhaps the key of a saved row, and then the extensions.
@@ -43,7 +43,8 @@ def plan_files(folder: Path) -> dict[str, list[Path]]:
         raise InputError(f"cannot read: {error.strerror}".lower(), str(folder)) from None
     files: dict[str, list[Path]] = {}
     for name in names:
-        if not name.startswith(".") and os.path.isfile(folder / name):
+        broken_link = not os.path.exists(folder / name)
+        if not name.startswith(".") and (broken_link or os.path.isfile(folder / name)):
             files.setdefault(_key(name), []).append(folder / name)
     return files
 
@@ -72,19 +73,23 @@ def check_plans(
         source = sources[place] if place < len(sources) else ""
         keys = dict.fromkeys(_key(name) for name in (Path(source).name, row.name) if name)
         found = [path for key in keys for path in files.get(key, ())]
-        found = [path for path in found if not (os.path.isfile(source) and path.samefile(source))]
+        found = [path for path in found if os.path.realpath(path) != os.path.realpath(source)]
         best = best_for(row.task.instance) if row.task else None
-        yield from (_checked(row, best, path) for path in found)
-        if not found:
-            yield CheckedPlan(row=row, best=best)
+        checked = [plan for path in found if (plan := _checked(row, best, path))]
+        yield from checked or [CheckedPlan(row=row, best=best)]
 
 
-def _checked(row: InstanceRow, best: Best | None, file: Path) -> CheckedPlan:
-    """A plan is judged under the instance's distance rule, which the records are for."""
+def _checked(row: InstanceRow, best: Best | None, file: Path) -> CheckedPlan | None:
+    """None for the certificate of a mere bound.
+
+    A plan is judged under the instance's distance rule, which the records are for.
+    """
     if row.task is None:
         return CheckedPlan(row=row, best=best, file=file)
     try:
-        verdict = check(row.task.instance, read_plan(file))
+        if (plan := plan_in(read_claim(file))) is None:
+            return None
+        verdict = check(row.task.instance, plan)
     except InputError as error:
         cause = f"line {error.line}: {error.cause}" if error.line else error.cause
         return CheckedPlan(row=row, best=best, file=file, valid=False, problems=(cause,))

@@ -182,14 +182,17 @@ def _chosen_type(instance: Instance, name: str | None) -> Traits:
     problem = f"the fleet has {len(types)} types of vehicle"
     if name is not None:
         problem = f"{'several types are' if matches else 'no type is'} named {quoted(name)}"
-    listed = [f"{n} for {describe(instance, each[0])}" for n, each in enumerate(types.values(), 1)]
+    listed = [f"{n} for {describe(instance, each)}" for n, each in enumerate(types.values(), 1)]
     more = ", and so on" if listed[_MOST_LISTED:] else ""
     raise InputError(f"{problem}: give --type {'; '.join(listed[:_MOST_LISTED])}{more}")
 
 
-def describe(instance: Instance, vehicle: VehicleType) -> str:
+def describe(instance: Instance, equal: Sequence[VehicleType]) -> str:
+    """What tells these vehicles from the fleet's other types."""
+    vehicle, names = equal[0], list(dict.fromkeys(each.name for each in equal if each.name))
     text = f"capacity {vehicle.capacity:.10g}, fixed cost {vehicle.fixed_cost:.10g}"
     if instance.other_depots:
         depots = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
         text += f", depot {quoted(depots[vehicle.depot])}"
-    return f"name {quoted(vehicle.name)}, {text}" if vehicle.name else text
+    more = f" or {len(names) - 1} more" if names[1:] else ""
+    return f"name {quoted(names[0])}{more}, {text}" if names else text

@@ -58,11 +58,14 @@ def read_claim(path: str | os.PathLike[str]) -> Claim:
 
 
 def read_plan(path: str | os.PathLike[str]) -> StatedSolution:
-    claim = read_claim(path)
-    plan = claim.plan if isinstance(claim, StatedArgument) else claim
-    if not isinstance(plan, StatedSolution):
+    if (plan := plan_in(read_claim(path))) is None:
         raise InputError("this certificate holds no plan", os.fspath(path))
     return plan
+
+
+def plan_in(claim: Claim) -> StatedSolution | None:
+    plan = claim.plan if isinstance(claim, StatedArgument) else claim
+    return plan if isinstance(plan, StatedSolution) else None
 
 
 def parse_claim(text: str, file: str) -> Claim:

@@ -13,16 +13,17 @@ from vrppc_cli.cli.tabulating import Tabulation, tabulation_options
 from vrppc_cli.options import USUAL_TIME_LIMIT, Reading, SolveOptions
 
 _MOST_ROWS = 10_000
+_LARGEST_FACTOR = 1e15
 
 
 def _factors(_context: object, _option: object, text: str | None) -> list[float]:
     try:
         factors = [] if text is None else [float(part) + 0.0 for part in text.split(",")]
-        if all(0 <= factor < math.inf for factor in factors):
+        if all(0 <= factor <= _LARGEST_FACTOR for factor in factors):
             return factors
     except ValueError:
         pass
-    raise click.BadParameter("expected numbers ≥ 0 with commas between them, as in 0.8,1,1.2")
+    raise click.BadParameter("expected numbers from 0 to 1e15, as in 0.8,1,1.2")
 
 
 def _counts(_context: object, _option: object, text: str | None) -> list[int]:

@@ -53,10 +53,18 @@ def parse_text(
 
     context = context or Context()
     kind = recognise(text, file, context.renamed)
-    if kind == "vrplib":
+    if kind == "json":
+        if (fleet, matrix, times) != (None, None, None):
+            cause = (
+                "an instance in JSON names no units, so it takes no --fleet, --matrix or --times"
+            )
+            raise InputError(cause, file)
+        context.has_units = False
+        instance = parse_instance(text, file)
+    elif kind == "vrplib":
         instance = parse_vrplib(text, file, distances, fleet, matrix, context)
         return with_times(instance, times, matrix, context)
-    if kind == "table":
+    elif kind == "table":
         sheet = TextSheet(text, file)
         instance = parse_customers(sheet, PurePath(file).stem, fleet, matrix, times, context)
     else:
@@ -66,8 +74,6 @@ def parse_text(
             instance = parse_solomon(text, file, fleet)
         elif kind == "cordeau":
             instance = parse_cordeau(text, file)
-        elif kind == "json":
-            instance = parse_instance(text, file)
         else:
             instance = (parse_golden if kind == "golden" else parse_prins)(text, file, context)
         context.limited.update(context.limits)

@@ -75,6 +75,7 @@ class Context:
         barred: By entry of the fleet, the nodes whose rows do not allow it; or empty.
         has_times: Whether travel times are given, so that no speed is needed.
         roads_have_times: Whether the table of roads has a column of them that is to be read.
+        has_units: Whether the numbers may be in units that have to be found and converted.
     """
 
     ignored: Ignored = field(default_factory=Ignored)
@@ -87,6 +88,7 @@ class Context:
     barred: list[list[int]] = field(default_factory=list)
     has_times: bool = False
     roads_have_times: bool = False
+    has_units: bool = True
 
     @property
     def timing(self) -> tuple[bool, bool]:

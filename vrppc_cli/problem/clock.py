@@ -8,7 +8,6 @@ the return, with the departure that makes it least.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -19,6 +18,20 @@ from vrppc_cli.problem.distances import shortest_from_depot
 from vrppc_cli.problem.noise import without_noise
 from vrppc_cli.runtime.arrays import Bools, Floats
 from vrppc_cli.tolerances import LIMIT_TOLERANCE, STOP_ROUNDING
+
+
+# Times are added exactly, as whole numbers of the least double. That is far quicker than fractions.
+_BITS = 1074
+_ONE = 1 << _BITS
+
+
+def _exact(time: float) -> int:
+    numerator, denominator = float(time).as_integer_ratio()
+    return numerator << (_BITS + 1 - denominator.bit_length())
+
+
+def _within(time: int, limit: float) -> bool:
+    return limit == math.inf or time <= _exact(limit)
 
 
 class Schedule(NamedTuple):
@@ -57,9 +70,9 @@ class Clock:
     def fits(self, length: float, stops: Sequence[int]) -> bool:
         """Whether the route keeps all windows, and its duration the limit."""
         nodes, legs = [*stops, 0], self._legs(stops)
-        starts = self._starts(Fraction(self.earliest[0]), stops, legs)
-        on_time = all(a <= b for a, b in zip(starts, self._allowed[nodes].tolist(), strict=True))
-        return on_time and self._duration(stops, legs) <= self._longest
+        starts = self._starts(_exact(self.earliest[0]), stops, legs)
+        on_time = all(map(_within, starts, self._allowed[nodes].tolist()))
+        return on_time and _within(self._duration(stops, legs), self._longest)
 
     def fits_alone(self, lengths: Floats) -> Bools:
         """Whether each node can be reached in time, and left again, by the quickest ways."""
@@ -69,19 +82,19 @@ class Clock:
         return np.asarray((start <= closes) & (start + self.service + back <= closes[0]))
 
     def duration(self, stops: Sequence[int]) -> float:
-        return float(self._duration(stops, self._legs(stops)))
+        return self._duration(stops, self._legs(stops)) / _ONE
 
     def schedule(self, stops: Sequence[int]) -> Schedule:
         """The times of a route that fits, without rounding errors."""
-        legs, first = self._legs(stops), Fraction(self.earliest[0])
+        legs, first = self._legs(stops), _exact(self.earliest[0])
         duration = self._duration(stops, legs)
         departure = max(first, self._starts(first, stops, legs)[-1] - duration)
         times = zip([departure, *self._starts(departure, stops, legs)], [0, *stops], strict=False)
         shown = [
-            min(max(without_noise(float(time)), self.earliest[node]), self.latest[node])
+            min(max(without_noise(time / _ONE), self.earliest[node]), self.latest[node])
             for time, node in times
         ]
-        length = min(without_noise(float(duration)), self.max_duration)
+        length = min(without_noise(duration / _ONE), self.max_duration)
         return Schedule(float(shown[0]), tuple(map(float, shown[1:])), length)
 
     @cached_property
@@ -108,25 +121,25 @@ class Clock:
         limit = self.max_duration
         return limit + LIMIT_TOLERANCE * (limit + float(self.earliest.max())) + self.slack
 
-    def _legs(self, stops: Sequence[int]) -> list[Fraction]:
+    def _legs(self, stops: Sequence[int]) -> list[int]:
         """From the start of each service, the depot's first, to the arrival at the next node."""
         tails = [0, *stops]
         driving = (self.pace * self.roads[tails, [*stops, 0]]).tolist()
         pairs = zip(self.service[tails].tolist(), driving, strict=True)
-        return [Fraction(service) + Fraction(drive) for service, drive in pairs]
+        return [_exact(service) + _exact(drive) for service, drive in pairs]
 
-    def _starts(self, time: Fraction, stops: Sequence[int], legs: list[Fraction]) -> list[Fraction]:
+    def _starts(self, time: int, stops: Sequence[int], legs: list[int]) -> list[int]:
         """The start of each service after a departure at this `time`, and then the return."""
         starts = []
         for leg, opens in zip(legs, self.earliest[[*stops, 0]].tolist(), strict=True):
-            starts.append(time := max(time + leg, Fraction(opens)))
+            starts.append(time := max(time + leg, _exact(opens)))
         return starts
 
-    def _duration(self, stops: Sequence[int], legs: list[Fraction]) -> Fraction:
+    def _duration(self, stops: Sequence[int], legs: list[int]) -> int:
         """A vehicle waits as long as the latest departure is before the first that avoids that."""
-        nodes, busy = [0, *stops, 0], list(accumulate(legs, initial=Fraction(0)))
+        nodes, busy = [0, *stops, 0], list(accumulate(legs, initial=0))
         opens = zip(self.earliest[nodes].tolist(), busy, strict=True)
         closes = zip(self.latest[nodes].tolist(), busy, strict=True)
-        unhurried = max(Fraction(time) - before for time, before in opens)
-        last = (Fraction(time) - before for time, before in closes if time < math.inf)
-        return busy[-1] + max(Fraction(0), unhurried - min(last, default=unhurried))
+        unhurried = max(_exact(time) - before for time, before in opens)
+        last = (_exact(time) - before for time, before in closes if time < math.inf)
+        return busy[-1] + max(0, unhurried - min(last, default=unhurried))

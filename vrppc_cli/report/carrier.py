@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 from vrppc_cli.problem.instance import Instance, traits
 from vrppc_cli.problem.route_model import route_models, servable
@@ -13,20 +14,23 @@ from vrppc_cli.results import SolveResult
 from vrppc_cli.search.insertion import Gaps, cheapest_insertion
 from vrppc_cli.search.plan import vehicle_numbers
 
-Reason = Literal["too_heavy", "not_allowed", "out_of_reach", "no_room", "no_fit", "possible"]
+Reason = Literal[
+    "no_vehicle", "too_heavy", "not_allowed", "out_of_reach", "no_room", "no_fit", "possible"
+]
 
 REASONS: dict[Reason, str] = {
+    "no_vehicle": "no vehicle could take it, since the fleet has none",
     "too_heavy": "no vehicle could take it, since none is large enough",
     "not_allowed": "no vehicle could take it, since none that is large enough is allowed there",
     "out_of_reach": "no vehicle could take it, since none gets there in time and within limits",
-    "no_room": "no route of this plan has room for it, and no idle vehicle can take it",
+    "no_room": "no route that may go there has room for it, and no idle vehicle can take it",
     "no_fit": "the routes with room for it would break a limit or a window, or lack a road",
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outsourced:
-    """A customer of the carrier. The first three reasons hold for every plan.
+    """A customer of the carrier. The first four reasons hold for every plan.
 
     If adding it to this plan is `possible`, the cheapest way is as the stop `position`, from 1, of
     that `vehicle`. This would cost `extra_cost` in place of the `price`.
@@ -40,10 +44,20 @@ class Outsourced:
     extra_cost: float | None = None
 
 
+# One run may print a plan and write it in several formats.
+_LAST: WeakKeyDictionary[Instance, tuple[SolveResult, list[Outsourced]]] = WeakKeyDictionary()
+
+
 def why_outsourced(instance: Instance, result: SolveResult) -> list[Outsourced]:
     """Each customer is added alone, and the other stops keep their vehicles and their order."""
     if not result.outsourced:
         return []
+    if instance not in _LAST or _LAST[instance][0] != result:
+        _LAST[instance] = result, _reasons(instance, result)
+    return _LAST[instance][1]
+
+
+def _reasons(instance: Instance, result: SolveResult) -> list[Outsourced]:
     nodes = {name: node for node, name in enumerate(instance.ids)}
     routes, in_reach = dict(_routes(instance, result)), servable(instance)
     vehicles, gaps = list(routes), list(routes.values())
@@ -102,5 +116,5 @@ def _never(instance: Instance, node: int) -> Reason:
     models = route_models(instance)
     large = [model for model in models if model.load.fits(0.0, [node])]
     if not large:
-        return "too_heavy"
+        return "too_heavy" if models else "no_vehicle"
     return "not_allowed" if all(node in model.barred for model in large) else "out_of_reach"

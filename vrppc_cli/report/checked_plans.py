@@ -58,10 +58,17 @@ def _cells(plan: CheckedPlan) -> list[ReportCell]:
 
 
 def _notes(plans: Sequence[CheckedPlan]) -> Iterator[str]:
-    given = [plan for plan in plans if plan.file]
+    given = [plan for plan in plans if plan.file and plan.row.task]
     line = f"Valid: {sum(bool(plan.valid) for plan in given)} of {counted(len(given), 'plan')}."
-    if gaps := [plan.gap for plan in plans if plan.gap is not None]:
-        line += f" Mean gap {format_gap(mean(gaps), 3)}% over {len(gaps)}."
+    gaps: dict[str, float] = {}
+    for plan in plans:
+        if plan.gap is not None:
+            gaps[plan.row.name] = min(plan.gap, gaps.get(plan.row.name, plan.gap))
+    if gaps:
+        line += (
+            f" Mean gap {format_gap(mean(gaps.values()), 3)}% on {counted(len(gaps), 'instance')}"
+        )
+        line += ", each with its best plan." if len(given) > len(gaps) else "."
     yield line
     for plan in given:
         name = plan.file and plan.file.name

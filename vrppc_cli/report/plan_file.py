@@ -86,6 +86,7 @@ _FORMATTERS: dict[str, Callable[[Instance, SolveResult], str | bytes]] = {
     ".csv": format_plan_table,
     ".xlsx": format_workbook,
 }
+PLAN_SUFFIXES = tuple(_FORMATTERS)
 
 
 def check_solution_path(path: Path) -> None:

@@ -32,9 +32,10 @@ class _Pages:
     def __init__(self, instance: Instance, result: SolveResult) -> None:
         self.instance, self.result, remarks = instance, result, instance._remarks
         self.nodes = {name: node for node, name in enumerate(instance.ids)}
+        time_unit = "" if instance.times_of_day else remarks.time_unit
         self.load, self.length, self.time = (
             f" ({unit})" if unit else ""
-            for unit in (remarks.load_unit, remarks.length_unit, remarks.time_unit)
+            for unit in (remarks.load_unit, remarks.length_unit, time_unit)
         )
         self.load_decimals = _decimals(instance.demands.tolist())
         self.time_decimals = {"s": 0, "min": 0, "h": 2, "d": 2}.get(remarks.time_unit, 1)
@@ -109,8 +110,8 @@ class _Pages:
             f"Load{self.load}": [Amount(route.load, self.load_decimals) for route in routes],
             f"Capacity{self.load}": [Amount(kind.capacity, self.load_decimals) for kind in kinds],
             f"Distance{self.length}": [Amount(m.length(stops), _LENGTH) for m, stops in tours],
-            "Start": [self._time(each[0]) if each else None for each in times],
-            "End": [self._time(each[-1]) if each else None for each in times],
+            f"Start{self.time}": [self._time(each[0]) if each else None for each in times],
+            f"End{self.time}": [self._time(each[-1]) if each else None for each in times],
             "Cost": [Amount(route.cost, _MONEY) for route in routes],
         }
         return _block(columns, ["Stops", f"Load{self.load}", f"Distance{self.length}", "Cost"])
@@ -135,7 +136,7 @@ class _Pages:
 
     def _timetable(self, route: Route) -> Columns:
         title = "Time" if route.starts else "Time since the start"
-        title += "" if self.instance.times_of_day else self.time
+        title += self.time
         return (
             {title: [self._time(time) for time in times]} if (times := self._times(route)) else {}
         )
@@ -156,9 +157,14 @@ class _Pages:
         }
 
     def _own(self, names: Sequence[str]) -> Columns:
-        """Spaces after a heading keep it apart from ours and from each other, and are not shown."""
+        """Spaces after a heading keep it apart from ours and from each other, and are not shown.
+
+        A workbook's dates were read with the time of midnight.
+        """
         return {
-            f"{title}{' ' * count}": [texts.get(name) for name in names]
+            f"{title}{' ' * count}": [
+                texts.get(name, "").removesuffix(" 00:00:00") for name in names
+            ]
             for count, (title, texts) in enumerate(self.instance._remarks.columns, 1)
         }
 

@@ -8,7 +8,7 @@ from vrppc_cli.campaign.sweep import Case, Saving, by_factor, choose, describe, 
 from vrppc_cli.problem.instance import Instance, traits
 from vrppc_cli.report.footnotes import provenance, remarks, rounding_note
 from vrppc_cli.report.numbers import format_bound, format_cost, format_gap, format_seconds
-from vrppc_cli.report.phrases import counted, heading
+from vrppc_cli.report.phrases import heading
 from vrppc_cli.report.pictures import plot_style, shortened
 from vrppc_cli.report.records import Record
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable
@@ -87,6 +87,7 @@ def draw_sweep(instance: Instance, cases: Sequence[Case]) -> "Figure":
         title = f"{shortened(instance.name, 40)} ({instance.source})"
         costs.set(ylabel="cost, with a bar down to the bound", title=title)
         shares.set(ylabel="outsourced demand (%)", xlabel="factor on the carrier's prices")
+        shares.set_ylim(bottom=0)
         if by_count:
             shares.set_xlabel(f"vehicles: {shortened(_varied(instance, cases), 80)}")
             shares.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -124,9 +125,12 @@ def _notes(instance: Instance, cases: Sequence[Case]) -> Iterator[str]:
     yield f"{heading(instance)}."
     for factor, group in by_factor(cases).items():
         if group[1:] and (choice := choose(group)):
-            line = f"{_BEST} With prices x {factor:.10g}, the least cost needs "
-            line += counted(choice.best.count or 0, "vehicle")
-            line += ", the most that was tried" if choice.best is group[-1] else ""
+            best, used = choice.best, choice.best.used_of_kind
+            line = f"{_BEST} With prices x {factor:.10g}, the best count is {best.count}"
+            if used != best.count:
+                line += f", though its plan uses only {used}"
+            elif best is group[-1]:
+                line += ", the most that was tried"
             rivals = ", ".join(str(case.count) for case in choice.rivals)
             yield f"{line}; the gaps do not rule out {rivals}." if rivals else f"{line}."
     if any(saving and not saving.certain for _, saving, _ in _judged(cases)):
@@ -140,5 +144,5 @@ def _notes(instance: Instance, cases: Sequence[Case]) -> Iterator[str]:
 
 
 def _varied(instance: Instance, cases: Sequence[Case]) -> str:
-    kinds = (each for each in instance.fleet if traits(instance, each) == cases[0].kind)
-    return next((f"the type with {describe(instance, each)}" for each in kinds), "all types")
+    equal = [each for each in instance.fleet if traits(instance, each) == cases[0].kind]
+    return f"the type with {describe(instance, equal)}" if equal else "all types"

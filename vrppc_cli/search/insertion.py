@@ -10,7 +10,8 @@ from vrppc_cli.problem.clock import Clock
 from vrppc_cli.problem.route_model import RouteModel
 from vrppc_cli.runtime.arrays import Bools, Floats
 
-_ROUNDING = 1e-9  # relative: what the estimates below may be off by
+_ROUNDING = 1e-11  # relative: what the estimates below may be off by
+_ALIKE = 1e-9  # of a route's cost: a place that could save no more is not tried
 
 
 class Insertion(NamedTuple):
@@ -52,8 +53,9 @@ class Gaps:
         costs = model.fixed_cost + model.rate * lengths
         if (clock := model.clock) is not None:
             fits &= self._in_time(clock, node)
-            serving = clock.service[[0, *self.stops, node]].sum()
-            costs += model.time_rate * (clock.pace * self._totals(clock.roads, node) + serving)
+            durations = self._least_durations(clock, node)
+            fits &= durations <= clock.windows.longest
+            costs += model.time_rate * durations
         return np.where(fits, costs * (1 - _ROUNDING) - self.cost, math.inf)
 
     def extra_cost(self, node: int, place: int) -> float:
@@ -79,6 +81,22 @@ class Gaps:
             due.append(min(due[-1] - drive - clock.service[stop], closes[stop]))
         return np.array(leaving), np.array(due[::-1])
 
+    def _least_durations(self, clock: Clock, node: int) -> Floats:
+        """By place, at most `Clock.duration`. The stops after the node are delayed alike."""
+        (opens, closes, _), tails, heads = clock.windows, self._tails, self._heads
+        ends = np.cumsum(clock.service[tails] + clock.pace * clock.roads[tails, heads])
+        begins = np.concatenate([[0.0], ends[:-1]])  # the busy time before each head, and each tail
+        there = begins + clock.service[tails] + clock.pace * clock.roads[tails, node]
+        delay = there + clock.service[node] + clock.pace * clock.roads[node, heads] - ends
+
+        def departure(extreme: np.ufunc, times: Floats) -> Floats:
+            before = extreme.accumulate(times[tails] - begins)
+            after = extreme.accumulate((times[heads] - ends)[::-1])[::-1] - delay
+            return np.asarray(extreme(extreme(before, after), times[node] - there))
+
+        waiting = np.maximum(0.0, departure(np.maximum, opens) - departure(np.minimum, closes))
+        return np.asarray(ends[-1] + delay + waiting - _ROUNDING * (closes[0] + ends[-1]))
+
     def _in_time(self, clock: Clock, node: int) -> Bools:
         opens, closes, _ = clock.windows
         start = np.maximum(self._leaving + clock.pace * clock.roads[self._tails, node], opens[node])
@@ -96,7 +114,7 @@ def cheapest_insertion(routes: Sequence[Gaps], node: int) -> Insertion | None:
             hopeful += [Insertion(least[place], index, place) for place in places]
     best = Insertion(math.inf, -1, -1)
     for estimate, index, place in sorted(hopeful):
-        if estimate >= best.extra_cost:
+        if estimate >= best.extra_cost - _ALIKE * routes[index].cost:
             break
         best = min(best, Insertion(routes[index].extra_cost(node, place), index, place))
     return best if best.extra_cost < math.inf else None

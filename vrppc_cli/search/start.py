@@ -24,8 +24,10 @@ def read_start(
             raise InputError("the result to start from has no plan")
         stated = tuple(StatedRoute(route.vehicle, route.customers) for route in start.routes)
         file, solution = None, StatedSolution(routes=stated, by_position=False)
-    else:
+    elif isinstance(start, str | os.PathLike):
         file, solution = os.fspath(start), read_plan(start)
+    else:
+        raise TypeError(f"expected a path or a result of `solve`, not {type(start).__name__}")
     verdict, tours = check_tours(instance, solution)
     if not verdict.valid:
         more = len(verdict.problems) - 1

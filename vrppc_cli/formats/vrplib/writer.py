@@ -13,6 +13,7 @@ from vrppc_cli.runtime.arrays import Floats
 
 _WEIGHT_TYPES = {"exact": "EXACT_2D", "round": "EUC_2D", "floor": "FLOOR_2D", "ceil": "CEIL_2D"}
 _NO_LIMIT = 1e15  # a section has a number for every vehicle
+_MOST_ROWS = 10_000  # for one type; no instance has more customers
 _KEYS = {
     "capacity": "CAPACITY",
     "fixed_cost": "VEHICLES_FIXED_COST",
@@ -84,7 +85,7 @@ def _add_fleet(
     """What all vehicles share is a header, and the rest has a row for each vehicle."""
     most, depots = instance.customers, 1 + len(instance.other_depots)
     kinds = [kind for kind in instance.fleet if kind.count != 0]
-    counts = [most if kind.count is None else min(most, kind.count) for kind in kinds]
+    counts = [most if kind.count is None else min(kind.count, _MOST_ROWS) for kind in kinds]
     vehicles = [kind for kind, count in zip(kinds, counts, strict=True) for _ in range(count)]
     by_vehicle: dict[str, Sequence[Any]] = {}
     for name, key in _KEYS.items():
