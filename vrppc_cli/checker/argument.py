@@ -121,6 +121,8 @@ def _subtree_sizes(nodes: Sequence[StatedNode]) -> list[int]:
 
 
 class _Tree:
+    """Checks the steps and branches of all nodes. Raises `Unproven` at one that does not hold."""
+
     def __init__(self, data: Data, argument: StatedArgument) -> None:
         self._data, self._argument = data, argument
         self._sizes = _subtree_sizes(argument.nodes)

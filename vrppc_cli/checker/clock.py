@@ -91,7 +91,7 @@ def pace_of(instance: Instance, kind: Vehicles) -> float:
     return 1 / (kind.duty.speed if kind.limits.max_duration == math.inf else kind.limits.speed)
 
 
-def ways_of(instance: Instance, depot: int, timed: bool = False) -> Floats:
+def ways_of(instance: Instance, depot: int, timed: bool) -> Floats:
     """The distances from this depot, or if `timed` the given times. A closed road is infinite."""
     view = seen_from(instance, depot)
     if not timed or view._travel_times is None:

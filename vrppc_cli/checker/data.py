@@ -28,8 +28,6 @@ from vrppc_cli.runtime.arrays import Floats, Longs
 
 BITS = 55  # of all the scaled terms of one real route together
 WHOLE = 2**58  # a limit on a route, in the units of `Data.limit_uses`
-
-
 _LEAST_LIMIT = 1e-100  # shares of less could overflow
 
 
@@ -113,7 +111,7 @@ class Data:
         costs[barred] = costs[:, barred] = self.limit
         return np.minimum(costs, self.limit)
 
-    def lengths(self, kind: int, timed: bool = False) -> Floats:
+    def lengths(self, kind: int, timed: bool) -> Floats:
         """A type's distances, or if `timed` its given travel times, with 0 for a closed road."""
         return np.nan_to_num(ways_of(self.instance, self.fleet[kind].duty.depot, timed), posinf=0.0)
 

@@ -89,7 +89,7 @@ def _loans(data: Data, kind: int, use: Floats, steps: Floats) -> Floats:
     if not data.loans:
         return np.zeros(len(use))
     data.allowance.spend(200_000 + 20 * steps.size)
-    is_open = np.isfinite(ways_of(data.instance, data.fleet[kind].duty.depot, False))
+    is_open = np.isfinite(ways_of(data.instance, data.fleet[kind].duty.depot, timed=False))
     np.fill_diagonal(is_open, False)
     least = [steps.min(axis, where=is_open, initial=1.0) for axis in (0, 1)]
     most = np.min([1 - use, *least], axis=0)

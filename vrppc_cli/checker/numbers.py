@@ -22,7 +22,8 @@ LEAST_COST, _LEAST_LENGTH = 2.0**-1000, 2.0**-500
 TINY = 2.0**-400
 # Ticks are never finer than those of a day of this length, so that one covers any underflow.
 SHORTEST_DAY = 2.0**-300
-LIMIT_TOLERANCE = 2.0**-48  # by which a use may exceed its limit, since doubles miss decimals
+# By this share a use may exceed its limit, or a time be late, since doubles miss decimals.
+LIMIT_TOLERANCE = 2.0**-48
 
 
 def scaled_costs(instance: Instance, nodes: list[int], rate: float, exponent: int) -> Longs:

@@ -34,7 +34,7 @@ def check_solution(instance: Instance, solution: StatedSolution) -> Verdict:
 def check_tours(
     instance: Instance, solution: StatedSolution
 ) -> tuple[Verdict, list[tuple[VehicleType, list[int]]]]:
-    """Also each route's vehicle, and its nodes from the depot to the depot."""
+    """The verdict, and for each route its vehicle and its nodes from the depot to the depot."""
     checker = _Checker(instance, solution)
     return replace(checker.verdict(), notes=tuple(_misnamed(instance, solution))), checker.tours
 

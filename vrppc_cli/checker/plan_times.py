@@ -11,12 +11,12 @@ from itertools import accumulate, repeat
 
 import numpy as np
 
+from vrppc_cli.checker.numbers import LIMIT_TOLERANCE
 from vrppc_cli.formats.shown_times import format_time
 from vrppc_cli.problem.instance import Instance, coordinate_slack, seen_from
 from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.arrays import Floats
 
-_TOLERANCE = 2.0**-48  # by which a time may be late, since doubles miss decimals
 _PRINTING_ERROR = 1e-13  # relative; of a stated time that has all its digits
 
 
@@ -78,7 +78,7 @@ class Timetable:
         if (most := self._vehicle._limits.max_duration) == math.inf:
             return
         busy, duration = float(sum(self._legs)), self.duration()
-        if busy > most * (1 + _TOLERANCE) + self._slack or self._is_long(duration):
+        if busy > most * (1 + LIMIT_TOLERANCE) + self._slack or self._is_long(duration):
             waiting = f", of which it waits {duration - busy:.12g}" if duration > busy else ""
             yield (
                 f"exceeds its max_duration of {most:.15g}: its route takes {duration:.15g}{waiting}"
@@ -129,12 +129,12 @@ class Timetable:
         return times
 
     def _is_late(self, time: Fraction, place: int) -> bool:
-        return time > self._closes[place] * (1 + _TOLERANCE) + self._slack
+        return time > self._closes[place] * (1 + LIMIT_TOLERANCE) + self._slack
 
     def _is_long(self, duration: float) -> bool:
         """Waiting is a difference of two times of day, and has their rounding errors."""
         most = self._vehicle._limits.max_duration
-        return duration > most + _TOLERANCE * (most + self._last_opening) + self._slack
+        return duration > most + LIMIT_TOLERANCE * (most + self._last_opening) + self._slack
 
     def _window(self, place: int, time: Fraction | float) -> str:
         """The window at this place that the time is outside of. A depot's comes second."""
