@@ -1,6 +1,5 @@
 """`vrppc bound`: the lower bounds of one instance."""
 
-from pathlib import Path
 from typing import Any, get_args
 
 import click
@@ -38,13 +37,13 @@ from vrppc_cli.runtime.stop import interruptible
 @common.work_limit_option("each formulation")
 @click.option(
     "--certificate",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Write the proof of the sp bound, for 'vrppc verify'. A .gz file is packed.",
 )
 @click.option(
     "--write-lp",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Write the final model as .lp or .mps. Needs a single --formulation.",
 )

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast, get_args
 
 import click
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., object])
 
+PATH = click.Path(path_type=Path, readable=False)  # unchecked, so that the errors are our own
 _VERBOSE = "vrppc.verbose"  # its key in the meta data of click's context
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

@@ -27,7 +27,7 @@ _OF_CAMPAIGNS = ("jobs", "certify", "resume", "scheduler")
 @click.option("--no-bounds", is_flag=True, help="With --solve, leave out the two LP bounds.")
 @click.option(
     "--plans",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="DIR",
     help="Solve nothing: check the plans here, each named like its instance, against our records.",
 )

@@ -42,25 +42,25 @@ from vrppc_cli.runtime.stop import interruptible
 @click.option("--start", metavar="FILE", help="Begin with this plan, in any format of verify.")
 @click.option(
     "--out",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Write the plan as .json, a CVRPLIB .sol file, a .csv table, or an .xlsx to hand out.",
 )
 @click.option(
     "--plot",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Draw the plan as .png or .svg.",
 )
 @click.option(
     "--certificate",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Write the plan and the proof of its bound, for 'vrppc verify'. A .gz file is packed.",
 )
 @click.option(
     "--checkpoint",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Go on from this file if it exists, and write it twice a minute and at the end.",
 )

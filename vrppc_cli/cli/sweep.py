@@ -59,7 +59,7 @@ def _counts(_context: object, _option: object, text: str | None) -> list[int]:
 )
 @click.option(
     "--plot",
-    type=click.Path(path_type=Path, readable=False),
+    type=common.PATH,
     metavar="FILE",
     help="Draw the costs and the outsourced share as .png or .svg.",
 )

@@ -114,7 +114,7 @@ def tabulation_options(command: F) -> F:
         ),
         click.option(
             "--out",
-            type=click.Path(path_type=Path, readable=False),
+            type=common.PATH,
             metavar="DIR",
             help="Save each row here as it ends, and the table in every format.",
         ),
