@@ -1,4 +1,4 @@
-"""Notes tell users what was assumed. They are plain strings, but for the details."""
+"""Notes tell users what was assumed. Each is a string, and a minor one is a `Detail`."""
 
 
 class Detail(str):

@@ -82,7 +82,7 @@ class SetPartitioningBound:
     notes: tuple[str, ...] = ()
     work: float | None = None  # in units of about a second
     duals: dict[str, float] | None = field(default=None, repr=False, compare=False)
-    # The duals of a certificate of version 1, or the fields of one of version 2.
+    # The duals of a certificate of version 1, or the fields of one of a later version.
     _proof: QRouteDuals | dict[str, object] | None = field(default=None, repr=False, compare=False)
 
 

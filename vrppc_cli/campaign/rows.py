@@ -29,6 +29,11 @@ class Settings:
         return parts(self.bound, self.solve)
 
     @property
+    def bound_parts(self) -> tuple[str, ...]:
+        """The `parts` without "solve"."""
+        return parts(self.bound, None)
+
+    @property
     def paper_routes(self) -> bool:
         """Whether sp is the paper's relaxation."""
         return self.bound is None or (self.bound.routes == "q2" and not self.bound.cuts)

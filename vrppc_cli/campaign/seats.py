@@ -54,7 +54,7 @@ class Seats:
 
 
 class Seat:
-    """One row's leave to run, until its `with` block ends.
+    """Allows one row to run, until its `with` block ends.
 
     Attributes:
         worker: The process that computes the row.

@@ -59,7 +59,7 @@ def why_outsourced(instance: Instance, result: SolveResult) -> list[Outsourced]:
 
 def _reasons(instance: Instance, result: SolveResult) -> list[Outsourced]:
     nodes = {name: node for node, name in enumerate(instance.ids)}
-    routes, in_reach = dict(_routes(instance, result)), servable(instance)
+    routes, in_reach = dict(_routes(instance, result, nodes)), servable(instance)
     vehicles, gaps = list(routes), list(routes.values())
     found = []
     for name in result.outsourced:
@@ -98,9 +98,10 @@ def explain(instance: Instance, result: SolveResult, why: Outsourced, decimals: 
     return f"{who} could take it {where}, for {extra} in place of {price}"
 
 
-def _routes(instance: Instance, result: SolveResult) -> Iterator[tuple[int, Gaps]]:
+def _routes(
+    instance: Instance, result: SolveResult, nodes: dict[str, int]
+) -> Iterator[tuple[int, Gaps]]:
     """Each vehicle that drives, and the first idle one of each type, by their numbers."""
-    nodes = {name: node for node, name in enumerate(instance.ids)}
     models = {model.traits: model for model in route_models(instance)}
     for route in result.routes:
         model = models[traits(instance, used_type(instance, route.vehicle))]

@@ -5,7 +5,7 @@ from statistics import mean
 
 from vrppc_cli.campaign.plans import CheckedPlan
 from vrppc_cli.catalogue.records import best_record
-from vrppc_cli.report.footnotes import OTHER_FLEET, fleet_note, origins
+from vrppc_cli.report.footnotes import fleet_note, name_cell, origins
 from vrppc_cli.report.listing import RECORDS, format_best_bound
 from vrppc_cli.report.numbers import format_cost, format_gap
 from vrppc_cli.report.phrases import counted
@@ -54,7 +54,7 @@ def _cells(plan: CheckedPlan) -> list[ReportCell]:
         format_best_bound(plan.best),
         row.source,
     )
-    return [ReportCell(row.name, OTHER_FLEET if row.fleet_changed else ""), *map(ReportCell, texts)]
+    return [name_cell(row), *map(ReportCell, texts)]
 
 
 def _notes(plans: Sequence[CheckedPlan]) -> Iterator[str]:

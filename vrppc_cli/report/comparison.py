@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vrppc_cli.campaign.rows import InstanceRow, Settings
-from vrppc_cli.report.footnotes import OTHER_FLEET, footnotes, mark, summary
+from vrppc_cli.report.footnotes import footnotes, mark, name_cell, summary
 from vrppc_cli.report.numbers import (
     AS_IN_PAPER,
     STRICT,
@@ -32,10 +32,7 @@ def comparison_table(rows: Sequence[InstanceRow], settings: Settings) -> ReportT
 
 
 def _cells(row: InstanceRow, settings: Settings) -> list[ReportCell]:
-    cells = [
-        ReportCell(row.name, OTHER_FLEET if row.fleet_changed else ""),
-        ReportCell(format_cost(row.mlp, 1)),
-    ]
+    cells = [name_cell(row), ReportCell(format_cost(row.mlp, 1))]
     for part in settings.parts:
         cells += _solve_cells(row) if part == "solve" else _bound_cells(row, part, settings)
         if part == "sp" and settings.strengthened:

@@ -15,9 +15,10 @@ from vrppc_cli.report.numbers import (
     printed_gap,
 )
 from vrppc_cli.report.phrases import counted, distances_phrase, flow_relaxation
+from vrppc_cli.report.table import ReportCell
 from vrppc_cli.results import SolveResult
 
-OTHER_FLEET = "(f)"
+_OTHER_FLEET = "(f)"
 _DIFFERS = "*"
 _STOPPED = {
     "time_limit": ("(t)", "stopped by the time limit"),
@@ -29,6 +30,11 @@ _SOURCES = {
     "rebuilt": "rebuilt: reconstructed from published data, not the authors' own file.",
     "missing": "no data: the instance cannot be rebuilt; vrppc fetch imports the original.",
 }
+
+
+def name_cell(row: InstanceRow) -> ReportCell:
+    """The instance's name, with the mark that `fleet_note` explains."""
+    return ReportCell(row.name, _OTHER_FLEET if row.fleet_changed else "")
 
 
 def mark(row: InstanceRow, part: str, settings: Settings) -> str:
@@ -62,7 +68,7 @@ def mean_gap(rows: Sequence[InstanceRow], part: str, paper: bool = False) -> str
 
 
 def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
-    bounds = [part for part in settings.parts if part != "solve"]
+    bounds = settings.bound_parts
     marks = [(row, part, mark(row, part, settings)) for row in rows for part in bounds]
     for row, part, sign in marks:
         if sign == _DIFFERS:
@@ -79,7 +85,7 @@ def footnotes(rows: Sequence[InstanceRow], settings: Settings) -> Iterator[str]:
 
 def fleet_note(rows: Sequence[InstanceRow]) -> Iterator[str]:
     if any(row.fleet_changed for row in rows):
-        yield f"{OTHER_FLEET} not the instance's own fleet: --fleet or --vehicles has changed it."
+        yield f"{_OTHER_FLEET} not the instance's own fleet: --fleet or --vehicles has changed it."
 
 
 def remarks(rows: Sequence[InstanceRow]) -> Iterator[str]:

@@ -15,10 +15,8 @@ _NEIGHBOURS, _PER_LETTER = 0.025, 0.0025
 _WIDEST_TOWN = 0.25
 _SMALLEST_TOWN = 4  # places
 _DIRECTIONS = (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)
-_NEAR, _FAR = (
-    3.5,
-    (12.0, 22.0, 34.0),
-)  # in points from the place; a line leads to a label that is far
+# A label's distance from its place, in points. A line leads to one that is far.
+_NEAR, _FAR = 3.5, (12.0, 22.0, 34.0)
 _MARKER = 2.5  # in points around a place, which no label may cover
 
 

@@ -18,15 +18,14 @@ _DECIMALS = 3
 
 def format_plan(instance: Instance, result: SolveResult) -> str:
     lines = [heading(instance), ""]
+    totals: dict[str, str] = {}
     if result.cost is not None:
         lines += _services(instance, result)
         totals = {name: format_cost(cost) for name, cost in cost_parts(instance, result).items()}
     elif result.status == "infeasible":
         lines.append("no plan exists")
-        totals = {}
     else:
         lines.append("no plan was found before the search stopped")
-        totals = {}
     if result.lower_bound is not None and (bound := bound_beside_cost(result)):
         totals["lower bound"] = bound
     if result.gap is not None:
@@ -82,13 +81,19 @@ def _uses(instance: Instance, route: Route) -> Iterator[str]:
 def _stops(instance: Instance, route: Route) -> Iterator[str]:
     """The customers in driving order, each with the start of its service if there are times."""
     stops = list(map(_shown, route.customers))
-    if route.departure is not None and route.starts is not None and route.duration is not None:
-        times = route.departure, *route.starts, route.departure + route.duration
+    if times := route_times(route):
         first, *starts, last = (format_time(instance, time, _DECIMALS) for time in times)
         yield f"  leaves at {first} and {'ends' if instance.open_routes else 'is back'} at {last}"
         stops = [f"{stop} at {start}," for stop, start in zip(stops, starts, strict=True)]
         stops[-1] = stops[-1].removesuffix(",")
     yield from _wrapped(stops)
+
+
+def route_times(route: Route) -> list[float]:
+    """The departure, the start of each service, and the end. Empty if it has no timetable."""
+    if route.departure is None or route.starts is None or route.duration is None:
+        return []
+    return [route.departure, *route.starts, route.departure + route.duration]
 
 
 def cost_parts(instance: Instance, result: SolveResult) -> dict[str, float]:

@@ -10,7 +10,7 @@ from vrppc_cli.problem.route_model import RouteModel, route_model_of
 from vrppc_cli.report.carrier import explain, why_outsourced
 from vrppc_cli.report.numbers import STRICT, truncate
 from vrppc_cli.report.phrases import counted, from_depot, heading, used_type, vehicle_label
-from vrppc_cli.report.plan import cost_parts
+from vrppc_cli.report.plan import cost_parts, route_times
 from vrppc_cli.report.workbook import Amount, Block, Page, TimeOfDay, Value, workbook_bytes
 from vrppc_cli.results import Route, SolveResult
 
@@ -125,8 +125,8 @@ class _Pages:
 
         A route that has only a limit on its duration starts at 0.
         """
-        if route.departure is not None and route.starts is not None and route.duration is not None:
-            return [route.departure, *route.starts, route.departure + route.duration]
+        if times := route_times(route):
+            return times
         model, stops = self._tour(route)
         for limit in model.limits:
             if limit.name == "duration":

@@ -30,7 +30,7 @@ def _record(row: InstanceRow, settings: Settings) -> Record:
         "source": row.source,
         "mlp": row.mlp,
     }
-    bounds = [part for part in settings.parts if part != "solve"]
+    bounds = settings.bound_parts
     for part in bounds:
         record[f"{part}_lpl"] = row.lower_bound(part)
         record[f"{part}_seconds"] = row.seconds(part)
