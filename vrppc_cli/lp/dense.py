@@ -76,23 +76,20 @@ class DenseProgram:
 
     def solve(self, budget: Budget, method: Method = "primal") -> Solution | None:
         """The kernel chooses the method itself."""
-        rows = len(self._rhs)
         budget.check()
-        self._load()
-        result = self._simplex.solve(_ITERATIONS_PER_ROW * rows + 1000, budget)
+        result = self._run_kernel(budget)
         self._charge(budget)
         if result is None:
             self._start_afresh()
             return self._solve_with_highs(budget)
         values, duals = result
-        return Solution(float((values * self._costs).sum()), values[rows:], duals)
+        return Solution(float((values * self._costs).sum()), values[len(self._rhs) :], duals)
 
     def probe(
         self, lower: Floats, entries: Sparse, iterations: int, most_gain: float, budget: Budget
     ) -> Floats:
         """What each row alone adds to the optimum within the iterations, up to `most_gain`."""
-        self._load()
-        if self._simplex.solve(_ITERATIONS_PER_ROW * len(self._rhs) + 1000, budget) is None:
+        if self._run_kernel(budget) is None:
             self._start_afresh()
             return np.zeros(len(lower))
         block = np.c_[self._dense(len(lower), entries), np.full(len(lower), -1.0)]
@@ -110,6 +107,11 @@ class DenseProgram:
         """Make as many of these basic as is safe. They may be too many or too few for a basis."""
         self._load()
         self._simplex.start_from(basis.view(np.uint8))
+
+    def _run_kernel(self, budget: Budget) -> tuple[Floats, Floats] | None:
+        """The values and the duals, or None if the kernel has failed. No work is charged."""
+        self._load()
+        return self._simplex.solve(_ITERATIONS_PER_ROW * len(self._rhs) + 1000, budget)
 
     def _charge(self, budget: Budget) -> None:
         """An iteration goes over the inverse, and over some of the columns."""

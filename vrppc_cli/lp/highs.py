@@ -18,7 +18,7 @@ from vrppc_cli.lp.base import Method, Names, Solution, solve_without_columns
 from vrppc_cli.lp.highs_file import write_model
 from vrppc_cli.lp.side_thread import SideThread
 from vrppc_cli.runtime import processes, work
-from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
+from vrppc_cli.runtime.arrays import Floats, Ints, Sparse, empty_vectors
 from vrppc_cli.runtime.stop import Stop
 from vrppc_cli.runtime.work import Budget
 
@@ -54,7 +54,7 @@ class HighsProgram:
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Sparse | None = None) -> None:
         if entries is None:
-            entries = Sparse(np.zeros(len(lower) + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+            entries = empty_vectors(len(lower))
         status = self._highs.addRows(len(lower), lower, upper, entries.starts[-1], *entries)
         check(status, "add rows")
 

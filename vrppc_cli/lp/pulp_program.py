@@ -12,7 +12,7 @@ from vrppc_cli.lp.pulp_process import PulpProcess
 from vrppc_cli.lp.pulp_solve import Model, missing
 from vrppc_cli.options import Solver
 from vrppc_cli.runtime import work
-from vrppc_cli.runtime.arrays import Floats, Ints, Sparse
+from vrppc_cli.runtime.arrays import Floats, Ints, Sparse, empty_vectors
 from vrppc_cli.runtime.work import Budget
 
 _ROW = np.dtype([("lower", float), ("upper", float)])
@@ -67,9 +67,7 @@ class PulpProgram:
     def write(self, path: Path, names: Names | None = None) -> None:
         """Through HiGHS, so that a model's file is the same whichever solver was chosen."""
         model, copy = self._model(), HighsProgram()
-        starts = np.zeros(len(model.costs) + 1, np.int32)
-        no_entries = Sparse(starts, np.zeros(0, np.int32), np.zeros(0))
-        copy.add_columns(model.costs, model.lower, model.upper, no_entries)
+        copy.add_columns(model.costs, model.lower, model.upper, empty_vectors(len(model.costs)))
         copy.add_rows(model.row_lower, model.row_upper, model.rows)
         copy.write(path, names)
 

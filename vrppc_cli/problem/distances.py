@@ -54,6 +54,11 @@ def distance_matrix(
     return result
 
 
+def zero_where_closed(distance: Floats) -> Floats:
+    """The matrix with 0 for each closed road. It is copied only if it has one."""
+    return distance if distance.max() < np.inf else np.nan_to_num(distance, posinf=0.0)
+
+
 def is_symmetric(distance: Floats) -> bool:
     """Compares tile by tile: reading a large matrix down its columns takes seconds."""
     return all(

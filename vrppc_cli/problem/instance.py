@@ -121,11 +121,11 @@ class Instance:
         _noisy_demands: Floats | None = None,
         _remarks: Remarks = _NO_REMARKS,
     ) -> None:
-        loads = given = checked_array("demands", demands, None)
-        size = len(loads)
+        given = checked_array("demands", demands, None)
+        size = len(given)
         if not 1 <= size - 1 <= MAX_CUSTOMERS:
             raise InputError(f"an instance has 1 to {MAX_CUSTOMERS} customers, not {size - 1}")
-        if loads[0] != 0:
+        if given[0] != 0:
             raise InputError("the depot (node 0) must have no demand")
         loads = _cleaned(given)
         # Where both agree, `replace` has passed the noisy demands on.
@@ -146,10 +146,8 @@ class Instance:
             points = checked_array("coordinates", coordinates, (size, 2), signed=True)
             if geographic:
                 _check_degrees(points)
-        services, room = (
-            _amounts("service times", service_times, size),
-            _amounts("volumes", volumes, size),
-        )
+        services = _amounts("service times", service_times, size)
+        room = _amounts("volumes", volumes, size)
         if room[0] != 0:
             raise InputError("the depot (node 0) must have no volume")
         if not isinstance(open_routes, bool | np.bool_):
@@ -411,7 +409,7 @@ def _amounts(name: str, values: ArrayLike | None, size: int) -> Floats:
 
     So a route fits if it does as given, and also if it does as the short decimals.
     """
-    given = checked_array(name, np.zeros(size) if values is None else values, (size,))
+    given = _by_node(name, values, size, 0.0)
     return (
         given if values is None else checked_array(name, np.minimum(given, _cleaned(given)), None)
     )

@@ -23,7 +23,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from vrppc_cli.problem.clock import Clock
-from vrppc_cli.problem.distances import is_symmetric, shortest_from_depot
+from vrppc_cli.problem.distances import is_symmetric, shortest_from_depot, zero_where_closed
 from vrppc_cli.problem.instance import (
     Instance,
     coordinate_slack,
@@ -272,8 +272,9 @@ def _model(instance: Instance, kind: Traits, load: Load) -> RouteModel:
     speed = duty.speed if kind.limits.max_duration == math.inf else kind.limits.speed
     clock = None
     if (uses_times(instance, kind) or duty.earliest) and not is_plain(instance):
+        given = view._travel_times
         clock = Clock(
-            roads=_finite(view.distance) if view.times is None else np.asarray(view._travel_times),
+            roads=zero_where_closed(view.distance) if given is None else given,
             pace=1 / speed,
             service=view.service_times,
             earliest=np.r_[duty.earliest, view.earliest[1:]],
@@ -293,10 +294,6 @@ def _model(instance: Instance, kind: Traits, load: Load) -> RouteModel:
         clock=clock,
         waits=waits,
     )
-
-
-def _finite(distance: Floats) -> Floats:
-    return distance if distance.max() < math.inf else np.nan_to_num(distance, posinf=0.0)
 
 
 def _limits(

@@ -20,6 +20,10 @@ class Sparse(NamedTuple):
     values: Floats
 
 
+def empty_vectors(count: int) -> Sparse:
+    return Sparse(np.zeros(count + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+
+
 def unit_vectors(indices: Longs, value: float) -> Sparse:
     starts = np.arange(len(indices) + 1, dtype=np.int32)
     return Sparse(starts, indices.astype(np.int32), np.full(len(indices), value))

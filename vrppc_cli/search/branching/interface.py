@@ -80,10 +80,10 @@ class Branch(NamedTuple):
         proven = parent.proven._replace(steps=None if parent.proven.steps is None else ())
         for decision in self.decisions():
             child = parent._replace(proven=proven, solved=None)
-            if not self.rule.implied_by_arcs(decision):
+            if parent.pool is not None or not self.rule.implied_by_arcs(decision):
                 child = child._replace(rows=(*parent.rows, decision))
             if parent.pool is not None:
-                child = self._without_closed_routes(child._replace(rows=(*parent.rows, decision)))
+                child = self._without_closed_routes(child)
             elif closed := self.rule.closed_arcs(self.subject, decision):
                 shape = self.rule.problem.distance.shape
                 allowed = np.ones(shape, bool) if parent.allowed is None else parent.allowed.copy()

@@ -95,7 +95,6 @@ def _shortlist(branches: list[Branch]) -> list[Branch]:
     listed: list[Branch] = []
     for rule in dict.fromkeys(branch.rule for branch in branches):
         own = (branch for branch in branches if branch.rule is rule)
-        listed += sorted(own, key=lambda branch: -branch.fraction * rule.weight(branch.subject))[
-            : rule.probes
-        ]
+        ranked = sorted(own, key=lambda branch: -branch.fraction * rule.weight(branch.subject))
+        listed += ranked[: rule.probes]
     return listed

@@ -64,7 +64,7 @@ def solve_on_worker(job: bytes, assignment: bytes) -> bytes:
 def solve_subtree(job: bytes, assignment: Assignment, budget: Budget, gigabytes: float) -> Report:
     """Take at least one turn, each on the open node that the run itself would take next."""
     tree, gap = _prepared(job)
-    incumbent, counts, failure = Incumbent(tree.problem, gap), Counter[str](), None
+    incumbent, counts = Incumbent(tree.problem, gap), Counter[str]()
     incumbent.offer(assignment.plan)
     memory = MemoryBudget(gigabytes, tree.problem, tree.parameters.bounds.pricing)
     queue = NodeQueue(SavedTree.of(assignment.node))

@@ -204,10 +204,7 @@ def _typical_lengths(
     size = len(neighbours)
     there, back = distance[homes, :size], distance[:size, homes].T
     trips = (there + back).min(axis=0)[1:]
-    customers, nearest = (
-        np.arange(1, size)[:, None],
-        neighbours[1:, : parameters.short_arcs],
-    )
+    customers, nearest = np.arange(1, size)[:, None], neighbours[1:, : parameters.short_arcs]
     arcs = np.minimum(distance[customers, nearest], distance[nearest, customers])
     # Closed roads may leave no customer with all of its nearest arcs, or with a round trip.
     trip = _typical(trips) or _typical(there) + _typical(back)

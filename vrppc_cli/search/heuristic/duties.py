@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vrppc_cli.problem.distances import zero_where_closed
 from vrppc_cli.problem.instance import Instance
 from vrppc_cli.problem.route_model import RouteModel, route_models
 from vrppc_cli.runtime.arrays import Floats
@@ -70,7 +71,7 @@ def timing(instance: Instance, distance: Floats) -> Timing | None:
             instance, clocks[0].roads, lambda m: m.clock.roads if m.clock else None
         )
     else:
-        roads = distance if distance.max() < math.inf else np.nan_to_num(distance, posinf=0.0)
+        roads = zero_where_closed(distance)
     return Timing(
         roads=np.ascontiguousarray(roads),
         visits=visits,
