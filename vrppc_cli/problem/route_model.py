@@ -50,7 +50,7 @@ class Resource(Protocol):
 
     @property
     def name(self) -> str:
-        """The load's and a limit's is the field of `Route` that reports the use."""
+        """For the load and the limits, it is also the field of `Route` that reports the use."""
 
     def fits(self, length: float, stops: Sequence[int]) -> bool: ...
 

@@ -47,9 +47,9 @@ class Cluster:
         return self._threads
 
     def submit(self, function: Callable[..., bytes], *arguments: object, **options: object) -> Any:
-        """The future of a function of this package, which returns a pickle. The options are Dask's.
+        """The future of a call that returns a pickle. Workers import the function by its name.
 
-        Raises `TaskFailed` if the connection is lost.
+        The options are Dask's. Raises `TaskFailed` if the connection is lost.
         """
         name = f"{function.__module__}:{function.__name__}"
         try:

@@ -77,7 +77,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(file: Path) -> list[int]:
-    """The limits in a control group's file. None if it is missing, or says "max" or -1."""
+    """The limits in a control group's file. Empty if it is missing, or says "max" or -1."""
     with suppress(OSError, ValueError):
         numbers = [int(word) for word in file.read_text().split()]
         return numbers if all(number > 0 for number in numbers) else []

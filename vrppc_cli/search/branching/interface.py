@@ -52,7 +52,7 @@ class BranchingRule(ABC):
         return False
 
     def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools | None:
-        """The routes of a pool that no plan with this decision has, if there are any."""
+        """Marks the routes of a pool that no plan with this decision has. None marks no route."""
         return None
 
 

@@ -43,7 +43,7 @@ class SavedRun(NamedTuple):
     plan: tuple[Tour, ...] | None = None
     cutoff: float = math.inf  # the tree says nothing of plans from here up
     relaxation: str = ""  # see `Problem.relaxation`
-    recorded: bool = False  # whether the tree has those steps, which a certificate needs
+    recorded: bool = False  # whether the tree has the steps that a certificate needs
     vrppc: str = ""  # the version that saved it
     effort: Effort = Effort()
     seconds: float = 0.0  # of all runs

@@ -1,1 +1,1 @@
-"""Branch-cut-and-price: the nodes, their queue, and the workers that solve them."""
+"""Branch-cut-and-price: the nodes, their queue, and the turns that solve them."""

@@ -55,9 +55,9 @@ class SavedTree(NamedTuple):
 class NodeQueue:
     """The open nodes. One that is being solved is *leased*, and stays open until it is settled.
 
-    Nodes with a pool go first, to free their memory, and then the others, each by least
-    bound. Every plan below the cutoff is in an open node, or costs at least
-    the bound of a node that was given up. In a saved tree, those are open again.
+    Nodes with a pool go first, to free their memory, and then the others, each by least bound.
+    Every plan below the cutoff is in an open node, or costs at least the bound of a node that was
+    given up. In a saved tree, those are open again.
     """
 
     def __init__(self, tree: SavedTree) -> None:
@@ -169,7 +169,7 @@ class NodeQueue:
         return entries
 
     def _rest(self, entry: OpenNode) -> Node:
-        """It counts one more stop if this run has not got it past the step that it came with."""
+        """The node as it is saved, with one more stop if its turn is at the step it came with."""
         node = (entry.latest or entry.node)._replace(sample=None)
         first = self._resumed.get(entry.record)
         stuck = first is not None and (first.stage, first.steps) == (node.stage, node.steps)

@@ -51,7 +51,7 @@ class Outcome(NamedTuple):
     """The result of a turn. If all fields are empty, the node has no plan below the cutoff."""
 
     rest: Node | None = None  # the node itself, if there is more to do
-    sample: Sample | None = None  # beside `rest`: it on its cheapest routes, to seek plans in
+    sample: Sample | None = None  # with `rest`: the node's cheapest routes, to seek plans in
     children: tuple[Node, ...] = ()
     decisions: tuple[Row, ...] = ()  # that lead to them
     proven: Proven | None = None  # of the node, when it was split
