@@ -78,3 +78,9 @@ def test_an_instance_is_immutable_and_can_be_pickled():
 def test_decimal_coordinates_do_not_fall_below_a_whole_distance(rule, distance):
     points = {"coordinates": [(0.1, 0), (4.1, 0), (0.1, 2.5)], "distances": rule}
     assert Instance(**DATA | points).distance[0].tolist() == [0, distance, 2 + (rule == "round")]
+
+
+def test_one_file_is_not_taken_for_two_outputs(tmp_path):
+    files = dict.fromkeys(("certificate", "write_lp"), tmp_path / "a.lp")
+    with pytest.raises(InputError, match="two outputs"):
+        vrppc_cli.bound(Instance(**DATA), formulation="sp", **files)

@@ -57,6 +57,7 @@ def bound(
         raise InputError(f"the upper bound must be a number ≥ 0, not {upper_bound}")
     model_file = None if write_lp is None else _model_file(Path(write_lp), options)
     proof_file = None if certificate is None else _proof_file(Path(certificate), options)
+    check_distinct([model_file, proof_file], [])
     outputs = Outputs()
     with interruptible() as stop:
         result = run_bound(

@@ -124,3 +124,12 @@ def test_a_bound_is_truncated_and_a_note_explains_that_beside_an_optimum(status)
     table = comparison_table([replace(one, outcome=Outcome(solve=plan))], settings)
     assert [cell.text for cell in table.rows[0][2:4]] == ["1119.47", "1119.46"]
     assert any("last digits may differ" in note for note in table.notes) == (status == "optimal")
+
+
+def test_a_bound_with_cuts_gets_no_allowance_for_the_papers_solver():
+    settings = Settings(bound=Options(formulation="sp", cuts=True))
+    (one,) = read_rows(["CE-01"], None, settings, print)
+    effort = {"seconds": 0, "routes": "q2", "iterations": 1, "columns": 1}
+    sp = SetPartitioningBound(lower_bound=999.99995, status="optimal", **effort)
+    (cells,) = comparison_table([replace(one, outcome=Outcome(sp=sp))], settings).rows
+    assert cells[2].text == "999.9"

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import vrppc_cli
+from tests.checker.proofs import TINY, result_of
 from tests.cli.running import vrppc
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "wholesaler"
@@ -78,3 +79,11 @@ def test_the_users_own_text_stays_text(tmp_path):
     row = rows_of(book["Carrier"])[0]
     assert (row["Customer"], row["zip"], row["Price"]) == ("007", "04000", 0.004)
     assert row["Address"].replace("_x005F_", "_") == "Rua A\n_x0041_ \\u202e"
+
+
+@pytest.mark.parametrize(("bound", "shown"), [(0.5678, 0.5678), (30.149, 30.14)])
+def test_a_bound_is_never_rounded_up(tmp_path, bound, shown):
+    result = result_of(TINY, {2: (1, 2)}, status="time_limit", lower_bound=bound, gap=50.0)
+    vrppc_cli.write(TINY, tmp_path / "plan.xlsx", result)
+    rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values
+    assert dict(row[:2] for row in rows)["No plan costs less than"] == shown

@@ -19,7 +19,6 @@ from vrppc_cli.problem.noise import without_noise
 from vrppc_cli.runtime.arrays import Bools, Floats
 from vrppc_cli.tolerances import LIMIT_TOLERANCE, STOP_ROUNDING
 
-
 # Times are added exactly, as whole numbers of the least double. That is far quicker than fractions.
 _BITS = 1074
 _ONE = 1 << _BITS

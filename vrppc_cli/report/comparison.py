@@ -43,7 +43,8 @@ def _cells(row: InstanceRow, settings: Settings) -> list[ReportCell]:
 
 def _bound_cells(row: InstanceRow, part: str, settings: Settings) -> list[ReportCell]:
     bound = row.lower_bound(part)
-    slack = STRICT if row.paper_lpl(part) is None else AS_IN_PAPER
+    papers = row.paper_lpl(part) is not None and not (part == "sp" and settings.strengthened)
+    slack = AS_IN_PAPER if papers else STRICT
     text = _absence(row, part) if bound is None else format_bound(bound, 1, slack)
     seconds = format_seconds(row.seconds(part))
     return [ReportCell(text, mark(row, part, settings)), ReportCell(seconds), _gap(row, bound)]

@@ -51,7 +51,8 @@ class _Pages:
             proof = [["This plan is proven optimal"]]
         elif result.lower_bound is not None and result.gap is not None:
             bound = truncate(result.lower_bound, _MONEY, STRICT)
-            proof = [["No plan costs less than", Amount(float(bound), _MONEY)]]
+            decimals = len(f"{bound:f}".partition(".")[2])  # fewer would round it, perhaps up
+            proof = [["No plan costs less than", Amount(float(bound), decimals)]]
             proof.append(["Gap (%)", Amount(result.gap, 2)])
         driven = instance.customers - len(result.outsourced)
         shares = (

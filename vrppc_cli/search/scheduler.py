@@ -195,7 +195,11 @@ class Scheduler:
             )
             task.post(solve_node(shared.tree, entry.node, turn))
 
-        task = self._timeline.start(take_turn, 2 * work, self._pausing)
+        try:
+            task = self._timeline.start(take_turn, 2 * work, self._pausing)
+        except MemoryError:
+            shared.memory.take_back(entry)
+            raise
         self._turns[task] = entry, counts
 
     def _start_sample(self, sample: Sample, node: Node) -> None:

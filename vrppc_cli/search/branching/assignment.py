@@ -9,7 +9,7 @@ from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
 from vrppc_cli.runtime.arrays import Bools
-from vrppc_cli.search.branching.interface import BranchingRule, Subject
+from vrppc_cli.search.branching.interface import BranchingRule, Subject, is_yes_or_no
 
 
 class AssignmentRule(BranchingRule):
@@ -28,6 +28,8 @@ class AssignmentRule(BranchingRule):
         weights = tuple(float(kind == served_by) for kind in range(self.problem.types))
         return Entries((node,), weights), ()
 
-    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools:
+    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools | None:
+        if not is_yes_or_no(decision):
+            return None
         serving = pool.served(subject[:1], self.problem.customers + 1) > 0
         return np.asarray(serving & ((pool.types == subject[1]) == (decision.sense == "<=")))

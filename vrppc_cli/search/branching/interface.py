@@ -101,6 +101,11 @@ class Branch(NamedTuple):
         return child._replace(pool=thinned(child.pool), routes=routes)
 
 
+def is_yes_or_no(decision: Row) -> bool:
+    """Whether it says "at most 0" or "at least 1". An inexact LP can put such a sum above 1."""
+    return decision.rhs == (0 if decision.sense == "<=" else 1)
+
+
 def fractional(rules: Iterable[BranchingRule], point: Point, pooled: bool) -> Iterator[Branch]:
     """All the sums of these rules that are not whole."""
     rules = (rule for rule in rules if (rule.with_pool if pooled else rule.without_pool))

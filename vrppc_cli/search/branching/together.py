@@ -9,7 +9,7 @@ from vrppc_cli.bounds.model.point import Point
 from vrppc_cli.bounds.model.pool import Pool
 from vrppc_cli.bounds.model.rows import Outsourcing, Row, Rule
 from vrppc_cli.runtime.arrays import Bools
-from vrppc_cli.search.branching.interface import BranchingRule, Subject
+from vrppc_cli.search.branching.interface import BranchingRule, Subject, is_yes_or_no
 from vrppc_cli.tolerances import INTEGRALITY
 
 
@@ -37,6 +37,8 @@ class TogetherRule(BranchingRule):
     def terms(self, subject: Subject) -> tuple[Rule, Outsourcing]:
         return Serves(subject, 2, (1.0,) * self.problem.types), ()
 
-    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools:
+    def closed_routes(self, subject: Subject, decision: Row, pool: Pool) -> Bools | None:
+        if not is_yes_or_no(decision):
+            return None
         served = pool.served(subject, self.problem.customers + 1)
         return np.asarray(served == (2 if decision.sense == "<=" else 1))

@@ -68,6 +68,7 @@ def solve_subtree(job: bytes, assignment: Assignment, budget: Budget, gigabytes:
     incumbent.offer(assignment.plan)
     memory = MemoryBudget(gigabytes, tree.problem, tree.parameters.bounds.pricing)
     queue = NodeQueue(SavedTree.of(assignment.node))
+    memory.store(assignment.node)
     while True:
         entry = queue.lease()
         turn = Turn(
@@ -80,7 +81,9 @@ def solve_subtree(job: bytes, assignment: Assignment, budget: Budget, gigabytes:
             save=partial(setattr, entry, "latest"),
         )
         outcome = solve_node(tree, entry.node, turn)
-        queue.settle(entry, outcome)
+        for successor in queue.settle(entry, outcome):
+            memory.store(successor.node)
+        memory.forget(entry.node)
         memory.take_back(entry)
         failure = outcome.failure
         if failure or budget.spent >= assignment.work or not 0 < len(queue) < assignment.most_open:
