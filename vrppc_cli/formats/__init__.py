@@ -111,7 +111,7 @@ def with_times(
     )
 
 
-def recognise(text: str, file: str, renamed: Renamed | None = None) -> Format:
+def recognise(text: str, file: str, renamed: Renamed) -> Format:
     """The format that the first lines show."""
     from vrppc_cli.formats.cordeau import is_cordeau
     from vrppc_cli.formats.golden import is_golden

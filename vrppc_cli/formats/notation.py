@@ -115,7 +115,7 @@ class Notation:
         )
 
 
-def _check_range(value: float, cell: Cell, what: str, *, signed: bool = False) -> None:
+def _check_range(value: float, cell: Cell, what: str, *, signed: bool) -> None:
     if value < 0 and not signed:
         raise InputError(f"the {what} {quoted(cell.text)} is negative", line=cell.line)
     if abs(value) > MAX_VALUE:

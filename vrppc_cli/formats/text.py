@@ -54,9 +54,9 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byt
     return b"".join(blocks)
 
 
-def read_text(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
+def read_text(path: str | os.PathLike[str]) -> str:
     """`decode` applied to `read_bytes`."""
-    return decode(read_bytes(path, limit), os.fspath(path))
+    return decode(read_bytes(path), os.fspath(path))
 
 
 def decode(data: bytes, file: str, notes: list[str] | None = None) -> str:

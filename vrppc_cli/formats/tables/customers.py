@@ -79,7 +79,7 @@ _PLANE, _GLOBE = ("x", "y"), ("latitude", "longitude")
 _DEGREES = {"latitude": 90, "longitude": 360}
 
 
-def is_customer_table(sheet: Sheet, renamed: Renamed | None = None) -> bool:
+def is_customer_table(sheet: Sheet, renamed: Renamed) -> bool:
     return find_header(sheet, COLUMNS, renamed)[1] >= 2
 
 

@@ -15,10 +15,6 @@ _PART = re.compile(rf" ?({_NUMBER}) ?([^\W\d]*)\.?")
 _LONGEST = 60  # characters
 
 
-def is_clock(text: str) -> bool:
-    return bool(_CLOCK.fullmatch(text.casefold()))
-
-
 def has_two_parts(text: str) -> bool:
     """Whether it is like 2:30, which may be hours and minutes or minutes and seconds."""
     return bool(re.fullmatch(r"[0-9]+:[0-9]+", text))

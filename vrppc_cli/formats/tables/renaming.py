@@ -18,11 +18,11 @@ _NAMES = {
 _NAMES["costperhour"] = "time_rate"
 
 
-def parse_renamings(column: str | Iterable[str] | Mapping[str, str] | None) -> Renamed:
+def parse_renamings(column: str | Iterable[str] | Mapping[str, str]) -> Renamed:
     """`column` is "HEADING=NAME", a list of those, or a mapping. A name may end in a unit."""
     if isinstance(column, Mapping):
         column = [f"{heading}={name}" for heading, name in column.items()]
-    texts = [] if column is None else [column] if isinstance(column, str) else column
+    texts = [column] if isinstance(column, str) else column
     texts = list(texts) if isinstance(texts, Iterable) else [texts]
     if not all(isinstance(text, str) for text in texts):
         raise InputError("column must be a text like 'HEADING=NAME', a list of them, or a mapping")

@@ -78,7 +78,7 @@ class GridSheet(NamedTuple):
 
     cells: list[SheetRow]
     file: str
-    name: str = ""
+    name: str
     layout: Layout = Layout()
 
     def top(self, delimiters: str = "") -> Iterator[tuple[Start, list[str]]]:

@@ -232,7 +232,7 @@ def _implausible(
 ) -> InputError | None:
     """The refusal of the columns whose values do not suit the unit that is assumed for them."""
     causes, likely = [], {}
-    for name in (name for name in assumed if name in _PLAUSIBLE and name in headings):
+    for name in (name for name in assumed if name in headings):
         values = np.asarray(_values(name, fleet, instance), np.float64)
         if not len(values := values[(values > 0) & np.isfinite(values)]):
             continue

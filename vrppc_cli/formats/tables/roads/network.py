@@ -56,7 +56,7 @@ class RoadTable:
     which are read as minutes, and `short` is whether some of those have no seconds.
     """
 
-    def __init__(self, ids: Sequence[str], measure: Measure = "distance") -> None:
+    def __init__(self, ids: Sequence[str], measure: Measure) -> None:
         self.ids, self.measure = ids, measure
         self.noun = "travel time" if measure == "times" else "distance"  # for messages
         self.nodes = Nodes(ids)
