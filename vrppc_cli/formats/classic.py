@@ -1,7 +1,6 @@
 """The format of Bolduc, Renaud, Boctor and Laporte's files: a table of nodes, one of trucks."""
 
 import re
-from collections.abc import Sequence
 from itertools import chain
 from pathlib import PurePath
 
@@ -48,9 +47,9 @@ def parse_classic(text: str, file: str, ignored: Ignored | None = None) -> Insta
         nodes = {0: nodes[0]} | nodes
         notes: list[str] = []
         notation = Notation(chain(*nodes.values(), *trucks.values()), notes)
-        x, y, demands, prices = _columns(notation, list(nodes.values()), "node")
+        x, y, demands, prices = notation.columns(list(nodes.values()), _COLUMNS["node"][1:])
         check_depot_demand(demands[0], nodes[0][2])
-        vehicles = zip(*_columns(notation, list(trucks.values()), "truck"), strict=True)
+        vehicles = zip(*notation.columns(list(trucks.values()), _COLUMNS["truck"][1:]), strict=True)
         return Instance(
             demands=demands,
             prices=prices,
@@ -161,10 +160,3 @@ def _check_counts(headers: dict[str, Cell], nodes: dict[int, list[Cell]], trucks
         if announced != found:
             cause = f"{announced} {key.lower()} are announced, but the file lists {found}"
             raise InputError(cause, line=headers[key].line)
-
-
-def _columns(notation: Notation, rows: Sequence[list[Cell]], table: str) -> list[list[float]]:
-    return [
-        notation.column([row[index] for row in rows], name, signed="coordinate" in name)
-        for index, name in enumerate(_COLUMNS[table][1:])
-    ]

@@ -95,10 +95,8 @@ def _node(line: Line, has_window: bool, depots: int | None) -> list[Cell]:
 
 def _places(rows: list[list[Cell]], customers: int, notation: Notation) -> Places:
     columns = list(zip(*rows, strict=True))
-    x, y, services, demands, *window = (
-        notation.column(cells, what, signed="coordinate" in what)
-        for cells, what in zip(columns[1:], (*_NODE[1:5], *_WINDOW), strict=False)
-    )
+    names = (*_NODE[:5], *_WINDOW)[1 : len(columns)]
+    x, y, services, demands, *window = notation.columns(rows, names, first=1)
     for demand, cell in zip(demands[customers:], columns[4][customers:], strict=True):
         check_depot_demand(demand, cell)
     if window:
@@ -115,9 +113,7 @@ def _places(rows: list[list[Cell]], customers: int, notation: Notation) -> Place
 
 def _fleet(count: int, limits: list[list[Cell]], notation: Notation) -> list[VehicleType]:
     """A duration of 0 is no limit."""
-    durations, capacities = (
-        notation.column([row[place] for row in limits], what) for place, what in enumerate(_DEPOT)
-    )
+    durations, capacities = notation.columns(limits, _DEPOT)
     return [
         VehicleType(count=count, capacity=capacity, max_duration=duration or math.inf, depot=depot)
         for depot, (duration, capacity) in enumerate(zip(durations, capacities, strict=True))

@@ -24,10 +24,7 @@ def check_type_count(count: int, line: int) -> None:
 
 def vehicle_types(counts: Iterable[int], rows: Sequence[list[Cell]], notation: Notation) -> Fleet:
     """A fleet from rows that start with a type's capacity, fixed cost and rate."""
-    columns = [
-        notation.column([row[place] for row in rows], what)
-        for place, what in enumerate(("capacity", "fixed cost", "rate"))
-    ]
+    columns = notation.columns(rows, ("capacity", "fixed cost", "rate"))
     return tuple(
         VehicleType(count=count, capacity=capacity, fixed_cost=fixed_cost, rate=rate)
         for count, capacity, fixed_cost, rate in zip(counts, *columns, strict=True)

@@ -52,10 +52,7 @@ def parse_golden(text: str, file: str, context: Context) -> Instance:
         check_end(lines, f"the {size} vehicle types")
         notes: list[str] = []
         notation = Notation(chain(*rows, *types), notes)
-        x, y, demands = (
-            notation.column([row[place] for row in rows], what, signed="coordinate" in what)
-            for place, what in enumerate(_NODE[1:], 1)
-        )
+        x, y, demands = notation.columns(rows, _NODE[1:], first=1)
         check_depot_demand(demands[0], rows[0][3])
         return Instance(
             demands=demands,

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from vrppc_cli.errors import InputError
-from vrppc_cli.formats.text import quoted
+from vrppc_cli.formats.text import first_few, quoted
 from vrppc_cli.problem.validation import MAX_VALUE
 
 RECALCULATE = (
@@ -80,6 +80,18 @@ class Notation:
             raise InputError(fault.cause + also, line=fault.line)
         return values
 
+    def columns(
+        self, rows: Sequence[Sequence[Cell]], names: Sequence[str], first: int = 0
+    ) -> list[list[float]]:
+        """The values in `rows` under each of the `names`, whose columns start at place `first`.
+
+        Only a column that is named as a coordinate may have negative values.
+        """
+        return [
+            self.column([row[place] for row in rows], what, signed="coordinate" in what)
+            for place, what in enumerate(names, first)
+        ]
+
     def _value(self, cell: Cell, what: str, marks: set[str], signed: bool, small: bool) -> float:
         text = cell.text.translate(_TYPOGRAPHY)
         if isinstance(cell.text, Stored):
@@ -136,9 +148,8 @@ def whole_number(cell: Cell, what: str) -> int:
 
 def some_lines(cells: Sequence[Cell]) -> str:
     """The first few of the cells' lines, for a message."""
-    shown = ", ".join(str(cell.line) for cell in cells[:5])
-    more = f" and {len(cells) - 5} more" if len(cells) > 5 else ""
-    return f"line{'s' * (len(cells) > 1)} {shown}{more}"
+    shown = first_few([str(cell.line) for cell in cells], 5)
+    return f"line{'s' * (len(cells) > 1)} {shown}"
 
 
 def _readings(text: str) -> list[str]:

@@ -13,7 +13,7 @@ from vrppc_cli.formats.headings import without_unit
 from vrppc_cli.formats.tables.time_units import USUAL_KMH, kilometres_per_time, unit_flag
 from vrppc_cli.formats.tables.travel import Scales
 from vrppc_cli.formats.tables.units import speed_units
-from vrppc_cli.formats.text import quoted
+from vrppc_cli.formats.text import first_few, quoted
 from vrppc_cli.problem.distances import distance_matrix
 from vrppc_cli.problem.instance import (
     Instance,
@@ -150,9 +150,8 @@ def _far_notes(instance: Instance) -> list[str]:
     if not len(gaps):
         return []
     far = np.flatnonzero(radii[which.ravel()] >= gaps[0])
-    names = ", ".join(quoted(instance.ids[node]) for node in far[:5])
-    more = f" and {len(far) - 5} more" if len(far) > 5 else ""
-    return [f"far from all other places: {names}{more}; check for swapped or zero coordinates"]
+    names = first_few([quoted(instance.ids[node]) for node in far], 5)
+    return [f"far from all other places: {names}; check for swapped or zero coordinates"]
 
 
 def _reach_notes(instance: Instance, fleet: tuple[Vehicles, ...]) -> list[str]:
@@ -184,9 +183,8 @@ def _reach_notes(instance: Instance, fleet: tuple[Vehicles, ...]) -> list[str]:
             f"no vehicle can reach any customer: the trip to each one alone exceeds the {limits}; "
             "check the units"
         ]
-    names = ", ".join(quoted(instance.ids[node]) for node in unserved[:5])
-    more = f" and {len(unserved) - 5} more" if unserved[5:] else ""
-    cause = f"no vehicle can make a trip straight to {names}{more}, because of the {limits}"
+    names = first_few([quoted(instance.ids[node]) for node in unserved], 5)
+    cause = f"no vehicle can make a trip straight to {names}, because of the {limits}"
     return [cause] if unserved else []
 
 

@@ -85,10 +85,7 @@ def _on_a_plane(
     rows = [[*row_cells(depot, _CUSTOMER[:2]), Cell("0", depot.number)]]
     rows += announced_rows(lines, size, _CUSTOMER, f"{size} customers", above[0].line)
     notation = Notation(chain(above, *rows), notes)
-    x, y, demands = (
-        notation.column([row[place] for row in rows], what, signed="coordinate" in what)
-        for place, what in enumerate(_CUSTOMER)
-    )
+    x, y, demands = notation.columns(rows, _CUSTOMER)
     return {"coordinates": np.column_stack([x, y]), "demands": demands}, notation
 
 

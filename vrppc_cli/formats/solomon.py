@@ -57,10 +57,7 @@ def parse_solomon(text: str, file: str, fleet: Fleet | None) -> Instance:
         titles, vehicles = _split_head(head)
         notes: list[str] = []
         notation = Notation(chain(vehicles, *rows), notes)
-        x, y, demands, earliest, latest, services = (
-            notation.column([row[place] for row in rows], what, signed="coordinate" in what)
-            for place, what in enumerate(_NODE[1:], 1)
-        )
+        x, y, demands, earliest, latest, services = notation.columns(rows, _NODE[1:], first=1)
         check_depot_demand(demands[0], rows[0][3])
         check_windows(earliest, latest, [row[4] for row in rows], [row[5] for row in rows])
         return Instance(

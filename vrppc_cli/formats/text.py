@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from vrppc_cli.errors import InputError
@@ -106,6 +106,12 @@ def located(file: str) -> Iterator[None]:
 def quoted(text: str) -> str:
     """A user's text, short enough for a one-line message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def first_few(texts: Sequence[str], most: int) -> str:
+    """A list for a message that shows at most so many: `a, b and 3 more`."""
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
 
 
 def _check_size(size: int, limit: int, file: str) -> None:

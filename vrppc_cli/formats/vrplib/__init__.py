@@ -116,7 +116,7 @@ def parse_vrplib(
             distances=distances or _RULES[weights],
             fleet=fleet,
             open_routes=document.open_routes,
-            name=document.headers.get("NAME", Cell("", 0)).text or PurePath(file).stem,
+            name=document.text_of("NAME") or PurePath(file).stem,
             notes=tuple(notes),
         )
 
@@ -223,7 +223,7 @@ def _in_order(matrix: Floats, nodes: list[int]) -> Floats:
 
 def _rounding_notes(document: Document, weights: str, coordinates: Floats) -> list[str]:
     """The format's rule is kept, but the user should know where results are not meant that way."""
-    name, kind = (document.headers.get(key, Cell("", 0)).text.upper() for key in ("NAME", "TYPE"))
+    name, kind = (document.text_of(key).upper() for key in ("NAME", "TYPE"))
     mixed = "VEHICLE_KINDS" in document.headers or kind == "HFVRP" or _MIXED_X.match(name)
     reasons = []
     if change := rounding_change(coordinates, _RULES[weights]):

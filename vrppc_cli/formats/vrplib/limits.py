@@ -79,4 +79,4 @@ def _by_node(
 
 
 def _is_set(document: Document, key: str) -> bool:
-    return key in document.headers and bool(document.headers[key].text.strip("0.,"))
+    return bool(document.text_of(key).strip("0.,"))

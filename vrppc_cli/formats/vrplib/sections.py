@@ -84,7 +84,7 @@ class Document:
     @property
     def kind(self) -> str:
         """The first word of the TYPE."""
-        return self.headers.get("TYPE", Cell("", 0)).text.upper().partition(" ")[0]
+        return self.text_of("TYPE").upper().partition(" ")[0]
 
     def section(self, name: str) -> Section:
         if name not in self.sections:
@@ -95,6 +95,10 @@ class Document:
         if key not in self.headers:
             raise self.lacks(key)
         return self.headers[key]
+
+    def text_of(self, key: str) -> str:
+        """A header's value as it is written, or "" if there is none."""
+        return self.headers[key].text if key in self.headers else ""
 
     def lacks(self, name: str, hint: str = "") -> InputError:
         if not self.closed and not hint:
@@ -157,7 +161,7 @@ def _pass_matrix(value: Cell, lines: Lines) -> range:
 
 def _check_scale(document: Document, unknown: Unknown) -> None:
     """With EXACT_2D, SCALE only says how many digits the solver LKH keeps."""
-    weights = document.headers.get("EDGE_WEIGHT_TYPE", Cell("", 0)).text.upper()
+    weights = document.text_of("EDGE_WEIGHT_TYPE").upper()
     if (scale := document.headers.get("SCALE")) and scale.text != "1" and weights != "EXACT_2D":
         unknown.refuse(Line(f"SCALE : {scale.text}", scale.line))
 

@@ -65,7 +65,8 @@ def format_vrplib(instance: Instance) -> str:
 
 def _check_expressible(instance: Instance) -> None:
     """A prize of 0 would mean that there is no carrier."""
-    fleet, limits = usable_fleet(instance), [kind.limits for kind in usable_fleet(instance)]
+    fleet = usable_fleet(instance)
+    limits = [kind.limits for kind in fleet]
     present = {
         "prices of 0": not instance.prices[1:].all(),
         "travel times": instance.times is not None and any(uses_times(instance, k) for k in fleet),

@@ -15,7 +15,7 @@ from vrppc_cli.formats.tables.cell_units import split_unit
 from vrppc_cli.formats.tables.durations import has_two_parts, seconds_of
 from vrppc_cli.formats.tables.sheet import Start
 from vrppc_cli.formats.tables.units import kind_of, same_unit
-from vrppc_cli.formats.text import quoted
+from vrppc_cli.formats.text import first_few, quoted
 from vrppc_cli.runtime.arrays import Bools, Floats
 
 Measure = Literal["distance", "times"]
@@ -133,9 +133,8 @@ class RoadTable:
         if closed := int(np.isinf(matrix).sum()):
             self.notes.append(f"closed roads: {closed} of {matrix.size - len(matrix)}")
         if strangers := self.strangers():
-            more = f" and {len(strangers) - 3} more" if strangers[3:] else ""
-            listed = ", ".join(map(quoted, strangers[:3]))
-            self.notes.append(f"ignored, since no customer has that id: {listed}{more}")
+            listed = first_few(list(map(quoted, strangers)), 3)
+            self.notes.append(f"ignored, since no customer has that id: {listed}")
         return matrix
 
     def strangers(self) -> list[str]:
