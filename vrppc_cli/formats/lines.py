@@ -1,4 +1,4 @@
-"""What the classic and VRPLIB formats share: `KEY : value` lines and rows of numbers."""
+"""What the formats other than tables and JSON share: `KEY : value` lines and rows of numbers."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence

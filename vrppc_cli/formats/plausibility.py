@@ -27,7 +27,7 @@ from vrppc_cli.problem.vehicles import Vehicles
 from vrppc_cli.runtime.arrays import Bools, Floats, Longs
 
 _SAMPLE = 200  # nodes whose distances are looked at together
-_POSSIBLE_KMH = (1.5, 200)  # from a handcart's
+_POSSIBLE_KMH = (1.5, 200)  # the slowest is a handcart's
 _POSSIBLE_DETOUR, _USUAL_DETOUR = (0.02, 50), (0.9, 10)  # a road's length over the great circle's
 _DEAR = 10  # times the price that the shortest way to a customer may cost with no note
 # A place is far if it is so many times farther from the middle than the typical place is, and

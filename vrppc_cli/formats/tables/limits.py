@@ -66,7 +66,7 @@ _NO_LIMIT = ("", "-", "none", "unlimited", "inf")
 
 
 def customer_columns(context: Context) -> dict[str, Column]:
-    """Only those that some limit needs: the others may hold anything."""
+    """Service times if time matters, and volumes if they are limited. Others may hold anything."""
     needed = {"service_time": context.timed, "volume": "max_volume" in context.limited}
     return {name: column for name, column in CUSTOMER_COLUMNS.items() if needed[name]}
 

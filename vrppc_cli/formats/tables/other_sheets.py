@@ -76,7 +76,7 @@ class OtherSheet:
 
     @property
     def _as_times(self) -> Finding:
-        """Where nothing else gives distances, travel times can serve as those."""
+        """The refusal that offers it as the travel times, or as distances if there are none."""
         role = "times" if self._has_matrix or self._located else "distances"
         return Finding(pair_columns.times_refusal(self.name, role), refuses=True)
 

@@ -1,4 +1,4 @@
-"""Whether a column that is not read holds times that count against a limit on a route's duration.
+"""Whether a column that is not read holds times that add to the duration of a route.
 
 `looks_like_time` says that it may, which earns it a warning. A refusal needs more than a unit,
 since `stock min` and `last call (min)` have one too.
