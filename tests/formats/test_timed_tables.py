@@ -380,3 +380,14 @@ def test_customers_out_of_reach_are_named(tables, places, fleet, cause):
 def test_another_depot_may_be_in_reach(tables):
     instance = tables(["latest=//9/"], ["depot=depot/yard"], base=f"{PLACES}yard,6,9,,\n")
     assert not noted(instance, "no vehicle can")
+
+
+@pytest.mark.parametrize(
+    ("column", "shift"), [("window (h)=8-16", (480, 960)), ("window=", (0, None))]
+)
+def test_the_window_of_a_fleet_leaves_the_unit_of_the_customers_alone(tmp_path, column, shift):
+    places = more(PLACES, "earliest=/8:00/8:00", "latest=/12:00/12:00")
+    fleet = more(FLEET, column, "max_duration (h)=5", "speed (km/h)=30")
+    instance = read_tables(tmp_path, places, fleet)
+    assert (instance.earliest[1], instance.latest[1], instance.times_of_day) == (480, 720, True)
+    assert {(k.earliest, k.latest, k.max_duration) for k in instance.fleet} == {(*shift, 300)}

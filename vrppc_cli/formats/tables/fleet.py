@@ -116,7 +116,7 @@ def parse_fleet(sheet: Sheet, context: Context, notes: list[str]) -> Fleet:
     can name what those limits need of the other tables. The depots and the shifts go into its
     `roster`, since they mean something only beside the places.
     """
-    with Obstacles(sheet.file) as obstacles:
+    with Obstacles(sheet.file) as obstacles, working_time.apart_from_places(context):
         remarks: list[str] = []
         limit = f"{MAX_VEHICLE_ROWS} vehicle types, the limit"
         table = InputTable(

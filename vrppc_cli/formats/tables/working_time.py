@@ -1,6 +1,7 @@
 """What a table of vehicles says about their time: shifts, wages and speeds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.context import Context
@@ -43,6 +44,19 @@ def _is_wage(column: Unread) -> bool:
 def is_timed(table: InputTable, context: Context) -> bool:
     """Whether the time that its vehicles take may matter."""
     return bool(table.columns.keys() & {"max_duration", *COLUMNS}) or "window" in context.limited
+
+
+@contextmanager
+def apart_from_places(context: Context) -> Iterator[None]:
+    """Keeps the headings of the places' windows, whose columns have the same names as a fleet's."""
+    headings = context.headings
+    places = {name: headings.pop(name) for name in windows.COLUMNS if name in headings}
+    try:
+        yield
+    finally:
+        for name in windows.COLUMNS:
+            headings.pop(name, None)
+        headings.update(places)
 
 
 def read_shifts(
