@@ -7,7 +7,6 @@ TILE_SIZE: int
 def instruction_sets() -> list[str]: ...
 
 class Table:
-    levels: int
     relaxations: int
     longest_step: int
     def __init__(self, nodes: Ints, levels: int, instruction_set: str | None = None) -> None: ...

@@ -61,9 +61,9 @@ def _aligned(shape):
 cdef class Table:
     """Walks out of the depot. All memory is allocated here, once."""
 
-    cdef readonly int levels, longest_step
+    cdef readonly int longest_step
     cdef readonly long long relaxations
-    cdef int size, tiles, filled
+    cdef int size, tiles, levels, filled
     cdef bint two_cycles
     cdef Relax relax
     cdef const int[::1] nodes, near_starts, near

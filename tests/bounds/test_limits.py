@@ -20,8 +20,6 @@ LIGHT = range(2960, 3040)
 def test_customers_that_fit_no_vehicle_count_where_they_take_room(heavy, capacity):
     loads = Loads(Fraction(1), (0, *LIGHT, *[150_000] * heavy), (capacity,))
     assert (len(LIGHT) + heavy) * table_grid(loads).capacities[0] <= MAX_STATES
-    alone = table_grid(Loads(Fraction(1), (0, *LIGHT), (capacity,)))
-    assert table_grid(loads, labelling=False).capacities == alone.capacities
 
 
 def with_demands(demands, fleet):

@@ -23,7 +23,7 @@ def generate(
     stage: str,
     gap: float,
     parameters: MasterParameters,
-    prove: bool = True,
+    prove: bool,
 ) -> float:
     """Solve the LP over all routes, from a box of `width` scales around the state's duals.
 

@@ -80,7 +80,7 @@ def multiplier_steps(
     step: float,
     decay: float,
     parameters: ProximalParameters,
-    seed: int = 0,
+    seed: int,
 ) -> None:
     """The method of multipliers: every trial becomes the centre, and is priced with one effort.
 

@@ -29,9 +29,8 @@ cdef struct Marks:
 
 
 cdef class Counters:
-    cdef readonly int words
-    cdef readonly bint full
-    cdef int size
+    cdef int words
+    cdef bint full
     cdef list blocks
     cdef Visit* visits  # (nodes, words)
     cdef int[:, ::1] links  # (tail, head): a row of `kept`

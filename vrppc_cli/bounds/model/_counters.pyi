@@ -2,8 +2,6 @@ from vrppc_cli.bounds.model.charges import Rank1Arrays
 from vrppc_cli.runtime.arrays import Floats, Ints, Longs
 
 class Counters:
-    words: int
-    full: bool
     def __init__(
         self,
         size: int,

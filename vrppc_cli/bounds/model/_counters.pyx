@@ -31,7 +31,7 @@ cdef class Counters:
         cdef uint64_t bit
         cdef Visit* visit
         cdef int[::1] slots = _slots(size, cuts, order, most_words, share and not full)
-        self.size, self.full = size, full
+        self.full = full
         self.words = max(1, (np.max(slots, initial=-1) + 64) // 64)
         self.blocks = []
         self.visits = <Visit*> self._zeros(size * self.words * sizeof(Visit))

@@ -42,17 +42,16 @@ class Grid(NamedTuple):
     exact: bool  # whether the sets of customers that fit are the real ones and no more
 
 
-def table_grid(loads: Loads, labelling: bool = True) -> Grid:
+def table_grid(loads: Loads) -> Grid:
     """The grid of the pricing tables: exact where that is affordable, else coarser.
 
-    The q-route table has states for the customers that fit a vehicle. The tables of `labelling`,
-    which ng-routes, cuts and `solve` use, have states for all customers. If very many customers
-    fit a vehicle, even the coarsest grid fails `check_states`.
+    All customers count towards `MAX_STATES`, since labelling has states even for those that fit no
+    vehicle. If very many customers fit a vehicle, even the coarsest grid fails `check_states`.
     """
     check_vehicle_types(len(loads.capacities))
     routed = [demand for demand in _routed(loads) if demand is not None]
     count = max(1, len(routed))
-    most_levels = MAX_STATES // (max(count, len(loads.demands) - 1) if labelling else count)
+    most_levels = MAX_STATES // max(1, len(loads.demands) - 1)
     grid = load_grid(loads, min(_EXACT_STATES // count, _EXACT_LEVELS, most_levels))
     if not grid.exact:
         stops = min(count, max(loads.capacities) * count // max(1, sum(routed)))

@@ -36,7 +36,6 @@ class Problem:
     its `time_rates` for each unit of the given travel times, and its `visit_costs`.
 
     Args:
-        labelling: Without it, the load grid may be too fine for any pricer but that of q-routes.
         levels: Asks for a load grid with about that many units to a vehicle, or fewer.
         resources: How main resources are chosen. Without it, each type's is the load.
         twins: Whether identical orders are served in a fixed order; see `twins.py`.
@@ -45,7 +44,6 @@ class Problem:
     def __init__(
         self,
         instance: Instance,
-        labelling: bool = True,
         levels: int | None = None,
         resources: ResourceParameters | None = None,
         twins: bool = False,
@@ -62,9 +60,7 @@ class Problem:
         self._add_wages()
         self.prices = instance.prices
         self.loads = exact_loads(instance)
-        self.grid = (
-            table_grid(self.loads, labelling) if levels is None else search_grid(self.loads, levels)
-        )
+        self.grid = table_grid(self.loads) if levels is None else search_grid(self.loads, levels)
         self.symmetric = all(model.reversible for model in fleet)
         self.has_limits = any(model.limits or model.waits for model in fleet)
         self.plain = is_plain(instance)

@@ -30,7 +30,7 @@ class Group(NamedTuple):
     rate: float
     arcs: Floats
     prizes: Floats
-    wage: float = 0.0
+    wage: float
 
 
 class RouteCosts:
