@@ -18,7 +18,7 @@ from vrppc_cli.bounds.model.problem import Problem
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Row, Rows
 from vrppc_cli.runtime._sparse import edit_indices
-from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Sparse
+from vrppc_cli.runtime.arrays import Bools, Floats, Ints, Longs, Sparse
 
 
 class CutOff(Exception):
@@ -233,7 +233,7 @@ class SubproblemState:
 
     def add(self, routes: Routes, merits: Floats | None = None, limit: int | None = None) -> int:
         """Add the routes that are new, at most `limit` by least merit. Returns their number."""
-        keys = route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)
+        keys = self._keys(routes)
         _, first = np.unique(np.concatenate([self.columns.keys, keys]), return_index=True)
         chosen = first[first >= len(self.columns)] - len(self.columns)
         if merits is not None:
@@ -293,8 +293,7 @@ class SubproblemState:
         base, routes = self.problem.base_rows, pooled.routes
         self.best = self.best._replace(value=-math.inf)
         self.formulation = replace(self.formulation, allowed=None, pool=pooled.pool)
-        keys = route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)
-        self.keep(np.isin(self.columns.keys, keys))
+        self.keep(np.isin(self.columns.keys, self._keys(routes)))
         self.set_rows(pooled.rows)
         known = dict(zip(pooled.rows, pooled.duals[base:].tolist(), strict=True))
         self.duals = np.r_[pooled.duals[:base], [known[row] for row in self.rows.listed]]
@@ -319,6 +318,9 @@ class SubproblemState:
             routes,
             self.formulation.entries(routes),
             problem.route_costs(routes),
-            route_keys(routes.starts, routes.nodes, routes.types, problem.symmetric),
+            self._keys(routes),
             first + np.arange(len(routes)),
         )
+
+    def _keys(self, routes: Routes) -> Longs:
+        return route_keys(routes.starts, routes.nodes, routes.types, self.problem.symmetric)

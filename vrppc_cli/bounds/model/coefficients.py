@@ -97,13 +97,17 @@ class _PerVehicleBlock(Block):
         return np.asarray(self._customers * np.abs(self._weights).max(axis=1))
 
 
-class _EntriesBlock(Block):
-    def __init__(self, problem: Problem, rules: Sequence[Entries]) -> None:
+class _SetsBlock(Block):
+    """Rules that each have a set of customers, and a weight for each type."""
+
+    def __init__(self, problem: Problem, rules: Sequence[Entries | Serves]) -> None:
         inside = node_flags(problem, [rule.members for rule in rules])
         self._sets = Sets.of(inside)
         self._by_node = inside.T.copy()
         self._weights = np.array([rule.weights for rule in rules], float)  # (rules, types)
 
+
+class _EntriesBlock(_SetsBlock):
     def coefficients(self, routes: Routes) -> Floats:
         counts = count_entries(self._by_node, routes.starts, routes.nodes)
         return np.asarray(counts * self._weights.T[routes.types])
@@ -116,13 +120,10 @@ class _EntriesBlock(Block):
         return np.asarray(2 * np.diff(self._sets.starts) * np.abs(self._weights).max(axis=1))
 
 
-class _ServesBlock(Block):
+class _ServesBlock(_SetsBlock):
     def __init__(self, problem: Problem, rules: Sequence[Serves]) -> None:
-        inside = node_flags(problem, [rule.members for rule in rules])
-        self._sets = Sets.of(inside)
-        self._by_node = inside.T.copy()
+        super().__init__(problem, rules)
         self._least = np.array([rule.least for rule in rules], np.int32)
-        self._weights = np.array([rule.weights for rule in rules], float)  # (rules, types)
 
     def coefficients(self, routes: Routes) -> Floats:
         everyone = np.arange(len(routes), dtype=np.int32)

@@ -24,6 +24,8 @@ from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.model.rows import Block, Row, Rule
 from vrppc_cli.runtime.arrays import Floats, Ints
 
+Multipliers = tuple[tuple[int, ...], tuple[int, ...], int]  # members, numerators, denominator
+
 _LARGEST_DENOMINATOR = 8  # a counter has three bits
 
 
@@ -52,7 +54,7 @@ class Rank1(Rule):
         return _Rank1Block(problem, rules)
 
     @property
-    def multipliers(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
+    def multipliers(self) -> Multipliers:
         """Equal for two cuts that differ in their memory alone."""
         return self.members, self.numerators, self.denominator
 

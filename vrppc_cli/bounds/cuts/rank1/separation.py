@@ -9,7 +9,7 @@ import numpy as np
 
 from vrppc_cli.bounds.cuts.rank1._memories import Memories
 from vrppc_cli.bounds.cuts.rank1._subsets import SubsetSearch
-from vrppc_cli.bounds.cuts.rank1.cut import Rank1
+from vrppc_cli.bounds.cuts.rank1.cut import Multipliers, Rank1
 from vrppc_cli.bounds.model.routes import Routes
 from vrppc_cli.bounds.parameters import Rank1Parameters
 from vrppc_cli.runtime import work
@@ -17,7 +17,6 @@ from vrppc_cli.runtime.arrays import Floats
 from vrppc_cli.runtime.work import Budget
 
 Memory = Literal["nodes", "edges", "full"]
-Multipliers = tuple[tuple[int, ...], tuple[int, ...], int]  # members, numerators, denominator
 
 
 def separate_rank1(
