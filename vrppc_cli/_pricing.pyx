@@ -59,7 +59,7 @@ def _aligned(shape):
 
 
 cdef class Table:
-    """Walks out of the depot. All memory is allocated here, once."""
+    """Walks out of the depot. The large arrays are allocated once, and serve every run."""
 
     cdef readonly int longest_step
     cdef readonly long long relaxations
@@ -73,14 +73,14 @@ cdef class Table:
     cdef double[:, :, ::1] arcs  # tile, predecessor, lane
     cdef double[:, ::1] cheapest_arc  # tile, tile of predecessors
     cdef double[:, ::1] offers
-    cdef double[:, :, ::1] labels  # load, position, first or second
+    cdef double[:, :, ::1] labels  # level, position, first or second
     cdef short[:, ::1] origins
     # These are used only if `longest_step` is not 0.
     cdef short[:, :, ::1] steps  # as `arcs`
     cdef short[:, ::1] least_step  # as `cheapest_arc`
     cdef short[::1] first_steps
     cdef int[::1] opens, closes
-    cdef bint windows  # whether those are used
+    cdef bint windows  # whether `opens` and `closes` are used
     cdef double[:, ::1] offered  # 1 + level, position: the best label with the position's visit
 
     def __init__(self, const int[::1] nodes, int levels, instruction_set=None):

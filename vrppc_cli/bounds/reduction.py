@@ -40,8 +40,8 @@ class Sample(NamedTuple):
 class Shrunk(NamedTuple):
     """What an attempt at enumeration has shown."""
 
-    size: float  # that it had, or would have had
-    sample: Sample | None = None  # if it was too large
+    size: float  # of the enumeration, as made or as estimated; see `pricing/enumeration.py`
+    sample: Sample | None = None  # if the enumeration was too large
 
 
 def fix_and_enumerate(

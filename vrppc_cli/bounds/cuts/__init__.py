@@ -1,1 +1,1 @@
-"""Cutting planes. `family.py` has the interface, and each family has a folder."""
+"""Cutting planes. `family.py` has the interface, and each family has a folder or a file."""

@@ -59,7 +59,10 @@ class Lengths:
 
 
 class Timetable(NamedTuple):
-    """`legs` go from the start of one service to the arrival at the next. The rest is `Windows`."""
+    """`legs` go from the start of one service to the arrival at the next.
+
+    The other fields are those of `Windows` in `problem/clock.py`.
+    """
 
     legs: Lengths
     opens: Floats

@@ -154,7 +154,7 @@ class Pricer(ABC):
     exact: int  # the effort of an exact run; efforts from 0 up to it are heuristic
     robust_only: bool  # whether it ignores penalties, which is valid but makes such cuts useless
     labels = 0  # of the last exact run, as a measure of how costly pricing is
-    strain = 0.0  # the share of the work allowed for a run that it took
+    strain = 0.0  # the work of the last exact run, as a share of what a run may take
 
     @abstractmethod
     def price(self, costs: RouteCosts, effort: int, budget: Budget) -> PricingResult:

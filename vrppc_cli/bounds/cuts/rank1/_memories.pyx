@@ -55,7 +55,7 @@ cdef class Memories:
     cdef remember(self, int route, bint by_edges, list added):
         """Keep those gaps between the route's visits to members that need the fewest additions."""
         cdef int prices[MOST_GAPS]
-        cdef int place, gap, node, visits = 0, total = 0, choice, state, paid, price
+        cdef int place, gap, node, after, visits = 0, total = 0, choice, state, paid, price
         cdef int best = -1, least = 2 ** 30
         for place in range(self.starts[route], self.starts[route + 1]):
             if self.numerator[self.nodes[place]]:
@@ -85,10 +85,10 @@ cdef class Memories:
                 continue
             for place in range(self.places[gap], self.places[gap + 1]):
                 if self.lacks(place, by_edges):
-                    node, total = self.nodes[place], self.nodes[place + 1]
+                    node, after = self.nodes[place], self.nodes[place + 1]
                     if by_edges:
-                        self.linked[node, total] = self.linked[total, node] = 1
-                        added.append((min(node, total), max(node, total)))
+                        self.linked[node, after] = self.linked[after, node] = 1
+                        added.append((min(node, after), max(node, after)))
                     else:
                         self.remembered[node] = 1
                         added.append(node)
