@@ -67,14 +67,14 @@ table4: install ## Compute the bounds with ng-routes and cuts
 table5: install $(VENV)/has-bench ## Compute plans and their gaps, beside PyVRP's
 	$(BIN)/python -m benchmarks.pyvrp_baseline
 	$(BIN)/python -m benchmarks.tables plans
+	$(BIN)/python -m benchmarks.records add results/plans
 
 proofs: install ## Time the proofs of the benchmarks with up to 150 customers
 	$(BIN)/python -m benchmarks.proofs small
 	$(BIN)/python -m benchmarks.proofs large
+	$(BIN)/python -m benchmarks.records add build/proofs/plans build/proofs/certificates
 
-optima: install ## Verify the certificates of the optima in results/proofs/
-	@for file in results/proofs/certificates/*.json.gz; do \
-	$(BIN)/vrppc verify $$(basename $$file .json.gz) $$file || exit; done
+optima: records
 
 records: install ## Verify the plan and the certificate behind each record
 	$(BIN)/python -m benchmarks.records check
@@ -97,7 +97,7 @@ tune: install ## Compare the work of solve with a saved run; see TUNE=--help
 	$(BIN)/python -m benchmarks.tune $(TUNE)
 
 techniques: install ## Measure what each technique of solve gains
-	for suite in proofs long-routes gaps; do $(BIN)/python -m benchmarks.techniques $$suite || exit; done
+	for suite in proofs long-routes; do $(BIN)/python -m benchmarks.techniques $$suite || exit; done
 
 bench: install $(VENV)/has-bench ## Measure time and memory, beside the baselines
 	$(BIN)/python -m benchmarks.speed

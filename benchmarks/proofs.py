@@ -76,10 +76,14 @@ SUITES = {
 @click.option("--resume", is_flag=True, help="Reuse the rows that an earlier run left in --rows.")
 @click.option("--jobs", type=click.IntRange(min=1), default=1, help="Instances at a time.")
 def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs: int) -> None:
-    """Prove the instances NAMES, by default the suite's own, and write a table to --out."""
+    """Prove the instances NAMES, by default the suite's own, and write a table to --out.
+
+    The optimal plans and the certificates stay in --rows, for the records.
+    """
     suite, published = SUITES[kind], _published(kind)
     make_folder(saved / kind)
-    make_folder(out / "plans")
+    make_folder(saved / "plans")
+    make_folder(out)
     if suite.customers is None:
         if unknown := [name for name in names if name not in published]:
             raise click.UsageError(f"{PUBLISHED.name} has no optimum for {unknown[0]}")
@@ -97,10 +101,10 @@ def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs
         ]
         records = [future.result() for future in running]
         if suite.certified:
-            make_folder(out / "certificates")
+            make_folder(saved / "certificates")
             for record in records:
                 name = record["instance"]
-                file = out / "certificates" / f"{name}.json.gz"
+                file = saved / "certificates" / f"{name}.json.gz"
                 row = saved / kind / f"{name}-certified.json"
                 run = processes.submit(prove, name, name, suite, row, resume, file).result()
                 record["certified_seconds"] = run["seconds"]
@@ -110,7 +114,7 @@ def main(kind: str, names: list[str], out: Path, saved: Path, resume: bool, jobs
         if suite.customers is None:
             record |= published[record["instance"]]
         elif record["status"] == "optimal" and record["source"] != "file":
-            write_atomically(out / "plans" / f"{record['instance']}.json", plan)
+            write_atomically(saved / "plans" / f"{record['instance']}.json", plan)
     table = summary(records, suite, jobs)
     write_table(out / kind, ("md", "csv"), table, records)
     common.echo(as_plain(table))
@@ -145,7 +149,7 @@ def check(name: str, certificate: Path) -> Record:
     verdict = vrppc_cli.verify(instance, certificate)
     return {
         "verified_bound": verdict.value if verdict.valid else math.nan,
-        "certificate": f"certificates/{certificate.name}" if verdict.valid else "invalid",
+        "certificate": "valid" if verdict.valid else "invalid",
         "check_seconds": time.process_time() - started,
         "check_megabytes": machine.peak_megabytes(),
         "certificate_bytes": certificate.stat().st_size,

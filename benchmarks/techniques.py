@@ -32,7 +32,6 @@ SWITCHES: dict[str, dict[str, object]] = {
     "trying all plans of a small pool": {"tree.exhaustible_routes": 0},
     "plans from a sample of the routes": {"schedule.sample_total": 0.0},
     "memories of edges": {"bounds.cuts.rank1.long_route": math.inf},
-    "patience with the heuristic": {"schedule.work_per_customer": 0.0},
 }
 
 
@@ -59,14 +58,6 @@ SUITES = {
         tuple(f"random-{size}" for size in ("60-25", "65-28", "70-30", "75-22", "80-25", "90-30")),
         ("memories of edges",),
         2,
-    ),
-    "gaps": Suite(
-        (
-            *("CE-05", "CE-09", "CE-10", "CE-H-05", "CE-H-09", "CE-H-10"),
-            *("G-01", "G-09", "G-13", "G-18", "G-H-06", "G-H-11"),
-        ),
-        ("patience with the heuristic",),
-        1,
     ),
 }
 

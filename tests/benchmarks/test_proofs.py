@@ -17,7 +17,7 @@ def test_a_small_benchmark_is_proven_certified_and_resumed(tmp_path):
 
     first = row()
     assert (first["status"], float(first["verified_bound"])) == ("optimal", 387.5)
-    assert (tmp_path / "certificates" / "Chu-H-01.json.gz").exists()
+    assert (tmp_path / "rows" / "certificates" / "Chu-H-01.json.gz").exists()
     assert row("--resume")["seconds"] == first["seconds"]
 
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 import vrppc_cli
+from vrppc_cli.catalogue.records import best_for
 
 RESULTS = Path(__file__).parents[2] / "results"
-PLANS = [*RESULTS.glob("plans/*.json"), *RESULTS.glob("proofs/plans/*.json")]
+PLANS = [*RESULTS.glob("plans/*.json"), *RESULTS.glob("records/*.plan.json")]
 BOUNDS = {"flow_lpl", "sp_lpl", "lower_bound", "verified_bound", "proven", "vrppc_lower_bound"}
 
 
@@ -16,9 +17,10 @@ BOUNDS = {"flow_lpl", "sp_lpl", "lower_bound", "verified_bound", "proven", "vrpp
 def costs():
     cheapest = {}
     for file in PLANS:
-        verdict = vrppc_cli.verify(vrppc_cli.read(file.stem), file)
+        name = file.name.partition(".")[0]
+        verdict = vrppc_cli.verify(vrppc_cli.read(name), file)
         assert verdict.valid, (file, verdict.problems)
-        cheapest[file.stem] = min(verdict.value, cheapest.get(file.stem, verdict.value))
+        cheapest[name] = min(verdict.value, cheapest.get(name, verdict.value))
     return cheapest
 
 
@@ -33,10 +35,16 @@ def test_no_bound_exceeds_a_plan(costs):
     assert compared > 4 * len(costs) == 4 * 73
 
 
+def test_the_records_have_the_cheapest_plans(costs):
+    for name, cost in costs.items():
+        best = best_for(vrppc_cli.read(name))
+        assert best.bound <= cost == pytest.approx(best.cost, rel=1e-9)
+
+
 @pytest.mark.parametrize("name", ["Chu-H-05", "CE-02", "CE-H-01"])
 def test_a_committed_optimum_verifies(name, costs):
-    """`make optima` checks all the certificates."""
-    file = RESULTS / "proofs" / "certificates" / f"{name}.json.gz"
+    """`make records` checks all the certificates."""
+    file = RESULTS / "records" / f"{name}.proof.json.gz"
     verdict = vrppc_cli.verify(vrppc_cli.read(name), file)
     assert verdict.valid
     assert verdict.value == pytest.approx(costs[name], abs=1e-3)

@@ -19,12 +19,22 @@ def test_a_switch_changes_its_own_field_and_no_other():
 
 
 def test_each_variant_has_a_row(tmp_path):
-    arguments = ["gaps", "Chu-H-01", "--out", str(tmp_path), "--rows", str(tmp_path / "rows")]
+    arguments = [
+        "long-routes",
+        "Chu-H-01",
+        "--out",
+        str(tmp_path),
+        "--rows",
+        str(tmp_path / "rows"),
+    ]
     result = CliRunner().invoke(techniques.main, arguments, catch_exceptions=False)
     assert result.exit_code == 0, result.stderr
-    with (tmp_path / "techniques-gaps.csv").open(newline="") as file:
+    with (tmp_path / "techniques-long-routes.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
-    assert [row["without"] for row in rows] == ["nothing", *techniques.SUITES["gaps"].techniques]
+    assert [row["without"] for row in rows] == [
+        "nothing",
+        *techniques.SUITES["long-routes"].techniques,
+    ]
     assert {(row["status"], float(row["cost"])) for row in rows} == {("optimal", 387.5)}
 
 
