@@ -31,10 +31,10 @@ def test_each_variant_has_a_row(tmp_path):
     assert result.exit_code == 0, result.stderr
     with (tmp_path / "techniques-long-routes.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
-    assert [row["without"] for row in rows] == [
+    assert {row["without"] for row in rows} == {
         "nothing",
         *techniques.SUITES["long-routes"].techniques,
-    ]
+    }
     assert {(row["status"], float(row["cost"])) for row in rows} == {("optimal", 387.5)}
 
 

@@ -125,7 +125,11 @@ def test_the_checker_has_considered_every_kind_of_data():
     """A new field may be a cost or a rule. See `costs.py` and `twins.py` before listing it here."""
     known = "demands prices fleet coordinates matrix geographic distances service_times volumes "
     known += "open_routes earliest latest times other_depots times_of_day ids name source notes"
-    assert {each.name for each in fields(Instance)} == {*known.split(), "_noisy_demands"}
+    assert {each.name for each in fields(Instance)} == {
+        *known.split(),
+        "_noisy_demands",
+        "_remarks",
+    }
     known = "id coordinates distances times service_time earliest latest"
     assert {each.name for each in fields(Depot)} == set(known.split())
 

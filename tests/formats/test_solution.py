@@ -15,13 +15,15 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 RESULT = replace(result_of(TINY, {2: (1, 2)}), work=0.5, seed=7, threads=2, version="0.1.0+5eed")
 
 
-@pytest.mark.parametrize("name", ["solution-1.json", "solution-1-run.json", "solution.sol"])
+@pytest.mark.parametrize(
+    "name", ["solution-1.json", "solution-1-run.json", "solution-1-reasons.json", "solution.sol"]
+)
 def test_the_samples_are_valid(name):
     verdict = check(TINY, read_claim(SAMPLES / name))
     assert (verdict.valid, verdict.kind, verdict.value) == (True, "solution", 33.5)
 
 
-@pytest.mark.parametrize("name", ["solution-1-run.json", "solution.sol"])
+@pytest.mark.parametrize("name", ["solution-1-reasons.json", "solution.sol"])
 def test_the_latest_samples_are_what_is_written(name, tmp_path):
     write_solution(tmp_path / name, TINY, RESULT)
     assert (tmp_path / name).read_text("utf-8") == (SAMPLES / name).read_text("utf-8")
