@@ -33,10 +33,9 @@ from vrppc_cli.report.records import as_csv
 from vrppc_cli.report.table import ReportCell, ReportColumn, ReportTable, as_markdown
 from vrppc_cli.results import gap_percent
 from vrppc_cli.runtime.files import write_atomically
-from vrppc_cli.tolerances import optimality_gap
+from vrppc_cli.tolerances import certifies_optimum, optimality_gap
 
 ROOM = 30_000_000  # bytes, for all certificates
-_MARGINS = 1.01  # a certificate gives away a little more for rounding than `solve` does
 _FAMILIES = {"CE and CE-H": "CE-", "G and G-H": "G-"}
 
 
@@ -58,7 +57,7 @@ class Held:
 
     @property
     def optimal(self) -> bool:
-        return self.cost - self.bound <= _MARGINS * optimality_gap(self.cost)
+        return certifies_optimum(self.bound, self.cost)
 
 
 class Records:

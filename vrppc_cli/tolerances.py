@@ -60,3 +60,8 @@ def optimality_gap(cost: float) -> float:
     usual = min(OPTIMAL_ABSOLUTE_GAP, OPTIMAL_RELATIVE_GAP * cost)
     large = min(OPTIMAL_LARGE_GAP * cost, OPTIMAL_UNIT_GAP)
     return max(usual, large, OPTIMAL_ATTAINABLE_GAP * cost, 1e-300)
+
+
+def certifies_optimum(bound: float, cost: float) -> bool:
+    """A certificate gives away a little more for rounding than `solve` does."""
+    return cost - bound <= 1.01 * optimality_gap(cost)

@@ -11,6 +11,7 @@ from vrppc_cli.campaign.rows import InstanceRow
 from vrppc_cli.catalogue.records import Best, best_for
 from vrppc_cli.checker import check, plan_in, read_claim
 from vrppc_cli.errors import InputError
+from vrppc_cli.formats.text import first_few
 
 # What follows the instance's name: perhaps the key of a saved row, and then the extensions.
 _ENDING = re.compile(r"(?i)(-[0-9a-f]{24})?(\.(sol|json|csv|txt|vrp|gz|plan|proof))*$")
@@ -57,8 +58,7 @@ def benchmarks_with_plans(
     if not (found := [name for key, name in names.items() if key in files]):
         raise InputError("no file here is named like a benchmark, as CE-01.sol is", str(folder))
     if others := [path.name for key in files if key not in names for path in files[key]]:
-        more = f" and {len(others) - 1} more" if others[1:] else ""
-        note(f"not checked, since no benchmark has such a name: {others[0]}{more}")
+        note(f"not checked, since no benchmark has such a name: {first_few(others, 1)}")
     return found
 
 

@@ -11,7 +11,8 @@ from vrppc_cli.campaign.rows import InstanceRow, Settings, instance_row
 from vrppc_cli.errors import InputError
 from vrppc_cli.formats.fleet import so_many
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.problem.instance import Instance, traits, vehicle_type
+from vrppc_cli.problem.instance import Instance, depot_ids, traits, vehicle_type
+from vrppc_cli.problem.noise import decimal_product
 from vrppc_cli.problem.vehicles import Traits, VehicleType
 from vrppc_cli.results import SolveResult
 from vrppc_cli.tolerances import optimality_gap
@@ -97,7 +98,9 @@ def make_cases(
         fleets = {count: _fleet(instance, kind, count) for count in sorted(counts)}
     cases = []
     for factor in sorted(set(factors)):
-        prices = [_scaled(price, factor) for price in instance.prices.tolist()]
+        prices = [
+            decimal_product(price, Fraction(repr(factor))) for price in instance.prices.tolist()
+        ]
         for count, fleet in fleets.items():
             name = f"{instance.name} x{factor:g}" + (f" n{count}" if counts else "")
             row = instance_row(instance.replace(name=name, prices=prices, fleet=fleet), settings)
@@ -147,12 +150,6 @@ def _is_tie(cost: float, other: float) -> bool:
     return abs(cost - other) <= optimality_gap(min(cost, other))
 
 
-def _scaled(price: float, factor: float) -> float:
-    """As decimals, so that 1.1 times 50 is 55. A customer with no carrier keeps none."""
-    exact = math.isfinite(price)
-    return float(Fraction(repr(price)) * Fraction(repr(factor))) if exact else price
-
-
 def _fleet(instance: Instance, kind: Traits | None, count: int) -> tuple[VehicleType, ...]:
     """The vehicles of the kind stand where the first of them stood."""
     chosen = [traits(instance, each) == kind for each in instance.fleet]
@@ -192,7 +189,6 @@ def describe(instance: Instance, equal: Sequence[VehicleType]) -> str:
     vehicle, names = equal[0], list(dict.fromkeys(each.name for each in equal if each.name))
     text = f"capacity {vehicle.capacity:.10g}, fixed cost {vehicle.fixed_cost:.10g}"
     if instance.other_depots:
-        depots = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
-        text += f", depot {quoted(depots[vehicle.depot])}"
+        text += f", depot {quoted(depot_ids(instance)[vehicle.depot])}"
     more = f" or {len(names) - 1} more" if names[1:] else ""
     return f"name {quoted(names[0])}{more}, {text}" if names else text

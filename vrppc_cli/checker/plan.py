@@ -17,10 +17,10 @@ from vrppc_cli.checker.stated import agrees, explanation, single_precision_error
 from vrppc_cli.checker.verdict import Verdict, other_data
 from vrppc_cli.formats.headings import name_key
 from vrppc_cli.formats.solution import StatedRoute, StatedSolution
-from vrppc_cli.formats.text import quoted
+from vrppc_cli.formats.text import first_few, quoted
 from vrppc_cli.options import DistanceRule
 from vrppc_cli.problem.distances import distance_matrix
-from vrppc_cli.problem.instance import Instance, is_plain, seen_from, vehicle_type
+from vrppc_cli.problem.instance import Instance, depot_ids, is_plain, seen_from, vehicle_type
 from vrppc_cli.problem.vehicles import VehicleType
 from vrppc_cli.runtime.arrays import Floats
 
@@ -52,12 +52,11 @@ def _misnamed(instance: Instance, solution: StatedSolution) -> Iterator[str]:
         own = "carrier" if number is None else kind.name if kind else None
         if own is None or name_key(own) == name_key(name):
             continue
-        more = f" and {len(customers) - 1} more" if customers[1:] else ""
         server = "the carrier" if number is None else f"vehicle {number}"
         server += f", {quoted(own)}" if kind and own else ""
         yield (
-            f"the vehicle_name of customer {customers[0]}{more} is {quoted(name)}, but the column "
-            f"vehicle decides, and has {server}: edit that to move a customer"
+            f"the vehicle_name of customer {first_few(customers, 1)} is {quoted(name)}, but the "
+            f"column vehicle decides, and has {server}: edit that to move a customer"
         )
 
 
@@ -85,7 +84,7 @@ def _with_leading_zeros(solution: StatedSolution, ids: Sequence[str]) -> StatedS
 class _Checker:
     def __init__(self, instance: Instance, solution: StatedSolution) -> None:
         self.names, self.is_plain = instance.ids, is_plain(instance)
-        self.depots = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
+        self.depots = depot_ids(instance)
         if solution.by_position:
             self.names = tuple(map(str, range(len(instance.ids))))
         else:

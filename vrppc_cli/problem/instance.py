@@ -295,6 +295,11 @@ def traits(instance: Instance, vehicle: VehicleType) -> Traits:
     return Traits(vehicle.capacity, vehicle.fixed_cost, vehicle.rate, limits, duty)
 
 
+def depot_ids(instance: Instance) -> list[str]:
+    """By the number that a `VehicleType` has as its `depot`."""
+    return [instance.ids[0], *(depot.id for depot in instance.other_depots)]
+
+
 def seen_from(instance: Instance, depot: int) -> Instance:
     """The customers with this depot as node 0. Its arrays are those of the depot's vehicles."""
     return instance._other_views[depot - 1] if depot else instance

@@ -12,9 +12,8 @@ from vrppc_cli.problem.instance import Instance, with_distances
 from vrppc_cli.report.numbers import STRICT, format_bound, format_cost
 from vrppc_cli.report.phrases import DISTANCES, heading
 from vrppc_cli.report.text import printable
-from vrppc_cli.tolerances import optimality_gap
+from vrppc_cli.tolerances import certifies_optimum, optimality_gap
 
-_MARGINS = 1.01  # a certificate gives away a little more for rounding than `solve` does
 _LAST_BIT = 2.0**-52  # a proven 823.1 is held as the double below it
 _LEAST_MARGIN = 2.0**-70  # a smaller one would print as a line of zeros
 
@@ -107,7 +106,7 @@ def _proven(bound: float, cost: float | None) -> str:
     floor = f"every plan costs at least {digits}"
     if cost is None:
         return floor
-    if cost - bound <= _MARGINS * optimality_gap(cost):
+    if certifies_optimum(bound, cost):
         if digits != format_cost(cost):
             short = max(cost - bound, _LAST_BIT * cost, _LEAST_MARGIN)
             margin = Context(prec=1, rounding=ROUND_UP).create_decimal(short)

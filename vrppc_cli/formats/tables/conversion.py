@@ -1,6 +1,5 @@
 """Converts a fleet to the units of the other tables, and all times to one unit."""
 
-import math
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -25,6 +24,7 @@ from vrppc_cli.formats.tables.units import (
 from vrppc_cli.formats.text import located, quoted
 from vrppc_cli.notes import Detail
 from vrppc_cli.problem.instance import Instance, Remarks
+from vrppc_cli.problem.noise import decimal_product
 from vrppc_cli.problem.vehicles import VehicleType
 
 
@@ -75,7 +75,9 @@ def converted(
 
     def scaled(kind: VehicleType) -> dict[str, Any]:
         values = {name: getattr(kind, name) for name in factors}
-        return {name: _times(v, factors[name]) for name, v in values.items() if v is not None}
+        return {
+            name: decimal_product(v, factors[name]) for name, v in values.items() if v is not None
+        }
 
     with located(next(headings[n].file for n in ("capacity", *headings) if n in headings)):
         return tuple(replace(kind, **scaled(kind)) for kind in fleet), changes, scales
@@ -100,26 +102,23 @@ def _retimed(instance: Instance, units: TimeUnits) -> dict[str, Any]:
         return None if times is None else times * road.numerator / road.denominator
 
     return {
-        "service_times": [_times(time, service) for time in instance.service_times.tolist()],
-        "earliest": [_times(time, window) for time in instance.earliest.tolist()],
-        "latest": [_times(time, window) for time in instance.latest.tolist()],
+        "service_times": [
+            decimal_product(time, service) for time in instance.service_times.tolist()
+        ],
+        "earliest": [decimal_product(time, window) for time in instance.earliest.tolist()],
+        "latest": [decimal_product(time, window) for time in instance.latest.tolist()],
         "times": driving(instance.times),
         "other_depots": [
             replace(
                 depot,
-                service_time=_times(depot.service_time, service),
-                earliest=_times(depot.earliest, window),
-                latest=_times(depot.latest, window),
+                service_time=decimal_product(depot.service_time, service),
+                earliest=decimal_product(depot.earliest, window),
+                latest=decimal_product(depot.latest, window),
                 times=driving(depot.times),
             )
             for depot in instance.other_depots
         ],
     }
-
-
-def _times(value: float, factor: Fraction) -> float:
-    """Decimals are multiplied exactly, so that 1.1 t holds 1100 kg and no less."""
-    return value if value == math.inf else float(Fraction(repr(value)) * factor)
 
 
 def _load_factor(

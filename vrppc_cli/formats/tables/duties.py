@@ -14,7 +14,7 @@ from vrppc_cli.formats.tables.columns import Column, spellings
 from vrppc_cli.formats.tables.roads.network import STRANGER, Nodes, loosely
 from vrppc_cli.formats.tables.values import says_nothing
 from vrppc_cli.formats.text import quoted
-from vrppc_cli.problem.instance import Instance
+from vrppc_cli.problem.instance import Instance, depot_ids
 
 _VEHICLES = "vehicles vehicle vehicletypes vehicletype trucks truck trucktypes types"
 ACCESS = Column(
@@ -88,7 +88,7 @@ def with_duties(fleet: Fleet, instance: Instance, context: Context, notes: list[
 
 def _depots(roster: Roster, instance: Instance, context: Context, notes: list[str]) -> list[int]:
     """By row, the number of its depot. All may call an only depot by another name than its id."""
-    ids = [instance.ids[0], *(depot.id for depot in instance.other_depots)]
+    ids = depot_ids(instance)
     numbers, file, first = Nodes(ids), roster.sheet.file, quoted(ids[0])
     named = roster.named_depots
     for cell in sorted(named.values(), key=lambda cell: cell.line):
