@@ -112,6 +112,18 @@ def test_a_list_that_is_cut_short_says_so_and_arcs_are_still_fixed(seed, tuning,
     check_arcs(model, found, minima, 200.1)
 
 
+@pytest.mark.parametrize(("estimate", "begun"), [(60_000, True), (90_000, False)])
+def test_an_enumeration_is_begun_only_with_room_to_exceed_its_estimate(
+    monkeypatch, estimate, begun
+):
+    instance = oracles.random_instance(0, CUSTOMERS)
+    model, _ = random_state(0, problem=Problem(replace(instance, fleet=instance.fleet[:1])))
+    survey = Enumerator.survey
+    monkeypatch.setattr(Enumerator, "survey", lambda *given: (survey(*given)[0], estimate))
+    found, _ = reduction(model, ng_pricer(model.problem, most_routes=100_000), 200.1)
+    assert found.complete == begun
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_an_enumerator_lists_all_routes_or_none(seed):
     instance = oracles.random_instance(seed, CUSTOMERS)

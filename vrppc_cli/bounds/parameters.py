@@ -92,6 +92,7 @@ class PricingParameters:
     fixing_growth: int = 4
     spare_fixing_labels: int = 600_000
     most_routes: int = 4_000_000  # in a pool, at about 100 bytes each; 0 for no enumeration
+    usual_excess: float = 1.5  # of an enumeration over its estimate: with less room, none is begun
     sample_size: int = 20_000  # of the enumerations that tell how large the whole one would be
     path_bytes_per_route: int = 300  # what enumeration may spend, for each route that it may list
     joins_per_route: int = 1000  # the pairs of paths that take as long as listing one route

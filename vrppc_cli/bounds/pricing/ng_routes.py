@@ -99,7 +99,8 @@ class NgPricer(Pricer):
             sample, expected = enumerator.survey(limits, gap)
             size += expected
             # Once some work is spent, it is worth more to go on.
-            complete &= size <= min(parameters.most_routes, worth * (2 if listed else 1))
+            complete &= size <= worth * (2 if listed else 1)
+            complete &= size * parameters.usual_excess <= parameters.most_routes
             if complete and (found := enumerator.routes(limits, room)) is not None:
                 listed.append(found)
                 room -= len(found)
