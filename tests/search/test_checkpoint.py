@@ -29,7 +29,9 @@ from vrppc_cli.search.parameters import SearchParameters
 from vrppc_cli.search.saving.checkpoint import Saving, decode, encode, saving_to
 from vrppc_cli.search.saving.state import PACKING
 from vrppc_cli.search.tree.node import Stage
+from vrppc_cli.search.tree.queue import NodeQueue
 from vrppc_cli.search.tree.solver import NodeSolver
+from vrppc_cli.search.tree.turn import Outcome
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 CE_01 = 1119.4696
@@ -141,6 +143,41 @@ def test_a_step_that_no_call_can_finish_is_left_out(monkeypatch):
     assert (result.status, result.cost) == ("optimal", pytest.approx(best))
 
 
+@pytest.mark.parametrize(("work_limit", "splits"), [(2, True), (3, False)])
+def test_labelling_that_outlasts_a_call_gives_way_to_a_split_unless_calls_get_longer(
+    monkeypatch, work_limit, splits
+):
+    instance, saving = vrppc_cli.read("CE-01"), Saving()
+
+    def endless(solver):
+        solver._turn.budget.ticks += 10**12
+        solver._turn.budget.check()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(NodeSolver, "_round", endless)
+        for _ in range(2):
+            search = searched(instance, saving, SearchParameters(), threads=1, work_limit=2)[1]
+            saving = Saving(search.saved_run())
+    [root] = saving.earlier.tree.nodes
+    assert (root.rest.stage, root.rest.stops) == (Stage.ROUND, 1)
+    result, search = searched(
+        instance, saving, SearchParameters(), threads=1, work_limit=work_limit
+    )
+    assert (result.status, result.cost) == ("optimal", pytest.approx(CE_01))
+    assert search.counts["returns_to_table"] == search.counts["branchings_on_table"] == splits
+    assert search.counts["enumerations"] > 0
+
+
+def test_only_a_node_that_had_the_whole_call_counts_it_as_lost():
+    run = decode((SAMPLES / "tree-1.checkpoint").read_bytes(), vrppc_cli.read("CE-01"))
+    queue = NodeQueue(run.tree.without_stops())
+    first = queue.lease()
+    assert queue.stops == 1
+    queue.settle(first, Outcome())
+    queue.lease()
+    assert queue.stops == 0
+
+
 def test_calls_that_cannot_get_on_say_so(stopped, tmp_path):
     (file := tmp_path / "run").write_bytes(stopped)
     options = {"work_limit": 1e-4, "threads": 2, "checkpoint": file}
@@ -175,7 +212,7 @@ DAMAGE = {
     "half": (lambda data: data[: len(data) // 2], "damaged"),
     "half a header": (lambda data: data[:60], "damaged"),
     "a bit": (lambda data: data[:-99] + bytes([data[-99] ^ 1]) + data[-98:], "damaged"),
-    "later": (lambda data: data.replace(b'"version": 1', b'"version": 9', 1), "a later vrppc"),
+    "later": (lambda data: data.replace(b'"version": 2', b'"version": 9', 1), "a later vrppc"),
     "not packed": (lambda data: rehashed(data, b"text"), "damaged"),
     "a foreign class": (
         lambda data: rehashed(data, zlib.compress(b'{"table":[["Popen",{}]],"value":{"at":0}}\n')),
@@ -235,12 +272,13 @@ def test_packing_keeps_values_types_and_what_is_shared():
         PACKING.pack(Stop())
 
 
-@pytest.mark.parametrize("sample", ["root", "tree", "pool"])
-def test_the_samples_of_version_1_go_on_to_a_certified_optimum(tmp_path, sample):
+@pytest.mark.parametrize("sample", ["root-1", "tree-1", "pool-1", "tree-2"])
+def test_the_samples_of_each_version_go_on_to_a_certified_optimum(tmp_path, monkeypatch, sample):
+    monkeypatch.setattr("vrppc_cli.search.driver.version", lambda: "later")
     instance, file = vrppc_cli.read("CE-01"), tmp_path / "run"
-    if sample == "root":
+    if sample == "root-1":
         instance = vrppc_cli.read(SAMPLES / "day.csv", fleet=SAMPLES / "day-fleet.csv")
-    shutil.copy(SAMPLES / f"{sample}-1.checkpoint", file)
+    shutil.copy(SAMPLES / f"{sample}.checkpoint", file)
     assert saving_to(file, instance).earlier.effort.work > 0
     result = vrppc_cli.solve(instance, checkpoint=file, certificate=tmp_path / "proof.json")
     verdict = vrppc_cli.verify(instance, tmp_path / "proof.json")

@@ -52,6 +52,7 @@ EVENTS = {
     "branchings on clusters": "branchings by ClusterRule",
     "stops in the root": "stops in the root",
     "stops in the tree": "stops in the tree",
+    "splits after a run that was too short": "outlasted_runs",
 }
 INTERRUPTED = 0.3  # the share of early ends that come by Ctrl-C, and so depend on timing
 UNDER_LIMITS = ("branchings", "pools")  # these are also counted apart where routes have limits
@@ -239,13 +240,14 @@ def prove(
 
 def _early_ends(options, stops, instance):
     """Options for runs that end at random, each with the line of the log that interrupts it."""
-    rng = random.Random(fingerprint(instance))
+    rng, work = random.Random(fingerprint(instance)), 0.004
     for _ in range(stops):
         limits = replace(options, threads=rng.choice([1, 1, 2]), gap=rng.choice([0, 0, 0, 0, 2]))
         if rng.random() < INTERRUPTED:
             yield limits, rng.randint(1, 60)
         else:
-            yield replace(limits, work_limit=10 ** rng.uniform(-2.5, -1)), math.inf
+            work = rng.choice([work, 10 ** rng.uniform(-2.5, -1)])
+            yield replace(limits, work_limit=work), math.inf
 
 
 def _parameters(setting):

@@ -81,13 +81,14 @@ class Search:
         self._most_stops = parameters.tree.most_stops
         self._save_seconds, self._saved_at = parameters.schedule.save_seconds, 0.0
         self._checkpoint_notes: list[str] = []
+        self._limits = _or_infinite(options.time_limit), _or_infinite(options.work_limit)
         saved = self._take_over(earlier, certify) or self._first_run(certify or any_options)
         self._recorded, self._earlier_seconds = saved.recorded, saved.seconds
         self._queue, self._bound = NodeQueue(saved.tree), saved.bound  # no plan costs less
         self._memory = MemoryBudget(options.memory_limit, problem, parameters.bounds.pricing)
         for entry in self._queue.waiting():
             self._memory.store(entry.node)
-        timed, counted = (_is_set(limit) for limit in (options.time_limit, options.work_limit))
+        timed, counted = (limit < math.inf for limit in self._limits)
         heuristic = None
         if parameters.schedule.heuristic:
             # A run that is to end by its work must repeat, so the clock does not hurry it.
@@ -156,6 +157,7 @@ class Search:
             effort=scheduler.effort(),
             seconds=self._earlier_seconds + self._stop.elapsed,
             heuristic=scheduler.heuristic_memory(),
+            limits=self._limits,
         )
 
     def save(self) -> None:
@@ -183,7 +185,8 @@ class Search:
             return None
         if saved.vrppc != version():
             self._checkpoint_notes.append(_OTHER_VERSION)
-        return saved
+        longer = any(new > old for new, old in zip(self._limits, saved.limits, strict=True))
+        return saved._replace(tree=saved.tree.without_stops()) if longer else saved
 
     @property
     def _enough(self) -> bool:
@@ -281,5 +284,5 @@ class Search:
         )
 
 
-def _is_set(limit: float | None) -> bool:
-    return limit is not None and limit < math.inf
+def _or_infinite(limit: float | None) -> float:
+    return math.inf if limit is None else float(limit)

@@ -22,7 +22,7 @@ from vrppc_cli.search.saving.state import PACKING, SavedRun
 from vrppc_cli.version import version
 
 FORMAT = "vrppc-checkpoint"
-VERSION = 1
+VERSION = 2
 
 _QUICK = 2  # zlib's level: the search waits while a checkpoint is written
 _DAMAGED = "the checkpoint is damaged"
@@ -98,7 +98,7 @@ def _header(line: bytes) -> dict[str, Any]:
         header = None
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError(_DAMAGED if FORMAT.encode() in line else "the file is no checkpoint")
-    if (stated := header.get("version")) != VERSION:
+    if (stated := header.get("version")) not in range(1, VERSION + 1):
         later = isinstance(stated, int) and stated > VERSION
         cause = f"the checkpoint has version {stated}, which needs a later vrppc"
         raise InputError(cause if later else _DAMAGED)

@@ -1,7 +1,7 @@
 """What a checkpoint holds, and the name under which each class in it is stored.
 
-These names and the classes' fields are the file format. To rename or drop one, or to change what it
-means, raise the format's version and convert the older files.
+These names and the classes' fields are the file format, so any change raises its version. A new
+field needs a default that suits the older files. For any other change, they must be converted.
 """
 
 import math
@@ -36,7 +36,7 @@ from vrppc_cli.search.tree.queue import SavedNode, SavedTree
 
 
 class SavedRun(NamedTuple):
-    """All of a run but its instance and its options."""
+    """All that a later run needs of an earlier one, beside the instance."""
 
     tree: SavedTree
     bound: float
@@ -48,6 +48,7 @@ class SavedRun(NamedTuple):
     effort: Effort = Effort()
     seconds: float = 0.0  # of all runs
     heuristic: HeuristicMemory = HeuristicMemory()
+    limits: tuple[float, float] = (0.0, 0.0)  # of the last run, on its time and its work
 
 
 PACKING = Packing(

@@ -40,6 +40,10 @@ class Labelling(NamedTuple):
     fresh: bool = False  # whether labelling began just now, so that the node cuts as a root does
     table_bound: float = -math.inf  # what was proven when it began
     next_gap: float = math.inf  # on the table: the gap below which labelling is tried
+    next_depth: int = 0  # and the depth from which
+
+    def is_due(self, gap: float, depth: int) -> bool:
+        return gap < self.next_gap and depth >= self.next_depth
 
 
 class Node(NamedTuple):
@@ -56,7 +60,7 @@ class Node(NamedTuple):
     sample: Sample | None = None  # the latest of this node, which no checkpoint keeps
     samples: int = 0  # that were listed, in this node and above it
     promise: float = 0.0  # what strong branching expects a new child to gain
-    # In a checkpoint: the steps of the stage that are done, and the runs that ended there.
+    # In a checkpoint: the stage's steps that are done, and the whole runs spent on the next one.
     steps: int = 0
     stops: int = 0
 

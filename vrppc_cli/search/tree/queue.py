@@ -51,6 +51,13 @@ class SavedTree(NamedTuple):
     def of(root: Node) -> "SavedTree":
         return SavedTree((SavedNode((), (), root, begun=False),), root.bound)
 
+    def without_stops(self) -> "SavedTree":
+        """The tree with no memory of the steps that earlier runs were too short for."""
+        nodes = (
+            node._replace(rest=node.rest and node.rest._replace(stops=0)) for node in self.nodes
+        )
+        return self._replace(nodes=tuple(nodes))
+
 
 class NodeQueue:
     """The open nodes. One that is being solved is *leased*, and stays open until it is settled.
@@ -71,7 +78,7 @@ class NodeQueue:
         self._given_up: list[OpenNode] = []
         self._needless: set[ProofTree] = set()  # closed by a better plan before they were begun
         self.record = ProofTree()
-        # The open nodes as this run has got them.
+        # The open nodes as this run has got them, while they can still have had all of its time.
         self._resumed = {entry.record: entry.node for entry in self._grow(self.record, tree)}
 
     @property
@@ -124,8 +131,7 @@ class NodeQueue:
 
     def settle(self, entry: OpenNode, outcome: Outcome) -> list[OpenNode]:
         """End a lease with the outcome of its turn. Returns the nodes that take its place."""
-        self._leased.remove(entry)
-        self._resumed.pop(entry.record, None)
+        self._end_turn(entry)
         if outcome.rest is not None:
             self._push(rest := OpenNode(outcome.rest, entry.bound, entry.record, begun=True))
             return [rest]
@@ -148,10 +154,14 @@ class NodeQueue:
 
     def graft(self, entry: OpenNode, tree: SavedTree) -> list[OpenNode]:
         """End a lease with the tree that has grown from its node. Returns its open nodes."""
-        self._leased.remove(entry)
-        self._resumed.pop(entry.record, None)
+        self._end_turn(entry)
         self.begun -= 1
         return self._grow(entry.record, tree)
+
+    def _end_turn(self, entry: OpenNode) -> None:
+        self._leased.remove(entry)
+        first, leased = self._resumed, (each.record for each in self._leased)
+        self._resumed = {record: first[record] for record in leased if record in first}
 
     def _grow(self, root: ProofTree, tree: SavedTree) -> list[OpenNode]:
         records, entries = [root, *(ProofTree() for _ in tree.nodes[1:])], []
@@ -169,7 +179,7 @@ class NodeQueue:
         return entries
 
     def _rest(self, entry: OpenNode) -> Node:
-        """The node as it is saved, with one more stop if its turn is at the step it came with."""
+        """The node as it is saved, with one more stop if this whole run went into one step."""
         node = (entry.latest or entry.node)._replace(sample=None)
         first = self._resumed.get(entry.record)
         stuck = first is not None and (first.stage, first.steps) == (node.stage, node.steps)

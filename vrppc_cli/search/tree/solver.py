@@ -98,6 +98,9 @@ class NodeSolver:
         }
         restarted, turn = False, self._turn
         until = turn.budget.spent + turn.work
+        if self._labelling_outlasts_a_run():
+            self._state.counts["outlasted_runs"] += 1
+            self._stage, self._steps = self._back_to_table(for_one_split=True), 0
         while True:
             try:
                 following = stages[self._stage]()
@@ -124,6 +127,12 @@ class NodeSolver:
     def _hurried(self) -> bool:
         """Whether runs keep ending at this step. All that no proof needs is then left out of it."""
         return self._stops >= self._parameters.most_stops
+
+    def _labelling_outlasts_a_run(self) -> bool:
+        """Whether a whole run from a checkpoint was too short for a step with labelling."""
+        solver = self._solver
+        begins = self._stage is Stage.START_LABELLING
+        return self._stops > 0 and (begins or not (solver.on_table or solver.pooled))
 
     def _save(self) -> None:
         if self._turn.save is not None:
@@ -170,11 +179,14 @@ class NodeSolver:
         self._cutting = Cutting(-math.inf if self._provable else self._state.bound)
         return Stage.CUT if self._provable else Stage.DEEP_CUTS
 
-    def _back_to_table(self) -> Stage:
-        """Labelling is too costly here. It is tried again deeper in the tree."""
+    def _back_to_table(self, for_one_split: bool = False) -> Stage:
+        """Labelling is too costly here. It is tried again deeper in the tree, with new cuts."""
         self._solver.use_table()
         self._state.counts["returns_to_table"] += 1
-        self._labelling = Labelling(next_gap=self._policy.again * self._state.gap())
+        if for_one_split:
+            self._labelling = Labelling(next_depth=self._node.depth + 1)
+        else:
+            self._labelling = Labelling(next_gap=self._policy.again * self._state.gap())
         return Stage.BRANCH
 
     def _labelling_does_not_pay(self) -> bool:
@@ -216,8 +228,7 @@ class NodeSolver:
         solver, state, parameters = self._solver, self._state, self._parameters
         rules = [rule for rule in self._rules if isinstance(rule, FleetRule)]
         fractions = (branch.fraction for branch in fractional(rules, state.point(), False))
-        promising = self._gap_is_wide() and max(fractions, default=0) > parameters.early_fraction
-        if promising and not self._hurried:
+        if self._gap_is_wide() and max(fractions, default=0) > parameters.early_fraction:
             value = self._solve()
             if branches := list(fractional(rules, state.point(), False)):
                 branching = StrongBranching(solver, self._tree.parameters.branching)
@@ -266,7 +277,7 @@ class NodeSolver:
             with solver.labelling(parameters.ng_size):
                 fix_and_enumerate(solver, self._policy.pool_size, self._policy.pool_work)
             state.counts["enumerations_on_table"] += solver.pooled
-        may_label = solver.on_table and state.gap() < self._labelling.next_gap
+        may_label = solver.on_table and self._labelling.is_due(state.gap(), self._node.depth)
         if may_label and not (self._gap_is_wide() and self._node.depth < parameters.early_depth):
             return Stage.START_LABELLING
         value = self._solve()
@@ -419,8 +430,6 @@ class NodeSolver:
 
     def _spare_work(self) -> float:
         """For arc fixing or a sample. At a wide gap they are slow and seldom of use."""
-        if self._hurried:
-            return 0.0
         solver, state, parameters = self._solver, self._state, self._parameters
         runs = parameters.wide_runs * solver.pricer.strain * solver.parameters.pricing.most_work
         slow = self._provable and state.gap() > parameters.slow_gap * state.problem.scale
