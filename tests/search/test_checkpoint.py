@@ -178,6 +178,30 @@ def test_only_a_node_that_had_the_whole_call_counts_it_as_lost():
     assert queue.stops == 0
 
 
+def test_a_node_that_comes_round_to_its_first_stage_has_got_on():
+    run = decode((SAMPLES / "tree-1.checkpoint").read_bytes(), vrppc_cli.read("CE-01"))
+    queue = NodeQueue(run.tree.without_stops())
+    entry = queue.lease()
+    queue.advance(entry, entry.node)
+    assert queue.stops == 1
+    queue.advance(entry, entry.node._replace(steps=entry.node.steps + 1))
+    queue.advance(entry, entry.node)
+    assert queue.stops == 0
+
+
+def test_an_early_interruption_costs_no_cuts(monkeypatch):
+    instance, saving = vrppc_cli.read("CE-01"), Saving()
+    for stop in (Stop(), Stop()):
+        with monkeypatch.context() as patch:
+            patch.setattr(NodeSolver, "_round", lambda _, s=stop: s.interrupt() or s.check())
+            search = Search(instance, SolveOptions(threads=1), stop, saving=saving)
+            assert search.run().status == "interrupted"
+        saving = Saving(search.saved_run())
+    assert saving.earlier.tree.nodes[0].rest.stops == 1
+    result, search = searched(instance, saving, SearchParameters(), threads=1)
+    assert (result.status, search.counts["outlasted_runs"]) == ("optimal", 0)
+
+
 def test_calls_that_cannot_get_on_say_so(stopped, tmp_path):
     (file := tmp_path / "run").write_bytes(stopped)
     options = {"work_limit": 1e-4, "threads": 2, "checkpoint": file}

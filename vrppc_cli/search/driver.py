@@ -146,6 +146,7 @@ class Search:
     def saved_run(self) -> SavedRun:
         """All that a later run needs to go on from here."""
         plan, scheduler = self._incumbent.plan, self._scheduler
+        at_limit = self._timeline.ending in ("time_limit", "work_limit")
         return SavedRun(
             plan=None if plan is None else plan.routes,
             bound=self._bound,
@@ -157,7 +158,7 @@ class Search:
             effort=scheduler.effort(),
             seconds=self._earlier_seconds + self._stop.elapsed,
             heuristic=scheduler.heuristic_memory(),
-            limits=self._limits,
+            limits=self._limits if at_limit else (0.0, 0.0),
         )
 
     def save(self) -> None:

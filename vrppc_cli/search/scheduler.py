@@ -141,7 +141,7 @@ class Scheduler:
         elif isinstance(message, Proven):
             queue.publish(self._turns[task][0], message)
         elif isinstance(message, Node):
-            self._turns[task][0].latest = message
+            queue.advance(self._turns[task][0], message)
         elif isinstance(message, Outcome):
             self._merge_outcome(self._turns[task][0], message)
         elif isinstance(message, Progress) and self._noted is not None:

@@ -48,7 +48,7 @@ class SavedRun(NamedTuple):
     effort: Effort = Effort()
     seconds: float = 0.0  # of all runs
     heuristic: HeuristicMemory = HeuristicMemory()
-    limits: tuple[float, float] = (0.0, 0.0)  # of the last run, on its time and its work
+    limits: tuple[float, float] = (0.0, 0.0)  # on time and work, if they ended the last run
 
 
 PACKING = Packing(

@@ -78,8 +78,8 @@ class NodeQueue:
         self._given_up: list[OpenNode] = []
         self._needless: set[ProofTree] = set()  # closed by a better plan before they were begun
         self.record = ProofTree()
-        # The open nodes as this run has got them, while they can still have had all of its time.
-        self._resumed = {entry.record: entry.node for entry in self._grow(self.record, tree)}
+        # The nodes that are at the step they came with, and may yet have had all of this run.
+        self._unmoved = set(self._grow(self.record, tree))
 
     @property
     def bound(self) -> float:
@@ -129,6 +129,12 @@ class NodeQueue:
         if entry.record is self.record:
             self.root_bound = max(self.root_bound, min(proven.bound, proven.reduced_at))
 
+    def advance(self, entry: OpenNode, latest: Node) -> None:
+        """Take note of how far the turn on a leased node has come."""
+        entry.latest = latest
+        if (latest.stage, latest.steps) != (entry.node.stage, entry.node.steps):
+            self._unmoved.discard(entry)
+
     def settle(self, entry: OpenNode, outcome: Outcome) -> list[OpenNode]:
         """End a lease with the outcome of its turn. Returns the nodes that take its place."""
         self._end_turn(entry)
@@ -160,8 +166,7 @@ class NodeQueue:
 
     def _end_turn(self, entry: OpenNode) -> None:
         self._leased.remove(entry)
-        first, leased = self._resumed, (each.record for each in self._leased)
-        self._resumed = {record: first[record] for record in leased if record in first}
+        self._unmoved.intersection_update(self._leased)
 
     def _grow(self, root: ProofTree, tree: SavedTree) -> list[OpenNode]:
         records, entries = [root, *(ProofTree() for _ in tree.nodes[1:])], []
@@ -181,9 +186,8 @@ class NodeQueue:
     def _rest(self, entry: OpenNode) -> Node:
         """The node as it is saved, with one more stop if this whole run went into one step."""
         node = (entry.latest or entry.node)._replace(sample=None)
-        first = self._resumed.get(entry.record)
-        stuck = first is not None and (first.stage, first.steps) == (node.stage, node.steps)
-        return node._replace(stops=node.stops + 1) if stuck and entry in self._leased else node
+        stuck = entry in self._unmoved and entry in self._leased
+        return node._replace(stops=node.stops + stuck)
 
     def _push(self, entry: OpenNode) -> None:
         """Among equal bounds the newest goes first, which dives when there is no plan yet."""
