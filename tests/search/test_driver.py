@@ -184,3 +184,11 @@ def test_a_better_plan_never_lowers_the_bound_under_a_gap(seed):
     assert bounds == sorted(bounds) and bounds[-1] <= oracles.optimum(instance)
     verdict = checker.check(instance, checker.parse_claim(search.certificate(result), "proof"))
     assert verdict.valid and verdict.value >= bounds[-1] - 1e-3
+
+
+def test_cuts_raise_the_bound_of_a_large_instance_with_long_routes():
+    """The table alone proves 23164.7, and a plan for 23223 is known."""
+    parameters = SearchParameters(schedule=ScheduleParameters(heuristic=False))
+    options = SolveOptions(work_limit=14, threads=1)
+    result = Search(vrppc_cli.read("G-H-07"), options, Stop(), parameters=parameters).run()
+    assert 23170 < result.lower_bound < 23223

@@ -199,6 +199,7 @@ class CuttingParameters:
         least_gain=3e-5,
         costlier=(-math.inf, 5e-4),
         most_labels=800_000,
+        step=0.33,  # with hundreds of customers on long routes, longer steps never settle
         most_series=40,
     )
 
