@@ -78,9 +78,7 @@ class TreeParameters:
     last_exhaustion: int = 400_000_000  # likewise, at a node that cannot be split
     table_rounding: float = 0.25  # the share of the table's LP solutions that are made into plans
     kept_routes: int = 2  # for each row, in a node that waits
-    most_stops: int = (
-        2  # runs that may be spent on a step without labelling, before it is cut short
-    )
+    most_stops: int = 2  # whole runs on one step on the table or a pool, before it is cut short
 
 
 @dataclass(frozen=True, kw_only=True)
