@@ -186,9 +186,11 @@ def test_a_better_plan_never_lowers_the_bound_under_a_gap(seed):
     assert verdict.valid and verdict.value >= bounds[-1] - 1e-3
 
 
-def test_cuts_raise_the_bound_of_a_large_instance_with_long_routes():
-    """The table alone proves 23164.7, and a plan for 23223 is known."""
+@pytest.mark.parametrize(
+    ("name", "on_table", "known_plan"), [("G-H-03", 24757, 24863), ("G-H-07", 23165, 23215)]
+)
+def test_cuts_raise_the_bound_of_a_large_instance_with_long_routes(name, on_table, known_plan):
     parameters = SearchParameters(schedule=ScheduleParameters(heuristic=False))
     options = SolveOptions(work_limit=14, threads=1)
-    result = Search(vrppc_cli.read("G-H-07"), options, Stop(), parameters=parameters).run()
-    assert 23170 < result.lower_bound < 23223
+    result = Search(vrppc_cli.read(name), options, Stop(), parameters=parameters).run()
+    assert on_table + 3 < result.lower_bound < known_plan

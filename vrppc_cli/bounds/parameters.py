@@ -201,6 +201,7 @@ class CuttingParameters:
         most_labels=800_000,
         step=0.33,  # with hundreds of customers on long routes, longer steps never settle
         most_series=40,
+        extra_pricings=3,  # on long routes, heuristic pricing misses much
     )
 
 
