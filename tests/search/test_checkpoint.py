@@ -209,6 +209,14 @@ def test_calls_that_cannot_get_on_say_so(stopped, tmp_path):
     assert notes[0] == () and "too short" in notes[-1][0]
 
 
+def test_calls_with_changing_limits_that_cannot_get_on_say_so(stopped, tmp_path):
+    (file := tmp_path / "run").write_bytes(stopped)
+    instance, options = vrppc_cli.read("CE-01"), {"threads": 2, "checkpoint": file}
+    for work, seconds in [(2e-4, None), (1e-4, 500)] * 2:
+        notes = vrppc_cli.solve(instance, work_limit=work, time_limit=seconds, **options).notes
+    assert "too short" in notes[0]
+
+
 def test_a_run_that_is_killed_has_left_a_checkpoint(tmp_path):
     script = (
         "from vrppc_cli.search.parameters import ScheduleParameters as S, SearchParameters as P;"

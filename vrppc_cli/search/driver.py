@@ -84,6 +84,7 @@ class Search:
         self._limits = _or_infinite(options.time_limit), _or_infinite(options.work_limit)
         saved = self._take_over(earlier, certify) or self._first_run(certify or any_options)
         self._recorded, self._earlier_seconds = saved.recorded, saved.seconds
+        self._longest_limits = max(self._limits, saved.limits, key=min)
         self._queue, self._bound = NodeQueue(saved.tree), saved.bound  # no plan costs less
         self._memory = MemoryBudget(options.memory_limit, problem, parameters.bounds.pricing)
         for entry in self._queue.waiting():
@@ -146,7 +147,7 @@ class Search:
     def saved_run(self) -> SavedRun:
         """All that a later run needs to go on from here."""
         plan, scheduler = self._incumbent.plan, self._scheduler
-        at_limit = self._timeline.ending in ("time_limit", "work_limit")
+        lost = self._timeline.ending in ("time_limit", "work_limit") and self._queue.stops > 0
         return SavedRun(
             plan=None if plan is None else plan.routes,
             bound=self._bound,
@@ -158,7 +159,7 @@ class Search:
             effort=scheduler.effort(),
             seconds=self._earlier_seconds + self._stop.elapsed,
             heuristic=scheduler.heuristic_memory(),
-            limits=self._limits if at_limit else (0.0, 0.0),
+            limits=self._longest_limits if lost else (0.0, 0.0),
         )
 
     def save(self) -> None:
@@ -186,7 +187,8 @@ class Search:
             return None
         if saved.vrppc != version():
             self._checkpoint_notes.append(_OTHER_VERSION)
-        longer = any(new > old for new, old in zip(self._limits, saved.limits, strict=True))
+        # A unit of work takes about a second, so limits of the two kinds can be compared.
+        longer = min(self._limits) > min(saved.limits)
         return saved._replace(tree=saved.tree.without_stops()) if longer else saved
 
     @property

@@ -48,7 +48,8 @@ class SavedRun(NamedTuple):
     effort: Effort = Effort()
     seconds: float = 0.0  # of all runs
     heuristic: HeuristicMemory = HeuristicMemory()
-    limits: tuple[float, float] = (0.0, 0.0)  # on time and work, if they ended the last run
+    # On time and work, of the longest among the last runs that were lost on one step.
+    limits: tuple[float, float] = (0.0, 0.0)
 
 
 PACKING = Packing(
