@@ -49,7 +49,9 @@ class Held:
 
     @property
     def certified(self) -> bool:
-        return self.stated_bound <= self.certified_bound + optimality_gap(self.certified_bound)
+        """Whether the certificate proves all that a run has stated, or the optimum."""
+        reach = self.certified_bound + optimality_gap(self.certified_bound)
+        return self.stated_bound <= reach or certifies_optimum(self.certified_bound, self.cost)
 
     @property
     def bound(self) -> float:

@@ -3,7 +3,12 @@ import csv
 from click.testing import CliRunner
 
 import vrppc_cli
-from benchmarks.records import main
+from benchmarks.records import Held, main
+
+
+def test_a_certified_optimum_needs_no_run_that_states_more():
+    held = Held(cost=2004.52947906, certified_bound=2004.52907815, stated_bound=2004.52947906)
+    assert held.certified and held.optimal and held.bound == held.certified_bound
 
 
 def test_runs_become_records_that_are_checked(tmp_path):
