@@ -95,6 +95,8 @@ class CuttingLoop:
                 solver.lagrangian().report(self._stage)
                 done += 1
                 self._stepped(before + done)
+        if self._unsettled():
+            solver.retreat()
         return self._estimate()
 
     def _proximal_series(self) -> float:

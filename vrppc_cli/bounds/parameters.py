@@ -55,6 +55,8 @@ class ProximalParameters:
     routes_per_customer: int = 6  # that it leaves behind
     spare_routes: int = 200  # beside those
     spare_new_routes: int = 50  # from one pricing run, beside one for each customer
+    retreat_margin: float = 1.2  # a factor on the scaling that the known routes call for
+    retreat_gain: float = 3.0  # it must promise to bring L so many times closer to the estimate
 
 
 @dataclass(frozen=True, kw_only=True)

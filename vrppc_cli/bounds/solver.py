@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from vrppc_cli.bounds.cuts.family import CutFamily
 from vrppc_cli.bounds.dual.column_generation import generate
 from vrppc_cli.bounds.dual.lagrangian import Lagrangian
 from vrppc_cli.bounds.dual.master import Basis, Master, MasterSolver
-from vrppc_cli.bounds.dual.proximal import ascend, multiplier_steps
+from vrppc_cli.bounds.dual.proximal import ascend, multiplier_steps, retreat
 from vrppc_cli.bounds.dual.state import DualBound, Subproblem, SubproblemState
 from vrppc_cli.bounds.parameters import BoundParameters
 from vrppc_cli.bounds.pricing.inspection import PoolPricer
@@ -188,6 +188,11 @@ class SubproblemSolver:
             self._roll_back()
             return False
         return True
+
+    def retreat(self) -> None:
+        """Seek a better L near duals that were just priced exactly; see `retreat`."""
+        with suppress(TooManyLabels):
+            retreat(self.lagrangian(), self.parameters.proximal)
 
     def separate(self, by_type: bool) -> bool:
         """One round of cuts and of growing neighbourhoods. False if it changed nothing."""

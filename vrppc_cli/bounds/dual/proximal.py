@@ -100,6 +100,27 @@ def multiplier_steps(
     state.trim(parameters.routes_per_customer * state.problem.customers + parameters.spare_routes)
 
 
+def retreat(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
+    """Price the duals scaled down a little, if the known routes promise a far better L there.
+
+    L charges the least reduced cost to every vehicle, so in a fleet far larger than any plan needs,
+    it is poor until the duals have settled. Scaling until no route gains costs only about what the
+    vehicles in use would be charged. The state's duals stay as they are.
+    """
+    state = lagrangian.state
+    problem, formulation = state.problem, state.formulation
+    duals, estimate = state.duals.copy(), float((formulation.rhs * state.duals).sum())
+    duals[problem.customers : problem.base_rows] = 0
+    costs = state.columns.reduced_costs(0 * duals)
+    prizes = costs - state.columns.reduced_costs(duals)
+    if not (gaining := prizes > costs).any():
+        return
+    share = 1 - parameters.retreat_margin * (1 - (costs[gaining] / prizes[gaining]).min())
+    promised = formulation.lagrangian(share * duals, np.zeros(problem.types))
+    if share > 0 and parameters.retreat_gain * (estimate - promised) < estimate - state.best_value:
+        lagrangian.evaluate(share * duals, lagrangian.pricer.exact)
+
+
 class _Bundle:
     """The state's columns, with slack columns for the inequalities."""
 
