@@ -187,10 +187,11 @@ def test_a_better_plan_never_lowers_the_bound_under_a_gap(seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "on_table", "known_plan"), [("G-H-03", 24757, 24863), ("G-H-07", 23165, 23215)]
+    ("name", "least", "known_plan"), [("G-H-03", 24760, 24863), ("G-H-07", 23170, 23215)]
 )
-def test_cuts_raise_the_bound_of_a_large_instance_with_long_routes(name, on_table, known_plan):
+def test_cuts_raise_the_bound_of_a_large_instance_with_long_routes(name, least, known_plan):
+    """The table alone proves 24756.5 and 23164.7."""
     parameters = SearchParameters(schedule=ScheduleParameters(heuristic=False))
     options = SolveOptions(work_limit=14, threads=1)
     result = Search(vrppc_cli.read(name), options, Stop(), parameters=parameters).run()
-    assert on_table + 3 < result.lower_bound < known_plan
+    assert least < result.lower_bound < known_plan

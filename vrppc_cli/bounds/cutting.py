@@ -134,7 +134,7 @@ class CuttingLoop:
 
     def _estimate(self) -> float:
         state = self._solver.state
-        return float((state.formulation.rhs * state.duals).sum())
+        return state.formulation.estimate(state.duals)
 
 
 def start_labelling(solver: SubproblemSolver, ng_size: int) -> None:

@@ -46,7 +46,7 @@ def ascend(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
     )
     for turn in range(1, parameters.most_windows * parameters.window + 1):
         value = merit(trial, 0)
-        predicted = abs(float((state.formulation.rhs * trial).sum()) - best)
+        predicted = abs(state.formulation.estimate(trial) - best)
         if turn > 1 and value - best > parameters.good_share * predicted:
             step = min(step * parameters.growth, parameters.longest_step)
         elif value < best:
@@ -109,9 +109,9 @@ def retreat(lagrangian: Lagrangian, parameters: ProximalParameters) -> None:
     """
     state = lagrangian.state
     problem, formulation = state.problem, state.formulation
-    duals, estimate = state.duals.copy(), float((formulation.rhs * state.duals).sum())
+    duals, estimate = state.duals.copy(), formulation.estimate(state.duals)
     duals[problem.customers : problem.base_rows] = 0
-    costs = state.columns.reduced_costs(0 * duals)
+    costs = state.columns.costs
     prizes = costs - state.columns.reduced_costs(duals)
     if not (gaining := prizes > costs).any():
         return

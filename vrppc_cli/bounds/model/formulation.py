@@ -78,6 +78,10 @@ class Formulation:
         terms = problem.most_stops + len(rows) + math.log2(problem.customers) + 8
         return value - SP_ROUNDING * terms * float(size)
 
+    def estimate(self, duals: Floats) -> float:
+        """The LP's dual objective. It is no bound, since some route may still gain."""
+        return float((self.rhs * duals).sum())
+
     def size(self, duals: Floats) -> float:
         """How large the terms in a plan's reduced costs can be, for the margin against rounding.
 
