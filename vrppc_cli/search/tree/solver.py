@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrppc_cli.bounds.cutting import Cutting, CuttingLoop, start_labelling
-from vrppc_cli.bounds.dual.state import CutOff, Proven, SubproblemState
+from vrppc_cli.bounds.dual.state import CutOff, SubproblemState
 from vrppc_cli.bounds.model.grid import TableTooLarge
 from vrppc_cli.bounds.parameters import CuttingGoal
 from vrppc_cli.bounds.pricing.pricer import TooManyLabels
@@ -23,11 +23,11 @@ from vrppc_cli.bounds.reduction import (
 )
 from vrppc_cli.bounds.solver import SubproblemSolver
 from vrppc_cli.errors import SolverError
-from vrppc_cli.results import Progress
 from vrppc_cli.search.branching.fleet import FleetRule
 from vrppc_cli.search.branching.interface import Branch, fractional
 from vrppc_cli.search.branching.strong import Choice, StrongBranching
 from vrppc_cli.search.plan import Tour
+from vrppc_cli.search.tree.bookmark import Bookmark
 from vrppc_cli.search.tree.exhaustion import exhaust
 from vrppc_cli.search.tree.node import Fixing, Labelling, Node, Stage
 from vrppc_cli.search.tree.turn import Outcome, Tree, Turn, setup_for
@@ -61,25 +61,27 @@ class NodeSolver:
     def __init__(self, tree: Tree, node: Node, turn: Turn) -> None:
         # A cycle through `self` would keep the pool alive.
         incumbent, own = turn.incumbent, weakref.proxy(self)
+        self._parameters = tree.parameters.tree
+        self._bookmark = bookmark = Bookmark(
+            node, turn, self._parameters.most_stops, lambda stage, seed: own._as_node(stage, seed)
+        )
         self._state = SubproblemState(
             tree.problem,
             node.subproblem,
             cutoff=lambda: incumbent.cutoff,
-            publish=turn.publish and (lambda proven: own._publish(proven)),
+            publish=turn.publish and bookmark.publish,
             counts=turn.counts,
         )
         self._state.gap()
         setup = setup_for(tree, turn.memory_share, node.seed)
-        listener = turn.listener if turn.save is None else lambda line: own._report(line)
+        listener = turn.listener if turn.save is None else bookmark.report
         self._solver = SubproblemSolver(self._state, turn.budget, setup, node.learnt, listener)
         self._tree, self._node, self._turn = tree, node, turn
-        self._parameters = tree.parameters.tree
         self._rules = [rule(tree.problem) for rule in tree.parameters.branching_rules]
         self._random = np.random.default_rng(node.seed)
         self._cutting, self._fixing = node.cutting, node.fixing
         self._labelling, self._policy = node.labelling, tree.parameters.labelling
         self._sample: Sample | None = None
-        self._stage, self._steps, self._stops = node.stage, node.steps, node.stops
 
     def run(self) -> Outcome:
         """A failing LP gets one more try."""
@@ -96,14 +98,14 @@ class NodeSolver:
             Stage.REDUCE: self._reduce,
             Stage.BRANCH: self._branch,
         }
-        restarted, turn = False, self._turn
+        restarted, turn, bookmark = False, self._turn, self._bookmark
         until = turn.budget.spent + turn.work
         if self._labelling_outlasts_a_run():
             self._state.counts["outlasted_runs"] += 1
-            self._stage, self._steps = self._back_to_table(for_one_split=True), 0
+            bookmark.stage, bookmark.steps = self._back_to_table(for_one_split=True), 0
         while True:
             try:
-                following = stages[self._stage]()
+                following = stages[bookmark.stage]()
             except SolverError:
                 if restarted:
                     raise
@@ -116,47 +118,22 @@ class NodeSolver:
                 following = self._back_to_table()
             if isinstance(following, Outcome):
                 return following
-            self._stage, self._steps, self._stops = following, 0, 0
+            bookmark.begin(following)
             if self._sample is not None or turn.budget.spent >= until:
                 kept = None if self._solver.pooled else self._sample or self._node.sample
                 rest = self._as_node(following, self._new_seed())._replace(sample=kept)
                 return Outcome(rest=rest, sample=self._sample)
-            self._save()
-
-    @property
-    def _hurried(self) -> bool:
-        """Whether runs keep ending at this step. All that no proof needs is then left out of it."""
-        return self._stops >= self._parameters.most_stops
+            bookmark.save()
 
     def _labelling_outlasts_a_run(self) -> bool:
         """Whether a whole run from a checkpoint was too short for a step with labelling."""
         solver = self._solver
-        begins = self._stage is Stage.START_LABELLING
-        return self._stops > 0 and (begins or not (solver.on_table or solver.pooled))
-
-    def _save(self) -> None:
-        if self._turn.save is not None:
-            node = self._as_node(self._stage, self._node.seed + 1)
-            self._turn.save(node._replace(steps=self._steps, stops=self._stops))
-
-    def _publish(self, proven: Proven) -> None:
-        """The node goes first, so that a checkpoint can prove all that was reported."""
-        assert self._turn.publish is not None
-        self._save()
-        self._turn.publish(proven)
-
-    def _report(self, line: Progress) -> None:
-        self._save()
-        if self._turn.listener is not None:
-            self._turn.listener(line)
-
-    def _stepped(self, steps: int) -> None:
-        self._steps, self._stops = steps, 0
-        self._save()
+        begins = self._bookmark.stage is Stage.START_LABELLING
+        return self._bookmark.stops > 0 and (begins or not (solver.on_table or solver.pooled))
 
     def _solve_q_routes(self) -> Stage:
         solver = self._solver
-        if not self._hurried:
+        if not self._bookmark.hurried:
             solver.solve_q_routes()
             most_sets = solver.parameters.pricing.most_routes // self._tree.problem.types
             fix_and_enumerate(solver, min(self._parameters.tiny_sets, most_sets))
@@ -273,7 +250,7 @@ class NodeSolver:
         if self._labelling_does_not_pay():
             self._back_to_table()
         narrow = state.gap() < self._policy.pool_gap * state.problem.scale
-        if solver.on_table and narrow and not self._hurried:
+        if solver.on_table and narrow and not self._bookmark.hurried:
             with solver.labelling(parameters.ng_size):
                 fix_and_enumerate(solver, self._policy.pool_size, self._policy.pool_work)
             state.counts["enumerations_on_table"] += solver.pooled
@@ -282,7 +259,7 @@ class NodeSolver:
             return Stage.START_LABELLING
         value = self._solve()
         if solver.pooled:
-            value = value if self._hurried else self._cut_on_pool(value)
+            value = value if self._bookmark.hurried else self._cut_on_pool(value)
             self._make_plans()
         elif solver.on_table:
             solver.cuts.drop_slack(patience=0)
@@ -297,7 +274,7 @@ class NodeSolver:
                 return Outcome(failure=_UNSPLITTABLE)
             value = self._solve()
         tuning = self._tree.parameters.branching
-        tuning = replace(tuning, priced_branches=1) if self._hurried else tuning
+        tuning = replace(tuning, priced_branches=1) if self._bookmark.hurried else tuning
         choice = StrongBranching(solver, tuning).choose(branches, value)
         if may_label and choice.mean_gain < parameters.early_gain * state.gap():
             return Stage.START_LABELLING
@@ -352,11 +329,15 @@ class NodeSolver:
         usual = parameters.root_cuts if self._labelling.fresh else parameters.node_cuts
         usual = parameters.table_cuts if self._solver.on_table else usual
         return CuttingLoop(
-            self._solver, goal or usual, stage, done=self._steps, stepped=self._stepped
+            self._solver,
+            goal or usual,
+            stage,
+            done=self._bookmark.steps,
+            stepped=self._bookmark.stepped,
         )
 
     def _series(self, loop: CuttingLoop, series: Callable[[], float] | None = None) -> Cutting:
-        if self._hurried:
+        if self._bookmark.hurried:
             return Cutting(self._state.bound, finished=True)
         return loop.advance(self._cutting, series)
 
