@@ -25,7 +25,8 @@ RULES: tuple[type[BranchingRule], ...] = (
 
 # When cutting ends: on the root's table; with labelling, below the node where it began and at that
 # node; on the table further down; and on a pool, where a series is one round. With more labels,
-# branching is cheaper than cuts.
+# branching is cheaper than cuts. Beyond 100 customers that limit grows with their square, as the
+# work of a branching does.
 _FIRST_CUTS = CuttingGoal(of_gap=True, least_gain=0.25, extra_pricings=4, step=3.0, most_series=6)
 _NODE_CUTS = CuttingGoal(
     of_gap=True, least_gain=0.08, most_labels=300_000, most_strain=0.35, extra_pricings=4

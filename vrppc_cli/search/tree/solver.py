@@ -30,7 +30,7 @@ from vrppc_cli.search.plan import Tour
 from vrppc_cli.search.tree.bookmark import Bookmark
 from vrppc_cli.search.tree.exhaustion import exhaust
 from vrppc_cli.search.tree.node import Fixing, Labelling, Node, Stage
-from vrppc_cli.search.tree.turn import Outcome, Tree, Turn, setup_for
+from vrppc_cli.search.tree.turn import Outcome, Tree, Turn, growth, setup_for
 
 _OUT_OF_MEMORY = "memory ran out"
 _NO_TABLE = "too many customers fit on one route for the memory of the pricing table"
@@ -328,9 +328,10 @@ class NodeSolver:
         parameters = self._parameters
         usual = parameters.root_cuts if self._labelling.fresh else parameters.node_cuts
         usual = parameters.table_cuts if self._solver.on_table else usual
+        most_labels = usual.most_labels * max(1.0, growth(self._tree))
         return CuttingLoop(
             self._solver,
-            goal or usual,
+            goal or replace(usual, most_labels=most_labels),
             stage,
             done=self._bookmark.steps,
             stepped=self._bookmark.stepped,

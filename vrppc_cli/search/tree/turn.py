@@ -63,10 +63,15 @@ def problem_for(instance: Instance, parameters: SearchParameters) -> Problem:
     return Problem(instance, levels=levels, resources=resources, twins=True)
 
 
+def growth(tree: Tree) -> float:
+    """About how many times the work of a node's LPs at 100 customers they take here."""
+    return (tree.problem.customers / 100) ** 2
+
+
 def setup_for(tree: Tree, memory_share: float, seed: int) -> Setup:
     """How a node is solved, with this share of the usual limits on labels and pools."""
     parameters, pricing = tree.parameters, tree.parameters.bounds.pricing
-    most_work = parameters.labelling.run_work * (tree.problem.customers / 100) ** 2
+    most_work = parameters.labelling.run_work * growth(tree)
     pricing = replace(
         pricing,
         most_work=min(pricing.most_work, max(parameters.labelling.least_run_work, most_work)),
