@@ -220,7 +220,8 @@ def add(records: Records, folders: tuple[Path, ...]) -> None:
 @click.option("--seconds", type=float, default=300, show_default=True, help="For each, in all.")
 @click.option("--threads", type=click.IntRange(min=1), default=1, show_default=True)
 @click.option("--rows", "saved", type=click.Path(path_type=Path), default="build/records")
-def run(names: tuple[str, ...], seconds: float, threads: int, saved: Path) -> None:
+@click.option("--certify/--no-certify", default=True, help="Without it, a run gets further.")
+def run(names: tuple[str, ...], seconds: float, threads: int, saved: Path, certify: bool) -> None:
     """Solve NAMES with no plan handed in, and leave their files in --rows for `add`.
 
     Each goes on from its checkpoint, so a call with more --seconds continues an earlier one.
@@ -231,7 +232,7 @@ def run(names: tuple[str, ...], seconds: float, threads: int, saved: Path) -> No
     for name in names:
         instance, checkpoint = _rebuilt(name), saved / "checkpoints" / f"{name}.checkpoint"
         used = decode(checkpoint.read_bytes(), instance).seconds if checkpoint.exists() else 0.0
-        plan, proof = saved / f"{name}.json", saved / f"{name}.json.gz"
+        plan, proof = saved / f"{name}.json", saved / f"{name}.json.gz" if certify else None
         if used >= seconds and plan.exists():
             continue
         left = max(1.0, seconds - used)
