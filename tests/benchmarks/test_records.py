@@ -22,6 +22,8 @@ def test_runs_become_records_that_are_checked(tmp_path):
     def row():
         return next(csv.DictReader(table.read_text().splitlines()))
 
+    assert records("run", "Chu-H-01", "--no-certify", "--rows", tmp_path).exit_code == 0
+    assert [file.name for file in tmp_path.glob("Chu*")] == ["Chu-H-01.json"]
     assert records("run", "Chu-H-01", "--rows", runs).exit_code == 0
     (runs / "Chu-H-01.json.gz").rename(proof := tmp_path / "Chu-H-01.json.gz")
     vrppc_cli.bound(vrppc_cli.read("Chu-H-01"), certificate=runs / "Chu-H-01.proof.json")
